@@ -1,0 +1,173 @@
+package stmar
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/mcrun/mcrun/stmar/internal/kernel"
+)
+
+// A Fit is a maximum likelihood estimate and the record of its search.
+type Fit struct {
+	Spec   Spec
+	Model  *Model
+	LogLik float64
+	// Terms is the number of observations that the likelihood explains: the
+	// length of the series, less p if it is conditional.
+	Terms int
+
+	// Parameters are in the order of [Spec.Names], and Implied in that of
+	// [ImpliedNames]. Standard errors come from the Hessian by the delta
+	// method, with a ν on a bound held fixed.
+	Parameters, Implied []Parameter
+	// LastAlpha is the weight that the others imply.
+	LastAlpha Parameter
+	// Covariance is that of Parameters, or nil if the Hessian is not negative definite.
+	Covariance *mat.SymDense
+
+	// Converged says that the final climb ended at a stationary point.
+	Converged bool
+	// Spike says that every maximum found was a spike, so this is one.
+	Spike bool
+	// SpikeSetAside says that a spike with a higher likelihood was passed over.
+	SpikeSetAside bool
+	// Of the Starts climbs, Agreed ended at this maximum.
+	Starts, Agreed int
+	// Maxima lists what the search found: regular maxima from the highest,
+	// then spikes. The first is this fit; the others are located less precisely.
+	Maxima []Maximum
+}
+
+// A Maximum is a local maximum of the likelihood.
+type Maximum struct {
+	Model  *Model
+	LogLik float64
+	Starts int // climbs that ended here
+	Spike  bool
+}
+
+// Criteria returns the fit's AIC, HQC and BIC.
+func (f *Fit) Criteria() Criteria {
+	return InformationCriteria(f.LogLik, f.Spec.NumParameters(), f.Terms)
+}
+
+// Estimate fits spec to y by maximum likelihood, with the paper's hybrid search:
+// a short genetic search in each of several populations, a quasi-Newton climb
+// from each winner, and the best maximum that is no spike. It uses one core,
+// and stops with ctx's error when ctx is cancelled.
+func Estimate(ctx context.Context, y []float64, spec Spec, options Options) (*Fit, error) {
+	k, err := kernel.Active()
+	if err = errors.Join(err, spec.Validate(), options.validate()); err != nil {
+		return nil, err
+	}
+	if err := checkSeries(y, spec.P+spec.MinTerms()); err != nil {
+		return nil, err
+	}
+	z, units, err := standardise(y)
+	if err != nil {
+		return nil, err
+	}
+	series, terms := kernel.NewSeries(z, spec.P, options.Likelihood == Exact), len(y)-spec.P
+	c := newChart(spec, options.NuMin, options.NuMax)
+	pooled := fitOneRegime(ctx, k, z, series, options, spec.P)
+	s := &search{climber: newClimber(newObjective(k, c, series, terms)), options: options, pooledScale: pooled.logScale}
+
+	if options.Start == nil {
+		part, partTerms := series.Part(scoutTerms(spec))
+		rng := rand.New(rand.NewChaCha8(options.Seed))
+		s.run(ctx, newBreeder(newObjective(k, c, part, partTerms), rng, z, pooled, max(0, options.PopulationSize)))
+	} else {
+		start, ok := spec.Arrange(options.Start)
+		if !ok {
+			return nil, errors.New("the starting values do not fit the model: check their number of regimes, their orders and their nu")
+		}
+		x := make([]float64, c.size)
+		c.pack(units.apply(start.components), x)
+		s.climbFrom(ctx, x)
+	}
+	if len(s.summits) == 0 {
+		return nil, errors.Join(ctx.Err(), errors.New("no start had a finite likelihood"))
+	}
+	if options.Likelihood == Exact {
+		terms = len(y)
+	}
+	fit := s.finish(ctx, units, terms)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return fit, nil
+}
+
+// scoutTerms is how much of a series the one-regime fit and the genetic search
+// look at. They only propose starts, so they need not see all of a long one.
+func scoutTerms(spec Spec) int { return max(512, 32*spec.NumParameters()) }
+
+// fitOneRegime climbs from the Yule–Walker estimate of the standardised series z.
+func fitOneRegime(ctx context.Context, k *kernel.Kernel, z []float64, series kernel.Series, options Options, p int) component {
+	start := newComponents(p, 1)
+	c := &start[0]
+	gamma, variance := make([]float64, p+1), 1.0
+	for lag := 1; lag <= p; lag++ {
+		gamma[lag] = dot(z[lag:], z) / float64(len(z))
+		r := gamma[lag]
+		for j, phi := range c.predictor(lag - 1) {
+			r -= phi * gamma[lag-1-j]
+		}
+		c.r[lag-1] = max(-0.999, min(0.999, r/variance))
+		variance *= 1 - c.r[lag-1]*c.r[lag-1]
+		c.levinson()
+	}
+	c.nu, c.logScale = 6, math.Log(variance*2/3)
+
+	spec := Spec{P: p, M: 1}
+	part, terms := series.Part(2 * scoutTerms(spec))
+	climber := newClimber(newObjective(k, newChart(spec, options.NuMin, options.NuMax), part, terms))
+	climber.pack(start, climber.x)
+	climber.begin(climber.x)
+	climber.climb(ctx, 0.1, nil)
+	climber.unpack(climber.x, start)
+	return *c
+}
+
+// units relate a series to its standardised form: y = centre + spread·z.
+type units struct{ centre, spread float64 }
+
+func standardise(y []float64) ([]float64, units, error) {
+	u := units{centre: sum(y) / float64(len(y))}
+	z, varies := make([]float64, len(y)), false
+	for t, v := range y {
+		z[t], varies = v-u.centre, varies || v != y[0]
+	}
+	u.spread = math.Sqrt(dot(z, z) / float64(len(y)))
+	if !varies || u.spread < 1/maxMagnitude {
+		return nil, u, fmt.Errorf("the series is constant at %v, so there is nothing to fit", y[0])
+	}
+	inverse := 1 / u.spread
+	for t := range z {
+		z[t] *= inverse
+	}
+	return z, u, nil
+}
+
+// apply returns the components in standardised units.
+func (u units) apply(components []component) []component {
+	out := make([]component, len(components))
+	for i, c := range components {
+		c.mean, c.logScale = (c.mean-u.centre)/u.spread, c.logScale-2*math.Log(u.spread)
+		out[i] = c
+	}
+	return out
+}
+
+// restore puts standardised components back into the series' units.
+func (u units) restore(components []component) {
+	for i := range components {
+		c := &components[i]
+		c.mean, c.logScale = u.centre+u.spread*c.mean, c.logScale+2*math.Log(u.spread)
+	}
+}

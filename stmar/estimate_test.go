@@ -1,0 +1,130 @@
+package stmar
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+func TestFitFollowsTheSeriesUnits(t *testing.T) {
+	for _, m := range []*Model{paper12(), paper42()} {
+		y := m.Simulate(seeded(3), 1500)
+		base := must(Estimate(t.Context(), y, specOf(m), DefaultOptions()))
+		for _, u := range []units{{0, 1e-6}, {0, 1e6}, {1e4, 1}} {
+			moved := slices.Clone(y)
+			for i := range moved {
+				moved[i] = u.centre + u.spread*y[i]
+			}
+			fit := must(Estimate(t.Context(), moved, specOf(m), DefaultOptions()))
+			near(t, "log-likelihood", fit.LogLik+float64(fit.Terms)*math.Log(u.spread), base.LogLik, 1e-6)
+			for i, r := range fit.Model.Regimes() {
+				want := base.Model.Regimes()[i]
+				allNear(t, "phi", r.Phi, want.Phi, 1e-6)
+				allNear(t, "mean, sigma2, nu, alpha",
+					[]float64{(r.Mean() - u.centre) / u.spread, r.Sigma2 / u.spread / u.spread, r.Nu, r.Alpha},
+					[]float64{want.Mean(), want.Sigma2, want.Nu, want.Alpha}, 1e-5)
+			}
+			near(t, "standard error of phi", fit.Parameters[1].StdError/base.Parameters[1].StdError, 1, 1e-4)
+		}
+	}
+}
+
+// The reference differences the log-likelihood itself, in the paper's parameters.
+func TestStandardErrorsInvertTheHessian(t *testing.T) {
+	y, options := paper12().Simulate(seeded(4), 3000), DefaultOptions()
+	for _, options.Likelihood = range []Likelihood{Conditional, Exact} {
+		fit := must(Estimate(t.Context(), y, specOf(paper12()), options))
+		near(t, "log-likelihood", fit.LogLik, must(fit.Model.LogLikelihood(y, options.Likelihood)), 1e-8)
+		entries, n := fit.Spec.entries(), len(fit.Parameters)
+		step := func(i int) float64 { return 0.005 * fit.Parameters[i].StdError }
+		at := func(i, j int, a, b float64) float64 {
+			regimes := fit.Model.Regimes()
+			*entries[i].in(regimes) += a * step(i)
+			*entries[j].in(regimes) += b * step(j)
+			regimes[1].Alpha = 1 - regimes[0].Alpha
+			return must(must(New(regimes...)).LogLikelihood(y, options.Likelihood))
+		}
+		negative := mat.NewDense(n, n, nil)
+		negative.Apply(func(i, j int, _ float64) float64 {
+			return (at(i, j, 1, -1) + at(i, j, -1, 1) - at(i, j, 1, 1) - at(i, j, -1, -1)) / (4 * step(i) * step(j))
+		}, negative)
+		if err := negative.Inverse(negative); err != nil {
+			t.Fatal(err)
+		}
+		for i, p := range fit.Parameters {
+			near(t, p.Name, p.StdError/math.Sqrt(negative.At(i, i)), 1, 0.01)
+		}
+		near(t, "last alpha", fit.LastAlpha.StdError, fit.Parameters[n-1].StdError, 1e-9)
+	}
+}
+
+func TestNuOnABoundHasNoStandardError(t *testing.T) {
+	options := DefaultOptions()
+	for bound, nu := range map[float64]float64{10: inf, 6: 2.5} {
+		options.NuMin, options.NuMax = 6, 10
+		y := must(New(Regime{1, 0, []float64{0.5}, 1, nu})).Simulate(seeded(5), 4000)
+		fit := must(Estimate(t.Context(), y, Spec{P: 1, M: 1}, options))
+		for _, p := range fit.Parameters {
+			isNu := p.Name == "nu_1"
+			if p.OnBound != isNu || math.IsNaN(p.StdError) != isNu || isNu && p.Value != bound || !fit.Converged {
+				t.Errorf("bound %v: %+v, converged %v", bound, p, fit.Converged)
+			}
+		}
+	}
+}
+
+func TestSpikesAreSetAsideOrFlagged(t *testing.T) {
+	y := paper12().Simulate(seeded(6), 400)
+	for i := 100; i < 130; i++ {
+		y[i] = -9 + 1e-4*math.Sin(float64(i*i))
+	}
+	options := DefaultOptions()
+	options.MinPopulations, options.MaxPopulations = 100, 100
+	fit := must(Estimate(t.Context(), y, Spec{P: 1, M: 2}, options))
+	if fit.Spike || !fit.SpikeSetAside || fit.Starts != 100 {
+		t.Errorf("spike %v, set aside %v, %d starts", fit.Spike, fit.SpikeSetAside, fit.Starts)
+	}
+	options.SpikeAlpha = 0.6 // no two weights can pass
+	if flagged := must(Estimate(t.Context(), y, Spec{P: 1, M: 2}, options)); !flagged.Spike || flagged.LogLik <= fit.LogLik {
+		t.Errorf("spike %v with log-likelihood %v, against %v", flagged.Spike, flagged.LogLik, fit.LogLik)
+	}
+}
+
+func TestEstimateRefusesWhatItCannotFit(t *testing.T) {
+	y, spec := paper12().Simulate(seeded(7), 200), Spec{P: 1, M: 2}
+	wrongStart := DefaultOptions()
+	wrongStart.Start = paper42()
+	for want, attempt := range map[string]struct {
+		y       []float64
+		spec    Spec
+		options Options
+	}{
+		"constant":        {slices.Repeat([]float64{0.1}, 99), spec, DefaultOptions()},
+		"at least 19":     {y[:18], spec, DefaultOptions()},
+		"order p":         {y, Spec{M: 1}, DefaultOptions()},
+		"DefaultOptions":  {y, spec, Options{}},
+		"starting values": {y, spec, wrongStart},
+	} {
+		if _, err := Estimate(t.Context(), attempt.y, attempt.spec, attempt.options); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := Estimate(ctx, y, spec, DefaultOptions()); !errors.Is(err, context.Canceled) {
+		t.Errorf("cancelled: got %v", err)
+	}
+}
+
+func TestEvaluationAllocatesNothing(t *testing.T) {
+	o, x := objectiveAtTruth(paper42(), 1000, nil)
+	gradient := make([]float64, len(x))
+	if n := testing.AllocsPerRun(10, func() { o.evaluate(x, gradient) }); n != 0 {
+		t.Errorf("%v allocations", n)
+	}
+}

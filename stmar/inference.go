@@ -1,0 +1,176 @@
+package stmar
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// finish refines the best summit and describes it in the series' units.
+func (s *search) finish(ctx context.Context, u units, terms int) *Fit {
+	best := s.summits[0]
+	covariance, converged := s.refine(ctx, best)
+	fit := &Fit{Spec: s.spec, Terms: terms, Converged: converged, Spike: best.spike, Starts: s.climbs, Agreed: best.climbs}
+	for _, found := range s.summits {
+		fit.SpikeSetAside = fit.SpikeSetAside || found.spike && !best.spike && found.value > best.value
+		fit.Maxima = append(fit.Maxima, Maximum{
+			Model: s.modelAt(found.x, u), LogLik: found.value - float64(terms)*math.Log(u.spread),
+			Starts: found.climbs, Spike: found.spike,
+		})
+	}
+	fit.Model, fit.LogLik = fit.Maxima[0].Model, fit.Maxima[0].LogLik
+	s.describe(fit, best.x, u, covariance)
+	return fit
+}
+
+// refine moves the summit to the very top, and returns the inverse of minus
+// the Hessian there, or nil if that is not positive definite.
+func (s *search) refine(ctx context.Context, top *summit) (covariance *mat.SymDense, converged bool) {
+	s.resume(top.x, top.inverse)
+	for range 3 {
+		converged = s.climb(ctx, fineTolerance, nil)
+		if covariance = s.inverseHessian(ctx); covariance == nil {
+			break
+		}
+		for i := range s.inverse {
+			s.inverse[i] = covariance.At(i/s.size, i%s.size)
+		}
+		s.multiply(s.direction, s.gradient)
+		if converged = dot(s.direction, s.gradient)/2 < 100*fineTolerance; converged {
+			// The gain of this last Newton step is too small to measure, but it
+			// doubles the number of correct digits.
+			for i, v := range s.direction {
+				s.x[i] += v
+			}
+			break
+		}
+	}
+	s.snapToBounds(s.x)
+	if value := s.evaluate(s.x, nil); value > top.value-sameHeight {
+		top.x, top.value = slices.Clone(s.x), value
+	}
+	return covariance, converged
+}
+
+// inverseHessian differences the analytic gradient, in steps of a small
+// fraction of a standard error.
+func (c *climber) inverseHessian(ctx context.Context) *mat.SymDense {
+	c.unpack(c.x, c.components)
+	c.information(c.change)
+	negative := mat.NewSymDense(c.size, nil)
+	for i := range c.x {
+		step := 1e-5 / math.Sqrt(c.change[i])
+		copy(c.trial, c.x)
+		c.trial[i] += step
+		if ctx.Err() != nil || math.IsInf(c.evaluate(c.trial, c.trialGradient), -1) {
+			return nil
+		}
+		for j := range c.x {
+			slope := (c.gradient[j] - c.trialGradient[j]) / step
+			if i != j {
+				slope = negative.At(i, j) + slope/2
+			}
+			negative.SetSym(i, j, slope)
+		}
+	}
+	var cholesky mat.Cholesky
+	var inverse mat.SymDense
+	if !cholesky.Factorize(negative) || cholesky.InverseTo(&inverse) != nil {
+		return nil
+	}
+	return &inverse
+}
+
+// snapToBounds puts a ν that is all but on a bound exactly on it.
+func (c *chart) snapToBounds(x []float64) {
+	for _, at := range c.places {
+		if at.nu == fixed {
+			continue
+		}
+		if nearest := math.Round(x[at.nu]/(math.Pi/2)) * (math.Pi / 2); math.Abs(x[at.nu]-nearest) < 1e-3 {
+			x[at.nu] = nearest
+		}
+	}
+}
+
+// modelAt returns the model at x, in the series' units and in reporting order.
+func (c *chart) modelAt(x []float64, u units) *Model {
+	m := &Model{components: newComponents(c.spec.P, c.spec.M)}
+	c.unpack(x, m.components)
+	u.restore(m.components)
+	m.components = pick(m.components, c.spec.reportingOrder(m.components))
+	for i := range m.components {
+		component := &m.components[i]
+		for _, bound := range []float64{c.nuMin, c.nuMax} {
+			if math.Abs(component.nu/bound-1) < 1e-14 { // undo the rounding of 1/(1/ν)
+				component.nu = bound
+			}
+		}
+		m.regimes = append(m.regimes, component.regime())
+	}
+	m.prepare()
+	return m
+}
+
+// describe fills in the fit's parameters, with standard errors by the delta
+// method: their covariance is J·C·J′, for the covariance C of the coordinates.
+func (c *chart) describe(fit *Fit, x []float64, u units, covariance *mat.SymDense) {
+	entries := c.spec.entries()
+	var all []Parameter
+	for _, e := range entries {
+		value := *e.in(fit.Model.regimes)
+		onBound := e.field == fieldNu && (value == c.nuMin || value == c.nuMax)
+		all = append(all, Parameter{Name: e.name(), Value: value, StdError: math.NaN(), OnBound: onBound})
+	}
+	for i, value := range implied(fit.Model.components) {
+		all = append(all, Parameter{Name: ImpliedNames()[i], Value: value, StdError: math.NaN()})
+	}
+	free := len(entries) - 1
+	if covariance != nil {
+		jacobian := c.jacobian(x, u, entries, len(all))
+		var half, product mat.Dense
+		half.Mul(jacobian, covariance)
+		product.Mul(&half, jacobian.T())
+		for i := range all {
+			if variance := product.At(i, i); !all[i].OnBound && variance > 0 {
+				all[i].StdError = math.Sqrt(variance)
+			}
+		}
+		fit.Covariance = mat.NewSymDense(free, nil)
+		for i := range free {
+			for j := i; j < free; j++ {
+				fit.Covariance.SetSym(i, j, product.At(i, j))
+			}
+		}
+	}
+	fit.Parameters, fit.LastAlpha, fit.Implied = all[:free:free], all[free], all[free+1:]
+}
+
+// jacobian differentiates the entries, then the implied moments, with respect
+// to the coordinates.
+func (c *chart) jacobian(x []float64, u units, entries []entry, rows int) *mat.Dense {
+	components, regimes := newComponents(c.spec.P, c.spec.M), make([]Regime, c.spec.M)
+	c.unpack(x, components)
+	order, jacobian, moved := c.spec.reportingOrder(components), mat.NewDense(rows, c.size, nil), slices.Clone(x)
+	for j := range x {
+		for _, step := range []float64{-1e-5, 1e-5} {
+			moved[j] = x[j] + step
+			c.unpack(moved, components)
+			u.restore(components)
+			for m, from := range order {
+				regimes[m] = components[from].regime()
+			}
+			add := func(i int, value float64) { jacobian.Set(i, j, jacobian.At(i, j)+value/(2*step)) }
+			for i, e := range entries {
+				add(i, *e.in(regimes))
+			}
+			for i, value := range implied(components) {
+				add(len(entries)+i, value)
+			}
+		}
+		moved[j] = x[j]
+	}
+	return jacobian
+}

@@ -1,0 +1,94 @@
+package kernel
+
+import (
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"strings"
+	"testing"
+)
+
+func randomRegimes(rng *rand.Rand, p, m int) []Regime {
+	regimes := NewRegimes(p, m)
+	for i := range regimes {
+		r := &regimes[i]
+		for j := range r.Coef {
+			r.Coef[j] = rng.NormFloat64()
+		}
+		r.Level = [2]float64{rng.NormFloat64(), rng.NormFloat64()}
+		r.Power = [2]float64{1 + 9*rng.Float64(), 1 + 9*rng.Float64()}
+		r.Gaussian = rng.IntN(4) == 0
+	}
+	if rng.IntN(4) == 0 {
+		regimes[m-1] = regimes[0] // ties in the knockout round
+	}
+	return regimes
+}
+
+func TestKernelsAgreeBitForBit(t *testing.T) {
+	if len(Available()) == 1 {
+		t.Skip("this processor runs the portable kernel only")
+	}
+	rng := rand.New(rand.NewPCG(1, 2))
+	for trial := range 200 {
+		p, m := 1+rng.IntN(9), 1+rng.IntN(6)
+		y := make([]float64, p+1+rng.IntN([]int{70, 3000}[trial%2]))
+		for i := range y {
+			y[i] = rng.NormFloat64() / (rng.Float64() + 1e-3)
+		}
+		series, regimes := NewSeries(y, p, trial%3 == 0), randomRegimes(rng, p, m)
+		want := NewRegimes(p, m)
+		wantValue := portable.NewWorkspace(p, m).LogLik(series, regimes, want)
+		for _, k := range accelerated() {
+			w, got := k.NewWorkspace(p, m), NewRegimes(p, m)
+			for i := range w.rows {
+				w.rows[i] = math.NaN() // exposes a read of anything not yet written
+			}
+			if value := w.LogLik(series, regimes, got); value != wantValue || !reflect.DeepEqual(got, want) {
+				t.Fatalf("%s, p=%d M=%d n=%d: %v %v, portable %v %v", k.Name, p, m, len(y), value, got, wantValue, want)
+			}
+			if value := w.LogLik(series, regimes, nil); value != wantValue {
+				t.Fatalf("%s: %v without the gradient, %v with it", k.Name, value, wantValue)
+			}
+		}
+	}
+}
+
+// Equal regimes make the running products grow as fast as they can.
+func TestRunningProductsDoNotOverflow(t *testing.T) {
+	for _, m := range []int{2, 3, 9, MaxRegimes} {
+		regimes := NewRegimes(1, m)
+		for i := range regimes {
+			regimes[i].Level = [2]float64{0, 1}
+		}
+		got := Available()[0].NewWorkspace(1, m).LogLik(NewSeries(make([]float64, 20_001), 1, false), regimes, nil)
+		if !(math.Abs(got-20_000) < 1e-8) {
+			t.Errorf("M=%d: %v, want 20000", m, got)
+		}
+	}
+}
+
+func TestElementaryFunctions(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for range 100_000 {
+		q, x := math.Exp(200*rng.Float64()-100), 40*rng.Float64()-20
+		if rng.IntN(3) == 0 {
+			q = -rng.Float64()
+		}
+		if got, want := Log1p(q), math.Log1p(q); math.Abs(got/want-1) > 1e-15 {
+			t.Fatalf("Log1p(%v) = %v, want %v", q, got, want)
+		}
+		if got, want := Exp(x), math.Exp(x); math.Abs(got/want-1) > 4e-15 {
+			t.Fatalf("Exp(%v) = %v, want %v", x, got, want)
+		}
+	}
+}
+
+func TestUnknownKernelIsRefused(t *testing.T) {
+	if k, err := find("portable"); err != nil || k != portable {
+		t.Errorf("portable: %v, %v", k, err)
+	}
+	if _, err := find("sse"); err == nil || !strings.Contains(err.Error(), "portable") {
+		t.Errorf("sse: %v", err)
+	}
+}

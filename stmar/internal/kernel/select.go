@@ -1,0 +1,39 @@
+package kernel
+
+import (
+	"fmt"
+	"os"
+	"strings"
+	"sync"
+)
+
+// A Kernel is one implementation of the loops.
+type Kernel struct {
+	Name string
+
+	residuals  func(rows, errors, y, coef []float64, first, p, lag, n int)
+	logarithms func(dst, q []float64, n int)
+	mix        func(sums, rows, shapes, mask []float64, side, others, n int)
+	slopes     func(sums, rows, shape []float64, n int)
+	moments    func(sums, rows, errors, y []float64, p, n int)
+}
+
+var portable = &Kernel{"portable", residuals, logarithms, mix, slopes, moments}
+
+// Available lists the kernels that this processor can run, fastest first.
+func Available() []*Kernel { return append(accelerated(), portable) }
+
+// Active returns the kernel named by MCRUN_KERNEL, or else the fastest.
+var Active = sync.OnceValues(func() (*Kernel, error) { return find(os.Getenv("MCRUN_KERNEL")) })
+
+func find(name string) (*Kernel, error) {
+	var names []string
+	for _, k := range Available() {
+		if name == "" || strings.EqualFold(name, k.Name) {
+			return k, nil
+		}
+		names = append(names, k.Name)
+	}
+	return nil, fmt.Errorf("MCRUN_KERNEL=%q is not a kernel that this processor can run; unset it, or use one of: %s",
+		name, strings.Join(names, ", "))
+}

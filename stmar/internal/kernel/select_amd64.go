@@ -1,0 +1,19 @@
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+var (
+	avx512 = &Kernel{"avx512", residualsAVX512, logarithmsAVX512, mixAVX512, slopesAVX512, momentsAVX512}
+	avx2   = &Kernel{"avx2", residualsAVX2, logarithmsAVX2, mixAVX2, slopesAVX2, momentsAVX2}
+)
+
+func accelerated() []*Kernel {
+	var kernels []*Kernel
+	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ {
+		kernels = append(kernels, avx512)
+	}
+	if cpu.X86.HasAVX2 && cpu.X86.HasFMA {
+		kernels = append(kernels, avx2)
+	}
+	return kernels
+}

@@ -1,0 +1,63 @@
+package stmar
+
+import (
+	"errors"
+	"fmt"
+	"math"
+)
+
+// Options steer [Estimate]. Start from [DefaultOptions].
+type Options struct {
+	Likelihood Likelihood
+	// NuMin and NuMax bound the estimated degrees of freedom.
+	NuMin, NuMax float64
+
+	// Each population runs a genetic search, and its winner starts one climb.
+	// After MinPopulations the search goes on, up to MaxPopulations, for as
+	// long as the climbs disagree.
+	MinPopulations, MaxPopulations int
+	// With no Generations a population is one random start: plain multi-start.
+	PopulationSize, Generations int
+	// Seed fixes the random search.
+	Seed [32]byte
+	// Start, if not nil, replaces the search by one climb from this model.
+	Start *Model
+
+	// The likelihood is unbounded, since a regime can collapse onto a few
+	// points. A maximum is such a spike if a weight is below SpikeAlpha, an
+	// autoregressive root has a modulus below SpikeRoot, or a regime's scale
+	// σ²(ν−2)/ν is below SpikeScale times that of the one-regime fit.
+	SpikeAlpha, SpikeRoot, SpikeScale float64
+}
+
+// DefaultOptions suit a simulation study, where fits are many.
+func DefaultOptions() Options {
+	return Options{
+		NuMin: 2.01, NuMax: 300,
+		MinPopulations: 4, MaxPopulations: 64, PopulationSize: 4, Generations: 1,
+		SpikeAlpha: 0.01, SpikeRoot: 1.0015, SpikeScale: 0.005,
+	}
+}
+
+// ThoroughOptions suit a single fit to observed data, which can afford seconds.
+func ThoroughOptions() Options {
+	o := DefaultOptions()
+	o.MinPopulations, o.MaxPopulations = 400, 2000
+	return o
+}
+
+func (o Options) validate() error {
+	switch {
+	case o.Likelihood != Conditional && o.Likelihood != Exact:
+		return errors.New("the likelihood must be Conditional or Exact")
+	case !(2 < o.NuMin && o.NuMin < o.NuMax) || math.IsInf(o.NuMax, 1):
+		return fmt.Errorf("the bounds of nu must be finite with 2 < NuMin < NuMax, not %v and %v; start from DefaultOptions", o.NuMin, o.NuMax)
+	case o.MinPopulations < 1 || o.MaxPopulations < o.MinPopulations:
+		return fmt.Errorf("1 ≤ MinPopulations ≤ MaxPopulations does not hold for %d and %d", o.MinPopulations, o.MaxPopulations)
+	case o.Generations < 0 || o.Generations > 0 && o.PopulationSize < 2:
+		return errors.New("a genetic search needs a positive number of Generations and a PopulationSize of at least 2")
+	case !(o.SpikeAlpha >= 0 && o.SpikeRoot >= 1 && o.SpikeScale >= 0):
+		return errors.New("SpikeAlpha and SpikeScale must be at least 0, and SpikeRoot at least 1")
+	}
+	return nil
+}
