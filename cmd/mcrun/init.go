@@ -1,0 +1,50 @@
+package main
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mcrun/mcrun/examples"
+	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/internal/cli"
+	"github.com/mcrun/mcrun/internal/text"
+)
+
+func initCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "init [TEMPLATE]",
+		Short:   "Write a commented study file, TEMPLATE.toml, into this folder",
+		Long:    "Write a commented study file into this folder. The templates are: " + strings.Join(examples.Names(), ", ") + ".",
+		Example: "  mcrun init          writes study.toml, with the usual keys\n  mcrun init paper    writes paper.toml, the paper's simulation study",
+		RunE: func(_ *cobra.Command, args []string) error {
+			if len(args) > 1 {
+				return cli.BadInputf("give at most one template; see 'mcrun init --help'")
+			}
+			return writeTemplate(strings.TrimSuffix(append(args, "study")[0], ".toml"))
+		},
+	}
+}
+
+func writeTemplate(name string) error {
+	if !slices.Contains(examples.Names(), name) {
+		return cli.BadInputf("there is no template %q; %s", name, text.Choices(name, examples.Names()))
+	}
+	files := examples.Files(name)
+	for file := range files {
+		if _, err := os.Lstat(file); !errors.Is(err, fs.ErrNotExist) {
+			return cli.BadInputf("%s already exists; rename it, or use another folder", file)
+		}
+	}
+	for file, content := range files {
+		if err := atomicfile.Write(file, content); err != nil {
+			return err
+		}
+	}
+	cli.Say("Wrote %s.toml. Edit it, then check it with: mcrun %[1]s.toml", name)
+	return nil
+}

@@ -1,0 +1,76 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/internal/cli"
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/jobs"
+	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/results/report"
+	"github.com/mcrun/mcrun/results/summary"
+)
+
+func prepare(plan *jobs.Plan) error {
+	moved, err := plan.Prepare()
+	for _, bad := range moved {
+		cli.Say("warning: %s was moved to set-aside/: %s", bad.Path, bad.Reason)
+	}
+	return err
+}
+
+func runLocal(plan *jobs.Plan, workers int) error {
+	ctx, start := cli.Interruptible(), time.Now()
+	if err := prepare(plan); err != nil {
+		return err
+	}
+	shards := plan.Shards()
+	if shards == 0 {
+		cli.Say("Nothing is missing in %s.", plan.Run.Dir)
+	} else {
+		cli.Say("Running %s on %s.", text.Count(shards, "shard"), text.Count(workers, "core"))
+	}
+	meter, computed := cli.NewMeter(), 0
+	err := plan.RunLocal(ctx, workers, func(p jobs.Progress) {
+		computed = p.Done
+		meter.Show(p.Done, p.Total, p.Share)
+	})
+	meter.Close()
+	if err != nil {
+		return fmt.Errorf("%w\nWhat is saved in %s stays valid, and the same command continues from it", err, plan.Run.Dir)
+	}
+	if shards > 0 {
+		cli.Say("Computed %s in %s, saved in %s.\n", text.Count(computed, "result"), text.Duration(time.Since(start)), plan.Run.Dir)
+	}
+	return printTables(plan.Run)
+}
+
+// printTables prints the default tables, and leaves them in the run directory
+// if the run is complete.
+func printTables(run *results.Run) error {
+	s, err := summary.Summarise(run, summary.Options{})
+	if err != nil {
+		return err
+	}
+	for _, file := range []struct{ format, name string }{{"text", "tables.txt"}, {"csv", "tables.csv"}} {
+		options := report.DefaultOptions()
+		options.Format = file.format
+		content, err := report.Render(s, options)
+		if err == nil && !s.Partial() {
+			err = atomicfile.Write(filepath.Join(run.Dir, file.name), []byte(content))
+		}
+		if err == nil && file.format == "text" {
+			err = cli.Print(content)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if s.Partial() {
+		return fmt.Errorf("the run is incomplete; see '%s'", text.Shell("mcrun", "status", run.Dir))
+	}
+	return nil
+}

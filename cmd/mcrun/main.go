@@ -1,0 +1,86 @@
+// Command mcrun checks a study file, runs it locally or on SLURM, and looks
+// after its run directory. See "mcrun --help".
+package main
+
+import (
+	"cmp"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mcrun/mcrun/internal/cli"
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/jobs"
+	"github.com/mcrun/mcrun/study"
+)
+
+const maxWorkers = 4096
+
+type rootFlags struct {
+	out     string
+	local   bool
+	workers int
+}
+
+func main() {
+	var flags rootFlags
+	root := &cobra.Command{
+		Use:   "mcrun STUDY",
+		Short: "Run Monte Carlo studies of the Student's t mixture autoregression",
+		Long: `mcrun runs the study in a TOML file, and stores its results in a run directory.
+Running it again computes only what is missing. A run directory may stand for its study.
+
+Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input, 128 + signal if interrupted.`,
+		Example: `  mcrun init                  write study.toml, with comments
+  mcrun study.toml            check it and show the plan
+  mcrun study.toml --local    run it here and print the tables
+  aggregate runs/study        print the tables again, in any format`,
+		Args: cli.OneArgument("one study file"),
+		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
+	}
+	root.PersistentFlags().StringVar(&flags.out, "out", "", "the run directory, `DIR` (default runs/NAME)")
+	root.Flags().BoolVar(&flags.local, "local", false, "run what is missing on this machine, then print the tables")
+	root.Flags().IntVar(&flags.workers, "workers", 0, "with --local, use `N` cores (default all that are granted)")
+	root.AddCommand(initCommand())
+	cli.Main(root)
+}
+
+func (f *rootFlags) run(cmd *cobra.Command, arg string) error {
+	if cmd.Flags().Changed("workers") && (!f.local || f.workers < 1 || f.workers > maxWorkers) {
+		return cli.BadInputf("--workers goes with --local, and takes a number from 1 to %d", maxWorkers)
+	}
+	if _, err := os.Stat(arg); err != nil {
+		var commands []string
+		for _, c := range cmd.Commands() {
+			commands = append(commands, c.Name())
+		}
+		if nearest := text.Nearest(arg, commands); nearest != "" {
+			return cli.BadInputf("%s is neither a file nor a command; did you mean 'mcrun %s'?", arg, nearest)
+		}
+	}
+	plan, err := loadPlan(arg, f.out)
+	if err != nil {
+		return err
+	}
+	for _, warning := range plan.Study.Warnings {
+		cli.Say("warning: %s", warning)
+	}
+	if f.local {
+		return runLocal(plan, cmp.Or(f.workers, jobs.GrantedCPUs()))
+	}
+	return showPlan(plan, arg, f.out)
+}
+
+// loadPlan reads a study file, or the frozen study of a run directory.
+func loadPlan(arg, out string) (*jobs.Plan, error) {
+	load := study.Load
+	if info, err := os.Stat(arg); err == nil && info.IsDir() {
+		load, out = jobs.LoadFrozen, cmp.Or(out, arg)
+	}
+	s, err := load(arg)
+	if err != nil {
+		return nil, cli.BadInput(err)
+	}
+	plan, err := jobs.NewPlan(s, cmp.Or(out, s.DefaultDir()))
+	return plan, cli.BadInput(err)
+}

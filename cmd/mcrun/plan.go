@@ -1,0 +1,44 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/mcrun/mcrun/internal/cli"
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/jobs"
+)
+
+// aligned lays out lines of tab-separated cells in columns.
+func aligned(lines []string) string {
+	var out strings.Builder
+	w := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+	_, _ = fmt.Fprintln(w, strings.Join(lines, "\n")) // a Builder cannot fail
+	_ = w.Flush()
+	return out.String()
+}
+
+func showPlan(plan *jobs.Plan, arg, out string) error {
+	run := plan.Run
+	for _, warning := range run.Warnings() {
+		cli.Say("warning: %s", warning)
+	}
+	lines := []string{"Cell\tPlanned\tDone"}
+	for _, c := range run.Manifest.Cells {
+		lines = append(lines, fmt.Sprintf("%v\t%s\t%s", c, text.Thousands(c.Units), text.Thousands(run.Done(c))))
+	}
+	report := fmt.Sprintf("Study %s, seed %d, run directory %s\n\n%s\n", plan.Study.Name, plan.Study.Seed, run.Dir, aligned(lines))
+	if shards := plan.Shards(); shards == 0 {
+		report += fmt.Sprintf("Nothing is missing. For the tables: %s\n", text.Shell("aggregate", run.Dir))
+	} else {
+		command := text.Shell("mcrun", arg)
+		if out != "" {
+			command += " " + text.Shell("--out", out)
+		}
+		report += fmt.Sprintf("Missing: %s, about %s of CPU time.\nTo run them here:   %s --local\nOr on a cluster:    %[3]s --slurm\n",
+			text.Count(shards, "shard"), text.Duration(plan.ExpectedCPU(context.Background())), command)
+	}
+	return cli.Print(text.Printable(report))
+}

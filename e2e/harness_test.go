@@ -1,0 +1,275 @@
+package e2e
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+)
+
+var binDir string
+
+func TestMain(m *testing.M) {
+	var err error
+	if binDir, err = os.MkdirTemp("", "mcrun-e2e"); err != nil {
+		panic(err)
+	}
+	defer os.RemoveAll(binDir)
+	m.Run()
+}
+
+var build = sync.OnceValue(func() error {
+	// Looking at each source file tells go test's cache that it matters.
+	err := filepath.WalkDir("..", func(path string, _ fs.DirEntry, err error) error {
+		if err == nil && !strings.Contains(path, ".git") {
+			_, err = os.Stat(path)
+		}
+		return err
+	})
+	if out, failed := exec.Command("go", "build", "-o", binDir, "../cmd/...").CombinedOutput(); failed != nil {
+		return fmt.Errorf("%w\n%s", failed, out)
+	}
+	return err
+})
+
+// A user works in an empty folder of their own.
+type user struct {
+	*testing.T
+	dir string
+	env []string
+}
+
+func newUser(t *testing.T) *user {
+	t.Helper()
+	if err := build(); err != nil {
+		t.Fatal(err)
+	}
+	return &user{T: t, dir: t.TempDir()}
+}
+
+// with returns the same user with more environment variables.
+func (u *user) with(env ...string) *user {
+	return &user{u.T, u.dir, append(env, u.env...)}
+}
+
+func (u *user) check(err error) {
+	u.Helper()
+	if err != nil {
+		u.Fatal(err)
+	}
+}
+
+func (u *user) path(name string) string { return filepath.Join(u.dir, name) }
+
+func (u *user) write(name, content string) {
+	u.Helper()
+	u.check(os.MkdirAll(filepath.Dir(u.path(name)), 0o777))
+	u.check(os.WriteFile(u.path(name), []byte(content), 0o777))
+}
+
+func (u *user) read(name string) string {
+	u.Helper()
+	content, err := os.ReadFile(u.path(name))
+	u.check(err)
+	return string(content)
+}
+
+// repoFile reads a file of the repository.
+func (u *user) repoFile(name string) string {
+	u.Helper()
+	content, err := os.ReadFile(filepath.Join("..", name))
+	u.check(err)
+	return string(content)
+}
+
+// files lists what is visible in a folder.
+func (u *user) files(dir string) []string {
+	entries, _ := os.ReadDir(u.path(dir))
+	var names []string
+	for _, entry := range entries {
+		if !strings.HasPrefix(entry.Name(), ".") {
+			names = append(names, filepath.Join(dir, entry.Name()))
+		}
+	}
+	return names
+}
+
+type process struct {
+	*exec.Cmd
+	user           *user
+	stdout, stderr bytes.Buffer
+}
+
+func (u *user) start(name string, args ...string) *process {
+	u.Helper()
+	if name == "mcrun" || name == "aggregate" {
+		name = filepath.Join(binDir, name)
+	}
+	p := &process{Cmd: exec.CommandContext(u.Context(), name, args...), user: u}
+	p.Dir, p.Env, p.Stdout, p.Stderr = u.dir, append(os.Environ(), u.env...), &p.stdout, &p.stderr
+	u.check(p.Start())
+	return p
+}
+
+type output struct {
+	user           *user
+	stdout, stderr string
+}
+
+// exits waits for the process to end with the given status.
+func (p *process) exits(status int) output {
+	u := p.user
+	u.Helper()
+	if err := p.Wait(); !errors.As(err, new(*exec.ExitError)) {
+		u.check(err)
+	}
+	if p.ProcessState.ExitCode() != status || strings.Contains(p.stderr.String(), "internal error") {
+		u.Fatalf("%v: %v, want status %d\n%s%s", p.Args, p.ProcessState, status, &p.stdout, &p.stderr)
+	}
+	return output{u, p.stdout.String(), p.stderr.String()}
+}
+
+func (u *user) run(status int, name string, args ...string) output {
+	u.Helper()
+	return u.start(name, args...).exits(status)
+}
+
+func (u *user) mcrun(args ...string) output {
+	u.Helper()
+	return u.run(0, "mcrun", args...)
+}
+
+func (u *user) aggregate(args ...string) output {
+	u.Helper()
+	return u.run(0, "aggregate", args...)
+}
+
+// says checks for phrases in either stream, however the lines are wrapped.
+func (o output) says(phrases ...string) output {
+	o.user.Helper()
+	all := strings.Join(strings.Fields(o.stdout+" "+o.stderr), " ")
+	for _, phrase := range phrases {
+		if !strings.Contains(all, phrase) {
+			o.user.Errorf("want %q in:\n%s%s", phrase, o.stdout, o.stderr)
+		}
+	}
+	return o
+}
+
+// export returns all estimates of a complete run, at full precision.
+func (u *user) export(dir string) string {
+	u.Helper()
+	u.aggregate(dir, "--strict", "--export", "export.csv")
+	return u.read("export.csv")
+}
+
+// local runs a study in a folder of the given name, and returns its export.
+func (u *user) local(name, study string, args ...string) string {
+	u.Helper()
+	u.write(name+".toml", study)
+	u.mcrun(append([]string{name + ".toml", "--local", "--out", name}, args...)...)
+	return u.export(name)
+}
+
+func (u *user) same(what, got, want string) {
+	u.Helper()
+	if got != want || strings.Count(want, "\n") < 2 {
+		u.Errorf("%s: the exports differ, or are empty (%d and %d bytes)", what, len(got), len(want))
+	}
+}
+
+// A record is a CSV row by column name.
+type record map[string]string
+
+func (r record) number(column string) float64 {
+	x, err := strconv.ParseFloat(r[column], 64)
+	if err != nil {
+		return math.NaN()
+	}
+	return x
+}
+
+func (u *user) records(content string) []record {
+	u.Helper()
+	lines, err := csv.NewReader(strings.NewReader(content)).ReadAll()
+	u.check(err)
+	records := make([]record, len(lines)-1)
+	for i, line := range lines[1:] {
+		records[i] = record{}
+		for j, name := range lines[0] {
+			records[i][name] = line[j]
+		}
+	}
+	return records
+}
+
+func (u *user) table(dir, name string, args ...string) []record {
+	u.Helper()
+	return u.records(u.aggregate(append([]string{dir, "--format", "csv", "--table", name}, args...)...).stdout)
+}
+
+// find returns the one record that agrees with want in the given columns.
+func (u *user) find(records []record, want record, columns ...string) record {
+	u.Helper()
+	var found []record
+	for _, r := range records {
+		matches := true
+		for _, column := range columns {
+			matches = matches && r[column] == want[column]
+		}
+		if matches {
+			found = append(found, r)
+		}
+	}
+	if len(found) != 1 {
+		u.Fatalf("%d rows match %v in %v", len(found), want, columns)
+	}
+	return found[0]
+}
+
+func (u *user) near(what string, got, want, tolerance float64) {
+	u.Helper()
+	if !(math.Abs(got-want) <= tolerance) {
+		u.Errorf("%s = %.10g, want %.10g within %g", what, got, want, tolerance)
+	}
+}
+
+// await polls until the condition holds. Its limit only ends a hung test.
+func (u *user) await(what string, condition func() bool) {
+	u.Helper()
+	for deadline := time.Now().Add(4 * time.Minute); !condition(); time.Sleep(20 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			u.Fatalf("gave up waiting for %s", what)
+		}
+	}
+}
+
+const (
+	regimes12 = `[
+  { alpha = 0.6, phi0 = -1.5, phi = [0.85], sigma2 = 0.35, nu = 4 },
+  { alpha = 0.4, phi0 = -5.5, phi = [0.35], sigma2 = 0.30, nu = 8 },
+]
+`
+	regimes42 = `[
+  { alpha = 0.55, phi0 = -1.0, phi = [0.35, 0.20, 0.15, 0.10], sigma2 = 0.25, nu = 9 },
+  { alpha = 0.45, phi0 = -3.0, phi = [0.30, 0.10, 0.05, 0.05], sigma2 = 0.30, nu = 3 },
+]
+`
+	process12 = "[[process]]\nname = \"stmar12\"\nregimes = " + regimes12
+	process42 = "[[process]]\nname = \"stmar42\"\nregimes = " + regimes42
+)
+
+// header is the top of a study file.
+func header(replications, batchSize int, sampleSizes string) string {
+	return fmt.Sprintf("seed = 2018\nreplications = %d\nbatch_size = %d\nsample_sizes = %s\n", replications, batchSize, sampleSizes)
+}

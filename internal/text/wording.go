@@ -1,0 +1,73 @@
+package text
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/agnivade/levenshtein"
+)
+
+// Nearest returns the candidate that word is most likely a misspelling of, or "".
+func Nearest(word string, candidates []string) string {
+	word = strings.ToLower(word[:min(len(word), 200)])
+	best, least := "", 2+len(word)/4
+	for _, c := range candidates {
+		lower := strings.ToLower(c)
+		distance := levenshtein.ComputeDistance(word, lower)
+		if len(word) >= 3 && (strings.HasPrefix(lower, word) || letters(lower) == letters(word)) {
+			distance = min(distance, 1)
+		}
+		if distance < least && distance < len(word) {
+			best, least = c, distance
+		}
+	}
+	return best
+}
+
+// letters is equal for words that differ only by swapped letters.
+func letters(word string) string { return string(slices.Sorted(slices.Values([]byte(word)))) }
+
+// Choices is the remedy for a word that is not among the candidates.
+func Choices(word string, candidates []string) string {
+	if nearest := Nearest(word, candidates); nearest != "" {
+		return fmt.Sprintf("did you mean %q?", nearest)
+	}
+	if len(candidates) > 25 {
+		candidates = append(candidates[:25:25], "...")
+	}
+	return "use one of: " + strings.Join(candidates, ", ")
+}
+
+// Thousands writes n with commas.
+func Thousands(n int) string {
+	s := strconv.Itoa(n)
+	for i := len(s) - 3; i > 0 && s[i-1] != '-'; i -= 3 {
+		s = s[:i] + "," + s[i:]
+	}
+	return s
+}
+
+// Count writes n with a regular noun: "1 fit", "4,000 fits".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return Thousands(n) + " " + noun
+}
+
+// Duration writes d to about two digits.
+func Duration(d time.Duration) string {
+	switch {
+	case d < 10*time.Second:
+		return fmt.Sprintf("%.1f s", d.Seconds())
+	case d < 2*time.Minute:
+		return fmt.Sprintf("%.0f s", d.Seconds())
+	case d < 2*time.Hour:
+		return fmt.Sprintf("%.0f min", d.Minutes())
+	default:
+		return fmt.Sprintf("%.1f h", d.Hours())
+	}
+}

@@ -1,0 +1,19 @@
+// Package version names this build.
+package version
+
+import "runtime/debug"
+
+// Release is the number of the release that this source belongs to.
+const Release = "0.1.0"
+
+// String is the release, with the commit where the build recorded it.
+func String() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, s := range info.Settings {
+			if s.Key == "vcs.revision" && len(s.Value) >= 12 {
+				return Release + "+" + s.Value[:12]
+			}
+		}
+	}
+	return Release
+}

@@ -1,0 +1,106 @@
+package jobs
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/study"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func smallPlan(t testing.TB, replications, batchSize int) *Plan {
+	path := filepath.Join(t.TempDir(), "s.toml")
+	source := fmt.Sprintf("replications = %d\nbatch_size = %d\nsample_sizes = 60\n", replications, batchSize) +
+		"[[process]]\nregimes = [{ phi0 = 0, phi = [0.5, 0.1], sigma2 = 1, nu = 5 }]\n"
+	must(0, os.WriteFile(path, []byte(source), 0o666))
+	p := must(NewPlan(must(study.Load(path)), filepath.Join(filepath.Dir(path), "run")))
+	must(p.Prepare())
+	return p
+}
+
+// before runs a hook ahead of each unit of the plan's first cell.
+func before(p *Plan, hook func(unit int)) {
+	compute := p.work[0].compute
+	p.work[0].compute = func(ctx context.Context, unit int) (*results.Table, error) {
+		hook(unit)
+		return compute(ctx, unit)
+	}
+}
+
+func ignore(Progress) {}
+
+func TestModelsOfEveryOrderSeeTheSameObservations(t *testing.T) {
+	s := smallPlan(t, 1, 1).Study
+	short, long := simulatePath(s, s.Cells()[0], 1, 1), simulatePath(s, s.Cells()[0], 1, 7)
+	if len(short) != 61 || !slices.Equal(short, long[6:]) || slices.Equal(short, simulatePath(s, s.Cells()[0], 2, 1)) {
+		t.Errorf("paths of %d and %d values do not end alike, or replications are equal", len(short), len(long))
+	}
+}
+
+// No unit ends until four have begun, so this hangs unless one shard can occupy four workers.
+func TestOneShardKeepsAllWorkersBusy(t *testing.T) {
+	p := smallPlan(t, 4, 100)
+	var begun sync.WaitGroup
+	begun.Add(4)
+	before(p, func(int) {
+		begun.Done()
+		begun.Wait()
+	})
+	must(0, p.RunLocal(t.Context(), 4, ignore))
+	if p.Shards() != 0 {
+		t.Error("work is missing")
+	}
+}
+
+func TestAnInterruptedShardIsSaved(t *testing.T) {
+	p, stopped := smallPlan(t, 50, 50), errors.New("stopped")
+	ctx, cancel := context.WithCancelCause(t.Context())
+	before(p, func(unit int) {
+		if unit == 21 {
+			cancel(stopped)
+		}
+	})
+	err := p.RunLocal(ctx, 1, ignore)
+	missing := must(results.Open(p.Run.Dir)).Missing(p.Run.Manifest.Cells[0])
+	if !errors.Is(err, stopped) || !slices.Equal(missing, []results.Range{{First: 21, Last: 50}}) {
+		t.Errorf("%v, missing %v", err, missing)
+	}
+}
+
+func TestALongShardSavesAsItGoes(t *testing.T) {
+	p, stored := smallPlan(t, 3, 3), []int(nil)
+	c := newCollector(p, p.missing(nil), func(Progress) {
+		stored = append(stored, must(results.Open(p.Run.Dir)).Done(p.Run.Manifest.Cells[0]))
+	})
+	finished := make(chan unit, 3)
+	for i, seconds := range []float64{saveEvery.Seconds(), 0, 0} {
+		finished <- unit{number: i + 1, rows: must(p.work[0].compute(t.Context(), i+1)), seconds: seconds}
+	}
+	close(finished)
+	must(0, c.collect(finished))
+	if !slices.Equal(stored, []int{1, 1, 3}) {
+		t.Errorf("stored after each unit: %v", stored)
+	}
+}
+
+func TestAPanicBecomesAnError(t *testing.T) {
+	p := smallPlan(t, 3, 3)
+	before(p, func(int) { panic("oops") })
+	if err := p.RunLocal(t.Context(), 2, ignore); err == nil || !strings.Contains(err.Error(), "internal error") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -1,0 +1,129 @@
+// Package jobs works out what a run is missing, cuts that into shards, and
+// computes them, in a local pool or as SLURM job arrays.
+package jobs
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/stmar"
+	"github.com/mcrun/mcrun/study"
+)
+
+const frozenStudy = "study.toml"
+
+// A Plan is a study set against what its run directory holds.
+type Plan struct {
+	Study *study.Study
+	Run   *results.Run
+	work  []work // one for each of Run.Manifest.Cells
+}
+
+// A shard is a range of the units of one cell.
+type shard struct {
+	Cell int `json:"cell"` // index in the manifest
+	results.Range
+}
+
+// NewPlan compares the study with dir, and writes nothing. It fails if the
+// study contradicts results that are stored there.
+func NewPlan(s *study.Study, dir string) (*Plan, error) {
+	if _, err := stmar.Kernel(); err != nil {
+		return nil, err
+	}
+	manifest, work := layOut(s)
+	run, err := results.Open(dir)
+	if err == nil {
+		run, err = run.Extend(manifest)
+	} else if errors.Is(err, results.ErrNoRun) {
+		if err = checkUnused(dir); err == nil {
+			run, err = results.Scan(dir, manifest)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &Plan{s, run, work}, nil
+}
+
+// checkUnused keeps a new run from overwriting the user's own files.
+func checkUnused(dir string) error {
+	entries, _ := os.ReadDir(dir) // a folder that cannot be read fails when it is scanned
+	var names []string
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	if slices.Contains(names, string(results.Estimates)) && slices.Contains(names, logFolder) {
+		return nil // a run that has lost its manifest, or is just being made
+	}
+	for _, name := range names {
+		if matched, _ := filepath.Match("tables.*", name); matched || name == frozenStudy || slices.Contains(resultFolders, name) {
+			return fmt.Errorf("%s is not a run directory, and a run would take over its %s; choose a new or empty folder with --out", dir, name)
+		}
+	}
+	return nil
+}
+
+const logFolder = "logs"
+
+var resultFolders = []string{"forecasts", "maxima", "tests"}
+
+// Prepare makes the run directory describe the study, and sets bad files
+// aside. It returns those files.
+func (p *Plan) Prepare() ([]results.BadFile, error) {
+	for _, folder := range []string{string(results.Estimates), logFolder} {
+		if err := os.MkdirAll(filepath.Join(p.Run.Dir, folder), 0o777); err != nil {
+			return nil, fmt.Errorf("cannot make the run directory: %w; choose another with --out", err)
+		}
+	}
+	if err := p.freeze(p.Run.Dir); err != nil {
+		return nil, err
+	}
+	if err := p.Run.Manifest.Write(p.Run.Dir); err != nil {
+		return nil, err
+	}
+	return p.Run.SetAside()
+}
+
+// freeze copies all that the study was read from into dir.
+func (p *Plan) freeze(dir string) error {
+	return atomicfile.Write(filepath.Join(dir, frozenStudy), []byte(p.Study.Source))
+}
+
+// LoadFrozen reads the study that a run directory was last given.
+func LoadFrozen(dir string) (*study.Study, error) {
+	manifest, err := results.ReadManifest(dir)
+	if err != nil {
+		return nil, err
+	}
+	s, err := study.Load(filepath.Join(dir, frozenStudy))
+	if err == nil {
+		s.Name = manifest.Name
+	}
+	return s, err
+}
+
+// Shards counts the shards that are missing.
+func (p *Plan) Shards() int { return len(p.missing(nil)) }
+
+// missing cuts what is neither stored nor taken into shards. Cuts fall on
+// multiples of the batch size, so that two runs at once write the same files.
+func (p *Plan) missing(taken map[string][]results.Range) []shard {
+	var shards []shard
+	for i, c := range p.Run.Manifest.Cells {
+		batch := p.work[i].batch
+		for _, r := range results.Subtract(p.Run.Missing(c), taken[c.ID]) {
+			for first := r.First; first <= r.Last; {
+				last := min(r.Last, (first+batch-1)/batch*batch)
+				shards = append(shards, shard{i, results.Range{First: first, Last: last}})
+				first = last + 1
+			}
+		}
+	}
+	return shards
+}

@@ -1,0 +1,71 @@
+package results
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// Extend returns the run as it is under a new manifest, which it completes
+// with what must be remembered of the old one. It writes nothing. It fails,
+// naming the keys, if the new manifest redefines what stored results rest on.
+func (r *Run) Extend(m *Manifest) (*Run, error) {
+	current, inUse := map[string]bool{}, map[string]bool{}
+	for _, c := range m.Cells {
+		current[c.ID] = true
+	}
+	for _, c := range slices.Concat(r.Manifest.Cells, r.Manifest.Retired) {
+		if len(r.files[c.ID]) == 0 {
+			continue
+		}
+		if !current[c.ID] {
+			m.Retired = append(m.Retired, c)
+		}
+		for _, part := range c.Parts {
+			inUse[part] = true
+		}
+	}
+	var changes []string
+	for _, part := range slices.Sorted(maps.Keys(inUse)) {
+		if now, ok := m.Definitions[part]; ok {
+			changes = append(changes, differences(part, r.Manifest.Definitions[part], now)...)
+		} else {
+			m.Definitions[part] = r.Manifest.Definitions[part]
+		}
+	}
+	if len(changes) > 0 {
+		return nil, fmt.Errorf("the study has changed in a way that would alter the results stored in %s:\n  %s\n"+
+			"Undo the change, give a changed process or model a new name, or start a new run with --out DIR",
+			r.Dir, strings.Join(changes, "\n  "))
+	}
+	m.Created = r.Manifest.Created
+	extended := *r
+	extended.Manifest = m
+	return &extended, nil
+}
+
+func differences(part string, was, now []Setting) []string {
+	find := func(settings []Setting, key string) Setting {
+		if i := slices.IndexFunc(settings, func(s Setting) bool { return s.Key == key }); i >= 0 {
+			return settings[i]
+		}
+		return Setting{Default: true}
+	}
+	var changes []string
+	for _, s := range slices.Concat(was, now) {
+		a, b := find(was, s.Key), find(now, s.Key)
+		if a == b || a.Default && b.Default {
+			continue
+		}
+		change := fmt.Sprintf("%s was %s, and is now %s", s.Key, cmp.Or(a.Value, "not set"), cmp.Or(b.Value, "not set"))
+		if part != "study" {
+			change = part + ": " + change
+		}
+		if !slices.Contains(changes, change) {
+			changes = append(changes, change)
+		}
+	}
+	return changes
+}

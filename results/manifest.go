@@ -1,0 +1,154 @@
+package results
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/internal/text"
+)
+
+// FormatVersion is the newest format of run directory that this release knows.
+const FormatVersion = 1
+
+const manifestName = "manifest.json"
+
+// A Manifest is the resolved study of a run directory.
+type Manifest struct {
+	FormatVersion int       `json:"format_version"`
+	Name          string    `json:"name"`
+	Version       string    `json:"version"` // of the program that last wrote the manifest
+	Created       time.Time `json:"created"`
+	Warnings      []string  `json:"warnings,omitempty"`
+
+	// Definitions has the settings of each part of the study, under the names
+	// that cells know them by: "study", "process NAME", "model NAME" and so on.
+	Definitions map[string][]Setting `json:"definitions"`
+	Models      map[string]Model     `json:"models"`
+	Cells       []Cell               `json:"cells"`
+	// Retired cells have left the study. Their files are kept, but not counted.
+	Retired []Cell `json:"retired,omitempty"`
+}
+
+// A Setting is one key that results depend on.
+type Setting struct {
+	Key   string `json:"key"`
+	Value string `json:"value"`
+	// Default marks a value that the study left to mcrun. It is no part of a
+	// cell's identity, so that a release may add keys and tune the search.
+	Default bool `json:"default,omitempty"`
+}
+
+// A Model has what summaries must know about a fitted model.
+type Model struct {
+	P int `json:"p"`
+	M int `json:"m"`
+	// Classes are equal for regimes that may swap labels.
+	Classes []int `json:"classes"`
+}
+
+// A Cell is a set of units that differ only in their number.
+type Cell struct {
+	// ID is a hash of all that the cell's results depend on.
+	ID         string   `json:"id"`
+	Kind       Kind     `json:"kind"`
+	Process    string   `json:"process,omitempty"`
+	SampleSize int      `json:"sample_size"`
+	Model      string   `json:"model,omitempty"`
+	Test       string   `json:"test,omitempty"`
+	Units      int      `json:"units"`
+	Parts      []string `json:"parts"` // keys of Manifest.Definitions
+}
+
+// String names the cell for people.
+func (c Cell) String() string {
+	name := c.Model
+	if c.Test != "" {
+		name = "test " + c.Test
+	}
+	if c.Process == "" {
+		return fmt.Sprintf("%s, %s", name, c.Kind)
+	}
+	return fmt.Sprintf("%s, T = %d, %s", c.Process, c.SampleSize, name)
+}
+
+// Add gives the cell its ID and adds it. Its parts must be defined.
+func (m *Manifest) Add(c Cell) {
+	hash := sha256.New()
+	_, _ = fmt.Fprintf(hash, "%q %d", c.Kind, c.SampleSize)
+	for _, part := range c.Parts {
+		_, _ = fmt.Fprintf(hash, " %q", part)
+		for _, s := range m.Definitions[part] {
+			if !s.Default {
+				_, _ = fmt.Fprintf(hash, " %q=%q", s.Key, s.Value)
+			}
+		}
+	}
+	c.ID = fmt.Sprintf("%x", hash.Sum(nil)[:8])
+	m.Cells = append(m.Cells, c)
+}
+
+// ErrNoRun says that a folder has no manifest.
+var ErrNoRun = errors.New("there is no run here")
+
+// ReadManifest reads the manifest of a run directory.
+func ReadManifest(dir string) (*Manifest, error) {
+	path := filepath.Join(dir, manifestName)
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%s: %w (no %s); name a run directory, or make one with 'mcrun STUDY --local'", dir, ErrNoRun, manifestName)
+	} else if err != nil {
+		return nil, err
+	}
+	var m Manifest
+	// A newer format may not decode, but its version still does.
+	err = json.Unmarshal(data, &m)
+	if newer := checkFormat(path, m.FormatVersion); newer != nil {
+		return nil, newer
+	}
+	if err == nil {
+		err = m.check()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s is damaged (%w); delete it and run the study again, which keeps every valid result", path, err)
+	}
+	return &m, nil
+}
+
+// check guards readers against a manifest that was edited by hand.
+func (m *Manifest) check() error {
+	if m.FormatVersion < 1 || len(m.Cells) == 0 {
+		return errors.New("it lists no study")
+	}
+	for _, c := range m.Cells {
+		model, known := m.Models[c.Model]
+		if rowTypes[c.Kind] == nil || c.Units < 1 || c.Model != "" && (!known || model.M < 1 || len(model.Classes) != model.M) ||
+			text.Printable(c.String()) != c.String() || strings.Trim(c.ID, "0123456789abcdef") != "" {
+			return fmt.Errorf("cell %q is not valid", c.ID)
+		}
+	}
+	return nil
+}
+
+func checkFormat(path string, version int) error {
+	if version > FormatVersion {
+		return fmt.Errorf("%s has format version %d, which is newer than this release knows (%d); upgrade mcrun", path, version, FormatVersion)
+	}
+	return nil
+}
+
+// Write stores the manifest in dir.
+func (m *Manifest) Write(dir string) error {
+	data, err := json.MarshalIndent(m, "", "  ")
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(filepath.Join(dir, manifestName), append(data, '\n'))
+}

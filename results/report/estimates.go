@@ -1,0 +1,199 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/results/summary"
+)
+
+var paperStats = []summary.Stat{summary.Mean, summary.Bias, summary.Median, summary.SD}
+
+var statHeadings = map[summary.Stat]string{
+	summary.Mean: "Mean", summary.Median: "Median", summary.SD: "SD", summary.Bias: "Bias", summary.RMSE: "RMSE",
+	summary.Coverage: "Coverage", summary.MedianBias: "Med. bias", summary.RelativeBias: "Rel. bias",
+	summary.MAE: "MAE", summary.IQR: "IQR", summary.ModelSE: "Model SE", summary.SERatio: "SE/SD",
+	summary.IntervalLength: "CI length", summary.ReplicationsNeeded: "Reps needed",
+}
+
+// measureCells returns a measure and, if it has one and that is wanted, its error.
+func measureCells(stat summary.Stat, m summary.Measure, withError bool) []cell {
+	if stat == summary.ReplicationsNeeded {
+		return []cell{{kind: kindCount, value: m.Value}}
+	}
+	if withError {
+		return []cell{number(m.Value), number(m.MCSE).asAside()}
+	}
+	return []cell{number(m.Value)}
+}
+
+func tidyEstimates(d *document) *table {
+	stats := d.Stats
+	if len(stats) == 0 {
+		stats = summary.Stats()
+	}
+	t := newTable("", 0, "process", "model", "sample_size", "parameter", "truth", "n")
+	for _, stat := range stats {
+		t.addColumn(cell{}, label(string(stat)))
+	}
+	for _, stat := range stats {
+		if stat != summary.ReplicationsNeeded {
+			t.addColumn(cell{}, label(string(stat)+"_mcse"))
+		}
+	}
+	t.addColumn(cell{}, label("n_std_errors"))
+	t.addColumn(cell{}, label("n_planned"))
+	for _, c := range d.run.Cells {
+		for _, p := range c.Parameters {
+			values := []cell{label(c.Process), label(c.Model), count(c.SampleSize), label(p.Name), number(p.Truth), count(p.N)}
+			var errors []cell
+			for _, stat := range stats {
+				cells := measureCells(stat, p.Measures[stat], true)
+				values, errors = append(values, cells[0]), append(errors, cells[1:]...)
+			}
+			t.addRow(slices.Concat(values, errors, []cell{count(p.NStdErrors), count(c.Units)})...)
+		}
+	}
+	return t
+}
+
+// groupBy gathers items with equal keys, in order of first appearance.
+func groupBy[T any, K comparable](items []T, key func(T) K) [][]T {
+	var groups [][]T
+	index := map[K]int{}
+	for _, item := range items {
+		if _, known := index[key(item)]; !known {
+			index[key(item)], groups = len(groups), append(groups, nil)
+		}
+		groups[index[key(item)]] = append(groups[index[key(item)]], item)
+	}
+	return groups
+}
+
+// designs groups the cells that have results and differ only in sample size.
+func designs(run *summary.Run) [][]*summary.Cell {
+	begun := slices.DeleteFunc(slices.Clone(run.Cells), func(c *summary.Cell) bool { return c.Fits == 0 })
+	return groupBy(begun, func(c *summary.Cell) [2]string { return [2]string{c.Process, c.Model} })
+}
+
+func designName(cells []*summary.Cell) string {
+	return fmt.Sprintf("%s fitted to %s", cells[0].Model, cells[0].Process)
+}
+
+// block names the part of a model that a parameter belongs to: a regime, the
+// weights, or the implied moments.
+func block(parameter string) string {
+	switch parts := strings.Split(parameter, "_"); parts[0] {
+	case "phi", "sigma2", "nu":
+		return parts[1]
+	case "alpha":
+		return "weights"
+	default:
+		return "moments"
+	}
+}
+
+func wideEstimates(d *document) []*table {
+	stats, withErrors := d.Stats, true
+	if len(stats) == 0 {
+		stats, withErrors = paperStats, false
+	}
+	var tables []*table
+	for _, cells := range designs(d.run) {
+		t := newTable("Simulation results for "+designName(cells), 2, "", "True")
+		for _, c := range cells {
+			for _, stat := range stats {
+				t.addColumn(sampleSize(c.SampleSize), label(statHeadings[stat]))
+				if len(measureCells(stat, summary.Measure{}, withErrors)) > 1 {
+					t.addColumn(sampleSize(c.SampleSize), cell{})
+				}
+			}
+		}
+		parameters := cells[0].Parameters
+		for j, p := range parameters {
+			values := []cell{symbol(p.Name), number(p.Truth)}
+			for _, c := range cells {
+				for _, stat := range stats {
+					values = append(values, measureCells(stat, c.Parameters[j].Measures[stat], withErrors)...)
+				}
+			}
+			t.addRowAfter(j > 0 && block(p.Name) != block(parameters[j-1].Name), values...)
+		}
+		t.notes = slices.Concat(measureNotes(d, cells), labelNotes(d, cells), recordNotes(d, cells))
+		tables = append(tables, t)
+	}
+	return tables
+}
+
+func measureNotes(d *document, cells []*summary.Cell) []string {
+	notes := []string{"The last three rows are the stationary moments that each fit implies."}
+	if math.IsNaN(cells[0].Parameters[0].Truth) {
+		notes = append(notes, "The model cannot express the process, so only its implied moments have a true value.")
+	}
+	if len(d.Stats) > 0 {
+		notes = append(notes, "Monte Carlo standard errors are in parentheses.")
+	}
+	if slices.Contains(d.Stats, summary.Coverage) || slices.Contains(d.Stats, summary.IntervalLength) {
+		notes = append(notes, fmt.Sprintf("Intervals are Wald intervals at the %.4g%% level, from the fits that have a standard error.", 100*d.run.Options.Level))
+	}
+	if slices.Contains(d.Stats, summary.ReplicationsNeeded) {
+		notes = append(notes, fmt.Sprintf("Reps needed: replications for a Monte Carlo standard error of %g in the bias.", d.run.Options.TargetMCSE))
+	}
+	return notes
+}
+
+// labelNotes says how regimes were ordered, and suggests relabelling once more
+// than one fit in a hundred is affected.
+func labelNotes(d *document, cells []*summary.Cell) []string {
+	most := 0.0
+	for _, c := range cells {
+		if c.Switched.Value > most {
+			most = c.Switched.Value
+		}
+	}
+	switch {
+	case d.run.Options.Relabel && !math.IsNaN(cells[0].Switched.Value):
+		return []string{"Each fit's regimes are matched to the true ones."}
+	case most > 0.01:
+		return []string{"Regimes are ordered by weight. Switched labels inflate the bias and SD; to match regimes to the true ones, use aggregate --relabel."}
+	default:
+		return nil
+	}
+}
+
+var flagWords = map[summary.Flag]string{
+	summary.Failed: "failed", summary.NotConverged: "not converged", summary.Spike: "at a spike",
+	summary.OnBound: "with nu on a bound", summary.SpikeSetAside: "with a spike set aside",
+	summary.BelowTruth: "below the likelihood at the truth", summary.NoStdErrors: "without standard errors",
+}
+
+// recordNotes says, for each sample size, what the figures rest on.
+func recordNotes(d *document, cells []*summary.Cell) []string {
+	var notes []string
+	for _, c := range cells {
+		note := fmt.Sprintf("T = %d: %s", c.SampleSize, text.Count(c.Used, "replication"))
+		if c.Used < c.Units {
+			note += fmt.Sprintf(" of %s", text.Thousands(c.Units))
+		}
+		var facts []string
+		if len(d.run.Options.Exclude) > 0 {
+			facts = append(facts, text.Count(c.Excluded, "flagged fit")+" left out")
+		}
+		for _, flag := range summary.Flags() {
+			if n := c.Flagged[flag]; n > 0 || flag == summary.Failed {
+				facts = append(facts, text.Thousands(n)+" "+flagWords[flag])
+			}
+		}
+		if !math.IsNaN(c.Switched.Value) {
+			facts = append(facts, fmt.Sprintf("labels switched in %.1f%%", 100*c.Switched.Value))
+		}
+		if note += "; " + strings.Join(facts, ", ") + "."; c.Failure != "" {
+			note += " The first failure: " + c.Failure + "."
+		}
+		notes = append(notes, note)
+	}
+	return notes
+}

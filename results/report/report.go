@@ -1,0 +1,122 @@
+// Package report lays a summary out as tables and figures, and renders them.
+// It computes no statistics.
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/results/summary"
+)
+
+// Options choose what a report shows. Start from [DefaultOptions].
+type Options struct {
+	Format string
+	// Table names one table. Without it a report has those that suit the study,
+	// and CSV has the estimates.
+	Table string
+	// Stats are the measures to show, with their errors. Without them the
+	// table is the paper's, and CSV and JSON have every measure.
+	Stats []summary.Stat
+	// Digits is the number of decimals for people. CSV and JSON have them all.
+	Digits int
+}
+
+// DefaultOptions give the paper's tables as text.
+func DefaultOptions() Options { return Options{Format: "text", Digits: 3} }
+
+type format struct {
+	name   string
+	tidy   bool // for programs
+	render func(*document) (string, error)
+}
+
+var formats = []format{
+	{"text", false, renderText},
+	{"csv", true, renderCSV},
+}
+
+// A subject is one --table: its tidy form, and its tables for people.
+type subject struct {
+	name string
+	// applies says whether the study has such results, and needs what it takes to have them.
+	applies func(*summary.Run) bool
+	needs   string
+	tidy    func(*document) *table
+	wide    func(*document) []*table
+	// onRequest keeps it out of the default report for people.
+	onRequest bool
+}
+
+func always(*summary.Run) bool { return true }
+
+var subjects = []subject{
+	{name: "estimates", applies: always, tidy: tidyEstimates, wide: wideEstimates},
+}
+
+// A document is a report before it is rendered.
+type document struct {
+	Options
+	run      *summary.Run
+	warnings []string
+	tables   []*table
+}
+
+// Formats lists the values of Options.Format.
+func Formats() []string { return names(formats, func(f format) string { return f.name }) }
+
+// Tables lists the values of Options.Table.
+func Tables() []string { return names(subjects, func(s subject) string { return s.name }) }
+
+func names[T any](items []T, name func(T) string) []string {
+	all := make([]string, len(items))
+	for i, item := range items {
+		all[i] = name(item)
+	}
+	return all
+}
+
+// Validate reports an unknown format or table.
+func (o Options) Validate() error {
+	switch {
+	case !slices.Contains(Formats(), o.Format):
+		return fmt.Errorf("there is no format %q; %s", o.Format, text.Choices(o.Format, Formats()))
+	case o.Table != "" && !slices.Contains(Tables(), o.Table):
+		return fmt.Errorf("there is no table %q; %s", o.Table, text.Choices(o.Table, Tables()))
+	case o.Digits < 0 || o.Digits > 15:
+		return fmt.Errorf("%d digits cannot be shown; use 0 to 15", o.Digits)
+	}
+	return nil
+}
+
+// Render returns the report.
+func Render(run *summary.Run, o Options) (string, error) {
+	if err := o.Validate(); err != nil {
+		return "", err
+	}
+	f, d := formats[slices.Index(Formats(), o.Format)], &document{Options: o, run: run, warnings: Warnings(run)}
+	for _, s := range subjects {
+		switch asked := o.Table == s.name; {
+		case asked && !s.applies(run):
+			return "", fmt.Errorf("this run has no %s table: that needs %s", s.name, s.needs)
+		case !asked && (o.Table != "" || !s.applies(run)):
+		case f.tidy:
+			t := s.tidy(d)
+			t.title = s.name
+			d.tables = append(d.tables, t)
+		case asked || !s.onRequest:
+			d.tables = append(d.tables, s.wide(d)...)
+		}
+	}
+	return f.render(d)
+}
+
+// Warnings is what stands at the head of a report. CSV has no place for it.
+func Warnings(run *summary.Run) []string {
+	if !run.Partial() {
+		return run.Warnings
+	}
+	return append([]string{fmt.Sprintf("PARTIAL: this run is unfinished. The tables rest on %s of its %s.",
+		text.Thousands(run.Done), text.Count(run.Planned, "result"))}, run.Warnings...)
+}

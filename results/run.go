@@ -1,0 +1,249 @@
+package results
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"reflect"
+	"runtime"
+	"slices"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// A Run is a run directory as it stood when it was scanned.
+type Run struct {
+	Dir      string
+	Manifest *Manifest
+
+	files   map[string][]storedFile // by cell ID, in order of their ranges
+	damaged []BadFile
+}
+
+type storedFile struct {
+	path string
+	header
+}
+
+// A BadFile is a file among the results that is not counted.
+type BadFile struct {
+	Path   string `json:"path"`
+	Reason string `json:"reason"`
+}
+
+// Open reads the manifest in dir and checks every result file. It writes nothing.
+func Open(dir string) (*Run, error) {
+	m, err := ReadManifest(dir)
+	if err != nil {
+		return nil, err
+	}
+	return Scan(dir, m)
+}
+
+// Scan is Open with a given manifest. The folder need not exist.
+func Scan(dir string, m *Manifest) (*Run, error) {
+	for attempt := 1; ; attempt++ {
+		r, err := scanOnce(dir, m)
+		// Another process may have merged a file away since it was listed.
+		if !errors.Is(err, fs.ErrNotExist) || attempt == 5 {
+			return r, err
+		}
+	}
+}
+
+func scanOnce(dir string, m *Manifest) (*Run, error) {
+	paths, err := listFiles(dir)
+	if err != nil {
+		return nil, err
+	}
+	headers, damages := make([]header, len(paths)), make([]damage, len(paths))
+	var group errgroup.Group
+	group.SetLimit(min(8, runtime.GOMAXPROCS(0)))
+	for i, path := range paths {
+		group.Go(func() (err error) {
+			if _, headers[i], err = openFile(path); errors.As(err, &damages[i]) {
+				return nil
+			}
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	r := &Run{Dir: dir, Manifest: m, files: map[string][]storedFile{}}
+	for i, path := range paths {
+		if damages[i] != "" {
+			r.damaged = append(r.damaged, BadFile{path, string(damages[i])})
+		} else {
+			r.files[headers[i].Cell] = append(r.files[headers[i].Cell], storedFile{path, headers[i]})
+		}
+	}
+	for _, files := range r.files {
+		slices.SortStableFunc(files, func(a, b storedFile) int { return cmp.Or(a.First-b.First, b.Last-a.Last) })
+	}
+	return r, nil
+}
+
+// listFiles lists folders rather than probing names, which NFS may answer from
+// a stale cache. Like other Parquet readers it passes over hidden files.
+func listFiles(dir string) ([]string, error) {
+	var paths []string
+	for _, kind := range slices.Sorted(maps.Keys(rowTypes)) {
+		folder := filepath.Join(dir, string(kind))
+		entries, err := os.ReadDir(folder)
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return nil, err
+		}
+		for _, entry := range entries {
+			if !entry.IsDir() && !strings.HasPrefix(entry.Name(), ".") {
+				paths = append(paths, filepath.Join(folder, entry.Name()))
+			}
+		}
+	}
+	return paths, nil
+}
+
+// Bad lists the files that are damaged, or belong to no cell of this run.
+func (r *Run) Bad() []BadFile {
+	known := map[string]bool{}
+	for _, c := range slices.Concat(r.Manifest.Cells, r.Manifest.Retired) {
+		known[c.ID] = true
+	}
+	bad := slices.Clone(r.damaged)
+	for id, files := range r.files {
+		for _, f := range files {
+			if !known[id] {
+				bad = append(bad, BadFile{f.path, "it belongs to another study"})
+			}
+		}
+	}
+	slices.SortFunc(bad, func(a, b BadFile) int { return strings.Compare(a.Path, b.Path) })
+	return bad
+}
+
+// A piece is the part of a file that counts: within the cell's units, and not
+// in an earlier file.
+type piece struct {
+	storedFile
+	counted Range
+}
+
+func (r *Run) pieces(c Cell) []piece {
+	var pieces []piece
+	next := 1
+	for _, f := range r.files[c.ID] {
+		if counted := (Range{max(next, f.First), min(c.Units, f.Last)}); counted.Len() > 0 {
+			pieces, next = append(pieces, piece{f, counted}), counted.Last+1
+		}
+	}
+	return pieces
+}
+
+// Done counts the cell's stored units.
+func (r *Run) Done(c Cell) int {
+	done := 0
+	for _, p := range r.pieces(c) {
+		done += p.counted.Len()
+	}
+	return done
+}
+
+// Missing lists the cell's units that no file holds.
+func (r *Run) Missing(c Cell) []Range {
+	var stored []Range
+	for _, p := range r.pieces(c) {
+		stored = append(stored, p.counted)
+	}
+	return Subtract([]Range{{1, c.Units}}, stored)
+}
+
+// Subtract returns the units of from, which is in order, that are in none of taken.
+func Subtract(from, taken []Range) []Range {
+	taken = slices.SortedFunc(slices.Values(taken), func(a, b Range) int { return a.First - b.First })
+	var left []Range
+	for _, r := range from {
+		for len(taken) > 0 && taken[0].First <= r.Last {
+			if taken[0].First > r.First {
+				left = append(left, Range{r.First, taken[0].First - 1})
+			}
+			r.First = max(r.First, taken[0].Last+1)
+			if taken[0].Last > r.Last {
+				break // it may reach into the next range too
+			}
+			taken = taken[1:]
+		}
+		if r.Len() > 0 {
+			left = append(left, r)
+		}
+	}
+	return left
+}
+
+// Stamps returns the stamps of the cell's files, with their seconds reduced to
+// the units that count.
+func (r *Run) Stamps(c Cell) []Stamp {
+	var stamps []Stamp
+	for _, p := range r.pieces(c) {
+		p.Seconds *= float64(p.counted.Len()) / float64(p.Len())
+		stamps = append(stamps, p.Stamp)
+	}
+	return stamps
+}
+
+func (r *Run) eachTable(c Cell, visit func(*Table) error) error {
+	for _, p := range r.pieces(c) {
+		t, err := loadFile(p.path, c.Kind, p.counted)
+		if err == nil {
+			err = visit(t)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Read passes the cell's rows to visit, a file at a time, in order and each
+// once. The slice is valid only during the call.
+func Read[R Row](r *Run, c Cell, visit func([]R)) error {
+	if rowTypes[c.Kind] != reflect.TypeFor[R]() {
+		return fmt.Errorf("the rows of %s are not of type %v", c.Kind, reflect.TypeFor[R]())
+	}
+	var rows []R
+	return r.eachTable(c, func(t *Table) error {
+		rows = rowsOf(t, rows)
+		visit(rows)
+		return nil
+	})
+}
+
+// Warnings says what a reader of the run should know about its files.
+func (r *Run) Warnings() []string {
+	var warnings []string
+	for _, bad := range r.Bad() {
+		warnings = append(warnings, fmt.Sprintf("%s is not counted: %s. The next run sets it aside and redoes any missing work.", bad.Path, bad.Reason))
+	}
+	estimators, architectures, outside := map[int]bool{}, map[string]bool{}, len(r.Manifest.Retired) > 0
+	for _, c := range r.Manifest.Cells {
+		for _, f := range r.files[c.ID] {
+			estimators[f.Estimator], architectures[filepath.Base(f.Platform)], outside = true, true, outside || f.Last > c.Units
+		}
+	}
+	if len(estimators) > 1 {
+		warnings = append(warnings, fmt.Sprintf("These results were made by different versions of the estimator %v. Before publishing, run the study again with --out NEW_DIR.",
+			slices.Sorted(maps.Keys(estimators))))
+	}
+	if len(architectures) > 1 {
+		warnings = append(warnings, fmt.Sprintf("These results were made on different architectures %v, whose last digits differ.",
+			slices.Sorted(maps.Keys(architectures))))
+	}
+	if outside {
+		warnings = append(warnings, "The run directory also holds results that the study no longer asks for. They are kept, but not counted.")
+	}
+	return warnings
+}

@@ -1,0 +1,190 @@
+package summary
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// A Stat names a performance measure.
+type Stat string
+
+// The measures. docs/tables.md has their formulas.
+const (
+	Mean               Stat = "mean"
+	Median             Stat = "median"
+	SD                 Stat = "sd"
+	Bias               Stat = "bias"
+	RMSE               Stat = "rmse"
+	Coverage           Stat = "coverage"
+	MedianBias         Stat = "median_bias"
+	RelativeBias       Stat = "relative_bias"
+	MAE                Stat = "mae"
+	IQR                Stat = "iqr"
+	ModelSE            Stat = "model_se"
+	SERatio            Stat = "se_ratio"
+	IntervalLength     Stat = "ci_length"
+	ReplicationsNeeded Stat = "replications_needed"
+)
+
+// Stats lists all measures.
+func Stats() []Stat {
+	return []Stat{
+		Mean, Median, SD, Bias, RMSE, Coverage, MedianBias, RelativeBias, MAE, IQR,
+		ModelSE, SERatio, IntervalLength, ReplicationsNeeded,
+	}
+}
+
+// A Measure is a statistic and its Monte Carlo standard error. Either is NaN
+// where it is not defined.
+type Measure struct{ Value, MCSE float64 }
+
+// A Parameter summarises the estimates of one parameter in one cell.
+type Parameter struct {
+	Name  string
+	Truth float64 // NaN if there is none
+	// N counts the estimates, and NStdErrors those that have a standard error.
+	N, NStdErrors int
+	Measures      map[Stat]Measure
+}
+
+func describe(name string, truth float64, estimates, stdErrors []float64, options Options) Parameter {
+	n := float64(len(estimates))
+	p := Parameter{Name: name, Truth: truth, N: len(estimates), Measures: map[Stat]Measure{}}
+	set := func(stat Stat, m Measure) {
+		if math.IsInf(m.Value, 0) {
+			m.Value = math.NaN()
+		}
+		if math.IsNaN(m.Value) || math.IsInf(m.MCSE, 0) {
+			m.MCSE = math.NaN()
+		}
+		p.Measures[stat] = m
+	}
+	mean := average(estimates, func(t float64) float64 { return t })
+	sd := standardDeviation(estimates, mean.Value)
+	set(Mean, mean)
+	set(SD, sd)
+	set(Bias, Measure{mean.Value - truth, mean.MCSE})
+	set(RelativeBias, Measure{(mean.Value - truth) / truth, mean.MCSE / math.Abs(truth)})
+	set(RMSE, rootMeanSquare(estimates, truth))
+	set(MAE, average(estimates, func(t float64) float64 { return math.Abs(t - truth) }))
+	set(ReplicationsNeeded, Measure{math.Ceil(sd.Value * sd.Value / (options.TargetMCSE * options.TargetMCSE)), math.NaN()})
+
+	// Wald intervals are t ± z·s.
+	z, covered := distuv.UnitNormal.Quantile((1+options.Level)/2), 0
+	known := make([]float64, 0, len(stdErrors))
+	for i, s := range stdErrors {
+		if math.IsNaN(s) {
+			continue
+		}
+		if known = append(known, s); math.Abs(estimates[i]-truth) <= z*s {
+			covered++
+		}
+	}
+	p.NStdErrors = len(known)
+	coverage := share(covered, len(known))
+	if math.IsNaN(truth) {
+		coverage.Value = truth
+	}
+	set(Coverage, coverage)
+	set(IntervalLength, average(known, func(s float64) float64 { return 2 * z * s }))
+	squared := average(known, func(s float64) float64 { return s * s })
+	modelSE := math.Sqrt(squared.Value)
+	set(ModelSE, Measure{modelSE, squared.MCSE / (2 * modelSE)})
+
+	// By the delta method, a fit moves ln(model SE/SD) by
+	//
+	//	(s² − mean s²)/(2 n_s mean s²) − ((t − mean)² − SD²)/(2 n SD²)
+	spread := 0.0
+	for i, t := range estimates {
+		influence := -((t-mean.Value)*(t-mean.Value)/(sd.Value*sd.Value) - 1) / (2 * n)
+		if s := stdErrors[i]; !math.IsNaN(s) {
+			influence += (s*s/squared.Value - 1) / (2 * float64(len(known)))
+		}
+		spread += influence * influence
+	}
+	set(SERatio, Measure{modelSE / sd.Value, modelSE / sd.Value * math.Sqrt(spread)})
+
+	slices.Sort(estimates)
+	median := Measure{quantile(estimates, 0.5), sparsity(estimates, 0.5) / (2 * math.Sqrt(n))}
+	set(Median, median)
+	set(MedianBias, Measure{median.Value - truth, median.MCSE})
+	// Sample quantiles at a ≤ b have covariance a(1−b)·sparsity(a)·sparsity(b)/n.
+	low, high := sparsity(estimates, 0.25), sparsity(estimates, 0.75)
+	set(IQR, Measure{quantile(estimates, 0.75) - quantile(estimates, 0.25), math.Sqrt((3*low*low + 3*high*high - 2*low*high) / (16 * n))})
+	return p
+}
+
+// share has the error √(C(1−C)/n).
+func share(hits, n int) Measure {
+	c := float64(hits) / float64(n)
+	return Measure{c, math.Sqrt(c * (1 - c) / float64(n))}
+}
+
+// average is the mean of f(x), with the error SD/√n.
+func average(xs []float64, f func(float64) float64) Measure {
+	n, total, squares := float64(len(xs)), 0.0, 0.0
+	for _, x := range xs {
+		total += f(x)
+	}
+	for _, x := range xs {
+		d := f(x) - total/n
+		squares += d * d
+	}
+	return Measure{total / n, math.Sqrt(squares / (n - 1) / n)}
+}
+
+// jackknife is √((n−1)/n Σ (θ₍ᵢ₎ − θ̄)²), for the statistic without each x.
+func jackknife(xs []float64, without func(x float64) float64) float64 {
+	return float64(len(xs)-1) * average(xs, without).MCSE
+}
+
+func sumOfSquares(xs []float64, centre float64) float64 {
+	total := 0.0
+	for _, x := range xs {
+		total += (x - centre) * (x - centre)
+	}
+	return total
+}
+
+// standardDeviation has the divisor n−1. Leaving x out takes n/(n−1)·(x − mean)²
+// from the sum of squares.
+func standardDeviation(xs []float64, mean float64) Measure {
+	n, squares := float64(len(xs)), sumOfSquares(xs, mean)
+	if n < 2 {
+		return Measure{math.NaN(), math.NaN()}
+	}
+	return Measure{math.Sqrt(squares / (n - 1)), jackknife(xs, func(x float64) float64 {
+		return math.Sqrt(max(0, squares-n/(n-1)*(x-mean)*(x-mean)) / (n - 2))
+	})}
+}
+
+func rootMeanSquare(xs []float64, truth float64) Measure {
+	n, squares := float64(len(xs)), sumOfSquares(xs, truth)
+	return Measure{math.Sqrt(squares / n), jackknife(xs, func(x float64) float64 {
+		return math.Sqrt(max(0, squares-(x-truth)*(x-truth)) / (n - 1))
+	})}
+}
+
+// quantile interpolates between order statistics as R and NumPy do by default,
+// which gonum's does not offer.
+func quantile(sorted []float64, p float64) float64 {
+	if len(sorted) == 0 {
+		return math.NaN()
+	}
+	whole, part := math.Modf(p * float64(len(sorted)-1))
+	below, above := sorted[int(whole)], sorted[min(int(whole)+1, len(sorted)-1)]
+	return below + part*(above-below)
+}
+
+// sparsity is the slope of the quantile function at p, across the binomial 95%
+// interval p ± 1.96 √(p(1−p)/n).
+func sparsity(sorted []float64, p float64) float64 {
+	if len(sorted) < 2 {
+		return math.NaN()
+	}
+	reach := 1.96 * math.Sqrt(p*(1-p)/float64(len(sorted)))
+	low, high := max(0, p-reach), min(1, p+reach)
+	return (quantile(sorted, high) - quantile(sorted, low)) / (high - low)
+}

@@ -1,0 +1,123 @@
+package results
+
+import (
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+)
+
+// A Table holds rows of one type, by column. It is how rows of any type are
+// stored, merged and exported.
+type Table struct {
+	columns []column
+	rows    int
+}
+
+// A column has texts, or else numbers, which stand for integers and truth values too.
+type column struct {
+	name    string
+	kind    reflect.Kind
+	isUnit  bool
+	texts   []string
+	numbers []float64
+}
+
+func (c *column) isNull(i int) bool {
+	if c.kind == reflect.String {
+		return c.texts[i] == ""
+	}
+	return math.IsNaN(c.numbers[i])
+}
+
+func emptyTable(row reflect.Type) *Table {
+	t := &Table{columns: make([]column, row.NumField())}
+	for i := range t.columns {
+		field := row.Field(i)
+		name, isUnit := strings.CutSuffix(field.Tag.Get("column"), ",unit")
+		t.columns[i] = column{name: name, kind: field.Type.Kind(), isUnit: isUnit}
+	}
+	return t
+}
+
+// NewTable returns the rows as a table.
+func NewTable[R Row](rows []R) *Table {
+	t, all := emptyTable(reflect.TypeFor[R]()), reflect.ValueOf(rows)
+	t.rows = len(rows)
+	for j := range t.columns {
+		c := &t.columns[j]
+		if c.kind == reflect.String {
+			c.texts = make([]string, len(rows))
+		} else {
+			c.numbers = make([]float64, len(rows))
+		}
+		for i := range rows {
+			switch field := all.Index(i).Field(j); c.kind {
+			case reflect.String:
+				c.texts[i] = field.String()
+			case reflect.Float64:
+				c.numbers[i] = field.Float()
+			case reflect.Int:
+				c.numbers[i] = float64(field.Int())
+			default:
+				if field.Bool() {
+					c.numbers[i] = 1
+				}
+			}
+		}
+	}
+	return t
+}
+
+// rowsOf is the inverse of NewTable. It reuses the memory of rows.
+func rowsOf[R Row](t *Table, rows []R) []R {
+	rows = slices.Grow(rows[:0], t.rows)[:t.rows]
+	all := reflect.ValueOf(rows)
+	for i := range rows {
+		row := all.Index(i)
+		for j := range t.columns {
+			switch c, field := &t.columns[j], row.Field(j); c.kind {
+			case reflect.String:
+				field.SetString(c.texts[i])
+			case reflect.Float64:
+				field.SetFloat(c.numbers[i])
+			case reflect.Int:
+				field.SetInt(int64(c.numbers[i]))
+			default:
+				field.SetBool(c.numbers[i] == 1)
+			}
+		}
+	}
+	return rows
+}
+
+// Append adds the rows of more, which is of the same type.
+func (t *Table) Append(more *Table) {
+	for j := range t.columns {
+		c := &t.columns[j]
+		c.texts = append(c.texts, more.columns[j].texts...)
+		c.numbers = append(c.numbers, more.columns[j].numbers...)
+	}
+	t.rows += more.rows
+}
+
+// slice returns rows from to to−1, sharing their memory.
+func (t *Table) slice(from, to int) *Table {
+	part := &Table{slices.Clone(t.columns), to - from}
+	for j := range part.columns {
+		if c := &part.columns[j]; c.kind == reflect.String {
+			c.texts = c.texts[from:to]
+		} else {
+			c.numbers = c.numbers[from:to]
+		}
+	}
+	return part
+}
+
+// within returns the rows of a range of units. Rows are in order of their units.
+func (t *Table) within(r Range) *Table {
+	units := t.columns[slices.IndexFunc(t.columns, func(c column) bool { return c.isUnit })].numbers
+	from, _ := slices.BinarySearch(units, float64(r.First))
+	to, _ := slices.BinarySearch(units, float64(r.Last+1))
+	return t.slice(from, to)
+}

@@ -1,0 +1,48 @@
+package study
+
+import (
+	"fmt"
+
+	"github.com/mcrun/mcrun/stmar"
+)
+
+const (
+	maxPopulations    = 100_000
+	maxPopulationSize = 10_000
+	maxGenerations    = 10_000
+)
+
+// likelihoods is indexed by stmar.Likelihood.
+var likelihoods = []string{"conditional", "exact"}
+
+func readEstimation(t *table, o stmar.Options) stmar.Options {
+	defer t.finish()
+	var likelihood string
+	if optional(t, "likelihood", &likelihood, oneOf(likelihoods...)) && likelihood == "exact" {
+		o.Likelihood = stmar.Exact
+	}
+	bound := numberIf("above 2 and at most 1e6", func(nu float64) bool { return nu > 2 && nu <= 1e6 })
+	optional(t, "nu_min", &o.NuMin, bound)
+	optional(t, "nu_max", &o.NuMax, bound)
+	if o.NuMin >= o.NuMax {
+		t.fail("nu_min", fmt.Sprintf("%v is not below nu_max = %v; lower it, or raise nu_max", o.NuMin, o.NuMax))
+	}
+
+	fixed := optional(t, "populations", &o.MinPopulations, count(1, maxPopulations))
+	if fixed {
+		o.MaxPopulations = o.MinPopulations
+	}
+	optional(t, "max_populations", &o.MaxPopulations, count(1, maxPopulations))
+	if fixed && o.MaxPopulations < o.MinPopulations {
+		t.fail("max_populations", fmt.Sprintf("%d is below populations = %d; raise it, or leave it out", o.MaxPopulations, o.MinPopulations))
+	}
+	o.MinPopulations = min(o.MinPopulations, o.MaxPopulations)
+	optional(t, "population_size", &o.PopulationSize, count(2, maxPopulationSize))
+	optional(t, "generations", &o.Generations, count(0, maxGenerations))
+
+	share := numberIf("from 0 to below 1", func(x float64) bool { return x >= 0 && x < 1 })
+	optional(t, "spike_alpha", &o.SpikeAlpha, share)
+	optional(t, "spike_scale", &o.SpikeScale, share)
+	optional(t, "spike_root", &o.SpikeRoot, numberIf("from 1 to 2", func(x float64) bool { return x >= 1 && x <= 2 }))
+	return o
+}

@@ -1,0 +1,84 @@
+package study
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/BurntSushi/toml"
+
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/stmar"
+)
+
+// The limits of a study. docs/study-file.md states them.
+const (
+	maxMegabytes    = 1
+	maxNesting      = 16
+	maxOrder        = 50
+	maxRegimes      = 10
+	maxSampleSize   = 10_000_000
+	maxReplications = 10_000_000
+	maxCells        = 20_000
+	maxFits         = 100_000_000
+	maxShards       = 1_000_000
+	maxBatchSize    = 10_000_000
+	maxNameLength   = 100
+)
+
+const defaultBatchSize = 250
+
+// Load reads and checks a study file. Its error lists every mistake, each with
+// its line, key and remedy.
+func Load(path string) (*Study, error) {
+	data, err := text.ReadFile(path, maxMegabytes)
+	if err != nil {
+		return nil, err
+	}
+	source, guessed, err := text.Decode(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	lines, tooDeep := locateKeys(source)
+	if tooDeep > 0 {
+		return nil, fmt.Errorf("%s:%d: nested more than %d levels deep; check the brackets", path, tooDeep, maxNesting)
+	}
+	root := &table{file: &file{path: path, lines: lines, guessed: guessed}}
+	if _, err := toml.Decode(source, &root.values); err != nil {
+		return nil, syntaxError(path, source, err)
+	}
+	s := read(root)
+	s.Source, s.Warnings = source, root.file.warnings
+	if err := root.file.err(); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func syntaxError(path, source string, err error) error {
+	parse, ok := errors.AsType[toml.ParseError](err)
+	if !ok {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	lines := strings.Split(source, "\n")
+	line := strings.TrimSpace(lines[max(0, min(len(lines), parse.Position.Line)-1)])
+	remedy := `write key = value, with text in "quotes", lists in [brackets] and numbers like 0.5`
+	if strings.ContainsAny(line, "“”‘’−–\u00a0") {
+		remedy = "the line has typographic quotes, dashes or spaces; retype them in a plain text editor"
+	}
+	return fmt.Errorf("%s:%d: not valid TOML: %.200s\n    %.100s\n  %s", path, parse.Position.Line, parse.Message, line, remedy)
+}
+
+func read(root *table) *Study {
+	base := filepath.Base(root.file.path)
+	s := &Study{Name: strings.TrimSuffix(base, filepath.Ext(base)), Seed: 1, BatchSize: defaultBatchSize}
+	optional(root, "name", &s.Name, name)
+	optional(root, "seed", &s.Seed, integer)
+	optional(root, "batch_size", &s.BatchSize, count(1, maxBatchSize))
+	s.Estimation = readEstimation(root.section("estimation"), stmar.DefaultOptions())
+	s.Models = readModels(root.sections("model"))
+	readSimulation(root, s)
+	root.finish()
+	return s
+}

@@ -1,0 +1,55 @@
+package study
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/text"
+)
+
+// A file collects what is wrong with a study file.
+type file struct {
+	path     string
+	lines    map[string]int
+	guessed bool // its encoding
+	problems []problem
+	warnings []string
+}
+
+type problem struct {
+	line    int
+	message string
+}
+
+// describe places a message at a key, or failing that at what encloses the key.
+func (f *file) describe(key, message string) problem {
+	for near := key; near != ""; near = near[:max(0, strings.LastIndexAny(near, ".["))] {
+		if line := f.lines[near]; line > 0 {
+			return problem{line, fmt.Sprintf("%s:%d: %s: %s", f.path, line, key, message)}
+		}
+	}
+	return problem{0, fmt.Sprintf("%s: %s: %s", f.path, key, message)}
+}
+
+func (f *file) err() error {
+	const mostShown = 50
+	switch len(f.problems) {
+	case 0:
+		return nil
+	case 1:
+		return errors.New(f.problems[0].message)
+	}
+	slices.SortStableFunc(f.problems, func(a, b problem) int { return cmp.Compare(a.line, b.line) })
+	f.problems = slices.Compact(f.problems)
+	lines := []string{fmt.Sprintf("the study file has %s:", text.Count(len(f.problems), "mistake"))}
+	for _, p := range f.problems[:min(len(f.problems), mostShown)] {
+		lines = append(lines, p.message)
+	}
+	if more := len(f.problems) - mostShown; more > 0 {
+		lines = append(lines, fmt.Sprintf("and %s more", text.Thousands(more)))
+	}
+	return errors.New(strings.Join(lines, "\n  "))
+}

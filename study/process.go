@@ -1,0 +1,95 @@
+package study
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/stmar"
+)
+
+// readSimulation reads the keys of a study on simulated data.
+func readSimulation(root *table, s *Study) {
+	required(root, "replications", "500", &s.Replications, count(1, maxReplications))
+	var sizes []int
+	optional(root, "sample_sizes", &sizes, sampleSizes)
+	root.require("process", "a [[process]] section; 'mcrun init' writes one")
+	cells, names := 0, map[string]bool{}
+	for i, t := range root.sections("process") {
+		p := readProcess(t, fmt.Sprint("process", i+1), s.Estimation)
+		if names[p.Name] {
+			t.fail("name", fmt.Sprintf("duplicate name %q; give each process its own", p.Name))
+		}
+		owner := t
+		if !t.has("sample_sizes") {
+			root.require("sample_sizes", "sample_sizes = [500, 1000]")
+			p.SampleSizes, owner = sizes, root
+		}
+		s.Processes, names[p.Name] = append(s.Processes, p), true
+		if cells += len(p.SampleSizes) * len(s.modelsOf(p)); cells > maxCells {
+			root.fail("process", fmt.Sprintf("processes × sample sizes × models exceed the limit of %s cells; split the study", text.Thousands(maxCells)))
+			return
+		}
+		if len(p.SampleSizes) > 0 {
+			checkLength(owner, "sample_sizes", p.SampleSizes[0], s.modelsOf(p))
+		}
+	}
+	checkSize(root, s, cells)
+}
+
+func sampleSizes(v value) ([]int, error) {
+	sizes, err := set(maxCells, count(1, maxSampleSize))(v)
+	slices.Sort(sizes)
+	return sizes, err
+}
+
+// checkLength names the largest model that the terms are too few for.
+func checkLength(t *table, key string, terms int, models []*Model) {
+	if len(models) == 0 {
+		return
+	}
+	m := slices.MaxFunc(models, func(a, b *Model) int { return a.Spec.MinTerms() - b.Spec.MinTerms() })
+	if terms < m.Spec.MinTerms() {
+		t.fail(key, fmt.Sprintf("T = %d is too small for %s, which has %d parameters; use at least %d",
+			terms, m.Name, m.Spec.NumParameters(), m.Spec.MinTerms()))
+	}
+}
+
+func checkSize(root *table, s *Study, cells int) {
+	if cells*s.Replications > maxFits {
+		root.fail("replications", fmt.Sprintf("the study has %s; the limit is %s, so split it",
+			text.Count(cells*s.Replications, "fit"), text.Thousands(maxFits)))
+	} else if shards := cells * ((s.Replications + s.BatchSize - 1) / s.BatchSize); shards > maxShards {
+		root.fail("batch_size", fmt.Sprintf("the study has %s; the limit is %s, so raise batch_size",
+			text.Count(shards, "shard"), text.Thousands(maxShards)))
+	}
+}
+
+func readProcess(t *table, defaultName string, options stmar.Options) *Process {
+	defer t.finish()
+	p := &Process{Name: defaultName}
+	optional(t, "name", &p.Name, name)
+	optional(t, "sample_sizes", &p.SampleSizes, sampleSizes)
+	t.require("regimes", "regimes = "+regimesExample)
+	var orders []int
+	if p.Model, orders = readRegimes(t, "regimes"); p.Model == nil {
+		return p
+	}
+	spec := stmar.Spec{P: p.Model.P(), M: p.Model.M(), Orders: orders, Nu: make([]float64, p.Model.M())}
+	regimes, tied := p.Model.Regimes(), false
+	for i, r := range regimes {
+		tied = tied || i > 0 && regimes[i-1].Alpha-r.Alpha < 1e-9
+		if math.IsInf(r.Nu, 1) {
+			spec.Nu[i] = r.Nu
+		} else if r.Nu < options.NuMin || r.Nu > options.NuMax {
+			t.warn("regimes", fmt.Sprintf("nu = %v lies outside nu_min = %v and nu_max = %v, so no estimate can reach it; widen them in [estimation]",
+				r.Nu, options.NuMin, options.NuMax))
+		}
+	}
+	if tied {
+		t.warn("regimes", "equal weights make the order of the regimes arbitrary, so the tables will mix them up; use aggregate --relabel")
+	}
+	p.own = &Model{Name: defaultModelName(spec), Spec: spec}
+	return p
+}

@@ -1,0 +1,86 @@
+// Package study reads a study file into a validated [Study] and its cells.
+//
+// [Load] reports every mistake in the file at once. A Study must not be
+// modified: the workers of a run share it.
+package study
+
+import (
+	"path/filepath"
+	"strings"
+
+	"github.com/mcrun/mcrun/stmar"
+)
+
+// A Study is a study file, checked and with its defaults filled in.
+type Study struct {
+	Name         string
+	Seed         int64
+	Replications int
+	BatchSize    int // replications in a shard
+	Processes    []*Process
+	// Models is empty if each process is fitted by its own specification.
+	Models     []*Model
+	Estimation stmar.Options
+
+	// Warnings are about things that are allowed but may surprise.
+	Warnings []string
+	// Source is the file's text.
+	Source string
+}
+
+// A Process generates simulated paths.
+type Process struct {
+	Name        string
+	Model       *stmar.Model // regimes by falling α
+	SampleSizes []int
+	own         *Model
+}
+
+// A Model is something to fit.
+type Model struct {
+	Name  string
+	Spec  stmar.Spec
+	Start *stmar.Model // nil for a search
+}
+
+// A Cell is one model fitted to the paths of one process and sample size.
+type Cell struct {
+	Process    *Process
+	SampleSize int
+	Model      *Model
+}
+
+// Cells lists the cells by process, then sample size, then model.
+func (s *Study) Cells() []Cell {
+	var cells []Cell
+	for _, p := range s.Processes {
+		for _, size := range p.SampleSizes {
+			for _, m := range s.modelsOf(p) {
+				cells = append(cells, Cell{p, size, m})
+			}
+		}
+	}
+	return cells
+}
+
+func (s *Study) modelsOf(p *Process) []*Model {
+	if len(s.Models) == 0 && p.own != nil {
+		return []*Model{p.own}
+	}
+	return s.Models
+}
+
+// DefaultDir is the run directory that is used without --out: runs/NAME, less
+// anything in the name that would make it another path.
+func (s *Study) DefaultDir() string {
+	name := strings.Map(func(r rune) rune {
+		if strings.ContainsRune(`/\:*?"<>|`, r) {
+			return '-'
+		}
+		return r
+	}, s.Name)
+	if name = strings.Trim(name, ". "); name == "" {
+		name = "study"
+	}
+	return filepath.Join("runs", name)
+}
