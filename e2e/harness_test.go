@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -59,7 +60,7 @@ func newUser(t *testing.T) *user {
 
 // with returns the same user with more environment variables.
 func (u *user) with(env ...string) *user {
-	return &user{u.T, u.dir, append(env, u.env...)}
+	return &user{u.T, u.dir, slices.Concat(u.env, env)}
 }
 
 func (u *user) check(err error) {
@@ -115,9 +116,10 @@ func (u *user) start(name string, args ...string) *process {
 	if name == "mcrun" || name == "aggregate" {
 		name = filepath.Join(binDir, name)
 	}
-	p := &process{Cmd: exec.CommandContext(u.Context(), name, args...), user: u}
+	p := &process{Cmd: exec.Command(name, args...), user: u}
 	p.Dir, p.Env, p.Stdout, p.Stderr = u.dir, append(os.Environ(), u.env...), &p.stdout, &p.stderr
 	u.check(p.Start())
+	u.Cleanup(func() { _ = p.Process.Kill() }) // it has ended already, unless the test failed
 	return p
 }
 

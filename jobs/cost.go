@@ -20,6 +20,9 @@ func fitCost(m *study.Model, terms int, options stmar.Options) float64 {
 	return float64(climbs*(15+m.Spec.NumParameters())) * evaluation
 }
 
+// fitBytes allows for the copies of a series that a fit makes.
+func fitBytes(terms int) int { return 8 * 8 * terms }
+
 // pilot times a few units of the cells that the shards belong to, cheapest
 // first, for at most about the given time, and keeps none of their results. It
 // returns the seconds that a unit of each cell takes. Cells that it did not
@@ -56,7 +59,7 @@ func (p *Plan) pilot(ctx context.Context, shards []shard, limit time.Duration) [
 
 // ExpectedCPU estimates the CPU time of the missing work, from a short pilot.
 func (p *Plan) ExpectedCPU(ctx context.Context) time.Duration {
-	shards := p.missing(nil)
+	shards := p.shards(missing(p.Run))
 	return duration(totalSeconds(shards, p.pilot(ctx, shards, time.Second/2)))
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -83,7 +84,7 @@ func TestAnInterruptedShardIsSaved(t *testing.T) {
 
 func TestALongShardSavesAsItGoes(t *testing.T) {
 	p, stored := smallPlan(t, 3, 3), []int(nil)
-	c := newCollector(p, p.missing(nil), func(Progress) {
+	c := newCollector(p, p.shards(missing(p.Run)), func(Progress) {
 		stored = append(stored, must(results.Open(p.Run.Dir)).Done(p.Run.Manifest.Cells[0]))
 	})
 	finished := make(chan unit, 3)
@@ -103,4 +104,50 @@ func TestAPanicBecomesAnError(t *testing.T) {
 	if err := p.RunLocal(t.Context(), 2, ignore); err == nil || !strings.Contains(err.Error(), "internal error") {
 		t.Errorf("got %v", err)
 	}
+}
+
+func TestPackingGivesEveryUnitToOneTask(t *testing.T) {
+	p := smallPlan(t, 97, 3)
+	all := missing(p.Run)
+	for _, n := range []int{1, 2, 7, 32, 33, 1000} {
+		tasks, given := p.pack(p.shards(all), []float64{1}, n, 1).tasks, unitSet{}
+		for _, task := range tasks {
+			if given.include(task); task.count() == 0 || task.count() > 97/len(tasks)+4 {
+				t.Errorf("%d tasks: one has %d units", n, task.count())
+			}
+		}
+		if len(tasks) != min(n, 33) || given.count() != 97 || all.without(given).count() != 0 {
+			t.Errorf("%d tasks: got %d, with %d units", n, len(tasks), given.count())
+		}
+	}
+}
+
+func TestGrantedCPUsHonoursSLURM(t *testing.T) {
+	t.Setenv("SLURM_CPUS_ON_NODE", "24(x2)")
+	for granted, want := range map[string]int{"1": 1, "100000": runtime.GOMAXPROCS(0)} {
+		if t.Setenv("SLURM_CPUS_PER_TASK", granted); GrantedCPUs() != want {
+			t.Errorf("granted %s: %d, want %d", granted, GrantedCPUs(), want)
+		}
+	}
+}
+
+// BenchmarkTenThousandShards plans and inspects a run of that many files.
+func BenchmarkTenThousandShards(b *testing.B) {
+	p := smallPlan(b, 10_000, 1)
+	b.Run("plan new", func(b *testing.B) {
+		for b.Loop() {
+			must(must(NewPlan(p.Study, p.Run.Dir)).DryRun(b.Context(), p.Study.Slurm))
+		}
+	})
+	must(0, p.RunLocal(b.Context(), GrantedCPUs(), ignore))
+	b.Run("plan done", func(b *testing.B) {
+		for b.Loop() {
+			must(NewPlan(p.Study, p.Run.Dir)).Shards()
+		}
+	})
+	b.Run("status", func(b *testing.B) {
+		for b.Loop() {
+			must(Inspect(b.Context(), must(results.Open(p.Run.Dir))))
+		}
+	})
 }

@@ -15,6 +15,8 @@ type work struct {
 	batch   int
 	// cost guesses the seconds that a unit takes. A pilot corrects it.
 	cost float64
+	// bytes bounds the memory that computing a unit takes.
+	bytes int
 }
 
 // A layout builds a study's manifest and the work of its cells side by side.
@@ -71,6 +73,7 @@ func (l *layout) addSimulated(c study.Cell) {
 	}, work{
 		batch: s.BatchSize,
 		cost:  fitCost(c.Model, c.SampleSize, s.Estimation),
+		bytes: fitBytes(c.SampleSize),
 		compute: func(ctx context.Context, number int) (*results.Table, error) {
 			r := replicate(ctx, s, c, number)
 			return results.NewTable(r.rows()), ctx.Err()

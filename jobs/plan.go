@@ -26,7 +26,7 @@ type Plan struct {
 
 // A shard is a range of the units of one cell.
 type shard struct {
-	Cell int `json:"cell"` // index in the manifest
+	Cell int // index in the manifest
 	results.Range
 }
 
@@ -71,7 +71,7 @@ func checkUnused(dir string) error {
 
 const logFolder = "logs"
 
-var resultFolders = []string{"forecasts", "maxima", "tests"}
+var resultFolders = []string{"forecasts", "maxima", "tests", submissionFolder}
 
 // Prepare makes the run directory describe the study, and sets bad files
 // aside. It returns those files.
@@ -101,23 +101,27 @@ func LoadFrozen(dir string) (*study.Study, error) {
 	if err != nil {
 		return nil, err
 	}
+	return loadFrozen(dir, manifest.Name)
+}
+
+func loadFrozen(dir, name string) (*study.Study, error) {
 	s, err := study.Load(filepath.Join(dir, frozenStudy))
 	if err == nil {
-		s.Name = manifest.Name
+		s.Name = name
 	}
 	return s, err
 }
 
 // Shards counts the shards that are missing.
-func (p *Plan) Shards() int { return len(p.missing(nil)) }
+func (p *Plan) Shards() int { return len(p.shards(missing(p.Run))) }
 
-// missing cuts what is neither stored nor taken into shards. Cuts fall on
-// multiples of the batch size, so that two runs at once write the same files.
-func (p *Plan) missing(taken map[string][]results.Range) []shard {
+// shards cuts units into shards. Cuts fall on multiples of the batch size, so
+// that two runs at once write the same files.
+func (p *Plan) shards(units unitSet) []shard {
 	var shards []shard
 	for i, c := range p.Run.Manifest.Cells {
 		batch := p.work[i].batch
-		for _, r := range results.Subtract(p.Run.Missing(c), taken[c.ID]) {
+		for _, r := range units[c.ID] {
 			for first := r.First; first <= r.Last; {
 				last := min(r.Last, (first+batch-1)/batch*batch)
 				shards = append(shards, shard{i, results.Range{First: first, Last: last}})

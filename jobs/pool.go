@@ -34,7 +34,7 @@ func GrantedCPUs() int {
 // RunLocal computes what is missing, and brings p.Run up to date. When ctx is
 // cancelled it saves the finished units and returns the cause.
 func (p *Plan) RunLocal(ctx context.Context, workers int, report func(Progress)) error {
-	if err := p.runShards(ctx, p.missing(nil), workers, report); err != nil {
+	if err := p.runShards(ctx, p.shards(missing(p.Run)), workers, report); err != nil {
 		return err
 	}
 	return p.rescan()

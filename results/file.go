@@ -10,6 +10,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/apache/arrow/go/v17/parquet/file"
@@ -74,6 +76,18 @@ func seal(data []byte) (before, after string) {
 func (c Cell) path(dir string, r Range) string {
 	label := text.Slug(fmt.Sprint(c.Process, " ", c.Model, c.Test))
 	return filepath.Join(dir, string(c.Kind), fmt.Sprintf("%s_T%d_%s_%d-%d.parquet", cmp.Or(label, "cell"), c.SampleSize, c.ID, r.First, r.Last))
+}
+
+var fileName = regexp.MustCompile(`_([0-9a-f]+)_(\d+)-(\d+)\.parquet$`)
+
+// parseName is the inverse of Cell.path. It returns zeros for another name.
+func parseName(path string) (cell string, r Range) {
+	if match := fileName.FindStringSubmatch(path); match != nil {
+		cell = match[1]
+		r.First, _ = strconv.Atoi(match[2])
+		r.Last, _ = strconv.Atoi(match[3])
+	}
+	return cell, r
 }
 
 // Save stores the rows of a range of the cell's units, as one file.

@@ -1,19 +1,14 @@
 package results
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
-	"os"
 	"path/filepath"
 	"reflect"
-	"runtime"
 	"slices"
 	"strings"
-
-	"golang.org/x/sync/errgroup"
 )
 
 // A Run is a run directory as it stood when it was scanned.
@@ -34,78 +29,6 @@ type storedFile struct {
 type BadFile struct {
 	Path   string `json:"path"`
 	Reason string `json:"reason"`
-}
-
-// Open reads the manifest in dir and checks every result file. It writes nothing.
-func Open(dir string) (*Run, error) {
-	m, err := ReadManifest(dir)
-	if err != nil {
-		return nil, err
-	}
-	return Scan(dir, m)
-}
-
-// Scan is Open with a given manifest. The folder need not exist.
-func Scan(dir string, m *Manifest) (*Run, error) {
-	for attempt := 1; ; attempt++ {
-		r, err := scanOnce(dir, m)
-		// Another process may have merged a file away since it was listed.
-		if !errors.Is(err, fs.ErrNotExist) || attempt == 5 {
-			return r, err
-		}
-	}
-}
-
-func scanOnce(dir string, m *Manifest) (*Run, error) {
-	paths, err := listFiles(dir)
-	if err != nil {
-		return nil, err
-	}
-	headers, damages := make([]header, len(paths)), make([]damage, len(paths))
-	var group errgroup.Group
-	group.SetLimit(min(8, runtime.GOMAXPROCS(0)))
-	for i, path := range paths {
-		group.Go(func() (err error) {
-			if _, headers[i], err = openFile(path); errors.As(err, &damages[i]) {
-				return nil
-			}
-			return err
-		})
-	}
-	if err := group.Wait(); err != nil {
-		return nil, err
-	}
-	r := &Run{Dir: dir, Manifest: m, files: map[string][]storedFile{}}
-	for i, path := range paths {
-		if damages[i] != "" {
-			r.damaged = append(r.damaged, BadFile{path, string(damages[i])})
-		} else {
-			r.files[headers[i].Cell] = append(r.files[headers[i].Cell], storedFile{path, headers[i]})
-		}
-	}
-	for _, files := range r.files {
-		slices.SortStableFunc(files, func(a, b storedFile) int { return cmp.Or(a.First-b.First, b.Last-a.Last) })
-	}
-	return r, nil
-}
-
-// listFiles lists folders rather than probing names, which NFS may answer from
-// a stale cache. Like other Parquet readers it passes over hidden files.
-func listFiles(dir string) ([]string, error) {
-	var paths []string
-	for _, kind := range slices.Sorted(maps.Keys(rowTypes)) {
-		folder := filepath.Join(dir, string(kind))
-		entries, err := os.ReadDir(folder)
-		if err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return nil, err
-		}
-		for _, entry := range entries {
-			if !entry.IsDir() && !strings.HasPrefix(entry.Name(), ".") {
-				paths = append(paths, filepath.Join(folder, entry.Name()))
-			}
-		}
-	}
-	return paths, nil
 }
 
 // Bad lists the files that are damaged, or belong to no cell of this run.
@@ -195,9 +118,24 @@ func (r *Run) Stamps(c Cell) []Stamp {
 	return stamps
 }
 
+// eachTable visits the cell's rows in order. If another process has merged a
+// file away since the scan, its units are found in the merged file.
 func (r *Run) eachTable(c Cell, visit func(*Table) error) error {
+	latest := r
 	for _, p := range r.pieces(c) {
 		t, err := loadFile(p.path, c.Kind, p.counted)
+		for attempt := 0; errors.Is(err, fs.ErrNotExist) && attempt < 5; attempt++ {
+			if holder, ok := latest.holder(c, p.counted); ok {
+				if t, err = loadFile(holder, c.Kind, p.counted); !errors.Is(err, fs.ErrNotExist) {
+					break
+				}
+			}
+			refreshed, failed := latest.Refresh()
+			if failed != nil {
+				return failed
+			}
+			latest = refreshed
+		}
 		if err == nil {
 			err = visit(t)
 		}
@@ -206,6 +144,16 @@ func (r *Run) eachTable(c Cell, visit func(*Table) error) error {
 		}
 	}
 	return nil
+}
+
+// holder finds a file with all of the given units.
+func (r *Run) holder(c Cell, units Range) (path string, ok bool) {
+	for _, f := range r.files[c.ID] {
+		if f.First <= units.First && units.Last <= f.Last {
+			return f.path, true
+		}
+	}
+	return "", false
 }
 
 // Read passes the cell's rows to visit, a file at a time, in order and each

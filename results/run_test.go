@@ -91,8 +91,10 @@ func TestWorkDoneTwiceIsCountedOnce(outer *testing.T) {
 		for _, f := range merged.files[m.Cells[0].ID] {
 			inFiles += f.Len()
 		}
-		if diff := cmp.Diff(want, readAll(merged), cmpopts.EquateNaNs()); diff != "" || inFiles != len(want)/2 {
-			t.Fatalf("merged files hold %d units; %s", inFiles, diff)
+		for _, view := range []*Run{merged, run} { // a scan from before the merge still reads
+			if diff := cmp.Diff(want, readAll(view), cmpopts.EquateNaNs()); diff != "" || inFiles != len(want)/2 {
+				t.Fatalf("merged files hold %d units; %s", inFiles, diff)
+			}
 		}
 	})
 }

@@ -58,7 +58,7 @@ func (r *Run) Merge() (*Run, error) {
 // once a file with all of its units is in place, so no interleaving loses work.
 func (r *Run) merge(c Cell, files []storedFile, union Range) error {
 	c.Units = union.Last
-	group := &Run{files: map[string][]storedFile{c.ID: files}}
+	group := &Run{Dir: r.Dir, files: map[string][]storedFile{c.ID: files}}
 	rows, stamp := emptyTable(rowTypes[c.Kind]), files[0].Stamp
 	stamp.Seconds = 0
 	for _, s := range group.Stamps(c) {

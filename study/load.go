@@ -78,6 +78,7 @@ func read(root *table) *Study {
 	optional(root, "batch_size", &s.BatchSize, count(1, maxBatchSize))
 	s.Estimation = readEstimation(root.section("estimation"), stmar.DefaultOptions())
 	s.Models = readModels(root.sections("model"))
+	s.Slurm = readSlurm(root.section("slurm"), defaultSlurm)
 	readSimulation(root, s)
 	root.finish()
 	return s

@@ -92,7 +92,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 func TestEveryMistakeIsReportedAtOnce(t *testing.T) {
 	wantErrors(t, edited("replications", "replicatons", "[500]", "[500, 500]", "[0.85]", "[1.2]", "nu = 8", "nu = 2",
 		"0.45", "0.5", "sigma2 = 0.30", "sigma2 = nan", "phi0 = -1.5", "phi_0 = -1.5")+"seed = 3\n",
-		"has 8 mistakes",
+		"found 8 mistakes",
 		`s.toml:2: replicatons: unknown key; did you mean "replications"?`,
 		"s.toml:3: sample_sizes: 500 appears twice",
 		"s.toml:7: process[1].regimes: alpha: the weights sum to 1.05",

@@ -14,7 +14,7 @@ import (
 type file struct {
 	path     string
 	lines    map[string]int
-	guessed bool // its encoding
+	guessed  bool // its encoding
 	problems []problem
 	warnings []string
 }
@@ -44,7 +44,7 @@ func (f *file) err() error {
 	}
 	slices.SortStableFunc(f.problems, func(a, b problem) int { return cmp.Compare(a.line, b.line) })
 	f.problems = slices.Compact(f.problems)
-	lines := []string{fmt.Sprintf("the study file has %s:", text.Count(len(f.problems), "mistake"))}
+	lines := []string{fmt.Sprintf("found %s:", text.Count(len(f.problems), "mistake"))}
 	for _, p := range f.problems[:min(len(f.problems), mostShown)] {
 		lines = append(lines, p.message)
 	}

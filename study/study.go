@@ -21,6 +21,7 @@ type Study struct {
 	// Models is empty if each process is fitted by its own specification.
 	Models     []*Model
 	Estimation stmar.Options
+	Slurm      Slurm
 
 	// Warnings are about things that are allowed but may surprise.
 	Warnings []string

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
 	"time"
 
@@ -19,8 +20,15 @@ func prepare(plan *jobs.Plan) error {
 	for _, bad := range moved {
 		cli.Say("warning: %s was moved to set-aside/: %s", bad.Path, bad.Reason)
 	}
+	if plan.Shards() > 0 {
+		for _, file := range tableFiles {
+			_ = os.Remove(filepath.Join(plan.Run.Dir, file.name)) // those of an earlier, smaller study, if any
+		}
+	}
 	return err
 }
+
+var tableFiles = []struct{ format, name string }{{"text", "tables.txt"}, {"csv", "tables.csv"}}
 
 func runLocal(plan *jobs.Plan, workers int) error {
 	ctx, start := cli.Interruptible(), time.Now()
@@ -55,7 +63,7 @@ func printTables(run *results.Run) error {
 	if err != nil {
 		return err
 	}
-	for _, file := range []struct{ format, name string }{{"text", "tables.txt"}, {"csv", "tables.csv"}} {
+	for _, file := range tableFiles {
 		options := report.DefaultOptions()
 		options.Format = file.format
 		content, err := report.Render(s, options)
@@ -70,7 +78,7 @@ func printTables(run *results.Run) error {
 		}
 	}
 	if s.Partial() {
-		return fmt.Errorf("the run is incomplete; see '%s'", text.Shell("mcrun", "status", run.Dir))
+		return fmt.Errorf("%w; see '%s'", errIncomplete, text.Shell("mcrun", "status", run.Dir))
 	}
 	return nil
 }

@@ -17,9 +17,9 @@ import (
 const maxWorkers = 4096
 
 type rootFlags struct {
-	out     string
-	local   bool
-	workers int
+	out                        string
+	local, slurm, dryRun, wait bool
+	workers                    int
 }
 
 func main() {
@@ -34,6 +34,8 @@ Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input, 128 + signal 
 		Example: `  mcrun init                  write study.toml, with comments
   mcrun study.toml            check it and show the plan
   mcrun study.toml --local    run it here and print the tables
+  mcrun study.toml --slurm    submit it to the cluster
+  mcrun status study.toml     see how far it is
   aggregate runs/study        print the tables again, in any format`,
 		Args: cli.OneArgument("one study file"),
 		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
@@ -41,13 +43,27 @@ Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input, 128 + signal 
 	root.PersistentFlags().StringVar(&flags.out, "out", "", "the run directory, `DIR` (default runs/NAME)")
 	root.Flags().BoolVar(&flags.local, "local", false, "run what is missing on this machine, then print the tables")
 	root.Flags().IntVar(&flags.workers, "workers", 0, "with --local, use `N` cores (default all that are granted)")
-	root.AddCommand(initCommand())
+	root.Flags().BoolVar(&flags.slurm, "slurm", false, "submit what is missing as a SLURM job array; the flags below go with this")
+	root.Flags().BoolVar(&flags.dryRun, "dry-run", false, "print the script and the sbatch command, and submit nothing")
+	root.Flags().BoolVar(&flags.wait, "wait", false, "wait for the jobs, then print the tables")
+	for _, flag := range slurmFlags {
+		root.Flags().String(flag[0], "", flag[1])
+	}
+	root.Flags().SortFlags = false
+	root.AddCommand(initCommand(), statusCommand(&flags.out), cancelCommand(&flags.out), replayCommand(&flags.out))
+	root.AddCommand(jobCommands()...)
 	cli.Main(root)
 }
 
 func (f *rootFlags) run(cmd *cobra.Command, arg string) error {
-	if cmd.Flags().Changed("workers") && (!f.local || f.workers < 1 || f.workers > maxWorkers) {
+	overrides := slurmOverrides(cmd.Flags())
+	switch {
+	case cmd.Flags().Changed("workers") && (!f.local || f.workers < 1 || f.workers > maxWorkers):
 		return cli.BadInputf("--workers goes with --local, and takes a number from 1 to %d", maxWorkers)
+	case f.local && f.slurm:
+		return cli.BadInputf("give --local or --slurm, not both")
+	case !f.slurm && (f.dryRun || f.wait || len(overrides) > 0):
+		return cli.BadInputf("--dry-run, --wait and the cluster's settings go with --slurm; add it")
 	}
 	if _, err := os.Stat(arg); err != nil {
 		var commands []string
@@ -65,10 +81,19 @@ func (f *rootFlags) run(cmd *cobra.Command, arg string) error {
 	for _, warning := range plan.Study.Warnings {
 		cli.Say("warning: %s", warning)
 	}
-	if f.local {
+	settings, err := plan.Study.Slurm.With(overrides)
+	switch {
+	case err != nil:
+		return cli.BadInput(err)
+	case f.local:
 		return runLocal(plan, cmp.Or(f.workers, jobs.GrantedCPUs()))
+	case f.dryRun:
+		return dryRun(plan, settings)
+	case f.slurm:
+		return submit(plan, settings, f.wait)
+	default:
+		return showPlan(plan, arg, f.out)
 	}
-	return showPlan(plan, arg, f.out)
 }
 
 // loadPlan reads a study file, or the frozen study of a run directory.

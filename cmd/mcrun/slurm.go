@@ -1,0 +1,154 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/mcrun/mcrun/internal/cli"
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/jobs"
+	"github.com/mcrun/mcrun/slurm"
+	"github.com/mcrun/mcrun/study"
+)
+
+// slurmFlags override the keys of [slurm] that have the same names.
+var slurmFlags = [][2]string{
+	{"partition", "the partition, `NAME`"},
+	{"account", "the account to charge, `NAME`"},
+	{"qos", "the quality of service, `NAME`"},
+	{"constraint", "the node `FEATURES` to ask for"},
+	{"cluster", "the cluster, `NAME`, at a site with several"},
+	{"time", "a task's time limit, `TIME`, as 30m or 2h (default from a pilot)"},
+	{"memory", "a task's memory, `SIZE`, as 500M (default from a pilot)"},
+	{"memory-per-cpu", "memory for each core, `SIZE`, in place of --memory"},
+	{"cpus-per-task", "`N` cores for each task (default 1)"},
+	{"max-concurrent", "run at most `N` tasks at once"},
+	{"max-tasks", "keep at most `N` jobs in the queue"},
+	{"task-work", "pack a task with about this much work, `TIME` (default 5m)"},
+	{"max-continuations", "continue work that is cut off at most `N` times (default 5)"},
+}
+
+func slurmOverrides(flags *pflag.FlagSet) map[string]string {
+	overrides := map[string]string{}
+	for _, flag := range slurmFlags {
+		if flags.Changed(flag[0]) {
+			overrides[flag[0]] = flags.Lookup(flag[0]).Value.String()
+		}
+	}
+	return overrides
+}
+
+func describeArray(a *jobs.Array) string {
+	memory := fmt.Sprintf("%d MB", a.Settings.MemoryMiB)
+	if a.Settings.MemoryPerCPUMiB > 0 {
+		memory = fmt.Sprintf("%d MB a core", a.Settings.MemoryPerCPUMiB)
+	}
+	return fmt.Sprintf("%s in %s of up to about %s, each asking for %s, %.0f min and %s",
+		text.Count(a.Shards, "shard"), text.Count(a.Tasks, "task"), text.Duration(a.Longest),
+		text.Count(a.Settings.CPUsPerTask, "core"), a.Settings.Time.Minutes(), memory)
+}
+
+func announce(a *jobs.Array) {
+	cli.Say("Submitted job %s: %s.", a.Job.ID, describeArray(a))
+	if a.NoFollowUp != nil {
+		cli.Say("warning: no follow-up job could be queued, so nothing will continue cut-off work or write the tables; "+
+			"run the same command again when the array has ended: %v", a.NoFollowUp)
+	}
+}
+
+func dryRun(plan *jobs.Plan, settings study.Slurm) error {
+	a, err := plan.DryRun(cli.Interruptible(), settings)
+	if err != nil {
+		return cli.BadInput(err)
+	}
+	if a == nil {
+		cli.Say("Nothing is missing in %s, so nothing would be submitted.", plan.Run.Dir)
+		return nil
+	}
+	cli.Say("Would submit %s.", describeArray(a))
+	return cli.Print(fmt.Sprintf("# The script, job.sh:\n%s\n# The array:\n%s\n\n# The job that continues cut-off work and writes the tables:\n%s\n",
+		a.Script, text.Shell(a.Commands[0]...), text.Shell(a.Commands[1]...)))
+}
+
+func submit(plan *jobs.Plan, settings study.Slurm, wait bool) error {
+	if err := slurm.Installed(); err != nil {
+		return fmt.Errorf("%w; log in to the cluster, or run on this machine with --local", err)
+	}
+	if ignored := slurm.Ignored(); len(ignored) > 0 {
+		cli.Say("warning: ignoring %s; put such settings under [slurm] in the study file", strings.Join(ignored, ", "))
+	}
+	ctx := cli.Interruptible()
+	if err := prepare(plan); err != nil {
+		return err
+	}
+	a, err := plan.Submit(ctx, settings)
+	switch {
+	case errors.Is(err, slurm.ErrUncertain):
+		return fmt.Errorf("%w\nRun the same command again later: it looks the job up first", err)
+	case err != nil:
+		return fmt.Errorf("%w\nNothing was queued and nothing is lost. Correct [slurm] or its flags if need be, and run the command again", err)
+	case a != nil:
+		announce(a)
+	case plan.Shards() == 0:
+		cli.Say("Nothing is missing in %s.", plan.Run.Dir)
+		return printTables(plan.Run)
+	default:
+		cli.Say("All that is missing is already queued or running.")
+	}
+	follow := text.Shell("mcrun", "status", plan.Run.Dir)
+	if !wait {
+		cli.Say("Follow it with: %s", follow)
+		return nil
+	}
+	meter, before, said := cli.NewMeter(), -1, map[string]bool{}
+	st, err := plan.Wait(ctx, func(st *jobs.Status) {
+		if before < 0 {
+			before = st.Done
+		}
+		for _, warning := range st.Warnings {
+			if !said[warning] {
+				cli.Say("warning: %s", warning)
+			}
+			said[warning] = true
+		}
+		meter.Show(st.Done, st.Planned, float64(st.Done-before)/float64(max(1, st.Planned-before)))
+	})
+	meter.Close()
+	if err != nil {
+		return fmt.Errorf("%w\nThe jobs go on. Follow them with: %s", err, follow)
+	}
+	if !st.Complete {
+		cli.Say("%s", statusText(st))
+		return errIncomplete
+	}
+	return printTables(plan.Run)
+}
+
+// jobCommands are what the batch script runs.
+func jobCommands() []*cobra.Command {
+	const what = "one submission folder"
+	return []*cobra.Command{{
+		Use: jobs.TaskCommand, Hidden: true, Args: cli.OneArgument(what),
+		RunE: func(_ *cobra.Command, args []string) error {
+			return jobs.RunTask(cli.Interruptible(), args[0], os.Stderr)
+		},
+	}, {
+		Use: jobs.FollowUpCommand, Hidden: true, Args: cli.OneArgument(what),
+		RunE: func(_ *cobra.Command, args []string) error {
+			next, run, err := jobs.FollowUp(cli.Interruptible(), args[0])
+			if err != nil {
+				return err
+			}
+			if next != nil {
+				announce(next)
+				return nil
+			}
+			return printTables(run)
+		},
+	}}
+}

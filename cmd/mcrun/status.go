@@ -1,0 +1,97 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mcrun/mcrun/internal/cli"
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/jobs"
+)
+
+var errIncomplete = errors.New("the run is incomplete")
+
+const aRun = "one run directory or study file"
+
+func statusCommand(out *string) *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "status DIR",
+		Short: "Show what is done, running, queued, failed and missing",
+		Long:  "Show what is done, running, queued, failed and missing, and the next command to type.\nThe exit status is 0 if the run is complete, and 1 if it is not.",
+		Args:  cli.OneArgument(aRun),
+		RunE: func(_ *cobra.Command, args []string) error {
+			run, err := cli.OpenRun(args[0], *out)
+			if err != nil {
+				return err
+			}
+			st, err := jobs.Inspect(cli.Interruptible(), run)
+			if err != nil {
+				return err
+			}
+			report := []byte(text.Printable(statusText(st)))
+			if asJSON {
+				report, err = json.MarshalIndent(st, "", "  ")
+			}
+			if err == nil {
+				err = cli.Print(string(report) + "\n")
+			}
+			if err == nil && !st.Complete {
+				err = errIncomplete
+			}
+			return err
+		},
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the status as JSON")
+	return cmd
+}
+
+func statusText(st *jobs.Status) string {
+	shown, heading := 6, "Cell\tPlanned\tDone\tRunning\tQueued\tFailed\tMissing"
+	if st.Unknown > 0 {
+		shown, heading = 7, heading+"\tUnknown"
+	}
+	lines := []string{heading}
+	add := func(name string, t jobs.Tally) {
+		for _, n := range []int{t.Planned, t.Done, t.Running, t.Queued, t.Failed, t.Missing, t.Unknown}[:shown] {
+			name += "\t" + text.Thousands(n)
+		}
+		lines = append(lines, name)
+	}
+	for _, c := range st.Cells {
+		add(c.Name, c.Tally)
+	}
+	add("Total", st.Tally)
+	report := aligned(lines) + "\n"
+	for _, n := range st.Notes {
+		if report += fmt.Sprintf("%s, %s: %s\n", n.State, text.Count(n.Tasks, "task"), n.Reason); n.Log != "" {
+			report += "  log: " + n.Log + "\n"
+		}
+	}
+	for _, warning := range st.Warnings {
+		report += "warning: " + warning + "\n"
+	}
+	return report + "Next: " + st.Next
+}
+
+func cancelCommand(out *string) *cobra.Command {
+	return &cobra.Command{
+		Use:   "cancel DIR",
+		Short: "Cancel the run's SLURM jobs, keeping what they have finished",
+		Args:  cli.OneArgument(aRun),
+		RunE: func(_ *cobra.Command, args []string) error {
+			run, err := cli.OpenRun(args[0], *out)
+			if err != nil {
+				return err
+			}
+			n, err := jobs.Cancel(cli.Interruptible(), run)
+			if err == nil {
+				cli.Say("Cancelled %s. Finished work is kept.", text.Count(n, "job"))
+			}
+			return err
+		},
+	}
+}

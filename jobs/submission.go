@@ -1,0 +1,128 @@
+package jobs
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/slurm"
+	"github.com/mcrun/mcrun/study"
+)
+
+const (
+	submissionFolder = "slurm"
+	submissionFile   = "submission.json"
+	scriptFile       = "job.sh"
+	cancelledFile    = "cancelled"
+)
+
+// A submission is one job array and the job that follows it up. Its folder in
+// the run directory holds all that they need, and is written before sbatch
+// runs, so a job can always be found again by its name.
+type submission struct {
+	Name    string    `json:"name"`
+	Study   string    `json:"study"`
+	Created time.Time `json:"created"`
+	// Continuation is 0 for what the user submitted, and counts up from there.
+	Continuation int         `json:"continuation"`
+	Settings     study.Slurm `json:"settings"`
+	Tasks        []unitSet   `json:"tasks"`
+
+	runDir string
+}
+
+func (s *submission) dir() string          { return filepath.Join(s.runDir, submissionFolder, s.Name) }
+func (s *submission) followUpName() string { return s.Name + "-finish" }
+func (s *submission) log(task int) string {
+	return slurm.Log(filepath.Join(s.runDir, logFolder), s.Name, task)
+}
+
+func (s *submission) cancelled() bool {
+	_, err := os.Stat(filepath.Join(s.dir(), cancelledFile))
+	return err == nil
+}
+
+func (s *submission) write() error {
+	data, err := json.Marshal(s)
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(filepath.Join(s.dir(), submissionFile), data)
+}
+
+func readSubmission(dir string) (*submission, error) {
+	s, path := &submission{runDir: filepath.Dir(filepath.Dir(dir))}, filepath.Join(dir, submissionFile)
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := json.Unmarshal(data, s); err != nil || s.Name != filepath.Base(dir) {
+		return nil, fmt.Errorf("%s is damaged; once its jobs have ended, delete its folder", path)
+	}
+	return s, nil
+}
+
+// readSubmissions returns a run's submissions, newest first.
+func readSubmissions(runDir string) ([]*submission, error) {
+	entries, err := os.ReadDir(filepath.Join(runDir, submissionFolder))
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	var all []*submission
+	for _, entry := range entries {
+		if !entry.IsDir() {
+			continue
+		}
+		s, err := readSubmission(filepath.Join(runDir, submissionFolder, entry.Name()))
+		if err == nil {
+			all = append(all, s)
+		} else if !errors.Is(err, fs.ErrNotExist) { // one being written has no jobs yet
+			return nil, err
+		}
+	}
+	slices.SortFunc(all, func(a, b *submission) int { return b.Created.Compare(a.Created) })
+	return all, nil
+}
+
+// A program is the running executable, and the place for its copy in a run
+// directory. Tasks run the copy, which no rebuild or cleared cache can change.
+type program struct {
+	path    string
+	content []byte
+}
+
+func currentProgram(runDir string) (program, error) {
+	self, err := os.Executable()
+	if runtime.GOOS == "linux" {
+		self, err = "/proc/self/exe", nil // still readable if the file was replaced
+	}
+	var content []byte
+	if err == nil {
+		content, err = os.ReadFile(self)
+	}
+	if err != nil {
+		return program{}, fmt.Errorf("cannot copy mcrun into the run directory: %w", err)
+	}
+	sum := sha256.Sum256(content)
+	return program{filepath.Join(runDir, submissionFolder, fmt.Sprintf("mcrun-%x", sum[:6])), content}, nil
+}
+
+func (p program) install() error {
+	if stored, err := os.ReadFile(p.path); err == nil && bytes.Equal(stored, p.content) {
+		return nil
+	}
+	return atomicfile.WriteFunc(p.path, 0o777, func(w io.Writer) error {
+		_, err := w.Write(p.content)
+		return err
+	})
+}

@@ -1,0 +1,56 @@
+package slurm
+
+import (
+	"context"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A Task is one task of an array, or a plain job.
+type Task struct {
+	Name, Job string
+	Index     int // 0 for a plain job
+	State     string
+	Reason    string // why it is pending
+}
+
+var endedStates = []string{
+	"COMPLETED", "FAILED", "CANCELLED", "TIMEOUT", "OUT_OF_MEMORY", "NODE_FAIL", "PREEMPTED", "BOOT_FAIL", "DEADLINE",
+}
+
+// Live reports whether the task may yet do work. A state that this package
+// does not know counts as live.
+func (t Task) Live() bool { return t.State != "" && !slices.Contains(endedStates, t.State) }
+
+// Running reports whether the task is on a node.
+func (t Task) Running() bool { return t.State == "RUNNING" || t.State == "COMPLETING" }
+
+var hopeless = regexp.MustCompile(`(?i)^Partition(Config|TimeLimit|NodeLimit)|BadConstraints|NeverSatisfied|^Invalid|PerJob|requeued.held`)
+
+// Stuck reports whether the task is pending for a reason that waiting will not cure.
+func (t Task) Stuck() bool { return t.Live() && !t.Running() && hopeless.MatchString(t.Reason) }
+
+// Queue lists the tasks of the named jobs, with those that ended lately. An
+// error means that nothing is known, not that they are gone.
+func Queue(ctx context.Context, cluster string, names []string) ([]Task, error) {
+	// Asking by name succeeds for jobs that were purged, and --array keeps index lists from being cut.
+	out, err := run(ctx, "squeue", onCluster(cluster,
+		"--noheader", "--all", "--array", "--states=all", "--name="+strings.Join(names, ","), "--format=%j|%F|%K|%T|%r")...)
+	var tasks []Task
+	for line := range strings.Lines(out) {
+		fields := strings.SplitN(strings.TrimSpace(line), "|", 5)
+		if len(fields) == 5 && slices.Contains(names, fields[0]) {
+			index, _ := strconv.Atoi(fields[2]) // "N/A" for a plain job
+			tasks = append(tasks, Task{fields[0], fields[1], index, fields[3], fields[4]})
+		}
+	}
+	return tasks, err
+}
+
+// Cancel cancels whole jobs or arrays, by ID and in the order given.
+func Cancel(ctx context.Context, cluster string, ids []string) error {
+	_, err := run(ctx, "scancel", onCluster(cluster, append([]string{"--quiet"}, ids...)...)...)
+	return err
+}
