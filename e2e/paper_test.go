@@ -43,6 +43,8 @@ func TestPaperSimulationStudy(t *testing.T) {
 	}
 	u.near("figures checked", float64(checked), 182, 0)
 
+	checkLabelSwitching(u, ours)
+
 	found := logLiks(u.records(u.export("runs/paper")))
 	climbed := logLiks(slices.Concat(
 		u.records(u.local("from12", header(500, 250, "[500, 1000, 2500, 5000]")+process12+"[[model]]\np = 1\nM = 2\nstart = "+regimes12)),
@@ -53,6 +55,23 @@ func TestPaperSimulationStudy(t *testing.T) {
 		if t.Logf("%s: %d of %d fits are below a climb from the truth", cell, below, len(values)); below > len(values)/200 {
 			t.Fail()
 		}
+	}
+}
+
+func checkLabelSwitching(u *user, plain []record) {
+	at := func(rows []record, parameter string) record {
+		return u.find(rows, record{"process": "stmar42", "sample_size": "5000", "parameter": parameter}, "process", "sample_size", "parameter")
+	}
+	matched := u.table("runs/paper", "estimates", "--relabel")
+	u.Log("by weight:", at(plain, "phi_1_0")["switched"], at(plain, "phi_1_0")["sd"], "matched:", at(matched, "phi_1_0")["mean"], at(matched, "phi_1_0")["sd"])
+	u.near("switched", at(plain, "phi_1_0").number("switched"), 0.17, 0.04)
+	u.near("SD by weight", at(plain, "phi_1_0").number("sd"), 0.75, 0.08)
+	u.near("matched mean", at(matched, "phi_1_0").number("mean"), -1, 0.04)
+	u.near("matched SD", at(matched, "phi_1_0").number("sd"), 0, 0.17)
+	for i := range 8 {
+		name := fmt.Sprintf("phi_%d_%d", 1+i/4, 1+i%4)
+		u.Log("coverage of", name, at(matched, name)["coverage"])
+		u.near("coverage of "+name, at(matched, name).number("coverage"), 0.95, 0.03)
 	}
 }
 

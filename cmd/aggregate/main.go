@@ -4,24 +4,18 @@ package main
 
 import (
 	"errors"
-	"strings"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/internal/atomicfile"
 	"github.com/mcrun/mcrun/internal/cli"
 	"github.com/mcrun/mcrun/results/report"
 	"github.com/mcrun/mcrun/results/summary"
 )
 
-type flags struct {
-	report  report.Options
-	summary summary.Options
-	export  string
-	strict  bool
-}
-
 func main() {
-	f := flags{report: report.DefaultOptions()}
+	var f flags
 	root := &cobra.Command{
 		Use:   "aggregate DIR",
 		Short: "Summarise the results of an mcrun study",
@@ -29,36 +23,35 @@ func main() {
 default run directory.
 
 Exit status: 0 done, 1 failed (or, with --strict, incomplete), 2 bad usage or input.`,
-		Example: `  aggregate runs/paper                          the paper's tables
-  aggregate runs/paper --format csv             every measure, at full precision
-  aggregate runs/paper --export fits.parquet    every estimate, in one file`,
+		Example: `  aggregate runs/paper                                    the paper's tables
+  aggregate runs/paper --relabel --stats bias,coverage    other measures, with their errors
+  aggregate runs/paper -o tables.tex                      LaTeX
+  aggregate runs/paper -o report.html                     tables and plots in one page
+  aggregate runs/paper --plots figures --plot-format pdf  the plots as files
+  aggregate runs/paper --export fits.parquet              every estimate, in one file`,
 		Args: cli.OneArgument("one run directory"),
-		RunE: func(_ *cobra.Command, args []string) error { return f.run(args[0]) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := f.resolve(cmd.Flags()); err != nil {
+				return cli.BadInput(err)
+			}
+			return f.run(args[0])
+		},
 	}
-	set := root.Flags()
-	set.SortFlags = false
-	set.StringVar(&f.report.Format, "format", f.report.Format, "the `FORMAT`: "+strings.Join(report.Formats(), ", "))
-	set.StringVar(&f.report.Table, "table", "", "show one table, `NAME`: "+strings.Join(report.Tables(), ", "))
-	set.StringVar(&f.export, "export", "", "write every estimate to `FILE` (.parquet, .arrow or .csv)")
-	set.BoolVar(&f.strict, "strict", false, "exit with status 1 if the run is unfinished")
+	f.declare(root.Flags())
 	cli.Main(root)
 }
 
 func (f *flags) run(arg string) error {
-	if err := f.report.Validate(); err != nil {
-		return cli.BadInput(err)
-	}
 	run, err := cli.OpenRun(arg, "")
 	if err != nil {
 		return err
 	}
-	if f.export != "" {
-		if err := run.CheckExport(f.export); err != nil {
-			return cli.BadInput(err)
-		}
-		if err := run.Export(f.export, run.Manifest.Cells); err != nil {
-			return err
-		}
+	cells, err := f.summary.Select(run.Manifest)
+	if err == nil && f.export != "" {
+		err = run.CheckExport(f.export)
+	}
+	if err != nil {
+		return cli.BadInput(err)
 	}
 	s, err := summary.Summarise(run, f.summary)
 	if err != nil {
@@ -68,11 +61,33 @@ func (f *flags) run(arg string) error {
 	if err != nil {
 		return cli.BadInput(err)
 	}
-	if err := cli.Print(content); err != nil {
-		return err
+	if f.output != "" || f.report.Format == "csv" { // the warnings would go unseen
+		for _, warning := range report.Warnings(s) {
+			cli.Say("%s", warning)
+		}
 	}
-	if f.strict && s.Partial() {
-		return errors.New("the run is unfinished")
+	if f.export != "" {
+		if err := run.Export(f.export, cells); err != nil {
+			return err
+		}
+		cli.Say("Wrote the estimates, as they are stored, to %s.", f.export)
 	}
-	return nil
+	if f.plots != "" {
+		err := report.Plots(s, f.plotFormat, func(name string, content []byte) error {
+			return atomicfile.Write(filepath.Join(f.plots, name), content)
+		})
+		if err != nil {
+			return err
+		}
+		cli.Say("Wrote the plots and their captions to %s.", f.plots)
+	}
+	if f.output == "" {
+		err = cli.Print(content)
+	} else if err = atomicfile.Write(f.output, []byte(content)); err == nil {
+		cli.Say("Wrote %s.", f.output)
+	}
+	if err == nil && f.strict && s.Partial() {
+		err = errors.New("the run is unfinished")
+	}
+	return err
 }

@@ -28,7 +28,7 @@ func prepare(plan *jobs.Plan) error {
 	return err
 }
 
-var tableFiles = []struct{ format, name string }{{"text", "tables.txt"}, {"csv", "tables.csv"}}
+var tableFiles = []struct{ format, name string }{{"text", "tables.txt"}, {"csv", "tables.csv"}, {"latex", "tables.tex"}}
 
 func runLocal(plan *jobs.Plan, workers int) error {
 	ctx, start := cli.Interruptible(), time.Now()

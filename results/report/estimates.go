@@ -44,8 +44,9 @@ func tidyEstimates(d *document) *table {
 			t.addColumn(cell{}, label(string(stat)+"_mcse"))
 		}
 	}
-	t.addColumn(cell{}, label("n_std_errors"))
-	t.addColumn(cell{}, label("n_planned"))
+	for _, name := range []string{"n_std_errors", "n_excluded", "n_planned", "switched"} {
+		t.addColumn(cell{}, label(name))
+	}
 	for _, c := range d.run.Cells {
 		for _, p := range c.Parameters {
 			values := []cell{label(c.Process), label(c.Model), count(c.SampleSize), label(p.Name), number(p.Truth), count(p.N)}
@@ -54,7 +55,7 @@ func tidyEstimates(d *document) *table {
 				cells := measureCells(stat, p.Measures[stat], true)
 				values, errors = append(values, cells[0]), append(errors, cells[1:]...)
 			}
-			t.addRow(slices.Concat(values, errors, []cell{count(p.NStdErrors), count(c.Units)})...)
+			t.addRow(slices.Concat(values, errors, []cell{count(p.NStdErrors), count(c.Excluded), count(c.Units), number(c.Switched.Value)})...)
 		}
 	}
 	return t
@@ -157,6 +158,8 @@ func labelNotes(d *document, cells []*summary.Cell) []string {
 	switch {
 	case d.run.Options.Relabel && !math.IsNaN(cells[0].Switched.Value):
 		return []string{"Each fit's regimes are matched to the true ones."}
+	case most > 0.01 && d.Format == "latex": // advice has no place in a paper
+		return []string{"Regimes are ordered by weight, so switched labels inflate the bias and SD."}
 	case most > 0.01:
 		return []string{"Regimes are ordered by weight. Switched labels inflate the bias and SD; to match regimes to the true ones, use aggregate --relabel."}
 	default:

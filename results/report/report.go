@@ -35,6 +35,10 @@ type format struct {
 var formats = []format{
 	{"text", false, renderText},
 	{"csv", true, renderCSV},
+	{"json", true, renderJSON},
+	{"markdown", false, renderMarkdown},
+	{"latex", false, renderLaTeX},
+	{"html", false, renderHTML},
 }
 
 // A subject is one --table: its tidy form, and its tables for people.
@@ -45,7 +49,7 @@ type subject struct {
 	needs   string
 	tidy    func(*document) *table
 	wide    func(*document) []*table
-	// onRequest keeps it out of the default report for people.
+	// onRequest keeps it out of the default report for people, but for the HTML page.
 	onRequest bool
 }
 
@@ -53,6 +57,7 @@ func always(*summary.Run) bool { return true }
 
 var subjects = []subject{
 	{name: "estimates", applies: always, tidy: tidyEstimates, wide: wideEstimates},
+	{name: "optimiser", applies: always, tidy: tidyOptimiser, wide: wideOptimiser, onRequest: true},
 }
 
 // A document is a report before it is rendered.
@@ -105,7 +110,7 @@ func Render(run *summary.Run, o Options) (string, error) {
 			t := s.tidy(d)
 			t.title = s.name
 			d.tables = append(d.tables, t)
-		case asked || !s.onRequest:
+		case asked || !s.onRequest || f.name == "html":
 			d.tables = append(d.tables, s.wide(d)...)
 		}
 	}
@@ -114,9 +119,17 @@ func Render(run *summary.Run, o Options) (string, error) {
 
 // Warnings is what stands at the head of a report. CSV has no place for it.
 func Warnings(run *summary.Run) []string {
-	if !run.Partial() {
-		return run.Warnings
+	var warnings []string
+	if run.Partial() {
+		warnings = append(warnings, fmt.Sprintf("PARTIAL: this run is unfinished. The tables rest on %s of its %s.",
+			text.Thousands(run.Done), text.Count(run.Planned, "result")))
 	}
-	return append([]string{fmt.Sprintf("PARTIAL: this run is unfinished. The tables rest on %s of its %s.",
-		text.Thousands(run.Done), text.Count(run.Planned, "result"))}, run.Warnings...)
+	if len(run.Options.Exclude) > 0 {
+		excluded, fits := 0, 0
+		for _, c := range run.Cells {
+			excluded, fits = excluded+c.Excluded, fits+c.Fits
+		}
+		warnings = append(warnings, fmt.Sprintf("Flagged fits left out: %s of %s.", text.Thousands(excluded), text.Thousands(fits)))
+	}
+	return append(warnings, run.Warnings...)
 }

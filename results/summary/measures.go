@@ -47,6 +47,7 @@ type Parameter struct {
 	// N counts the estimates, and NStdErrors those that have a standard error.
 	N, NStdErrors int
 	Measures      map[Stat]Measure
+	Shape         Shape // empty unless Options.Shapes is set
 }
 
 func describe(name string, truth float64, estimates, stdErrors []float64, options Options) Parameter {
@@ -106,7 +107,12 @@ func describe(name string, truth float64, estimates, stdErrors []float64, option
 	}
 	set(SERatio, Measure{modelSE / sd.Value, modelSE / sd.Value * math.Sqrt(spread)})
 
-	slices.Sort(estimates)
+	if options.Shapes {
+		p.Shape.addIntervals(truth, estimates, stdErrors, z)
+	}
+	if slices.Sort(estimates); options.Shapes {
+		p.Shape.addDensity(estimates)
+	}
 	median := Measure{quantile(estimates, 0.5), sparsity(estimates, 0.5) / (2 * math.Sqrt(n))}
 	set(Median, median)
 	set(MedianBias, Measure{median.Value - truth, median.MCSE})

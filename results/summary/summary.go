@@ -28,12 +28,16 @@ type Options struct {
 	Level float64
 	// TargetMCSE is the error of the bias that ReplicationsNeeded aims at; 0 means 0.01.
 	TargetMCSE float64
+	// Shapes asks for what plots need too.
+	Shapes bool
 }
 
 // A Run is the summary of a run directory.
 type Run struct {
 	Manifest *results.Manifest
 	Options  Options // with defaults filled in
+	// Chosen are the cells that pass the filters.
+	Chosen []results.Cell
 	// Done and Planned count the units of the chosen cells.
 	Done, Planned int
 	Warnings      []string
@@ -89,7 +93,7 @@ func Summarise(run *results.Run, options Options) (*Run, error) {
 		return nil, err
 	}
 	options.Level, options.TargetMCSE = cmp.Or(options.Level, 0.95), cmp.Or(options.TargetMCSE, 0.01)
-	s := &Run{Manifest: run.Manifest, Options: options, Warnings: run.Warnings()}
+	s := &Run{Manifest: run.Manifest, Options: options, Chosen: cells, Warnings: run.Warnings()}
 	for _, c := range cells {
 		s.Done, s.Planned = s.Done+run.Done(c), s.Planned+c.Units
 		seconds := s.addStamps(run.Stamps(c))

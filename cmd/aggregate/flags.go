@@ -1,0 +1,110 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/results/report"
+	"github.com/mcrun/mcrun/results/summary"
+)
+
+type flags struct {
+	report            report.Options
+	summary           summary.Options
+	stats, exclude    []string
+	output, export    string
+	plots, plotFormat string
+	strict            bool
+}
+
+func (f *flags) declare(set *pflag.FlagSet) {
+	f.report, set.SortFlags = report.DefaultOptions(), false
+	set.StringVar(&f.report.Format, "format", f.report.Format, "the `FORMAT`: "+strings.Join(report.Formats(), ", "))
+	set.StringVarP(&f.output, "output", "o", "", "write to `FILE`, in the format of its extension")
+	set.StringVar(&f.report.Table, "table", "", "show one table, `NAME`:\n"+strings.Join(report.Tables(), ", "))
+	stats := words(summary.Stats())
+	set.StringSliceVar(&f.stats, "stats", nil, "show these measures with their errors, a `LIST` of:\n"+
+		strings.Join(stats[:8], ", ")+",\n"+strings.Join(stats[8:], ", ")+"; or all")
+	set.BoolVar(&f.summary.Relabel, "relabel", false, "match each fit's regimes to the true ones")
+	set.Float64Var(&f.summary.Level, "level", 0.95, "the `LEVEL` of the Wald intervals")
+	set.Float64Var(&f.summary.TargetMCSE, "target-mcse", 0.01, "the Monte Carlo `ERROR` of the bias that replications_needed aims at")
+	excluded := words(summary.Flags())
+	set.StringSliceVar(&f.exclude, "exclude", nil, "leave out fits with these flags, a `LIST` of:\n"+
+		strings.Join(excluded[1:5], ", ")+",\n"+strings.Join(excluded[5:], ", ")+"; or all")
+	set.StringArrayVar(&f.summary.Processes, "process", nil, "only this process, `NAME`; repeat for more")
+	set.StringArrayVar(&f.summary.Models, "model", nil, "only this model, `NAME`; repeat for more")
+	set.IntSliceVar(&f.summary.SampleSizes, "sample-size", nil, "only these sample sizes, a `LIST`")
+	set.IntVar(&f.report.Digits, "digits", f.report.Digits, "show `N` decimals; CSV and JSON have them all")
+	set.StringVar(&f.plots, "plots", "", "write the plots into the folder `DIR`")
+	set.StringVar(&f.plotFormat, "plot-format", "svg", "the plots' `FORMAT`: "+strings.Join(report.PlotFormats(), ", "))
+	set.StringVar(&f.export, "export", "", "write every estimate to `FILE` (.parquet, .arrow or .csv)")
+	set.BoolVar(&f.strict, "strict", false, "exit with status 1 if the run is unfinished")
+}
+
+var formatsByExtension = map[string]string{
+	".txt": "text", ".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex", ".html": "html", ".htm": "html",
+}
+
+// resolve checks the flags, and fills in the options that follow from them.
+func (f *flags) resolve(set *pflag.FlagSet) error {
+	if f.output != "" && !set.Changed("format") {
+		if f.report.Format = formatsByExtension[strings.ToLower(filepath.Ext(f.output))]; f.report.Format == "" {
+			return fmt.Errorf("%s has no extension of a table: use .txt, .csv, .json, .md, .tex or .html, or give --format; plots go to --plots DIR, and estimates to --export FILE", f.output)
+		}
+	}
+	if f.summary.Level >= 50 {
+		f.summary.Level /= 100 // a percentage
+	}
+	switch {
+	case !(f.summary.Level > 0 && f.summary.Level < 1):
+		return errors.New("--level takes a number between 0 and 1, such as 0.9")
+	case !(f.summary.TargetMCSE > 0):
+		return errors.New("--target-mcse takes a positive number, such as 0.005")
+	case !slices.Contains(report.PlotFormats(), f.plotFormat):
+		return fmt.Errorf("there is no plot format %q; %s", f.plotFormat, text.Choices(f.plotFormat, report.PlotFormats()))
+	case set.Changed("plot-format") && f.plots == "":
+		return errors.New("--plot-format goes with --plots DIR; add it")
+	}
+	var badStat, badFlag error
+	f.report.Stats, badStat = choose("--stats", f.stats, summary.Stats())
+	f.summary.Exclude, badFlag = choose("--exclude", f.exclude, summary.Flags())
+	if set.Changed("target-mcse") && !slices.Contains(f.report.Stats, summary.ReplicationsNeeded) {
+		if len(f.report.Stats) == 0 {
+			f.report.Stats = []summary.Stat{summary.Bias, summary.SD}
+		}
+		f.report.Stats = append(f.report.Stats, summary.ReplicationsNeeded)
+	}
+	f.summary.Shapes = f.plots != "" || f.report.Format == "html"
+	return errors.Join(badStat, badFlag, f.report.Validate())
+}
+
+func words[T ~string](items []T) []string {
+	all := make([]string, len(items))
+	for i, item := range items {
+		all[i] = string(item)
+	}
+	return all
+}
+
+// choose picks the named items, each once; "all" names them all.
+func choose[T ~string](flag string, given []string, known []T) ([]T, error) {
+	var chosen []T
+	for _, word := range given {
+		item := T(strings.ReplaceAll(strings.ToLower(strings.TrimSpace(word)), "-", "_"))
+		switch {
+		case item == "all":
+			return known, nil
+		case !slices.Contains(known, item):
+			return nil, fmt.Errorf("%s does not know %q; %s", flag, word, text.Choices(word, words(known)))
+		case !slices.Contains(chosen, item):
+			chosen = append(chosen, item)
+		}
+	}
+	return chosen, nil
+}

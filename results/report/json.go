@@ -1,0 +1,48 @@
+package report
+
+import (
+	"cmp"
+	"encoding/json"
+	"strings"
+)
+
+// jsonRow keeps the columns in their order, which a map would not.
+type jsonRow struct {
+	columns []column
+	cells   []cell
+}
+
+func (r jsonRow) MarshalJSON() ([]byte, error) {
+	quote := func(s string) string {
+		quoted, _ := json.Marshal(s) // every string can be marshalled
+		return string(quoted)
+	}
+	fields := make([]string, len(r.cells))
+	for j, c := range r.cells {
+		value := ""
+		if c.numeric() {
+			value = c.exact()
+		} else if c.text != "" {
+			value = quote(c.text)
+		}
+		fields[j] = quote(r.columns[j].heading.text) + ":" + cmp.Or(value, "null")
+	}
+	return []byte("{" + strings.Join(fields, ",") + "}"), nil
+}
+
+func renderJSON(d *document) (string, error) {
+	tables := map[string][]jsonRow{}
+	for _, t := range d.tables {
+		tables[t.title] = []jsonRow{}
+		for _, r := range t.rows {
+			tables[t.title] = append(tables[t.title], jsonRow{t.columns, r.cells})
+		}
+	}
+	out, err := json.MarshalIndent(struct {
+		Study    string               `json:"study"`
+		Partial  bool                 `json:"partial"`
+		Warnings []string             `json:"warnings"`
+		Tables   map[string][]jsonRow `json:"tables"`
+	}{d.run.Manifest.Name, d.run.Partial(), append([]string{}, d.warnings...), tables}, "", "  ")
+	return string(out) + "\n", err
+}

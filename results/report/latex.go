@@ -1,0 +1,123 @@
+package report
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// Inside a document \@nodocument is \relax, and then the preamble is skipped.
+const latexPreamble = `% Tables by mcrun. Compile this file as it is, or \input it into a paper that loads booktabs.
+\def\mcrunend{}
+\expandafter\ifx\csname @nodocument\endcsname\relax\else
+  \documentclass{article}\usepackage[margin=25mm]{geometry}\usepackage{booktabs}
+  \begin{document}\def\mcrunend{\end{document}}
+\fi
+`
+
+// A float holds at most so many characters across and rows down.
+const (
+	latexWidth = 92
+	latexRows  = 40
+)
+
+func renderLaTeX(d *document) (string, error) {
+	var out strings.Builder
+	out.WriteString(latexPreamble)
+	for _, warning := range d.warnings {
+		fmt.Fprintf(&out, "\n\\noindent\\textbf{%s}\n", escapeLaTeX(warning))
+	}
+	floats := 0
+	for _, t := range d.tables {
+		var parts []*table
+		for _, panel := range t.rounded(d.Digits).panels(latexWidth) {
+			for rows := range slices.Chunk(panel.rows, latexRows) {
+				parts = append(parts, &table{columns: panel.columns, rows: rows})
+			}
+		}
+		for i, part := range parts {
+			caption := `\caption{` + escapeLaTeX(t.title) + "}"
+			if i > 0 {
+				caption = `\addtocounter{table}{-1}\caption[]{` + escapeLaTeX(t.title) + " (continued)}"
+			}
+			fmt.Fprintf(&out, "\n\\begin{table}[!htbp]\n\\centering\n%s\n\\medskip\\small\\setlength{\\tabcolsep}{4pt}\n%s", caption, part.latex())
+			if i == len(parts)-1 && len(t.notes) > 0 {
+				fmt.Fprintf(&out, "\n\\medskip\n\\parbox{0.92\\linewidth}{\\footnotesize\\emph{Notes:}\n%s}\n", strings.Join(names(t.notes, latexNote), "\n"))
+			}
+			out.WriteString("\\end{table}\n")
+			if floats++; floats%16 == 0 {
+				out.WriteString("\\clearpage % LaTeX can keep only so many tables waiting\n")
+			}
+		}
+	}
+	return out.String() + "\n\\mcrunend\n", nil
+}
+
+func (t *table) latex() string {
+	var out strings.Builder
+	line := func(cells []string) { out.WriteString(strings.Join(cells, " & ") + " \\\\\n") }
+	var alignment, rules string
+	var groups []string
+	for _, s := range t.spans() {
+		if s.gap() == groupGap {
+			alignment += `@{\hspace{1.6em}}`
+			rules += fmt.Sprintf(`\cmidrule(r{1.2em}){%d-%d}`, s.from+1, s.to)
+		}
+		for j := s.from; j < s.to; j++ {
+			alignment += map[bool]string{true: "l", false: "r"}[t.leftAligned(j)]
+		}
+		groups = append(groups, fmt.Sprintf(`\multicolumn{%d}{c}{%s}`, s.to-s.from, s.group.latex()))
+	}
+	fmt.Fprintf(&out, "\\makebox[\\linewidth]{\\begin{tabular}{%s}\n\\toprule\n", alignment)
+	if t.grouped() {
+		line(groups)
+	}
+	if t.headed() {
+		if at := strings.LastIndex(rules, "(r{1.2em})"); at >= 0 { // no gap follows the last group
+			out.WriteString(rules[:at] + "(r{4pt})" + rules[at+len("(r{1.2em})"):] + "\n")
+		}
+		line(names(t.columns, func(c column) string { return c.heading.latex() }))
+	}
+	out.WriteString("\\midrule\n")
+	for i, r := range t.rows {
+		if r.gap && i > 0 {
+			out.WriteString("\\addlinespace\n")
+		}
+		line(names(r.cells, cell.latex))
+	}
+	return out.String() + "\\bottomrule\n\\end{tabular}}\n"
+}
+
+var exponent = regexp.MustCompile(`e\+?(-?)0*(\d+)`)
+
+func (c cell) latex() string {
+	switch {
+	case c.text == "":
+		return ""
+	case c.numeric():
+		return "$" + exponent.ReplaceAllString(strings.ReplaceAll(c.text, ",", "{,}"), `\times10^{$1$2}`) + "$"
+	case c.kind != kindSymbol:
+		return escapeLaTeX(c.text)
+	}
+	f := formulaOf(c.text)
+	if f.letter == "" {
+		return escapeLaTeX(f.words)
+	}
+	for _, part := range [][2]string{{"_", f.below}, {"^", f.above}} {
+		if part[1] != "" {
+			f.command += part[0] + "{" + part[1] + "}"
+		}
+	}
+	return "$" + f.command + escapeLaTeX(f.words) + "$"
+}
+
+var (
+	noteSampleSize = regexp.MustCompile(`^T = \d+`)
+	noteNu         = regexp.MustCompile(`\bnu on\b`)
+)
+
+// latexNote sets the two symbols that our notes use.
+func latexNote(s string) string {
+	return noteNu.ReplaceAllString(noteSampleSize.ReplaceAllString(escapeLaTeX(s), `$$$0$$`), `$$\nu$$ on`)
+}
