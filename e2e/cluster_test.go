@@ -230,3 +230,12 @@ func TestWithoutSLURM(t *testing.T) {
 		t.Errorf("wrote %v", files)
 	}
 }
+
+func TestClusterRunsObservedData(t *testing.T) {
+	u := clusterUser(t)
+	u.local("s", "batch_size = 4\n"+smallObserved(u))
+	u.mcrun("s.toml", "--slurm", "--task-work=1ms").says("in 7 tasks")
+	u.check(os.Remove(u.path("observed.csv")))
+	u.mcrun("runs/s", "--slurm", "--wait")
+	u.same("cluster", u.aggregate("runs/s", "--format", "json").stdout, u.aggregate("s", "--format", "json").stdout)
+}

@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-//go:embed *.toml
+//go:embed *.toml *.csv
 var files embed.FS
 
 // Names lists the examples.

@@ -37,7 +37,7 @@ func (p *Plan) pilot(ctx context.Context, shards []shard, limit time.Duration) [
 	for round := 0; round < 8 && ctx.Err() == nil; round++ {
 		for _, s := range cells {
 			// A unit that cannot end in time would only use up the pilot.
-			if ctx.Err() != nil || p.work[s.Cell].cost > limit.Seconds() || round >= s.Len() {
+			if ctx.Err() != nil || p.work[s.Cell].cost > limit.Seconds() || p.work[s.Cell].shared || round >= s.Len() {
 				continue
 			}
 			start := time.Now()

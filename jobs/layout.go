@@ -17,6 +17,10 @@ type work struct {
 	cost float64
 	// bytes bounds the memory that computing a unit takes.
 	bytes int
+	// shared says that the units rest on a slow fit that is made once, so timing one would mislead.
+	shared bool
+	// replay is set for cells of estimates.
+	replay func(ctx context.Context, number int) *Replication
 }
 
 // A layout builds a study's manifest and the work of its cells side by side.
@@ -36,6 +40,9 @@ func layOut(s *study.Study) (*results.Manifest, []work) {
 		Definitions:   map[string][]results.Setting{},
 		Models:        map[string]results.Model{},
 	}}
+	if s.Data != nil {
+		l.addObserved()
+	}
 	for _, c := range s.Cells() {
 		l.addSimulated(c)
 	}
@@ -60,7 +67,7 @@ func (l *layout) define(part string, settings func() []study.Setting) string {
 
 func (l *layout) defineModel(m *study.Model) string {
 	if _, known := l.manifest.Models[m.Name]; !known {
-		l.manifest.Models[m.Name] = results.Model{P: m.Spec.P, M: m.Spec.M, Classes: m.Spec.Classes()}
+		l.manifest.Models[m.Name] = results.Model{P: m.Spec.P, M: m.Spec.M, Classes: m.Spec.Classes(), Reference: m.Family != study.StMAR}
 	}
 	return l.define("model "+m.Name, m.Settings)
 }
@@ -71,9 +78,10 @@ func (l *layout) addSimulated(c study.Cell) {
 		Kind: results.Estimates, Process: c.Process.Name, SampleSize: c.SampleSize, Model: c.Model.Name, Units: s.Replications,
 		Parts: []string{l.define("process "+c.Process.Name, c.Process.Settings), l.defineModel(c.Model)},
 	}, work{
-		batch: s.BatchSize,
-		cost:  fitCost(c.Model, c.SampleSize, s.Estimation),
-		bytes: fitBytes(c.SampleSize),
+		batch:  s.BatchSize,
+		cost:   fitCost(c.Model, c.SampleSize, s.Estimation),
+		bytes:  fitBytes(c.SampleSize),
+		replay: func(ctx context.Context, number int) *Replication { return replicate(ctx, s, c, number) },
 		compute: func(ctx context.Context, number int) (*results.Table, error) {
 			r := replicate(ctx, s, c, number)
 			return results.NewTable(r.rows()), ctx.Err()

@@ -62,7 +62,8 @@ func checkUnused(dir string) error {
 		return nil // a run that has lost its manifest, or is just being made
 	}
 	for _, name := range names {
-		if matched, _ := filepath.Match("tables.*", name); matched || name == frozenStudy || slices.Contains(resultFolders, name) {
+		if matched, _ := filepath.Match("tables.*", name); matched || results.Kind(name).Known() ||
+			slices.Contains([]string{frozenStudy, results.SeriesFile, submissionFolder}, name) {
 			return fmt.Errorf("%s is not a run directory, and a run would take over its %s; choose a new or empty folder with --out", dir, name)
 		}
 	}
@@ -70,8 +71,6 @@ func checkUnused(dir string) error {
 }
 
 const logFolder = "logs"
-
-var resultFolders = []string{"forecasts", "maxima", "tests", submissionFolder}
 
 // Prepare makes the run directory describe the study, and sets bad files
 // aside. It returns those files.
@@ -92,6 +91,11 @@ func (p *Plan) Prepare() ([]results.BadFile, error) {
 
 // freeze copies all that the study was read from into dir.
 func (p *Plan) freeze(dir string) error {
+	if d := p.Study.Data; d != nil {
+		if err := (results.Series{Dates: d.Dates, Values: d.Values}).Write(dir); err != nil {
+			return err
+		}
+	}
 	return atomicfile.Write(filepath.Join(dir, frozenStudy), []byte(p.Study.Source))
 }
 
@@ -101,11 +105,19 @@ func LoadFrozen(dir string) (*study.Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	return loadFrozen(dir, manifest.Name)
+	return loadFrozen(dir, manifest.Name, manifest.Data)
 }
 
-func loadFrozen(dir, name string) (*study.Study, error) {
-	s, err := study.Load(filepath.Join(dir, frozenStudy))
+func loadFrozen(dir, name string, data *results.Data) (*study.Study, error) {
+	var frozen *study.Data
+	if data != nil {
+		series, err := results.ReadSeries(dir)
+		if err != nil {
+			return nil, err
+		}
+		frozen = &study.Data{Column: data.Column, Values: series.Values, Dates: series.Dates}
+	}
+	s, err := study.LoadFrozen(filepath.Join(dir, frozenStudy), frozen)
 	if err == nil {
 		s.Name = name
 	}

@@ -40,22 +40,39 @@ type Replication struct {
 	// LogLikTruth is NaN if the model cannot express the process.
 	LogLikTruth float64
 
-	cell   study.Cell
-	number int
-	truth  map[string]float64
+	process  string // empty for observed data
+	model    *study.Model
+	number   int
+	criteria stmar.Criteria
+	truth    map[string]float64
+}
+
+// terms is T, the number of values after the initial ones.
+func (r *Replication) terms() int { return len(r.Series) - r.model.Spec.P }
+
+func (r *Replication) estimate(ctx context.Context, s *study.Study) {
+	options := s.Estimation
+	options.Seed, options.Start = streamSeed(s.Seed, "search", r.process, r.terms(), r.number), r.model.Start
+	if r.Fit, r.Failure = stmar.Estimate(ctx, r.Series, r.model.Spec, options); r.Failure == nil {
+		r.criteria = r.Fit.Criteria()
+	}
 }
 
 func replicate(ctx context.Context, s *study.Study, c study.Cell, number int) *Replication {
-	spec := c.Model.Spec
-	r := &Replication{Series: simulatePath(s, c, number, spec.P), LogLikTruth: math.NaN(), cell: c, number: number}
-	options := s.Estimation
-	options.Seed, options.Start = streamSeed(s.Seed, "search", c.Process.Name, c.SampleSize, number), c.Model.Start
-	r.Fit, r.Failure = stmar.Estimate(ctx, r.Series, spec, options)
+	spec, likelihood := c.Model.Spec, s.Estimation.Likelihood
+	r := &Replication{Series: simulatePath(s, c, number, spec.P), LogLikTruth: math.NaN(), process: c.Process.Name, model: c.Model, number: number}
+	if r.estimate(ctx, s); r.Fit != nil && likelihood == stmar.Exact {
+		// Models of different orders have different initial values here, so
+		// criteria can be compared only on the T observations that they share.
+		if value, err := r.Fit.Model.LogLikelihood(r.Series, stmar.Conditional); err == nil {
+			r.criteria = stmar.InformationCriteria(value, spec.NumParameters(), c.SampleSize)
+		}
+	}
 
 	// Only now does the truth come in.
 	if truth, ok := spec.Arrange(c.Process.Model); ok {
 		r.truth = truth.Values()
-		if value, err := truth.LogLikelihood(r.Series, options.Likelihood); err == nil {
+		if value, err := truth.LogLikelihood(r.Series, likelihood); err == nil {
 			r.LogLikTruth = value
 		}
 	} else {
@@ -68,19 +85,18 @@ func replicate(ctx context.Context, s *study.Study, c study.Cell, number int) *R
 func (r *Replication) rows() []results.Estimate {
 	nan := math.NaN()
 	row := results.Estimate{
-		Process: r.cell.Process.Name, Model: r.cell.Model.Name, SampleSize: r.cell.SampleSize, Replication: r.number,
+		Process: r.process, Model: r.model.Name, SampleSize: r.terms(), Replication: r.number,
 		LogLikTruth: r.LogLikTruth, LogLik: nan, AIC: nan, HQC: nan, BIC: nan, LastAlphaStdError: nan,
 	}
 	var parameters []stmar.Parameter
 	if fit := r.Fit; fit != nil {
 		parameters = slices.Concat(fit.Parameters, fit.Implied)
-		criteria := fit.Criteria()
-		row.LogLik, row.AIC, row.HQC, row.BIC = fit.LogLik, criteria.AIC, criteria.HQC, criteria.BIC
+		row.LogLik, row.AIC, row.HQC, row.BIC = fit.LogLik, r.criteria.AIC, r.criteria.HQC, r.criteria.BIC
 		row.Status, row.Converged, row.SpikeSetAside = status(fit), fit.Converged, fit.SpikeSetAside
 		row.Starts, row.StartsAgreed, row.LastAlphaStdError = fit.Starts, fit.Agreed, fit.LastAlpha.StdError
 	} else {
 		row.Status, row.Reason = results.StatusFailed, r.Failure.Error()
-		for _, name := range slices.Concat(r.cell.Model.Spec.Names(), stmar.ImpliedNames()) {
+		for _, name := range slices.Concat(r.model.Spec.Names(), stmar.ImpliedNames()) {
 			parameters = append(parameters, stmar.Parameter{Name: name, Value: nan, StdError: nan})
 		}
 	}

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/slurm"
 	"github.com/mcrun/mcrun/study"
 )
@@ -30,9 +31,10 @@ const (
 // the run directory holds all that they need, and is written before sbatch
 // runs, so a job can always be found again by its name.
 type submission struct {
-	Name    string    `json:"name"`
-	Study   string    `json:"study"`
-	Created time.Time `json:"created"`
+	Name    string        `json:"name"`
+	Study   string        `json:"study"`
+	Data    *results.Data `json:"data,omitempty"`
+	Created time.Time     `json:"created"`
 	// Continuation is 0 for what the user submitted, and counts up from there.
 	Continuation int         `json:"continuation"`
 	Settings     study.Slurm `json:"settings"`

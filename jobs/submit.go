@@ -58,7 +58,7 @@ func (p *Plan) newDraft(ctx context.Context, units unitSet, settings study.Slurm
 	}
 	name := fmt.Sprintf("mcrun-%s-%s", cmp.Or(text.Slug(p.Study.Name), "study"), strings.ToLower(rand.Text()[:8]))
 	d := &draft{
-		submission: submission{Name: name, Study: p.Study.Name, Created: time.Now().UTC(), runDir: runDir},
+		submission: submission{Name: name, Study: p.Study.Name, Data: p.Run.Manifest.Data, Created: time.Now().UTC(), runDir: runDir},
 		plan:       p, given: settings, shards: p.shards(units),
 	}
 	d.unitSeconds = p.pilot(ctx, d.shards, time.Second)

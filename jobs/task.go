@@ -25,7 +25,7 @@ func openSubmission(dir string) (*submission, *Plan, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	s, err := loadFrozen(dir, sub.Study)
+	s, err := loadFrozen(dir, sub.Study, sub.Data)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -42,7 +42,7 @@ func (r *Run) CheckExport(path string) error {
 		return fmt.Errorf("cannot export to %s: end the name with .parquet, .arrow or .csv", path)
 	}
 	folder, _ := filepath.Abs(filepath.Dir(path))
-	if dir, _ := filepath.Abs(r.Dir); filepath.Dir(folder) == dir && rowTypes[Kind(filepath.Base(folder))] != nil {
+	if dir, _ := filepath.Abs(r.Dir); filepath.Dir(folder) == dir && Kind(filepath.Base(folder)).Known() {
 		return fmt.Errorf("cannot export to %s: that folder is for result files only; choose another", path)
 	}
 	return nil
@@ -77,12 +77,7 @@ func (r *Run) Export(path string, cells []Cell) error {
 				return err
 			}
 		}
-		if pending.rows > 0 {
-			if err := w.write(pending); err != nil {
-				return err
-			}
-		}
-		return errors.Join(w.finish(), sink.err)
+		return errors.Join(w.write(pending), w.finish(), sink.err)
 	})
 }
 

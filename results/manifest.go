@@ -32,6 +32,7 @@ type Manifest struct {
 	// that cells know them by: "study", "process NAME", "model NAME" and so on.
 	Definitions map[string][]Setting `json:"definitions"`
 	Models      map[string]Model     `json:"models"`
+	Data        *Data                `json:"data,omitempty"` // nil for a simulation study
 	Cells       []Cell               `json:"cells"`
 	// Retired cells have left the study. Their files are kept, but not counted.
 	Retired []Cell `json:"retired,omitempty"`
@@ -52,6 +53,20 @@ type Model struct {
 	M int `json:"m"`
 	// Classes are equal for regimes that may swap labels.
 	Classes []int `json:"classes"`
+	// Reference marks AR and HAR.
+	Reference bool `json:"reference,omitempty"`
+}
+
+// Data describes an observed series, whose values are in SeriesFile.
+type Data struct {
+	Column   string `json:"column"`
+	Log      bool   `json:"log"`
+	InSample int    `json:"in_sample"`
+	Length   int    `json:"length"`
+	// Cumulated says that forecasts are of sums, and RelativeTo names the model
+	// that their losses are compared with.
+	Cumulated  bool   `json:"cumulated"`
+	RelativeTo string `json:"relative_to,omitempty"`
 }
 
 // A Cell is a set of units that differ only in their number.
@@ -129,7 +144,7 @@ func (m *Manifest) check() error {
 	}
 	for _, c := range m.Cells {
 		model, known := m.Models[c.Model]
-		if rowTypes[c.Kind] == nil || c.Units < 1 || c.Model != "" && (!known || model.M < 1 || len(model.Classes) != model.M) ||
+		if !c.Kind.Known() || c.Units < 1 || c.Model != "" && (!known || model.M < 1 || len(model.Classes) != model.M) ||
 			text.Printable(c.String()) != c.String() || strings.Trim(c.ID, "0123456789abcdef") != "" {
 			return fmt.Errorf("cell %q is not valid", c.ID)
 		}

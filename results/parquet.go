@@ -39,6 +39,9 @@ func newParquetWriter(w io.Writer, like *Table) parquetWriter {
 }
 
 func (w parquetWriter) write(t *Table) error {
+	if t.rows == 0 {
+		return nil
+	}
 	group, present := w.AppendRowGroup(), make([]int16, t.rows)
 	for j := range t.columns {
 		c := &t.columns[j]
@@ -81,6 +84,9 @@ func writeColumn[T any](write func([]T, []int16, []int16) (int64, error), c *col
 func readParquet(r *file.Reader, kind Kind) (*Table, error) {
 	t := emptyTable(rowTypes[kind])
 	t.rows = int(r.NumRows())
+	if t.rows == 0 {
+		return t, nil
+	}
 	group, present := r.RowGroup(0), make([]int16, t.rows)
 	for j := range t.columns {
 		c := &t.columns[j]

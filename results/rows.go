@@ -13,17 +13,28 @@ type Kind string
 // The kinds of result.
 const (
 	Estimates Kind = "estimates"
+	Maxima    Kind = "maxima"
+	Curves    Kind = "curves"
+	Forecasts Kind = "forecasts"
+	Fans      Kind = "fans"
 )
 
 // Row is any of the row types. Their tags name the Parquet columns; "unit"
 // marks the column that a file's range counts. NaN and "" are stored as null.
 type Row interface {
-	Estimate
+	Estimate | Maximum | CurvePoint | Forecast
 }
 
 var rowTypes = map[Kind]reflect.Type{
 	Estimates: reflect.TypeFor[Estimate](),
+	Maxima:    reflect.TypeFor[Maximum](),
+	Curves:    reflect.TypeFor[CurvePoint](),
+	Forecasts: reflect.TypeFor[Forecast](),
+	Fans:      reflect.TypeFor[Forecast](),
 }
+
+// Known reports whether k is one of the kinds.
+func (k Kind) Known() bool { return rowTypes[k] != nil }
 
 // The statuses of a fit.
 const (
@@ -57,4 +68,49 @@ type Estimate struct {
 	HQC               float64 `column:"hqc"`
 	BIC               float64 `column:"bic"`
 	LastAlphaStdError float64 `column:"last_alpha_std_error"`
+}
+
+// A Maximum is one parameter of a local maximum of an observed series' likelihood.
+type Maximum struct {
+	Model       string  `column:"model"`
+	Replication int     `column:"replication,unit"`
+	Rank        int     `column:"rank"`
+	LogLik      float64 `column:"loglik"`
+	Starts      int     `column:"starts"`
+	Spike       bool    `column:"spike"`
+	Parameter   string  `column:"parameter"`
+	Estimate    float64 `column:"estimate"`
+}
+
+// The curves of a fit to an observed series. Along the series, x counts its values from 1.
+const (
+	CurveWeight  = "mixing_weight"
+	CurveDensity = "stationary_density"
+)
+
+// A CurvePoint is one point of a curve. Of names the parameter or regime that it belongs to.
+type CurvePoint struct {
+	Model       string  `column:"model"`
+	Replication int     `column:"replication,unit"`
+	Curve       string  `column:"curve"`
+	Of          string  `column:"parameter"`
+	X           float64 `column:"x"`
+	Y           float64 `column:"y"`
+}
+
+// A Forecast is one model's forecast from one origin, at one horizon and level.
+type Forecast struct {
+	Model        string  `column:"model"`
+	Number       int     `column:"forecast,unit"`
+	Origin       int     `column:"origin"`
+	Date         string  `column:"date"`
+	Horizon      int     `column:"horizon"`
+	Level        float64 `column:"level"`
+	Outcome      float64 `column:"outcome"`
+	Median       float64 `column:"median"`
+	Upper        float64 `column:"upper"`
+	Low          float64 `column:"low"`
+	High         float64 `column:"high"`
+	QLIKE        float64 `column:"qlike"`
+	SquaredError float64 `column:"squared_error"`
 }

@@ -15,6 +15,14 @@ const (
 // likelihoods is indexed by stmar.Likelihood.
 var likelihoods = []string{"conditional", "exact"}
 
+// defaultEstimation is thorough for observed data, where there is one fit a model.
+func defaultEstimation(observed bool) stmar.Options {
+	if observed {
+		return stmar.ThoroughOptions()
+	}
+	return stmar.DefaultOptions()
+}
+
 func readEstimation(t *table, o stmar.Options) stmar.Options {
 	defer t.finish()
 	var likelihood string

@@ -9,7 +9,6 @@ import (
 	"github.com/BurntSushi/toml"
 
 	"github.com/mcrun/mcrun/internal/text"
-	"github.com/mcrun/mcrun/stmar"
 )
 
 // The limits of a study. docs/study-file.md states them.
@@ -31,7 +30,11 @@ const defaultBatchSize = 250
 
 // Load reads and checks a study file. Its error lists every mistake, each with
 // its line, key and remedy.
-func Load(path string) (*Study, error) {
+func Load(path string) (*Study, error) { return LoadFrozen(path, nil) }
+
+// LoadFrozen is [Load] with the column, values and dates of frozen, unless that
+// is nil, in place of the study's data file.
+func LoadFrozen(path string, frozen *Data) (*Study, error) {
 	data, err := text.ReadFile(path, maxMegabytes)
 	if err != nil {
 		return nil, err
@@ -48,7 +51,7 @@ func Load(path string) (*Study, error) {
 	if _, err := toml.Decode(source, &root.values); err != nil {
 		return nil, syntaxError(path, source, err)
 	}
-	s := read(root)
+	s := read(root, frozen)
 	s.Source, s.Warnings = source, root.file.warnings
 	if err := root.file.err(); err != nil {
 		return nil, err
@@ -70,16 +73,21 @@ func syntaxError(path, source string, err error) error {
 	return fmt.Errorf("%s:%d: not valid TOML: %.200s\n    %.100s\n  %s", path, parse.Position.Line, parse.Message, line, remedy)
 }
 
-func read(root *table) *Study {
+func read(root *table, frozen *Data) *Study {
 	base := filepath.Base(root.file.path)
 	s := &Study{Name: strings.TrimSuffix(base, filepath.Ext(base)), Seed: 1, BatchSize: defaultBatchSize}
 	optional(root, "name", &s.Name, name)
 	optional(root, "seed", &s.Seed, integer)
 	optional(root, "batch_size", &s.BatchSize, count(1, maxBatchSize))
-	s.Estimation = readEstimation(root.section("estimation"), stmar.DefaultOptions())
-	s.Models = readModels(root.sections("model"))
+	observed := root.has("data")
+	s.Estimation = readEstimation(root.section("estimation"), defaultEstimation(observed))
+	s.Models = readModels(root.sections("model"), observed)
 	s.Slurm = readSlurm(root.section("slurm"), defaultSlurm)
-	readSimulation(root, s)
+	if observed {
+		readObserved(root, s, frozen)
+	} else {
+		readSimulation(root, s)
+	}
 	root.finish()
 	return s
 }

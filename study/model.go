@@ -10,11 +10,11 @@ import (
 	"github.com/mcrun/mcrun/stmar"
 )
 
-func readModels(tables []*table) []*Model {
+func readModels(tables []*table, observed bool) []*Model {
 	var models []*Model
 	names := map[string]bool{}
 	for _, t := range tables {
-		for _, m := range readModel(t) {
+		for _, m := range readModel(t, observed) {
 			if names[m.Name] {
 				t.fail("name", fmt.Sprintf("duplicate model %q; remove one, or give it a name of its own", m.Name))
 			}
@@ -28,12 +28,48 @@ func readModels(tables []*table) []*Model {
 	return models
 }
 
-// readModel returns one model for each combination of p and M.
-func readModel(t *table) []*Model {
+// readModel returns one model for each combination of the section's lists.
+func readModel(t *table, observed bool) []*Model {
 	defer t.finish()
-	var given string
-	var orders, regimeCounts []int
+	given, family := "", string(StMAR)
 	optional(t, "name", &given, name)
+	optional(t, "family", &family, oneOf(string(StMAR), string(AR), string(HAR)))
+	var models []*Model
+	if Family(family) == StMAR {
+		models = readStMAR(t)
+	} else if models = readReference(t, Family(family)); !observed {
+		t.fail("family", "AR and HAR models are for observed data; in a simulation, a Gaussian AR is M = 1 with gaussian = 1")
+	}
+	for _, m := range models {
+		if given != "" && len(models) > 1 {
+			m.Name = fmt.Sprintf("%s(%d,%d)", given, m.Spec.P, m.Spec.M)
+		} else if given != "" {
+			m.Name = given
+		}
+	}
+	return models
+}
+
+func readReference(t *table, family Family) []*Model {
+	linear := func(name string, p int) *Model {
+		return &Model{Name: name, Family: family, Spec: stmar.Spec{P: p, M: 1, Nu: []float64{math.Inf(1)}}}
+	}
+	if family == HAR {
+		return []*Model{linear("HAR", 22)}
+	}
+	var orders []int
+	if !optional(t, "p", &orders, set(maxOrder, count(1, maxOrder))) {
+		return []*Model{linear("AR", 0)}
+	}
+	var models []*Model
+	for _, p := range orders {
+		models = append(models, linear(fmt.Sprintf("AR(%d)", p), p))
+	}
+	return models
+}
+
+func readStMAR(t *table) []*Model {
+	var orders, regimeCounts []int
 	start, _ := readRegimes(t, "start")
 	required(t, "p", "1", &orders, set(maxOrder, count(1, maxOrder)))
 	required(t, "M", "2", &regimeCounts, set(maxRegimes, count(1, maxRegimes)))
@@ -41,12 +77,7 @@ func readModel(t *table) []*Model {
 	for _, p := range orders {
 		for _, m := range regimeCounts {
 			spec := stmar.Spec{P: p, M: m}
-			model := &Model{Name: defaultModelName(spec), Spec: spec}
-			if given != "" && len(orders)*len(regimeCounts) > 1 {
-				model.Name = fmt.Sprintf("%s(%d,%d)", given, p, m)
-			} else if given != "" {
-				model.Name = given
-			}
+			model := &Model{Name: defaultModelName(spec), Family: StMAR, Spec: spec}
 			if start != nil {
 				var fits bool
 				if model.Start, fits = spec.Arrange(start); !fits {

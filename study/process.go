@@ -14,7 +14,10 @@ func readSimulation(root *table, s *Study) {
 	required(root, "replications", "500", &s.Replications, count(1, maxReplications))
 	var sizes []int
 	optional(root, "sample_sizes", &sizes, sampleSizes)
-	root.require("process", "a [[process]] section; 'mcrun init' writes one")
+	root.require("process", "a [[process]] or [data] section; 'mcrun init' writes one")
+	if root.has("forecast") {
+		root.fail("forecast", "needs observed data; add [data], or remove [forecast]")
+	}
 	cells, names := 0, map[string]bool{}
 	for i, t := range root.sections("process") {
 		p := readProcess(t, fmt.Sprint("process", i+1), s.Estimation)
@@ -90,6 +93,6 @@ func readProcess(t *table, defaultName string, options stmar.Options) *Process {
 	if tied {
 		t.warn("regimes", "equal weights make the order of the regimes arbitrary, so the tables will mix them up; use aggregate --relabel")
 	}
-	p.own = &Model{Name: defaultModelName(spec), Spec: spec}
+	p.own = &Model{Name: defaultModelName(spec), Family: StMAR, Spec: spec}
 	return p
 }

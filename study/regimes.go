@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/mcrun/mcrun/stmar"
@@ -41,6 +42,9 @@ func readRegimes(parent *table, key string) (*stmar.Model, []int) {
 		required(t, "nu", "5", &r.Nu, number)
 		t.finish()
 		regimes[i], rest = r, rest-r.Alpha
+	}
+	if key == "start" && math.Abs(rest) < 0.002 && len(regimes) > 1 && tables[len(tables)-1].has("alpha") {
+		regimes[len(regimes)-1].Alpha += rest // starting values are often copied from a rounded table
 	}
 	_, err := stmar.New(regimes...)
 	for _, e := range parameterErrors(err) {

@@ -35,7 +35,7 @@ func formatList[T int | float64](numbers []T) string {
 
 // Settings lists the keys that every result depends on.
 func (s *Study) Settings() []Setting {
-	settings, defaults := estimationSettings(s.Estimation), estimationSettings(stmar.DefaultOptions())
+	settings, defaults := estimationSettings(s.Estimation), estimationSettings(defaultEstimation(s.Data != nil))
 	for i := range settings {
 		settings[i].Default = settings[i] == defaults[i]
 	}
@@ -77,6 +77,9 @@ func regimeSettings(key string, m *stmar.Model) []Setting {
 // Settings lists the model's orders, restrictions and starting values.
 func (m *Model) Settings() []Setting {
 	settings := []Setting{{Key: "p", Value: fmt.Sprint(m.Spec.P)}, {Key: "M", Value: fmt.Sprint(m.Spec.M)}}
+	if m.Family != StMAR {
+		return []Setting{{Key: "family", Value: string(m.Family)}, settings[0]}
+	}
 	if lowerOrders(m.Spec) {
 		settings = append(settings, Setting{Key: "orders", Value: formatList(m.Spec.Orders)})
 	}

@@ -16,8 +16,11 @@ type Study struct {
 	Name         string
 	Seed         int64
 	Replications int
-	BatchSize    int // replications in a shard
-	Processes    []*Process
+	BatchSize    int // replications or forecast origins in a shard
+	// A study has either Processes or Data, and only Data goes with a Forecast.
+	Processes []*Process
+	Data      *Data
+	Forecast  *Forecast
 	// Models is empty if each process is fitted by its own specification.
 	Models     []*Model
 	Estimation stmar.Options
@@ -39,9 +42,29 @@ type Process struct {
 
 // A Model is something to fit.
 type Model struct {
-	Name  string
+	Name   string
+	Family Family
+	// Spec gives AR and HAR as one Gaussian regime. P is 0 where BIC is to choose it.
 	Spec  stmar.Spec
 	Start *stmar.Model // nil for a search
+}
+
+// A Family is a kind of model.
+type Family string
+
+// The families. AR and HAR are fitted by least squares, to observed data only.
+const (
+	StMAR Family = "stmar"
+	AR    Family = "ar"
+	HAR   Family = "har"
+)
+
+// leastValues is the length of the shortest series that the model can be fitted to.
+func (m *Model) leastValues() int {
+	if m.Family == HAR {
+		return m.Spec.P + 10
+	}
+	return max(7, m.Spec.P+m.Spec.MinTerms())
 }
 
 // A Cell is one model fitted to the paths of one process and sample size.
@@ -51,7 +74,7 @@ type Cell struct {
 	Model      *Model
 }
 
-// Cells lists the cells by process, then sample size, then model.
+// Cells lists the cells of a simulation study by process, then sample size, then model.
 func (s *Study) Cells() []Cell {
 	var cells []Cell
 	for _, p := range s.Processes {

@@ -138,6 +138,14 @@ func count(least, most int) parser[int] {
 	}
 }
 
+func boolean(v value) (bool, error) {
+	b, ok := v.(bool)
+	if !ok {
+		return false, fmt.Errorf("%s is neither true nor false; write one of those, without quotes", show(v))
+	}
+	return b, nil
+}
+
 func anyText(v value) (string, error) {
 	s, ok := v.(string)
 	if !ok {

@@ -40,6 +40,7 @@ func (f *flags) declare(set *pflag.FlagSet) {
 	set.StringArrayVar(&f.summary.Processes, "process", nil, "only this process, `NAME`; repeat for more")
 	set.StringArrayVar(&f.summary.Models, "model", nil, "only this model, `NAME`; repeat for more")
 	set.IntSliceVar(&f.summary.SampleSizes, "sample-size", nil, "only these sample sizes, a `LIST`")
+	set.StringVar(&f.summary.RelativeTo, "relative-to", "", "compare forecast losses with those of this model, `NAME`")
 	set.IntVar(&f.report.Digits, "digits", f.report.Digits, "show `N` decimals; CSV and JSON have them all")
 	set.StringVar(&f.plots, "plots", "", "write the plots into the folder `DIR`")
 	set.StringVar(&f.plotFormat, "plot-format", "svg", "the plots' `FORMAT`: "+strings.Join(report.PlotFormats(), ", "))

@@ -54,7 +54,9 @@ func (f *flags) run(arg string) error {
 		return cli.BadInput(err)
 	}
 	s, err := summary.Summarise(run, f.summary)
-	if err != nil {
+	if errors.Is(err, summary.ErrOption) {
+		return cli.BadInput(err)
+	} else if err != nil {
 		return err
 	}
 	content, err := report.Render(s, f.report)

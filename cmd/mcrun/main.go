@@ -81,6 +81,9 @@ func (f *rootFlags) run(cmd *cobra.Command, arg string) error {
 	for _, warning := range plan.Study.Warnings {
 		cli.Say("warning: %s", warning)
 	}
+	if d := plan.Study.Data; d != nil {
+		cli.Say("%s", describeData(d))
+	}
 	settings, err := plan.Study.Slurm.With(overrides)
 	switch {
 	case err != nil:

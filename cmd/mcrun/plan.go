@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/cli"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/jobs"
+	"github.com/mcrun/mcrun/study"
 )
 
 // aligned lays out lines of tab-separated cells in columns.
@@ -41,4 +42,16 @@ func showPlan(plan *jobs.Plan, arg, out string) error {
 			text.Count(shards, "shard"), text.Duration(plan.ExpectedCPU(context.Background())), command)
 	}
 	return cli.Print(text.Printable(report))
+}
+
+// describeData lets the user see that the right series was read.
+func describeData(d *study.Data) string {
+	end := func(i int) string {
+		if d.Dates == nil {
+			return fmt.Sprint(d.Values[i])
+		}
+		return fmt.Sprintf("%v (%s)", d.Values[i], d.Dates[i])
+	}
+	return fmt.Sprintf("Read %s of column %q, from %s to %s; %s in sample.",
+		text.Count(len(d.Values), "value"), d.Column, end(0), end(len(d.Values)-1), text.Thousands(d.InSample))
 }

@@ -27,7 +27,7 @@ func (a *axis) cover(v float64) {
 	}
 }
 
-func (a axis) configure(out *plot.Axis) {
+func (a axis) configure(out *plot.Axis, mostTicks float64) {
 	if a.low > a.high {
 		a.low, a.high = 1, 1
 	}
@@ -44,19 +44,19 @@ func (a axis) configure(out *plot.Axis) {
 		}
 	}
 	if a.ticks == nil {
-		a.ticks = a.roundTicks()
+		a.ticks = a.roundTicks(mostTicks)
 	}
 	out.Min, out.Max, out.Tick.Marker, out.Padding = a.low, a.high, plot.ConstantTicks(a.ticks), 0
 	out.Tick.Label.Font.Size, out.Tick.Length = labelSize-1.5, 3
 }
 
-// roundTicks gives two to five ticks at round numbers. The library's own
+// roundTicks gives ticks at round numbers. The library's own
 // choices crowd a small panel, and can leave a log axis with none.
-func (a axis) roundTicks() []plot.Tick {
+func (a axis) roundTicks(most float64) []plot.Tick {
 	var values []float64
 	if decades := math.Log10(a.high / a.low); a.log && decades > 0.8 {
 		multiples, step := []float64{1, 2, 5}, math.Ceil(decades/4)
-		if decades > 2.1 {
+		if 2.4*decades > most {
 			multiples = multiples[:1]
 		}
 		for power := math.Floor(math.Log10(a.low)); power <= math.Log10(a.high); power += step {
@@ -65,11 +65,11 @@ func (a axis) roundTicks() []plot.Tick {
 			}
 		}
 	} else {
-		step := math.Pow(10, math.Floor(math.Log10((a.high-a.low)/5)))
-		for i := 0; (a.high-a.low)/step > 5; i++ {
+		step := math.Pow(10, math.Floor(math.Log10((a.high-a.low)/most)))
+		for i := 0; (a.high-a.low)/step > most; i++ {
 			step *= []float64{2, 2.5, 2}[i%3]
 		}
-		for i := range 6 {
+		for i := range int(most) + 1 {
 			values = append(values, (math.Ceil(a.low/step)+float64(i))*step)
 		}
 	}
@@ -85,7 +85,11 @@ func (a axis) roundTicks() []plot.Tick {
 func tick(v float64) plot.Tick {
 	// Ten digits hide the rounding errors of a multiple of the step.
 	clean, _ := strconv.ParseFloat(strconv.FormatFloat(v+0, 'g', 10, 64), 64)
-	return plot.Tick{Value: v, Label: strings.ReplaceAll(strconv.FormatFloat(clean, 'g', -1, 64), "-", "−")}
+	label := strconv.FormatFloat(clean, 'f', -1, 64)
+	if len(label) > 8 && (math.Abs(v) < 1e-4 || math.Abs(v) >= 1e7) {
+		label = strconv.FormatFloat(clean, 'e', -1, 64)
+	}
+	return plot.Tick{Value: v, Label: strings.ReplaceAll(label, "-", "−")}
 }
 
 // logAxisAt has ticks at the values, less those that would overprint.

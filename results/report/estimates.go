@@ -85,13 +85,15 @@ func designName(cells []*summary.Cell) string {
 }
 
 // block names the part of a model that a parameter belongs to: a regime, the
-// weights, or the implied moments.
+// weights, what is derived for each regime, or the implied moments.
 func block(parameter string) string {
 	switch parts := strings.Split(parameter, "_"); parts[0] {
 	case "phi", "sigma2", "nu":
 		return parts[1]
 	case "alpha":
 		return "weights"
+	case "mu", "persistence":
+		return "derived"
 	default:
 		return "moments"
 	}

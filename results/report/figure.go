@@ -71,6 +71,9 @@ func Plots(run *summary.Run, format string, save func(name string, content []byt
 }
 
 func allFigures(run *summary.Run) []*figure {
+	if isObserved(run) {
+		return observedFigures(run)
+	}
 	var figures []*figure
 	for _, cells := range designs(run) {
 		figures = append(figures, simulationFigures(run, cells)...)
@@ -96,7 +99,7 @@ func (f *figure) render(format string) ([]byte, error) {
 	for i := range rows * f.columns {
 		var p *plot.Plot
 		if i < len(f.panels) {
-			p = f.panels[i].plot()
+			p = f.panels[i].plot(figureWidth/vg.Length(f.columns), f.rowHeight)
 		}
 		plots[i/f.columns] = append(plots[i/f.columns], p)
 	}

@@ -91,7 +91,11 @@ func (t *table) html() template.HTML {
 	line := func(open, tag string, at func(j int) cell) {
 		out.WriteString(open)
 		for j := range t.columns {
-			fmt.Fprintf(&out, "<%s%s>%s</%[1]s>", tag, classes[j], at(j).markup(html.EscapeString))
+			class := classes[j]
+			if at(j).isMark() {
+				class = ` class="words"`
+			}
+			fmt.Fprintf(&out, "<%s%s>%s</%[1]s>", tag, class, at(j).markup(html.EscapeString))
 		}
 		out.WriteString("</tr>\n")
 	}
@@ -100,7 +104,7 @@ func (t *table) html() template.HTML {
 		out.WriteString("<tr>")
 		for _, s := range t.spans() {
 			if s.group.text == "" {
-				out.WriteString("<th></th>")
+				fmt.Fprintf(&out, `<th colspan="%d"></th>`, s.to-s.from)
 			} else {
 				fmt.Fprintf(&out, `<th class="group first" colspan="%d"><div>%s</div></th>`, s.to-s.from, s.group.markup(html.EscapeString))
 			}

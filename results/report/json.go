@@ -20,9 +20,12 @@ func (r jsonRow) MarshalJSON() ([]byte, error) {
 	fields := make([]string, len(r.cells))
 	for j, c := range r.cells {
 		value := ""
-		if c.numeric() {
+		switch {
+		case c.numeric():
 			value = c.exact()
-		} else if c.text != "" {
+		case c.kind == kindTruth:
+			value = c.text
+		case c.text != "":
 			value = quote(c.text)
 		}
 		fields[j] = quote(r.columns[j].heading.text) + ":" + cmp.Or(value, "null")

@@ -97,6 +97,8 @@ func (c cell) latex() string {
 		return ""
 	case c.numeric():
 		return "$" + exponent.ReplaceAllString(strings.ReplaceAll(c.text, ",", "{,}"), `\times10^{$1$2}`) + "$"
+	case c.isMark():
+		return `\multicolumn{1}{@{}l}{` + escapeLaTeX(c.text) + "}"
 	case c.kind != kindSymbol:
 		return escapeLaTeX(c.text)
 	}
@@ -113,11 +115,11 @@ func (c cell) latex() string {
 }
 
 var (
-	noteSampleSize = regexp.MustCompile(`^T = \d+`)
-	noteNu         = regexp.MustCompile(`\bnu on\b`)
+	noteSampleSize = regexp.MustCompile(`\b[Th] = \d+`)
+	noteNu         = regexp.MustCompile(`\b(nu|mu) (on|its|is)\b`)
 )
 
-// latexNote sets the two symbols that our notes use.
+// latexNote sets the symbols that our notes use.
 func latexNote(s string) string {
-	return noteNu.ReplaceAllString(noteSampleSize.ReplaceAllString(escapeLaTeX(s), `$$$0$$`), `$$\nu$$ on`)
+	return noteNu.ReplaceAllString(noteSampleSize.ReplaceAllString(escapeLaTeX(s), `$$$0$$`), `$$\${1}$$ $2`)
 }

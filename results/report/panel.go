@@ -103,11 +103,11 @@ func (p *panel) horizontal(y float64) {
 	p.add(guideStyle, []point{{X: math.Inf(-1), Y: y}, {X: math.Inf(1), Y: y}})
 }
 
-func (p *panel) plot() *plot.Plot {
+func (p *panel) plot(width, height vg.Length) *plot.Plot {
 	out := plot.New()
 	out.BackgroundColor = nil
-	p.x.configure(&out.X)
-	p.y.configure(&out.Y)
+	p.x.configure(&out.X, max(5, math.Round(float64(width/45))))
+	p.y.configure(&out.Y, max(5, math.Round(float64(height/24))))
 	out.Add(p)
 	return out
 }

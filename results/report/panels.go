@@ -51,6 +51,9 @@ func (s span) gap() int {
 // at most limit characters. It keeps a group whole if that fits, and always
 // keeps a figure with its standard error.
 func (t *table) panels(limit int) []*table {
+	if len(t.rows) == 0 {
+		return nil
+	}
 	widths := t.widths()
 	room := limit - span{to: t.stubs}.width(widths)
 	var blocks []span
@@ -85,8 +88,13 @@ func (t *table) panels(limit int) []*table {
 	var panels []*table
 	for i, from := range starts[:len(starts)-1] {
 		panel := &table{stubs: t.stubs, columns: slices.Concat(t.columns[:t.stubs], t.columns[from:starts[i+1]])}
+		gap := false
 		for _, r := range t.rows {
-			panel.addRowAfter(r.gap, slices.Concat(r.cells[:t.stubs], r.cells[from:starts[i+1]])...)
+			cells := r.cells[from:starts[i+1]]
+			if gap = gap || r.gap; !t.sparse || slices.ContainsFunc(cells, func(c cell) bool { return c.text != "" }) {
+				panel.addRowAfter(gap, slices.Concat(r.cells[:t.stubs], cells)...)
+				gap = false
+			}
 		}
 		panels = append(panels, panel)
 	}

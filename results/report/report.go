@@ -41,7 +41,8 @@ var formats = []format{
 	{"html", false, renderHTML},
 }
 
-// A subject is one --table: its tidy form, and its tables for people.
+// A subject is one --table: its tidy form, and its tables for people. Subjects
+// of one name apply to different studies.
 type subject struct {
 	name string
 	// applies says whether the study has such results, and needs what it takes to have them.
@@ -49,15 +50,27 @@ type subject struct {
 	needs   string
 	tidy    func(*document) *table
 	wide    func(*document) []*table
-	// onRequest keeps it out of the default report for people, but for the HTML page.
-	onRequest bool
+	// onRequest, if it says so, keeps the subject out of the default report for
+	// people, but for the HTML page.
+	onRequest func(*summary.Run) bool
 }
 
 func always(*summary.Run) bool { return true }
 
+const (
+	needsData     = "a study with [data]"
+	needsOutcomes = "a study with [forecast], and data beyond in_sample"
+)
+
 var subjects = []subject{
-	{name: "estimates", applies: always, tidy: tidyEstimates, wide: wideEstimates},
-	{name: "optimiser", applies: always, tidy: tidyOptimiser, wide: wideOptimiser, onRequest: true},
+	{name: "estimates", applies: isSimulated, tidy: tidyEstimates, wide: wideEstimates},
+	{name: "estimates", applies: isObserved, tidy: tidyFits, wide: wideFits},
+	{name: "criteria", applies: isObserved, needs: needsData, tidy: tidyCriteria, wide: wideCriteria},
+	{name: "maxima", applies: isObserved, needs: needsData, tidy: tidyMaxima, wide: wideMaxima},
+	{name: "intervals", applies: isEvaluated, needs: needsOutcomes, tidy: tidyIntervals, wide: wideIntervals},
+	{name: "losses", applies: isEvaluated, needs: needsOutcomes, tidy: tidyLosses, wide: wideLosses},
+	{name: "forecast", applies: hasForecasts, needs: "a study with [forecast]", tidy: tidyForecast, wide: wideForecast, onRequest: isEvaluated},
+	{name: "optimiser", applies: isSimulated, needs: "a simulation study", tidy: tidyOptimiser, wide: wideOptimiser, onRequest: always},
 }
 
 // A document is a report before it is rendered.
@@ -72,7 +85,9 @@ type document struct {
 func Formats() []string { return names(formats, func(f format) string { return f.name }) }
 
 // Tables lists the values of Options.Table.
-func Tables() []string { return names(subjects, func(s subject) string { return s.name }) }
+func Tables() []string {
+	return slices.Compact(names(subjects, func(s subject) string { return s.name }))
+}
 
 func names[T any](items []T, name func(T) string) []string {
 	all := make([]string, len(items))
@@ -101,18 +116,25 @@ func Render(run *summary.Run, o Options) (string, error) {
 		return "", err
 	}
 	f, d := formats[slices.Index(Formats(), o.Format)], &document{Options: o, run: run, warnings: Warnings(run)}
+	found, needs := false, ""
 	for _, s := range subjects {
-		switch asked := o.Table == s.name; {
-		case asked && !s.applies(run):
-			return "", fmt.Errorf("this run has no %s table: that needs %s", s.name, s.needs)
-		case !asked && (o.Table != "" || !s.applies(run)):
-		case f.tidy:
+		if o.Table != "" && o.Table != s.name {
+			continue
+		}
+		if !s.applies(run) {
+			needs = s.needs
+			continue
+		}
+		if found = true; f.tidy {
 			t := s.tidy(d)
 			t.title = s.name
 			d.tables = append(d.tables, t)
-		case asked || !s.onRequest || f.name == "html":
+		} else if o.Table != "" || f.name == "html" || s.onRequest == nil || !s.onRequest(run) {
 			d.tables = append(d.tables, s.wide(d)...)
 		}
+	}
+	if !found {
+		return "", fmt.Errorf("this run has no %s table: that needs %s", o.Table, needs)
 	}
 	return f.render(d)
 }

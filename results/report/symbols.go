@@ -16,7 +16,7 @@ type formula struct {
 func formulaOf(name string) formula {
 	stem, rest, _ := strings.Cut(name, "_")
 	index := strings.ReplaceAll(rest, "_", ",")
-	if strings.Trim(index, "0123456789,") != "" {
+	if strings.Trim(index, "0123456789,dwm") != "" {
 		index = ""
 	}
 	switch {
@@ -30,8 +30,10 @@ func formulaOf(name string) formula {
 		return formula{letter: "α", command: `\alpha`, below: index}
 	case stem == "mu":
 		return formula{letter: "μ", command: `\mu`, below: index}
-	case strings.HasPrefix(name, "T = "):
-		return formula{letter: "T", command: "T", words: name[1:]}
+	case stem == "persistence":
+		return formula{words: "Persistence " + index}
+	case strings.HasPrefix(name, "T = "), strings.HasPrefix(name, "h = "):
+		return formula{letter: name[:1], command: name[:1], words: name[1:]}
 	default:
 		return formula{words: cmp.Or(momentWords[name], strings.ReplaceAll(name, "_", " "))}
 	}

@@ -18,6 +18,8 @@ type table struct {
 	stubs   int // leading columns that name a row, repeated if the table is split
 	rows    []row
 	notes   []string
+	// sparse drops a row from the panels in which it would be blank.
+	sparse bool
 }
 
 type column struct{ group, heading cell }
@@ -32,6 +34,7 @@ type cellKind int
 const (
 	kindText   cellKind = iota // users' text, always escaped
 	kindSymbol                 // a parameter's name, which some formats typeset
+	kindTruth
 	kindNumber
 	kindCount
 	kindPercent // a share, shown to people as a percentage
@@ -50,10 +53,15 @@ func number(x float64) cell   { return cell{kind: kindNumber, value: x} }
 func count(n int) cell        { return cell{kind: kindCount, value: float64(n)} }
 func percent(x float64) cell  { return cell{kind: kindPercent, value: x} }
 
+func truth(b bool) cell { return cell{kind: kindTruth, text: strconv.FormatBool(b)} }
+
 func (c cell) asAside() cell {
 	c.aside = true
 	return c
 }
+
+// isMark reports whether the cell is a word or star that belongs to the figure on its left.
+func (c cell) isMark() bool { return c.aside && !c.numeric() }
 
 func (c cell) numeric() bool { return c.kind >= kindNumber }
 
@@ -87,7 +95,7 @@ func (t *table) leftAligned(j int) bool {
 	return true
 }
 
-// A span is a run of columns in one group.
+// A span is a run of columns in one group, or else a column with its unheaded companion.
 type span struct {
 	group    cell
 	from, to int
@@ -96,7 +104,7 @@ type span struct {
 func (t *table) spans() []span {
 	var spans []span
 	for j, c := range t.columns {
-		if n := len(spans); n > 0 && spans[n-1].group == c.group && c.group.text != "" {
+		if n := len(spans); n > 0 && spans[n-1].group == c.group && (c.group.text != "" || c.heading.text == "" && j > t.stubs) {
 			spans[n-1].to++
 		} else {
 			spans = append(spans, span{c.group, j, j + 1})

@@ -62,7 +62,7 @@ func (t *table) plainText() string {
 		line(func(s span) string {
 			var padded []string
 			for j := s.from; j < s.to; j++ {
-				if t.leftAligned(j) {
+				if t.leftAligned(j) || at(j).isMark() {
 					padded = append(padded, runewidth.FillRight(at(j).text, widths[j]))
 				} else {
 					padded = append(padded, runewidth.FillLeft(at(j).text, widths[j]))

@@ -6,6 +6,7 @@ package summary
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -28,6 +29,8 @@ type Options struct {
 	Level float64
 	// TargetMCSE is the error of the bias that ReplicationsNeeded aims at; 0 means 0.01.
 	TargetMCSE float64
+	// RelativeTo names the model that forecast losses are compared with.
+	RelativeTo string
 	// Shapes asks for what plots need too.
 	Shapes bool
 }
@@ -44,8 +47,14 @@ type Run struct {
 	// Stamps has one entry for each way that files were made, with its total seconds.
 	Stamps []results.Stamp
 
+	// Cells are those of estimates.
 	Cells []*Cell
+	// Observed is nil for a simulation study.
+	Observed *Observed
 }
+
+// ErrOption says that an option does not suit the run.
+var ErrOption = errors.New("bad option")
 
 // Partial reports whether results are missing.
 func (r *Run) Partial() bool { return r.Done < r.Planned }
@@ -94,16 +103,37 @@ func Summarise(run *results.Run, options Options) (*Run, error) {
 	}
 	options.Level, options.TargetMCSE = cmp.Or(options.Level, 0.95), cmp.Or(options.TargetMCSE, 0.01)
 	s := &Run{Manifest: run.Manifest, Options: options, Chosen: cells, Warnings: run.Warnings()}
-	for _, c := range cells {
-		s.Done, s.Planned = s.Done+run.Done(c), s.Planned+c.Units
-		seconds := s.addStamps(run.Stamps(c))
-		fits, err := readFits(run, c)
-		if err != nil {
+	if run.Manifest.Data != nil {
+		if s.Observed, err = newObserved(run, options); err != nil {
 			return nil, err
 		}
-		s.Cells = append(s.Cells, fits.summarise(options, seconds))
 	}
-	return s, nil
+	for _, c := range cells {
+		if err := s.read(run, c); err != nil {
+			return nil, err
+		}
+	}
+	if s.Observed == nil {
+		return s, nil
+	}
+	s.Observed.choose()
+	return s, s.Observed.relate(options.RelativeTo)
+}
+
+func (r *Run) read(run *results.Run, c results.Cell) error {
+	r.Done, r.Planned = r.Done+run.Done(c), r.Planned+c.Units
+	seconds := r.addStamps(run.Stamps(c))
+	if c.Kind == results.Estimates {
+		fits, err := readFits(run, c)
+		if err != nil {
+			return err
+		}
+		r.Cells = append(r.Cells, fits.summarise(r.Options, seconds))
+	}
+	if r.Observed != nil {
+		return r.Observed.read(run, c, r.Options)
+	}
+	return nil
 }
 
 // addStamps returns the stamps' total seconds.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -90,5 +91,47 @@ func TestUnknownKernelIsRefused(t *testing.T) {
 	}
 	if _, err := find("sse"); err == nil || !strings.Contains(err.Error(), "portable") {
 		t.Errorf("sse: %v", err)
+	}
+}
+
+func TestPathsAgreeBitForBit(t *testing.T) {
+	if len(Available()) == 1 {
+		t.Skip("this processor runs the portable kernel only")
+	}
+	rng := rand.New(rand.NewPCG(5, 6))
+	for trial := range 60 {
+		p := 1 + rng.IntN(5)
+		regimes, past := randomRegimes(rng, p, 1+rng.IntN(4)), make([]float64, p)
+		for i := range regimes {
+			regimes[i].Power[0]++
+			regimes[i].Coef[Offset(p+1)-1] = 9 // keeps the paths from exploding
+		}
+		simulate := func(k *Kernel) (all []float64) {
+			s := k.NewSimulator(regimes, past, 6, rand.NewPCG(uint64(trial), 0))
+			for range 2 {
+				s.Run(trial%2 == 0, true, func(_ int, values []float64) { all = append(all, values...) })
+			}
+			return all
+		}
+		want := simulate(portable)
+		for _, k := range accelerated() {
+			if !slices.Equal(simulate(k), want) {
+				t.Fatalf("%s differs from the portable kernel in trial %d", k.Name, trial)
+			}
+		}
+	}
+}
+
+// The values are the first of the reference xoshiro256+ from the state 1, 2, 3, 4.
+func TestUniformsAreXoshiro(t *testing.T) {
+	state, got := make([]uint64, 4*lanes), make([]float64, tile)
+	for i := range 4 {
+		state[i*lanes] = uint64(i + 1)
+	}
+	uniforms(got, state, tile)
+	for i, want := range []uint64{5, 211106232532999, 211106635186183, 9223759065350669058, 9250833439874351877} {
+		if got[i*lanes] != float64(want>>12)/(1<<52) {
+			t.Errorf("value %d is %v", i, got[i*lanes])
+		}
 	}
 }

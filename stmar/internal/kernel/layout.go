@@ -2,8 +2,8 @@
 // simulation, for AVX-512, AVX2 and portable Go.
 //
 // The three agree bit for bit, because they share eight logical lanes, one
-// order of operations, and one logarithm and exponential. portable.go is the
-// definition; the module in gen writes the assembly.
+// order of operations, and one logarithm and exponential. The portable loops are
+// the definition; the module in gen writes the assembly.
 package kernel
 
 import "unsafe"

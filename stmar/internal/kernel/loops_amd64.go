@@ -18,6 +18,18 @@ func slopesAVX512(sums []float64, rows []float64, shape []float64, n int)
 func momentsAVX512(sums []float64, rows []float64, errors []float64, y []float64, p int, n int)
 
 //go:noescape
+func uniformsAVX512(dst []float64, state []uint64, n int)
+
+//go:noescape
+func offerAVX512(step []float64, rows []float64, errors []float64, law []float64, n int)
+
+//go:noescape
+func drawAVX512(next []float64, step []float64, n int)
+
+//go:noescape
+func addExpAVX512(total []float64, y []float64, n int)
+
+//go:noescape
 func residualsAVX2(rows []float64, errors []float64, y []float64, coef []float64, first int, p int, lag int, n int)
 
 //go:noescape
@@ -31,3 +43,15 @@ func slopesAVX2(sums []float64, rows []float64, shape []float64, n int)
 
 //go:noescape
 func momentsAVX2(sums []float64, rows []float64, errors []float64, y []float64, p int, n int)
+
+//go:noescape
+func uniformsAVX2(dst []float64, state []uint64, n int)
+
+//go:noescape
+func offerAVX2(step []float64, rows []float64, errors []float64, law []float64, n int)
+
+//go:noescape
+func drawAVX2(next []float64, step []float64, n int)
+
+//go:noescape
+func addExpAVX2(total []float64, y []float64, n int)

@@ -16,9 +16,13 @@ type Kernel struct {
 	mix        func(sums, rows, shapes, mask []float64, side, others, n int)
 	slopes     func(sums, rows, shape []float64, n int)
 	moments    func(sums, rows, errors, y []float64, p, n int)
+	uniforms   func(dst []float64, state []uint64, n int)
+	offer      func(step, rows, errors, law []float64, n int)
+	draw       func(next, step []float64, n int)
+	addExp     func(total, y []float64, n int)
 }
 
-var portable = &Kernel{"portable", residuals, logarithms, mix, slopes, moments}
+var portable = &Kernel{"portable", residuals, logarithms, mix, slopes, moments, uniforms, offer, draw, addExp}
 
 // Available lists the kernels that this processor can run, fastest first.
 func Available() []*Kernel { return append(accelerated(), portable) }

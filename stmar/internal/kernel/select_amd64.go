@@ -3,8 +3,14 @@ package kernel
 import "golang.org/x/sys/cpu"
 
 var (
-	avx512 = &Kernel{"avx512", residualsAVX512, logarithmsAVX512, mixAVX512, slopesAVX512, momentsAVX512}
-	avx2   = &Kernel{"avx2", residualsAVX2, logarithmsAVX2, mixAVX2, slopesAVX2, momentsAVX2}
+	avx512 = &Kernel{
+		"avx512", residualsAVX512, logarithmsAVX512, mixAVX512, slopesAVX512, momentsAVX512,
+		uniformsAVX512, offerAVX512, drawAVX512, addExpAVX512,
+	}
+	avx2 = &Kernel{
+		"avx2", residualsAVX2, logarithmsAVX2, mixAVX2, slopesAVX2, momentsAVX2,
+		uniformsAVX2, offerAVX2, drawAVX2, addExpAVX2,
+	}
 )
 
 func accelerated() []*Kernel {

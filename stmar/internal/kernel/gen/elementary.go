@@ -35,12 +35,16 @@ func (set isa) log2p1(q tile) tile {
 	return k
 }
 
-// exp2 is 2^x.
-func (set isa) exp2(x tile) tile {
+func (set isa) splitPower(x tile) (power, r tile) {
 	magic := set.number(1<<52 + 1023)
 	rounded := set.add(x, magic)
-	r := set.sub(x, set.sub(rounded, magic))
-	power := set.shift(build.VPSLLQ, rounded, 52)
+	r = set.sub(x, set.sub(rounded, magic))
+	return set.shift(build.VPSLLQ, rounded, 52), r
+}
+
+// exp2 is 2^x.
+func (set isa) exp2(x tile) tile {
+	power, r := set.splitPower(x)
 	y := set.horner("expPolynomial", 10, r)
 	scaleAdd(y, set.mul(r, power), power)
 	return y

@@ -1,5 +1,5 @@
 // Command gen writes the AVX-512 and AVX2 twins of the loops in
-// ../portable.go. Each loop is described once, on tiles of registers, and
+// ../portable.go and ../portable_paths.go. Each loop is described once, on tiles of registers, and
 // emitted for both instruction sets. Run it with "go generate" in this folder.
 package main
 
@@ -25,6 +25,10 @@ func main() {
 		mix(set)
 		slopes(set)
 		moments(set)
+		uniforms(set)
+		offer(set)
+		draw(set)
+		addExp(set)
 	}
 	build.Generate()
 }
