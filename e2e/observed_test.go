@@ -143,7 +143,7 @@ func TestForecastsDoNotDependOnHowTheyAreRun(t *testing.T) {
 	u.check(os.Remove(u.path(u.files("shards/forecasts")[1])))
 	u.aggregate("shards").says("PARTIAL")
 	u.same("resumed", all(u, "shards", study), want)
-	u.plots("base", 10)
+	u.plots("base", 20)
 
 	u.write("observed.csv", strings.Replace(u.read("observed.csv"), "2015-01-06,", "2015-01-06,1", 1))
 	u.run(2, "mcrun", "base.toml", "--local", "--out", "base").says("data: file was 1485 values with checksum")

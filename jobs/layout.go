@@ -46,6 +46,11 @@ func layOut(s *study.Study) (*results.Manifest, []work) {
 	for _, c := range s.Cells() {
 		l.addSimulated(c)
 	}
+	for _, p := range s.Processes {
+		for _, size := range p.SampleSizes {
+			l.addSimulatedTests(p, size)
+		}
+	}
 	return l.manifest, l.work
 }
 
@@ -67,7 +72,11 @@ func (l *layout) define(part string, settings func() []study.Setting) string {
 
 func (l *layout) defineModel(m *study.Model) string {
 	if _, known := l.manifest.Models[m.Name]; !known {
-		l.manifest.Models[m.Name] = results.Model{P: m.Spec.P, M: m.Spec.M, Classes: m.Spec.Classes(), Reference: m.Family != study.StMAR}
+		described := results.Model{P: m.Spec.P, M: m.Spec.M, Classes: m.Spec.Classes(), Reference: m.Family != study.StMAR}
+		for _, smaller := range l.study.Nested(m) {
+			described.Nested = append(described.Nested, smaller.Name)
+		}
+		l.manifest.Models[m.Name] = described
 	}
 	return l.define("model "+m.Name, m.Settings)
 }
@@ -87,4 +96,15 @@ func (l *layout) addSimulated(c study.Cell) {
 			return results.NewTable(r.rows()), ctx.Err()
 		},
 	})
+}
+
+func (l *layout) addSimulatedTests(p *study.Process, size int) {
+	s := l.study
+	for _, t := range s.Tests {
+		l.addTest(t, results.Cell{Process: p.Name, SampleSize: size, Parts: []string{l.define("process "+p.Name, p.Settings)}},
+			work{cost: fitCost(t.Null, size, s.Estimation) + fitCost(t.Alternative, size, s.Estimation), bytes: 2 * fitBytes(size)},
+			func(ctx context.Context, m *study.Model, number int) *Replication {
+				return replicate(ctx, s, study.Cell{Process: p, SampleSize: size, Model: m}, number)
+			})
+	}
 }

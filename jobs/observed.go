@@ -99,7 +99,7 @@ func (l *layout) addObserved() {
 		}, func(_ context.Context, r *Replication, _ int) (*results.Table, error) {
 			return results.NewTable(r.rows()), nil
 		})
-		if s.Forecast != nil && (s.Forecast.RelativeTo == m.Name) {
+		if s.Forecast != nil && s.Forecast.RelativeTo == m.Name {
 			l.manifest.Data.RelativeTo = o.model.Name
 		}
 	}
@@ -109,6 +109,13 @@ func (l *layout) addObserved() {
 		if s.Forecast != nil {
 			l.addForecasts(o)
 		}
+	}
+	for _, t := range s.Tests {
+		l.addTest(t, results.Cell{SampleSize: s.Data.InSample - t.Null.Spec.P, Parts: []string{l.define("data", s.Data.Settings)}},
+			work{cost: 0.01, shared: true, bytes: fitBytes(len(y))},
+			func(ctx context.Context, m *study.Model, _ int) *Replication {
+				return fits[slices.Index(s.Models, m)].replication(ctx)
+			})
 	}
 }
 

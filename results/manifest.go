@@ -53,6 +53,8 @@ type Model struct {
 	M int `json:"m"`
 	// Classes are equal for regimes that may swap labels.
 	Classes []int `json:"classes"`
+	// Nested names the models that are special cases of this one.
+	Nested []string `json:"nested,omitempty"`
 	// Reference marks AR and HAR.
 	Reference bool `json:"reference,omitempty"`
 }
@@ -87,6 +89,9 @@ func (c Cell) String() string {
 	name := c.Model
 	if c.Test != "" {
 		name = "test " + c.Test
+	}
+	if c.Process == "" && c.Test != "" {
+		return name
 	}
 	if c.Process == "" {
 		return fmt.Sprintf("%s, %s", name, c.Kind)

@@ -17,12 +17,13 @@ const (
 	Curves    Kind = "curves"
 	Forecasts Kind = "forecasts"
 	Fans      Kind = "fans"
+	Tests     Kind = "tests"
 )
 
 // Row is any of the row types. Their tags name the Parquet columns; "unit"
 // marks the column that a file's range counts. NaN and "" are stored as null.
 type Row interface {
-	Estimate | Maximum | CurvePoint | Forecast
+	Estimate | Maximum | CurvePoint | Forecast | Test
 }
 
 var rowTypes = map[Kind]reflect.Type{
@@ -31,17 +32,19 @@ var rowTypes = map[Kind]reflect.Type{
 	Curves:    reflect.TypeFor[CurvePoint](),
 	Forecasts: reflect.TypeFor[Forecast](),
 	Fans:      reflect.TypeFor[Forecast](),
+	Tests:     reflect.TypeFor[Test](),
 }
 
 // Known reports whether k is one of the kinds.
 func (k Kind) Known() bool { return rowTypes[k] != nil }
 
-// The statuses of a fit.
+// The statuses of a fit or a test.
 const (
 	StatusOK           = "ok"
 	StatusNotConverged = "not_converged"
 	StatusSpike        = "spike"
 	StatusFailed       = "failed"
+	StatusBelowNull    = "below_null" // tests only
 )
 
 // An Estimate is one parameter of one fit. docs/run-directory.md explains the columns.
@@ -84,8 +87,12 @@ type Maximum struct {
 
 // The curves of a fit to an observed series. Along the series, x counts its values from 1.
 const (
-	CurveWeight  = "mixing_weight"
-	CurveDensity = "stationary_density"
+	CurveWeight   = "mixing_weight"
+	CurveDensity  = "stationary_density"
+	CurveMean     = "conditional_mean"
+	CurveVariance = "conditional_variance"
+	CurveResidual = "quantile_residual"
+	CurveLogLik   = "loglik"
 )
 
 // A CurvePoint is one point of a curve. Of names the parameter or regime that it belongs to.
@@ -113,4 +120,19 @@ type Forecast struct {
 	High         float64 `column:"high"`
 	QLIKE        float64 `column:"qlike"`
 	SquaredError float64 `column:"squared_error"`
+}
+
+// A Test is one statistic of one test on one series.
+type Test struct {
+	Process           string  `column:"process"`
+	Test              string  `column:"test"`
+	SampleSize        int     `column:"sample_size"`
+	Replication       int     `column:"replication,unit"`
+	Statistic         string  `column:"statistic"`
+	Value             float64 `column:"value"`
+	DF                int     `column:"df"`
+	LogLikNull        float64 `column:"loglik_null"`
+	LogLikAlternative float64 `column:"loglik_alternative"`
+	Status            string  `column:"status"`
+	Reason            string  `column:"reason"`
 }

@@ -9,8 +9,8 @@ import (
 
 // A prediction is one regime's part in the distribution of the next value.
 type prediction struct {
-	weight        float64 // mixing weight, not normalised
-	q, mean, root float64 // see innovation
+	weight, logWeight float64 // the mixing weight, up to a common factor
+	q, mean, root     float64 // see innovation
 }
 
 // predict fills next from a window of p values, and returns the sum of the weights.
@@ -23,12 +23,12 @@ func (m *Model) predict(window []float64, next []prediction) float64 {
 		if !d.Gaussian {
 			distance = kernel.Log1p(n.q)
 		}
-		n.weight = d.Level[0] - d.Power[0]*distance
-		top = max(top, n.weight)
+		n.logWeight = d.Level[0] - d.Power[0]*distance
+		top = max(top, n.logWeight)
 	}
 	total := 0.0
 	for i := range next {
-		next[i].weight = kernel.Exp(next[i].weight - top)
+		next[i].weight = kernel.Exp(next[i].logWeight - top)
 		total += next[i].weight
 	}
 	return total

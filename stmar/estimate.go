@@ -14,9 +14,10 @@ import (
 
 // A Fit is a maximum likelihood estimate and the record of its search.
 type Fit struct {
-	Spec   Spec
-	Model  *Model
-	LogLik float64
+	Spec       Spec
+	Likelihood Likelihood
+	Model      *Model
+	LogLik     float64
 	// Terms is the number of observations that the likelihood explains: the
 	// length of the series, less p if it is conditional.
 	Terms int

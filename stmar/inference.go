@@ -12,7 +12,7 @@ import (
 func (s *search) finish(ctx context.Context, u units, terms int) *Fit {
 	best := s.summits[0]
 	covariance, converged := s.refine(ctx, best)
-	fit := &Fit{Spec: s.spec, Terms: terms, Converged: converged, Spike: best.spike, Starts: s.climbs, Agreed: best.climbs}
+	fit := &Fit{Spec: s.spec, Likelihood: s.options.Likelihood, Terms: terms, Converged: converged, Spike: best.spike, Starts: s.climbs, Agreed: best.climbs}
 	for _, found := range s.summits {
 		fit.SpikeSetAside = fit.SpikeSetAside || found.spike && !best.spike && found.value > best.value
 		fit.Maxima = append(fit.Maxima, Maximum{

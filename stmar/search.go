@@ -40,6 +40,27 @@ func (s *search) run(ctx context.Context, b *breeder) {
 	for ctx.Err() == nil && !s.enough() {
 		s.climbFrom(ctx, b.winner(s.options.Generations))
 	}
+	s.trySwaps(ctx)
+}
+
+// trySwaps climbs from the best maximum with two differently restricted regimes
+// exchanged. Each way to lay the restrictions over the data has a maximum of
+// its own, and a few starts can all agree on the wrong one.
+func (s *search) trySwaps(ctx context.Context) {
+	classes, x := s.spec.Classes(), make([]float64, s.size)
+	for a := range classes {
+		for b := range a {
+			if classes[a] == classes[b] || len(s.summits) == 0 {
+				continue
+			}
+			swapped := newComponents(s.spec.P, s.spec.M)
+			s.unpack(s.summits[0].x, swapped)
+			swapped[a], swapped[b] = swapped[b], swapped[a]
+			swapped[a].nu, swapped[b].nu = min(swapped[a].nu, 30), min(swapped[b].nu, 30)
+			s.pack(swapped, x)
+			s.climbFrom(ctx, x)
+		}
+	}
 }
 
 func (s *search) enough() bool {

@@ -117,15 +117,18 @@ func (s Spec) Arrange(m *Model) (*Model, bool) {
 	heaviest := byFallingWeight(m.components)
 	order, found := firstAssignment(s.M, func(place, rank int) bool {
 		r := m.regimes[heaviest[rank]]
-		return lastLag(r.Phi) <= s.order(place) &&
-			(r.Nu == s.fixedNu(place) || s.fixedNu(place) == 0 && !math.IsInf(r.Nu, 1)) &&
-			(!s.CommonAR || slices.Equal(r.Phi, m.regimes[0].Phi))
+		return s.admits(place, lastLag(r.Phi), r.Nu) && (!s.CommonAR || slices.Equal(r.Phi, m.regimes[0].Phi))
 	})
 	if !found {
 		return nil, false
 	}
 	m = m.reordered(pick(heaviest, order))
 	return m.reordered(s.reportingOrder(m.components)), true
+}
+
+// admits reports whether a regime of the given order and ν can take a place.
+func (s Spec) admits(place, order int, nu float64) bool {
+	return order <= s.order(place) && (nu == s.fixedNu(place) || s.fixedNu(place) == 0 && !math.IsInf(nu, 1))
 }
 
 func lastLag(phi []float64) int {

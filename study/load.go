@@ -19,6 +19,7 @@ const (
 	maxRegimes      = 10
 	maxSampleSize   = 10_000_000
 	maxReplications = 10_000_000
+	maxModels       = 1000
 	maxCells        = 20_000
 	maxFits         = 100_000_000
 	maxShards       = 1_000_000
@@ -82,6 +83,7 @@ func read(root *table, frozen *Data) *Study {
 	observed := root.has("data")
 	s.Estimation = readEstimation(root.section("estimation"), defaultEstimation(observed))
 	s.Models = readModels(root.sections("model"), observed)
+	s.Tests = readTests(root, s)
 	s.Slurm = readSlurm(root.section("slurm"), defaultSlurm)
 	if observed {
 		readObserved(root, s, frozen)

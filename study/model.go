@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/stmar"
@@ -20,8 +19,8 @@ func readModels(tables []*table, observed bool) []*Model {
 			}
 			models, names[m.Name] = append(models, m), true
 		}
-		if len(models) > maxCells {
-			t.fail("p", fmt.Sprintf("the study has more models than the limit of %s; split it", text.Thousands(maxCells)))
+		if len(models) > maxModels {
+			t.fail("p", fmt.Sprintf("the study has more models than the limit of %s; split it", text.Thousands(maxModels)))
 			return nil
 		}
 	}
@@ -71,12 +70,22 @@ func readReference(t *table, family Family) []*Model {
 func readStMAR(t *table) []*Model {
 	var orders, regimeCounts []int
 	start, _ := readRegimes(t, "start")
-	required(t, "p", "1", &orders, set(maxOrder, count(1, maxOrder)))
-	required(t, "M", "2", &regimeCounts, set(maxRegimes, count(1, maxRegimes)))
+	restricted := readRestrictions(t)
+	if !t.has("orders") {
+		t.require("p", "p = 1")
+		t.require("M", "M = 2")
+	} else if restricted.orders != nil {
+		orders, regimeCounts = []int{max(1, slices.Max(restricted.orders))}, []int{len(restricted.orders)}
+	}
+	optional(t, "p", &orders, set(maxOrder, count(1, maxOrder)))
+	optional(t, "M", &regimeCounts, set(maxRegimes, count(1, maxRegimes)))
 	var models []*Model
 	for _, p := range orders {
 		for _, m := range regimeCounts {
-			spec := stmar.Spec{P: p, M: m}
+			spec, ok := restricted.apply(t, p, m)
+			if !ok {
+				continue
+			}
 			model := &Model{Name: defaultModelName(spec), Family: StMAR, Spec: spec}
 			if start != nil {
 				var fits bool
@@ -89,48 +98,4 @@ func readStMAR(t *table) []*Model {
 		}
 	}
 	return models
-}
-
-// defaultModelName tells apart any two specs that differ.
-func defaultModelName(spec stmar.Spec) string {
-	gaussian, suffix := 0, ""
-	for _, nu := range spec.Nu {
-		if math.IsInf(nu, 1) {
-			gaussian++
-		}
-	}
-	if lowerOrders(spec) {
-		suffix += " orders " + strings.ReplaceAll(strings.Trim(fmt.Sprint(spec.Orders), "[]"), " ", ",")
-	}
-	// The name's counts say that the Gaussian regimes come first and that the others are free.
-	if fixesNu(spec.Nu[gaussian:]) {
-		suffix += " nu " + strings.Join(nuWords(spec), ",")
-	}
-	switch gaussian {
-	case 0:
-		return fmt.Sprintf("StMAR(%d,%d)%s", spec.P, spec.M, suffix)
-	case spec.M:
-		return fmt.Sprintf("GMAR(%d,%d)%s", spec.P, spec.M, suffix)
-	default:
-		return fmt.Sprintf("G-StMAR(%d,%d,%d)%s", spec.P, gaussian, spec.M-gaussian, suffix)
-	}
-}
-
-// nuWords has each regime's fixed ν, "inf" or "free".
-func nuWords(spec stmar.Spec) []string {
-	words := slices.Repeat([]string{"free"}, spec.M)
-	for m, nu := range spec.Nu {
-		if nu != 0 {
-			words[m] = formatNumber(nu)
-		}
-	}
-	return words
-}
-
-func lowerOrders(spec stmar.Spec) bool {
-	return slices.ContainsFunc(spec.Orders, func(order int) bool { return order < spec.P })
-}
-
-func fixesNu(nus []float64) bool {
-	return slices.ContainsFunc(nus, func(nu float64) bool { return nu != 0 })
 }

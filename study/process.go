@@ -30,7 +30,7 @@ func readSimulation(root *table, s *Study) {
 			p.SampleSizes, owner = sizes, root
 		}
 		s.Processes, names[p.Name] = append(s.Processes, p), true
-		if cells += len(p.SampleSizes) * len(s.modelsOf(p)); cells > maxCells {
+		if cells += len(p.SampleSizes) * (len(s.modelsOf(p)) + len(s.Tests)); cells > maxCells {
 			root.fail("process", fmt.Sprintf("processes × sample sizes × models exceed the limit of %s cells; split the study", text.Thousands(maxCells)))
 			return
 		}

@@ -86,6 +86,9 @@ func (m *Model) Settings() []Setting {
 	if fixesNu(m.Spec.Nu) {
 		settings = append(settings, Setting{Key: "nu", Value: "[" + strings.Join(nuWords(m.Spec), ", ") + "]"})
 	}
+	if m.Spec.CommonAR {
+		settings = append(settings, Setting{Key: "common_ar", Value: "true"})
+	}
 	if m.Start != nil {
 		settings = append(settings, regimeSettings("start", m.Start)...)
 	}

@@ -23,6 +23,7 @@ type Study struct {
 	Forecast  *Forecast
 	// Models is empty if each process is fitted by its own specification.
 	Models     []*Model
+	Tests      []*Test
 	Estimation stmar.Options
 	Slurm      Slurm
 

@@ -59,13 +59,18 @@ func sizesLine(run *summary.Run, process string) string {
 	return fmt.Sprintf("sample_sizes = [%s], replications = %d", strings.Join(slices.Compact(sizes), ", "), replications)
 }
 
-func provenanceTable(run *summary.Run) *table {
-	t := newTable("", 1, "", "")
+func studySetting(run *summary.Run, key string) string {
 	for _, s := range run.Manifest.Definitions["study"] {
-		if s.Key == "seed" {
-			t.addRow(label("Seed"), label(s.Value))
+		if s.Key == key {
+			return s.Value
 		}
 	}
+	return ""
+}
+
+func provenanceTable(run *summary.Run) *table {
+	t := newTable("", 1, "", "")
+	t.addRow(label("Seed"), label(studySetting(run, "seed")))
 	t.addRow(label("Run created"), label(run.Manifest.Created.Format(time.DateTime+" MST")))
 	t.addRow(label("Results"), label(fmt.Sprintf("%s of %s", text.Thousands(run.Done), text.Thousands(run.Planned))))
 	for _, s := range run.Stamps {

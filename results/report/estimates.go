@@ -10,6 +10,8 @@ import (
 	"github.com/mcrun/mcrun/results/summary"
 )
 
+const errorsNote = "Monte Carlo standard errors are in parentheses."
+
 var paperStats = []summary.Stat{summary.Mean, summary.Bias, summary.Median, summary.SD}
 
 var statHeadings = map[summary.Stat]string{
@@ -137,7 +139,7 @@ func measureNotes(d *document, cells []*summary.Cell) []string {
 		notes = append(notes, "The model cannot express the process, so only its implied moments have a true value.")
 	}
 	if len(d.Stats) > 0 {
-		notes = append(notes, "Monte Carlo standard errors are in parentheses.")
+		notes = append(notes, errorsNote)
 	}
 	if slices.Contains(d.Stats, summary.Coverage) || slices.Contains(d.Stats, summary.IntervalLength) {
 		notes = append(notes, fmt.Sprintf("Intervals are Wald intervals at the %.4g%% level, from the fits that have a standard error.", 100*d.run.Options.Level))
@@ -172,7 +174,8 @@ func labelNotes(d *document, cells []*summary.Cell) []string {
 var flagWords = map[summary.Flag]string{
 	summary.Failed: "failed", summary.NotConverged: "not converged", summary.Spike: "at a spike",
 	summary.OnBound: "with nu on a bound", summary.SpikeSetAside: "with a spike set aside",
-	summary.BelowTruth: "below the likelihood at the truth", summary.NoStdErrors: "without standard errors",
+	summary.BelowTruth: "below the likelihood at the truth", summary.BelowNested: "below a nested model",
+	summary.NoStdErrors: "without standard errors",
 }
 
 // recordNotes says, for each sample size, what the figures rest on.

@@ -110,7 +110,7 @@ func wideFits(d *document) []*table {
 			add(false, label(strings.ToUpper(criterion)), func(m *summary.Model) (cell, cell) { return criterionCells(m, k) })
 		}
 		add(false, label("Observations"), func(m *summary.Model) (cell, cell) { return count(m.Terms), cell{} })
-		t.notes = slices.Concat(t.notes, []string{"Persistence is the sum of a regime's AR coefficients, and mu its mean."}, criteriaNotes(models), fitNotes(models))
+		t.notes = slices.Concat(t.notes, []string{"Persistence is the sum of a regime's AR coefficients, and mu its mean."}, criteriaNotes(models), fitNotes(d.run, models))
 		tables = append(tables, t)
 	}
 	return tables
@@ -138,7 +138,7 @@ func criteriaNotes(models []*summary.Model) []string {
 }
 
 // fitNotes says what is amiss with each fit.
-func fitNotes(models []*summary.Model) []string {
+func fitNotes(run *summary.Run, models []*summary.Model) []string {
 	var notes []string
 	for _, m := range models {
 		var facts []string
@@ -152,11 +152,21 @@ func fitNotes(models []*summary.Model) []string {
 		add(math.IsNaN(m.Fit.StdError), "the Hessian is not negative definite, so there are no standard errors")
 		add(m.Fit.SpikeSetAside, "a spike with a higher likelihood was set aside")
 		add(m.Fit.Starts > 1 && m.Fit.StartsAgreed == 1, "only one start reached this maximum, so there may be a higher one")
+		add(slices.ContainsFunc(run.Cells, func(c *summary.Cell) bool { return c.Model == m.Name && c.Flagged[summary.BelowNested] > 0 }),
+			"it ended below a model nested in it, so raise populations in [estimation]")
+		if n := atUpperBound(run, m); n > 0 {
+			add(true, fmt.Sprintf("nu is on its upper bound in %s, which suggests a Gaussian regime (see gaussian in [[model]])", text.Count(n, "regime")))
+		}
 		if len(facts) > 0 {
 			notes = append(notes, m.Name+": "+strings.Join(facts, "; ")+".")
 		}
 	}
 	return notes
+}
+
+func atUpperBound(run *summary.Run, m *summary.Model) int {
+	bound, _ := strconv.ParseFloat(studySetting(run, "estimation.nu_max"), 64) // the run wrote it as a number
+	return len(slices.DeleteFunc(slices.Clone(m.Estimates), func(e summary.Estimate) bool { return !e.OnBound || e.Value != bound }))
 }
 
 func tidyCriteria(d *document) *table {

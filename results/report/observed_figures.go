@@ -25,7 +25,9 @@ func observedFigures(run *summary.Run) []*figure {
 	models := fitted(run)
 	slices.SortStableFunc(models, func(a, b *summary.Model) int { return min(1, len(b.ChosenBy)) - min(1, len(a.ChosenBy)) })
 	for _, m := range models {
-		for _, draw := range []func(*summary.Observed, *summary.Model) []*figure{weightsFigure, densityFigure, fanFigure} {
+		for _, draw := range []func(*summary.Observed, *summary.Model) []*figure{
+			weightsFigure, densityFigure, residualFigure, momentsFigure, likelihoodFigure, fanFigure,
+		} {
 			for _, f := range draw(o, m) {
 				f.name, f.caption = cmp.Or(text.Slug(m.Name), "model")+"_"+f.name, m.Name+". "+f.caption
 				figures = append(figures, f)

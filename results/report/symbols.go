@@ -32,7 +32,7 @@ func formulaOf(name string) formula {
 		return formula{letter: "μ", command: `\mu`, below: index}
 	case stem == "persistence":
 		return formula{words: "Persistence " + index}
-	case strings.HasPrefix(name, "T = "), strings.HasPrefix(name, "h = "):
+	case name == "T", strings.HasPrefix(name, "T = "), strings.HasPrefix(name, "h = "):
 		return formula{letter: name[:1], command: name[:1], words: name[1:]}
 	default:
 		return formula{words: cmp.Or(momentWords[name], strings.ReplaceAll(name, "_", " "))}

@@ -36,7 +36,10 @@ type fits struct {
 
 // A record is what is kept of a fit beside its parameters.
 type record struct {
+	replication       int
 	flags             []Flag
+	logLik            float64
+	criteria          [3]float64
 	lastAlphaStdError float64
 }
 
@@ -69,7 +72,7 @@ func (f *fits) add(rows []results.Estimate) {
 	if f.failure == "" {
 		f.failure = rows[0].Reason
 	}
-	f.records = append(f.records, record{flags: flagsOf(rows), lastAlphaStdError: rows[0].LastAlphaStdError})
+	f.records = append(f.records, record{rows[0].Replication, flagsOf(rows), rows[0].LogLik, CriteriaOf(&rows[0]), rows[0].LastAlphaStdError})
 }
 
 func (o Options) excludes(flags []Flag) bool {

@@ -17,12 +17,13 @@ const (
 	OnBound       Flag = "on_bound"        // a ν ended on one of its bounds
 	SpikeSetAside Flag = "spike_set_aside" // a higher spike was passed over
 	BelowTruth    Flag = "below_truth"     // the true parameters have a higher likelihood
+	BelowNested   Flag = "below_nested"    // a model nested in this one has a higher likelihood
 	NoStdErrors   Flag = "no_std_errors"   // the Hessian was not negative definite
 )
 
 // Flags lists all flags.
 func Flags() []Flag {
-	return []Flag{Failed, NotConverged, Spike, OnBound, SpikeSetAside, BelowTruth, NoStdErrors}
+	return []Flag{Failed, NotConverged, Spike, OnBound, SpikeSetAside, BelowTruth, BelowNested, NoStdErrors}
 }
 
 // sameHeight is the difference in log-likelihood that counts as none.

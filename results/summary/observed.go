@@ -34,8 +34,9 @@ type Model struct {
 	// ChosenBy lists the criteria that prefer this model: "aic", "hqc", "bic".
 	ChosenBy []string
 	Maxima   []Maximum
-	// Curves is empty unless Options.Shapes is set.
-	Curves []Curve
+	// Curves and Diagnostics are empty unless Options.Shapes is set.
+	Curves      []Curve
+	Diagnostics Diagnostics
 
 	Coverages []IntervalCoverage
 	Losses    []Loss
@@ -140,6 +141,9 @@ func (m *Model) setCurves(rows []results.CurvePoint) {
 		}
 		last := &m.Curves[len(m.Curves)-1]
 		last.Points = append(last.Points, Point{r.X, r.Y})
+	}
+	if i := slices.IndexFunc(m.Curves, func(c Curve) bool { return c.Name == results.CurveResidual }); i >= 0 {
+		m.Diagnostics = diagnose(m.Curves[i].Points)
 	}
 }
 

@@ -48,7 +48,9 @@ type Run struct {
 	Stamps []results.Stamp
 
 	// Cells are those of estimates.
-	Cells []*Cell
+	Cells      []*Cell
+	Selections []Selection
+	Tests      []*Test
 	// Observed is nil for a simulation study.
 	Observed *Observed
 }
@@ -108,9 +110,19 @@ func Summarise(run *results.Run, options Options) (*Run, error) {
 			return nil, err
 		}
 	}
-	for _, c := range cells {
+	var rivals []results.Cell // the manifest lists them together
+	for i, c := range cells {
 		if err := s.read(run, c); err != nil {
 			return nil, err
+		}
+		if c.Kind != results.Estimates {
+			continue
+		}
+		if rivals = append(rivals, c); i+1 == len(cells) || !sameData(c, cells[i+1]) {
+			if err := s.readRivals(run, rivals); err != nil {
+				return nil, err
+			}
+			rivals = nil
 		}
 	}
 	if s.Observed == nil {
@@ -120,15 +132,20 @@ func Summarise(run *results.Run, options Options) (*Run, error) {
 	return s, s.Observed.relate(options.RelativeTo)
 }
 
+func sameData(a, b results.Cell) bool {
+	return a.Kind == b.Kind && a.Process == b.Process && (a.Process == "" || a.SampleSize == b.SampleSize)
+}
+
+// read takes all that needs no other cell.
 func (r *Run) read(run *results.Run, c results.Cell) error {
 	r.Done, r.Planned = r.Done+run.Done(c), r.Planned+c.Units
-	seconds := r.addStamps(run.Stamps(c))
-	if c.Kind == results.Estimates {
-		fits, err := readFits(run, c)
-		if err != nil {
-			return err
-		}
-		r.Cells = append(r.Cells, fits.summarise(r.Options, seconds))
+	for _, stamp := range run.Stamps(c) {
+		r.addStamp(stamp)
+	}
+	if c.Kind == results.Tests {
+		tests, err := readTests(run, c, r.Options)
+		r.Tests = append(r.Tests, tests...)
+		return err
 	}
 	if r.Observed != nil {
 		return r.Observed.read(run, c, r.Options)
@@ -136,20 +153,22 @@ func (r *Run) read(run *results.Run, c results.Cell) error {
 	return nil
 }
 
-// addStamps returns the stamps' total seconds.
-func (r *Run) addStamps(stamps []results.Stamp) float64 {
+func (r *Run) addStamp(stamp results.Stamp) {
+	i := slices.IndexFunc(r.Stamps, func(known results.Stamp) bool {
+		known.Seconds = stamp.Seconds
+		return known == stamp
+	})
+	if i < 0 {
+		r.Stamps = append(r.Stamps, stamp)
+	} else {
+		r.Stamps[i].Seconds += stamp.Seconds
+	}
+}
+
+func seconds(stamps []results.Stamp) float64 {
 	total := 0.0
 	for _, stamp := range stamps {
 		total += stamp.Seconds
-		i := slices.IndexFunc(r.Stamps, func(known results.Stamp) bool {
-			known.Seconds = stamp.Seconds
-			return known == stamp
-		})
-		if i < 0 {
-			r.Stamps = append(r.Stamps, stamp)
-		} else {
-			r.Stamps[i].Seconds += stamp.Seconds
-		}
 	}
 	return total
 }

@@ -1,0 +1,86 @@
+package summary
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcrun/mcrun/results"
+)
+
+// A Selection says how often each criterion picks each model, for one process and sample size.
+type Selection struct {
+	Process    string
+	SampleSize int
+	// N counts the replications in which every model's fit is stored and none is excluded.
+	N      int
+	Models []string
+	// Shares is indexed by model, then as [Criteria].
+	Shares [][3]Measure
+}
+
+// readRivals summarises the cells that fit different models to the same data.
+func (r *Run) readRivals(run *results.Run, cells []results.Cell) error {
+	// A model comes after those nested in it, whose likelihoods it is held against.
+	nested := func(c results.Cell) []string { return run.Manifest.Models[c.Model].Nested }
+	records, summaries := map[string][]record{}, map[string]*Cell{}
+	for _, c := range slices.SortedStableFunc(slices.Values(cells), func(a, b results.Cell) int { return len(nested(a)) - len(nested(b)) }) {
+		f, err := readFits(run, c)
+		if err != nil {
+			return err
+		}
+		for _, name := range nested(c) {
+			for i := range f.records {
+				own := &f.records[i]
+				if smaller := findRecord(records[name], own.replication); smaller != nil && own.logLik < smaller.logLik-sameHeight && !slices.Contains(own.flags, BelowNested) {
+					own.flags = append(own.flags, BelowNested)
+				}
+			}
+		}
+		records[c.Model], summaries[c.Model] = f.records, f.summarise(r.Options, seconds(run.Stamps(c)))
+	}
+	s := Selection{Process: cells[0].Process, SampleSize: cells[0].SampleSize}
+	for _, c := range cells {
+		r.Cells, s.Models = append(r.Cells, summaries[c.Model]), append(s.Models, c.Model)
+	}
+	if len(cells) > 1 && r.Observed == nil {
+		s.count(records, r.Options)
+		r.Selections = append(r.Selections, s)
+	}
+	return nil
+}
+
+func findRecord(records []record, replication int) *record {
+	i, found := slices.BinarySearchFunc(records, replication, func(r record, n int) int { return r.replication - n })
+	if !found {
+		return nil
+	}
+	return &records[i]
+}
+
+// count lets a failed fit lose, and gives a tie to the first model.
+func (s *Selection) count(records map[string][]record, options Options) {
+	wins := make([][3]int, len(s.Models))
+	for _, first := range records[s.Models[0]] {
+		least, winners, usable := [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}, [3]int{}, true
+		for i, model := range s.Models {
+			r := findRecord(records[model], first.replication)
+			if usable = r != nil && !options.excludes(r.flags); !usable {
+				break
+			}
+			for k, value := range r.criteria {
+				if value < least[k] {
+					least[k], winners[k] = value, i
+				}
+			}
+		}
+		if usable && !math.IsInf(least[0], 1) {
+			s.N++
+			for k, winner := range winners {
+				wins[winner][k]++
+			}
+		}
+	}
+	for _, w := range wins {
+		s.Shares = append(s.Shares, [3]Measure{share(w[0], s.N), share(w[1], s.N), share(w[2], s.N)})
+	}
+}
