@@ -95,3 +95,21 @@ func countBelow(found, rival []float64) int {
 	}
 	return below
 }
+
+func TestTheDefaultSearchRarelyMisses(t *testing.T) {
+	needVectors(t)
+	u := newUser(t)
+	for cell, c := range map[string]struct {
+		study   string
+		allowed int
+	}{
+		"stmar12 500 StMAR(1,2)":  {header(1000, 250, "500") + process12, 10},
+		"stmar42 1000 StMAR(4,2)": {header(1000, 250, "1000") + process42, 20},
+	} {
+		found := logLiks(u.records(u.local("default"+cell[:7], c.study)))[cell]
+		best := logLiks(u.records(u.local("many"+cell[:7], c.study+"[estimation]\npopulations = 200\ngenerations = 0\n")))[cell]
+		if t.Logf("%s: %d of %d missed", cell, countBelow(found, best), len(best)); len(best) != 1000 || countBelow(found, best) > c.allowed {
+			t.Fail()
+		}
+	}
+}

@@ -22,7 +22,7 @@ func (l *layout) addForecasts(o *observedFit) {
 	steps := f.Horizons[len(f.Horizons)-1]
 	add := func(kind results.Kind, origins int, paths stmar.Paths) {
 		spec := o.model.Spec
-		step := (1.5 + float64(spec.M)*(1.2+0.01*float64(spec.P*min(spec.P, 8)))) * 1e-9
+		step := (3.5 + float64(spec.M)*(1.2+0.01*float64(spec.P*min(spec.P, 8)))) * 1e-9
 		l.addObservedCell(o, kind, origins, work{cost: float64(paths.Count*steps) * step, bytes: 8 * paths.Count * len(paths.Horizons)},
 			func(ctx context.Context, r *Replication, number int) (*results.Table, error) {
 				return o.forecastRows(ctx, r, number, paths)

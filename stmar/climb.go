@@ -36,17 +36,20 @@ func (c *climber) begin(x []float64) {
 	}
 }
 
-// resume puts the climber at x, with the curvature that an earlier climb learnt.
-func (c *climber) resume(x, inverse []float64) {
+// resume puts the climber at x, with the curvature that an earlier climb learnt
+// on the given share of the terms.
+func (c *climber) resume(x, inverse []float64, share float64) {
 	copy(c.x, x)
-	copy(c.inverse, inverse)
+	for i, v := range inverse {
+		c.inverse[i] = v * share
+	}
 	c.value = c.evaluate(c.x, c.gradient)
 }
 
 // climb goes on until a full step promises less than tolerance, and reports
-// whether it got there. It gives up early if stop, which sees that promise and
-// finds the current model in c.components, says so.
-func (c *climber) climb(ctx context.Context, tolerance float64, stop func(promise float64) bool) bool {
+// whether it got there. It gives up early if stop, which finds the current
+// model in c.components, says so.
+func (c *climber) climb(ctx context.Context, tolerance float64, stop func() bool) bool {
 	for range 200 + 20*c.size {
 		if math.IsInf(c.value, -1) || ctx.Err() != nil {
 			return false
@@ -56,7 +59,7 @@ func (c *climber) climb(ctx context.Context, tolerance float64, stop func(promis
 		if slope/2 < tolerance {
 			return slope >= 0
 		}
-		if stop != nil && stop(slope/2) || !c.step(slope) {
+		if stop != nil && stop() || !c.step(slope) {
 			return false
 		}
 	}

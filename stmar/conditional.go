@@ -24,12 +24,17 @@ func (m *Model) predict(window []float64, next []prediction) float64 {
 			distance = kernel.Log1p(n.q)
 		}
 		n.logWeight = d.Level[0] - d.Power[0]*distance
-		top = max(top, n.logWeight)
+		if n.logWeight > top {
+			top = n.logWeight
+		}
 	}
 	total := 0.0
 	for i := range next {
-		next[i].weight = kernel.Exp(next[i].logWeight - top)
-		total += next[i].weight
+		n := &next[i]
+		if n.weight = 1; n.logWeight < top {
+			n.weight = kernel.Exp(n.logWeight - top)
+		}
+		total += n.weight
 	}
 	return total
 }

@@ -75,13 +75,11 @@ func Estimate(ctx context.Context, y []float64, spec Spec, options Options) (*Fi
 	}
 	series, terms := kernel.NewSeries(z, spec.P, options.Likelihood == Exact), len(y)-spec.P
 	c := newChart(spec, options.NuMin, options.NuMax)
-	pooled := fitOneRegime(ctx, k, z, series, options, spec.P)
-	s := &search{climber: newClimber(newObjective(k, c, series, terms)), options: options, pooledScale: pooled.logScale}
+	s := &search{climber: newClimber(newObjective(k, c, series, terms)), options: options, whole: series, wholeTerms: terms}
+	s.pooled, s.pooledValue = fitOneRegime(ctx, k, z, series, options, spec.P)
 
 	if options.Start == nil {
-		part, partTerms := series.Part(scoutTerms(spec))
-		rng := rand.New(rand.NewChaCha8(options.Seed))
-		s.run(ctx, newBreeder(newObjective(k, c, part, partTerms), rng, z, pooled, max(0, options.PopulationSize)))
+		s.run(ctx, newBreeder(s.objective, rand.New(rand.NewChaCha8(options.Seed)), z, s.pooled, max(0, options.PopulationSize)))
 	} else {
 		start, ok := spec.Arrange(options.Start)
 		if !ok {
@@ -104,12 +102,8 @@ func Estimate(ctx context.Context, y []float64, spec Spec, options Options) (*Fi
 	return fit, nil
 }
 
-// scoutTerms is how much of a series the one-regime fit and the genetic search
-// look at. They only propose starts, so they need not see all of a long one.
-func scoutTerms(spec Spec) int { return max(512, 32*spec.NumParameters()) }
-
 // fitOneRegime climbs from the Yule–Walker estimate of the standardised series z.
-func fitOneRegime(ctx context.Context, k *kernel.Kernel, z []float64, series kernel.Series, options Options, p int) component {
+func fitOneRegime(ctx context.Context, k *kernel.Kernel, z []float64, series kernel.Series, options Options, p int) (component, float64) {
 	start := newComponents(p, 1)
 	c := &start[0]
 	gamma, variance := make([]float64, p+1), 1.0
@@ -125,14 +119,12 @@ func fitOneRegime(ctx context.Context, k *kernel.Kernel, z []float64, series ker
 	}
 	c.nu, c.logScale = 6, math.Log(variance*2/3)
 
-	spec := Spec{P: p, M: 1}
-	part, terms := series.Part(2 * scoutTerms(spec))
-	climber := newClimber(newObjective(k, newChart(spec, options.NuMin, options.NuMax), part, terms))
+	climber := newClimber(newObjective(k, newChart(Spec{P: p, M: 1}, options.NuMin, options.NuMax), series, len(z)-p))
 	climber.pack(start, climber.x)
 	climber.begin(climber.x)
-	climber.climb(ctx, 0.1, nil)
+	climber.climb(ctx, 0.5, nil)
 	climber.unpack(climber.x, start)
-	return *c
+	return *c, climber.value
 }
 
 // units relate a series to its standardised form: y = centre + spread·z.

@@ -32,9 +32,9 @@ func Example() {
 		fmt.Printf("%-8s %5.2f (%.2f)\n", p.Name, p.Value, p.StdError)
 	}
 	// Output:
-	// phi_1_0  -1.46 (0.06)
-	// phi_1_1   0.85 (0.01)
-	// sigma2_1  0.34 (0.02)
+	// phi_1_0  -1.44 (0.06)
+	// phi_1_1   0.86 (0.01)
+	// sigma2_1  0.35 (0.02)
 }
 
 func ExampleNew() {

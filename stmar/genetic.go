@@ -9,7 +9,7 @@ import (
 
 // A breeder proposes starting points.
 type breeder struct {
-	*objective // judges fitness, perhaps on part of the series
+	*objective // judges fitness
 	rng        *rand.Rand
 	y          []float64
 	pooled     component // the one-regime fit
@@ -94,10 +94,10 @@ func (b *breeder) drawRegime(x []float64, at places) {
 	}
 	x[at.scale] = b.pooled.logScale + 0.5*b.normal()
 	if at.nu != fixed {
-		x[at.nu] = b.angle(3 + 12*b.rng.Float64())
+		x[at.nu] = b.angle(1 / (0.01 + 0.32*b.rng.Float64()))
 	}
 	if at.weight != fixed {
-		x[at.weight] = 0.7 * b.normal()
+		x[at.weight] = 1.2 * b.normal()
 	}
 }
 

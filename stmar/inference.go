@@ -28,7 +28,7 @@ func (s *search) finish(ctx context.Context, u units, terms int) *Fit {
 // refine moves the summit to the very top, and returns the inverse of minus
 // the Hessian there, or nil if that is not positive definite.
 func (s *search) refine(ctx context.Context, top *summit) (covariance *mat.SymDense, converged bool) {
-	s.resume(top.x, top.inverse)
+	s.resume(top.x, top.inverse, 1)
 	for range 3 {
 		converged = s.climb(ctx, fineTolerance, nil)
 		if covariance = s.inverseHessian(ctx); covariance == nil {

@@ -105,8 +105,8 @@ func (s Spec) eachPlacement(wider Spec, placed []int, visit func([]int)) {
 	}
 }
 
-// wald is (Rθ − r)′(RVR′)⁻¹(Rθ − r), for the linear restrictions Rθ = r that
-// the null puts on the fit.
+// wald is d′(RVR′)⁻¹d, for the restrictions d(θ) = 0 that the null puts on the
+// fit, and their derivatives R.
 func wald(fit *Fit, null Spec, placed []int) float64 {
 	if fit.Covariance == nil {
 		return math.NaN()
@@ -117,9 +117,11 @@ func wald(fit *Fit, null Spec, placed []int) float64 {
 		row, distance, own := make([]float64, n), fit.Parameters[i].Value, placed[e.regime]
 		switch row[i] = 1; {
 		case e.field == fieldNu && null.fixedNu(own) != 0:
-			if distance -= null.fixedNu(own); fit.Parameters[i].OnBound {
+			if fit.Parameters[i].OnBound {
 				return math.NaN()
 			}
+			// The estimate of 1/ν is much closer to normal than that of ν.
+			row[i], distance = -1/(distance*distance), 1/distance-1/null.fixedNu(own)
 		case e.field != fieldPhi, fit.Spec.CommonAR && e.regime > 0:
 			continue
 		case e.lag > null.order(own): // the coefficient is zero

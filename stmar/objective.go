@@ -179,8 +179,7 @@ func (o *objective) chainRule(x, gradient []float64) {
 
 // information approximates the diagonal of the Fisher information at
 // o.components, by treating each regime as an autoregression on its share of
-// the data. The constants for ν and the weights, which have no such formula,
-// gave the shortest climbs on simulated designs.
+// the data. The constants gave the shortest climbs on simulated designs.
 func (o *objective) information(diagonal []float64) {
 	clear(diagonal)
 	for m, at := range o.places {
@@ -190,17 +189,15 @@ func (o *objective) information(diagonal []float64) {
 		drift, spread := 1-sum(c.predictor(len(c.r))), 1.0
 		for k, r := range c.r[:at.order] {
 			spread *= 1 - r*r
-			diagonal[at.r+k] += n * max(1-r*r, 0.01) * tune[0]
+			diagonal[at.r+k] += n * max(1-r*r, 0.01) * 1.4
 		}
-		diagonal[at.mean] = n * (drift*drift*tune[1] + tune[2]*spread) * kernel.Exp(-c.logScale)
-		diagonal[at.scale] = n * tune[3]
+		diagonal[at.mean] = n * (0.18*drift*drift + 0.04*spread) * kernel.Exp(-c.logScale)
+		diagonal[at.scale] = n * 0.125
 		if at.nu != fixed {
-			diagonal[at.nu] = n * tune[4]
+			diagonal[at.nu] = n * 0.4
 		}
 		if at.weight != fixed {
-			diagonal[at.weight] = n * max(1-alpha, 0.02) * tune[5]
+			diagonal[at.weight] = n * max(1-alpha, 0.02) * 0.08
 		}
 	}
 }
-
-var tune = [24]float64{0.7, 0.7, 0.05, 0.25, 0.2, 0.08}

@@ -14,7 +14,7 @@ type Options struct {
 
 	// Each population runs a genetic search, and its winner starts one climb.
 	// After MinPopulations the search goes on, up to MaxPopulations, for as
-	// long as the climbs disagree.
+	// long as the climbs disagree or the evidence for a second regime is weak.
 	MinPopulations, MaxPopulations int
 	// With no Generations a population is one random start: plain multi-start.
 	PopulationSize, Generations int
@@ -34,7 +34,7 @@ type Options struct {
 func DefaultOptions() Options {
 	return Options{
 		NuMin: 2.01, NuMax: 300,
-		MinPopulations: 4, MaxPopulations: 64, PopulationSize: 4, Generations: 1,
+		MinPopulations: 4, MaxPopulations: 100, PopulationSize: 3, Generations: 1,
 		SpikeAlpha: 0.01, SpikeRoot: 1.0015, SpikeScale: 0.005,
 	}
 }
@@ -42,7 +42,7 @@ func DefaultOptions() Options {
 // ThoroughOptions suit a single fit to observed data, which can afford seconds.
 func ThoroughOptions() Options {
 	o := DefaultOptions()
-	o.MinPopulations, o.MaxPopulations = 400, 2000
+	o.MinPopulations, o.MaxPopulations = 1000, 4000
 	return o
 }
 

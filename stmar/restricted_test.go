@@ -57,8 +57,9 @@ type restrictedCase struct {
 }
 
 func restrictedCases() map[string]restrictedCase {
+	// The regimes overlap, since their weights show only in the switches between them.
 	two := func(second []float64, firstNu, secondNu float64) *Model {
-		return must(New(Regime{0.6, 0, []float64{0.5, 0.2}, 1, firstNu}, Regime{0.4, 3, second, 0.5, secondNu}))
+		return must(New(Regime{0.6, 0, []float64{0.5, 0.2}, 1, firstNu}, Regime{0.4, 2.5 * (1 - sum(second)), second, 0.5, secondNu}))
 	}
 	own := []float64{0.2, -0.3}
 	return map[string]restrictedCase{

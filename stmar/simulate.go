@@ -3,6 +3,8 @@ package stmar
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/mcrun/mcrun/stmar/internal/kernel"
 )
 
 // Simulate draws n consecutive values. The first p come from the stationary
@@ -14,21 +16,31 @@ func (m *Model) Simulate(rng *rand.Rand, n int) []float64 {
 	for i, r := range m.regimes {
 		next[i].weight = r.Alpha
 	}
-	first := chooseRegime(rng, next, 1)
-	for t := range y {
-		if t < p {
-			q, mean, root := innovation(&m.densities[first], y[:t])
-			y[t] = draw(rng, prediction{q: q, mean: mean, root: root}, m.regimes[first].Nu+float64(t))
-			continue
+	first := chooseRegime(rng.Float64(), next)
+	for t := range y[:min(p, len(y))] {
+		q, mean, root := innovation(&m.densities[first], y[:t])
+		y[t] = draw(rng, prediction{q: q, mean: mean, root: root}, m.regimes[first].Nu+float64(t))
+	}
+	// Each step needs the one before, but their random numbers can be drawn in blocks.
+	k, _ := kernel.Active()
+	noise, shocks := k.NewNoise(m.densities, p, rng), make([][kernel.Paths]float64, m.M())
+	for t := p; t < len(y); {
+		for j, pick := range noise.Next(shocks)[:min(kernel.Paths, len(y)-t)] {
+			i := chooseRegime(pick*m.predict(y[t-p:t], next), next)
+			shock := shocks[i][j]
+			if !m.densities[i].Gaussian {
+				shock *= math.Sqrt(1 + next[i].q)
+			}
+			y[t] = next[i].mean + shock
+			t++
 		}
-		i := chooseRegime(rng, next, m.predict(y[t-p:t], next))
-		y[t] = draw(rng, next[i], m.regimes[i].Nu+float64(p))
 	}
 	return y
 }
 
-func chooseRegime(rng *rand.Rand, next []prediction, total float64) int {
-	u, i := rng.Float64()*total, 0
+// chooseRegime takes u uniform between 0 and the sum of the weights.
+func chooseRegime(u float64, next []prediction) int {
+	i := 0
 	for ; i < len(next)-1 && u >= next[i].weight; i++ {
 		u -= next[i].weight
 	}

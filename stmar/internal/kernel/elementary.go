@@ -38,12 +38,16 @@ func horner(coefficients []float64, x float64) float64 {
 //
 //	1+q = 2^k (1+f) with √½ ≤ 1+f < √2, and 1+f = (1+s)/(1−s) for s = f/(2+f)
 func log2p1(q float64) float64 {
-	one := math.Float64bits(1)
-	biased := (math.Float64bits(1+q) + one - math.Float64bits(math.Sqrt2/2)) >> 52
+	k, s := splitLog(q)
+	return math.FMA(s, horner(logPolynomial[:], s*s), k)
+}
+
+func splitLog(q float64) (k, s float64) {
+	const one, rootHalf = 0x3ff0000000000000, 0x3fe6a09e667f3bcd
+	biased := (math.Float64bits(1+q) + (one - rootHalf)) >> 52
 	scale := math.Float64frombits(2*one - biased<<52)
-	f := math.FMA(scale, q, scale-1)
-	s := f / (f + 2)
-	return math.FMA(s, horner(logPolynomial[:], s*s), float64(int(biased)-1023))
+	f := scale*q + (scale - 1) // the product is exact, so fusing it changes nothing
+	return float64(int(biased) - 1023), f / (f + 2)
 }
 
 // splitPower writes x as k + r, with k whole and |r| ≤ ½, and returns 2^k and r.
@@ -59,10 +63,6 @@ func exp2(x float64) float64 {
 	return math.FMA(horner(expPolynomial[:], r), r*power, power)
 }
 
-// Exp is e^x, saturating near 1e±301. Unlike math.Exp it gives the same bits
-// on processors with and without fused multiply-add.
-func Exp(x float64) float64 { return exp2(max(-1000, min(1000, float64(x*math.Log2E)))) }
-
 // larger and smaller treat NaN and zeros as the vector instructions do.
 func larger(a, b float64) float64 {
 	if a > b {
@@ -77,6 +77,3 @@ func smaller(a, b float64) float64 {
 	}
 	return b
 }
-
-// Log1p is ln(1+q) for finite q > −1. It has no branches, unlike math.Log1p.
-func Log1p(q float64) float64 { return log2p1(q) * math.Ln2 }

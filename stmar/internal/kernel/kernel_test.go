@@ -3,7 +3,9 @@ package kernel
 import (
 	"math"
 	"math/rand/v2"
+	"os"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -133,5 +135,15 @@ func TestUniformsAreXoshiro(t *testing.T) {
 		if got[i*lanes] != float64(want>>12)/(1<<52) {
 			t.Errorf("value %d is %v", i, got[i*lanes])
 		}
+	}
+}
+
+// Short of registers, avo would take ones that only AVX-512 has, and a machine
+// with AVX-512 would run the result without complaint.
+func TestAVX2LoopsNeedNoAVX512(t *testing.T) {
+	assembly, err := os.ReadFile("loops_amd64.s")
+	_, avx2, found := strings.Cut(string(assembly), "AVX2(SB)")
+	if wide := regexp.MustCompile(`\b([XY](1[6-9]|[23]\d)|[ZK]\d+|AVX512\w*)\b`).FindString(avx2); err != nil || !found || wide != "" {
+		t.Errorf("found %q; %v", wide, err)
 	}
 }

@@ -80,13 +80,16 @@ func NewSeries(y []float64, p int, exact bool) Series {
 }
 
 // Part returns about the given number of terms, in eight stretches spread over
-// the series, and their exact count.
-func (s Series) Part(terms int) (Series, int) {
+// the series, and their exact count. Successive numbers give different parts.
+func (s Series) Part(terms, number int) (Series, int) {
 	n := min(len(s.masks[1]), (terms+tile-1)/tile*tile)
-	s.masks = [2][]float64{s.masks[0][:n], s.masks[1][:n]}
+	from := number % (len(s.masks[1]) / n) * n
+	s.y, s.masks = s.y[from:], [2][]float64{s.masks[0][from:][:n], s.masks[1][from:][:n]}
 	count := 0
 	for _, counted := range s.masks[1] {
-		count += int(counted)
+		if counted != 0 {
+			count++
+		}
 	}
 	return s, count
 }

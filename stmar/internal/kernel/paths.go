@@ -29,15 +29,60 @@ const (
 // Paths is how many paths a [Simulator] runs at once.
 const Paths = block
 
+// Noise supplies the random numbers of one step of a block of paths, or of a
+// block of steps of one path.
+type Noise struct {
+	kernel *Kernel
+	laws   []float64
+	state  []uint64
+	step   []float64
+}
+
+// NewNoise seeds the generators for regimes of order p.
+func (k *Kernel) NewNoise(regimes []Regime, p int, seeds rand.Source) *Noise {
+	n := &Noise{kernel: k, state: make([]uint64, 4*lanes), step: aligned(stepRows)}
+	for i := range n.state {
+		n.state[i] = seeds.Uint64()
+	}
+	for _, r := range regimes {
+		root := r.Coef[Offset(p+1)-1]
+		spread := 1 / (root * root)
+		if r.Gaussian { // a t distribution with 2^100 degrees of freedom
+			n.laws = append(n.laws, -1/root, spread*0x1p100, 0, -0x1p-99)
+		} else {
+			n.laws = append(n.laws, -1/root, spread, spread, -1/r.Power[0])
+		}
+	}
+	return n
+}
+
+func (n *Noise) refill() {
+	for _, at := range [...]int{rowPick, rowRadius, rowAngle} {
+		n.kernel.uniforms(n.step[at:], n.state, block)
+	}
+}
+
+// Next draws a block of steps of one path: for each a uniform to pick its
+// regime with, and in shocks[m] its error under regime m where q is zero.
+func (n *Noise) Next(shocks [][Paths]float64) (picks []float64) {
+	n.refill()
+	for m := range shocks {
+		spreads, rates, law := n.step[rowSpread:][:block], n.step[rowRate:][:block], n.laws[m*lawSize:]
+		for i := range block {
+			spreads[i], rates[i] = law[lawSpread], law[lawRate]
+		}
+		n.kernel.draw(shocks[m][:], n.step, block)
+	}
+	return n.step[rowPick:][:block]
+}
+
 // A Simulator continues one series along many paths, a lane for each.
 type Simulator struct {
 	*Workspace
+	noise   *Noise
 	regimes []Regime
 	steps   int
-	laws    []float64
-	state   []uint64
 	y       []float64 // a row for each of the p past values, and for each step
-	step    []float64
 	total   []float64
 }
 
@@ -45,24 +90,12 @@ type Simulator struct {
 func (k *Kernel) NewSimulator(regimes []Regime, past []float64, steps int, seeds rand.Source) *Simulator {
 	p := len(past)
 	s := &Simulator{
-		Workspace: k.NewWorkspace(p, len(regimes)), regimes: regimes, steps: steps,
-		state: make([]uint64, 4*lanes), y: aligned((p + steps) * row), step: aligned(stepRows), total: aligned(block),
+		Workspace: k.NewWorkspace(p, len(regimes)), noise: k.NewNoise(regimes, p, seeds),
+		regimes: regimes, steps: steps, y: aligned((p + steps) * row), total: aligned(block),
 	}
 	s.setShapes(regimes)
-	for i := range s.state {
-		s.state[i] = seeds.Uint64()
-	}
 	for i := range s.y[:p*row] {
 		s.y[i] = past[i/row]
-	}
-	for _, r := range regimes {
-		root := r.Coef[Offset(p+1)-1]
-		spread := 1 / (root * root)
-		if r.Gaussian { // a t distribution with 2^100 degrees of freedom
-			s.laws = append(s.laws, -1/root, spread*0x1p100, 0, -0x1p-99)
-		} else {
-			s.laws = append(s.laws, -1/root, spread, spread, -1/r.Power[0])
-		}
 	}
 	return s
 }
@@ -103,13 +136,11 @@ func (s *Simulator) advance(window []float64) []float64 {
 	if others > 0 {
 		k.mix(s.sums, s.rows, s.shapes, allCounted, 0, others, block)
 	}
-	for _, at := range [...]int{rowPick, rowRadius, rowAngle} {
-		k.uniforms(s.step[at:], s.state, block)
-	}
+	s.noise.refill()
 	for m := range s.regimes {
-		k.offer(s.step, s.rowsOf(m), s.errorsOf(m)[(s.p-first)*row:], s.laws[m*lawSize:], block)
+		k.offer(s.noise.step, s.rowsOf(m), s.errorsOf(m)[(s.p-first)*row:], s.noise.laws[m*lawSize:], block)
 	}
-	k.draw(next, s.step, block)
+	k.draw(next, s.noise.step, block)
 	return next
 }
 

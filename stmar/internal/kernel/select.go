@@ -27,7 +27,8 @@ var portable = &Kernel{"portable", residuals, logarithms, mix, slopes, moments, 
 // Available lists the kernels that this processor can run, fastest first.
 func Available() []*Kernel { return append(accelerated(), portable) }
 
-// Active returns the kernel named by MCRUN_KERNEL, or else the fastest.
+// Active returns the kernel named by MCRUN_KERNEL, or else the fastest. With
+// an error it returns the portable one, which gives the same results.
 var Active = sync.OnceValues(func() (*Kernel, error) { return find(os.Getenv("MCRUN_KERNEL")) })
 
 func find(name string) (*Kernel, error) {
@@ -38,6 +39,6 @@ func find(name string) (*Kernel, error) {
 		}
 		names = append(names, k.Name)
 	}
-	return nil, fmt.Errorf("MCRUN_KERNEL=%q is not a kernel that this processor can run; unset it, or use one of: %s",
+	return portable, fmt.Errorf("MCRUN_KERNEL=%q is not a kernel that this processor can run; unset it, or use one of: %s",
 		name, strings.Join(names, ", "))
 }

@@ -21,31 +21,43 @@ func (set isa) horner(array string, terms int, x tile) tile {
 	return sum
 }
 
-// log2p1 is log₂(1+q). It reads q twice, so q is best left in memory.
-func (set isa) log2p1(q tile) tile {
+// log2p1 stores log₂(1+q) in the memory dst, which also holds the exponent
+// meanwhile. It reads q twice, so q is best left in memory. Like exp2 it makes do
+// with three tiles of registers, so that they can be wide.
+func (set isa) log2p1(dst, q tile) {
 	one := math.Float64bits(1)
-	lifted := set.apply(build.VPADDQ, set.add(set.number(1), q), set.bits(one-math.Float64bits(math.Sqrt2/2)))
-	biased := set.shift(build.VPSRLQ, lifted, 52)
-	scale := set.apply(build.VPSUBQ, set.bits(2*one), set.shift(build.VPSLLQ, biased, 52))
-	f := set.sub(scale, set.number(1))
-	addProduct(f, scale, q)
-	s := set.div(f, set.add(f, set.number(2)))
-	k := set.sub(set.apply(build.VORPD, biased, set.number(1<<52)), set.number(1<<52+1023))
-	addProduct(k, s, set.horner("logPolynomial", 7, set.mul(s, s)))
-	return k
+	s := set.add(set.number(1), q)
+	into(s, build.VPADDQ, s, set.bits(one-math.Float64bits(math.Sqrt2/2)))
+	into(s, build.VPSRLQ, s, set.immediate(52))
+	t := set.apply(build.VORPD, s, set.number(1<<52))
+	into(t, build.VSUBPD, t, set.number(1<<52+1023))
+	move(dst, t)
+	into(t, build.VPSLLQ, s, set.immediate(52))
+	into(t, build.VPSUBQ, set.bits(2*one), t)
+	into(s, build.VSUBPD, t, set.number(1))
+	addProduct(s, t, q)
+	into(t, build.VADDPD, s, set.number(2))
+	into(s, build.VDIVPD, s, t)
+	into(t, build.VMULPD, s, s)
+	y := set.horner("logPolynomial", 7, t)
+	scaleAdd(y, s, dst)
+	move(dst, y)
 }
 
-func (set isa) splitPower(x tile) (power, r tile) {
-	magic := set.number(1<<52 + 1023)
-	rounded := set.add(x, magic)
-	r = set.sub(x, set.sub(rounded, magic))
-	return set.shift(build.VPSLLQ, rounded, 52), r
+// exp2Parts returns 2^k and the factors of 2^x − 2^k. It uses up x.
+func (set isa) exp2Parts(x tile) (power, polynomial, scaled tile) {
+	const magic = 1<<52 + 1023
+	power = set.add(x, set.number(magic))
+	into(x, build.VSUBPD, x, set.sub(power, set.number(magic)))
+	into(power, build.VPSLLQ, power, set.immediate(52))
+	polynomial = set.horner("expPolynomial", 10, x)
+	into(x, build.VMULPD, x, power)
+	return power, polynomial, x
 }
 
-// exp2 is 2^x.
+// exp2 is 2^x. It uses up x.
 func (set isa) exp2(x tile) tile {
-	power, r := set.splitPower(x)
-	y := set.horner("expPolynomial", 10, r)
-	scaleAdd(y, set.mul(r, power), power)
+	power, y, scaled := set.exp2Parts(x)
+	scaleAdd(y, scaled, power)
 	return y
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
 
 // Offsets of a regime's rows; see ../layout.go.
@@ -48,61 +49,89 @@ func residuals(set isa) {
 }
 
 func logarithms(set isa) {
-	set.function("logarithms", "dst, q []float64, n int", 4, 2, func(set isa) {
+	set.function("logarithms", "dst, q []float64, n int", 8, 4, func(set isa) {
 		dst, q := pointer("dst"), pointer("q")
-		set.sweep(func() { move(set.at(dst, 0), set.log2p1(set.at(q, 0))) }, dst, q)
+		set.sweep(func() { set.log2p1(set.at(dst, 0), set.at(q, 0)) }, dst, q)
 	})
 }
 
+// mix makes three sweeps, because the long chain of an exponential overlaps
+// with its neighbours only in a short loop of wide tiles. Between them, the first
+// regime's row of leads holds the largest log density.
 func mix(set isa) {
-	set.function("mix", "sums, rows, shapes, mask []float64, side, others, n int", 4, 2, func(set isa) {
-		sums, rows, shapes, mask := pointer("sums"), pointer("rows"), pointer("shapes"), pointer("mask")
-		side, others := integer("side"), integer("others")
-		// The row of leads is shared by both sides; the others come in pairs.
+	set.function("mix", "sums, rows, shapes, mask []float64, side, others, n int", 8, 4, func(set isa) {
+		others, side := integer("others"), integer("side")
+		// begin points at the side's paired rows, and at the leads, which both sides share.
+		begin := func() (paired, leads reg.Register) {
+			paired, leads = build.GP64(), pointer("rows")
+			build.IMUL3Q(operand.U32(row), side, paired)
+			build.ADDQ(leads, paired)
+			return paired, leads
+		}
+		shapes := pointer("shapes")
 		build.LEAQ(operand.Mem{Base: shapes, Index: side, Scale: 8}, shapes)
-		lead := clone(rows)
-		build.IMUL3Q(operand.U32(row), side, side)
-		build.ADDQ(side, rows)
+		rows, leads := begin()
+		set.sweep(func() { set.knockOut(rows, leads, shapes, others) }, rows, leads)
+
+		rows, leads = begin()
 		set.sweep(func() {
-			r, l, s := clone(rows), clone(lead), clone(shapes)
-			density := func() tile {
-				a := set.copy(set.splat(mem(s, 0)))
-				into(a, build.VFNMADD231PD, set.splat(mem(s, 16)), set.at(r, rowLog))
-				return a
-			}
-			top := density()
-			repeat("rank", others, func() {
-				advance(r, regimeRows)
-				advance(l, regimeRows)
-				advance(s, shapeBytes)
-				a := density()
-				move(set.at(l, rowLead), set.sub(top, a))
-				move(set.at(r, rowWeight), set.min(top, a))
-				into(top, build.VMAXPD, top, a)
-			})
-			rest, w := set.copy(set.number(0)), clone(rows)
+			r := clone(rows)
 			repeat("raise", others, func() {
-				advance(w, regimeRows)
-				ratio := set.exp2(set.max(set.sub(set.copy(set.at(w, rowWeight)), top), set.number(-300)))
-				move(set.at(w, rowWeight), ratio)
-				into(rest, build.VADDPD, rest, ratio)
+				advance(r, regimeRows)
+				deficit := set.copy(set.at(r, rowWeight))
+				into(deficit, build.VSUBPD, deficit, set.at(leads, rowLead))
+				into(deficit, build.VMAXPD, deficit, set.number(-300))
+				move(set.at(r, rowWeight), set.exp2(deficit))
 			})
-			counted := set.copy(set.at(mask, 0))
-			scaleAdd(rest, counted, set.number(1))
-			set.accumulate(sums, 0, func(sum tile) { addProduct(sum, top, counted) })
-			set.accumulate(sums, lanes, func(product tile) { into(product, build.VMULPD, product, rest) })
-			unit := set.div(counted, rest)
-			held := set.copy(unit)
-			repeat("return", others, func() {
-				loser, sign := set.mul(unit, set.at(r, rowWeight)), set.copy(set.at(l, rowLead))
-				move(set.at(r, rowWeight), set.choose(sign, held, loser))
-				move(held, set.choose(sign, loser, held))
-				advance(r, -regimeRows)
-				advance(l, -regimeRows)
-			})
-			move(set.at(r, rowWeight), held)
-		}, rows, lead, mask)
+		}, rows, leads)
+
+		rows, leads = begin()
+		sums, mask, narrow := pointer("sums"), pointer("mask"), set.tiled(4, 2)
+		narrow.sweep(func() { narrow.share(sums, rows, leads, mask, others) }, rows, leads, mask)
 	})
+}
+
+func (set isa) knockOut(rows, leads, shapes, others reg.Register) {
+	r, l, s := clone(rows), clone(leads), clone(shapes)
+	density := func() tile {
+		a := set.copy(set.splat(mem(s, 0)))
+		into(a, build.VFNMADD231PD, set.splat(mem(s, 16)), set.at(r, rowLog))
+		return a
+	}
+	top := density()
+	repeat("rank", others, func() {
+		advance(r, regimeRows)
+		advance(l, regimeRows)
+		advance(s, shapeBytes)
+		a := density()
+		move(set.at(l, rowLead), set.sub(top, a))
+		move(set.at(r, rowWeight), set.min(top, a))
+		into(top, build.VMAXPD, top, a)
+	})
+	move(set.at(leads, rowLead), top)
+}
+
+func (set isa) share(sums, rows, leads, mask, others reg.Register) {
+	rest, r, l := set.copy(set.number(0)), clone(rows), clone(leads)
+	repeat("add", others, func() {
+		advance(r, regimeRows)
+		advance(l, regimeRows)
+		into(rest, build.VADDPD, rest, set.at(r, rowWeight))
+	})
+	counted := set.copy(set.at(mask, 0))
+	scaleAdd(rest, counted, set.number(1))
+	set.accumulate(sums, 0, func(sum tile) { addProduct(sum, counted, set.at(leads, rowLead)) })
+	set.accumulate(sums, lanes, func(product tile) { into(product, build.VMULPD, product, rest) })
+	unit := set.div(counted, rest)
+	held := set.copy(unit)
+	repeat("return", others, func() {
+		loser, sign := set.mul(unit, set.at(r, rowWeight)), set.copy(set.at(l, rowLead))
+		move(set.at(r, rowWeight), set.choose(sign, held, loser))
+		move(held, set.choose(sign, loser, held))
+		advance(r, -regimeRows)
+		advance(l, -regimeRows)
+	})
+	move(set.at(r, rowWeight), held)
 }
 
 func slopes(set isa) {
@@ -128,7 +157,7 @@ func slopes(set isa) {
 }
 
 func moments(set isa) {
-	set.function("moments", "sums, rows, errors, y []float64, p, n int", 4, 8, func(set isa) {
+	set.function("moments", "sums, rows, errors, y []float64, p, n int", 8, 8, func(set isa) {
 		sums, rows, errors, y, p := pointer("sums"), pointer("rows"), pointer("errors"), pointer("y"), integer("p")
 		set.sweep(func() {
 			s, e, slope, k := clone(sums), clone(errors), clone(rows), build.GP64()

@@ -6,6 +6,8 @@ package main
 //go:generate go run . -out ../loops_amd64.s -stubs ../loops_amd64.go -pkg kernel
 
 import (
+	"fmt"
+
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -38,25 +40,28 @@ func main() {
 func (set isa) function(name, signature string, tile512, tile256 int, body func(isa)) {
 	build.TEXT(name+set.name, build.NOSPLIT, "func("+signature+")")
 	build.Pragma("noescape")
-	set.size = tile256
-	if set.wide() {
-		set.size = tile512
-	}
-	body(set)
+	body(set.tiled(tile512, tile256))
 	build.VZEROUPPER()
 	build.RET()
 }
 
 // sweep runs body on each tile of the first n values, moving the pointers on.
 func (set isa) sweep(body func(), pointers ...reg.Register) {
-	left := integer("n")
-	build.Label("sweep")
+	left, label := integer("n"), newLabel("sweep")
+	build.Label(label)
 	body()
 	for _, p := range pointers {
 		advance(p, set.size*set.width)
 	}
 	build.SUBQ(operand.U32(set.size*set.width/8), left)
-	build.JG(operand.LabelRef("sweep"))
+	build.JG(operand.LabelRef(label))
+}
+
+var labels int
+
+func newLabel(name string) string {
+	labels++
+	return fmt.Sprint(name, labels)
 }
 
 // repeat runs body count times, which may be none.

@@ -61,10 +61,10 @@ func draw(set isa) {
 	set.function("draw", "next, step []float64, n int", 4, 2, func(set isa) {
 		next, step := pointer("next"), pointer("step")
 		set.sweep(func() {
-			x := set.mul(set.log2p1(set.sub(set.number(0), set.at(step, rowRadius))), set.at(step, rowRate))
-			power, r := set.splitPower(x)
-			excess := set.horner("expPolynomial", 10, r)
-			scaleAdd(excess, set.mul(r, power), set.sub(power, set.number(1)))
+			set.log2p1(set.at(next, 0), set.sub(set.number(0), set.at(step, rowRadius)))
+			x := set.mul(set.copy(set.at(next, 0)), set.at(step, rowRate))
+			power, excess, scaled := set.exp2Parts(x)
+			scaleAdd(excess, scaled, set.sub(power, set.number(1)))
 			radius := set.mul(excess, set.at(step, rowSpread))
 			for _, v := range radius {
 				build.VSQRTPD(v, v)
@@ -77,11 +77,14 @@ func draw(set isa) {
 }
 
 func addExp(set isa) {
-	set.function("addExp", "total, y []float64, n int", 4, 2, func(set isa) {
+	set.function("addExp", "total, y []float64, n int", 8, 4, func(set isa) {
 		total, y := pointer("total"), pointer("y")
 		set.sweep(func() {
-			x := set.min(set.max(set.mul(set.number(math.Log2E), set.at(y, 0)), set.number(-1000)), set.number(1000))
-			move(set.at(total, 0), set.add(set.exp2(x), set.at(total, 0)))
+			x := set.mul(set.number(math.Log2E), set.at(y, 0))
+			into(x, build.VMAXPD, x, set.number(-1000))
+			into(x, build.VMINPD, x, set.number(1000))
+			into(x, build.VADDPD, set.exp2(x), set.at(total, 0))
+			move(set.at(total, 0), x)
 		}, total, y)
 	})
 }

@@ -22,6 +22,13 @@ type tile []operand.Op
 
 func (set isa) wide() bool { return set.width == lanes }
 
+func (set isa) tiled(size512, size256 int) isa {
+	if set.size = size256; set.wide() {
+		set.size = size512
+	}
+	return set
+}
+
 func (set isa) register() reg.VecVirtual {
 	if set.wide() {
 		return build.ZMM()
@@ -104,10 +111,13 @@ func (set isa) sub(a, b tile) tile { return set.apply(build.VSUBPD, a, b) }
 func (set isa) mul(a, b tile) tile { return set.apply(build.VMULPD, a, b) }
 func (set isa) div(a, b tile) tile { return set.apply(build.VDIVPD, a, b) }
 func (set isa) min(a, b tile) tile { return set.apply(build.VMINPD, a, b) }
-func (set isa) max(a, b tile) tile { return set.apply(build.VMAXPD, a, b) }
+
+func (set isa) immediate(n uint8) tile {
+	return set.each(func(int) operand.Op { return operand.U8(n) })
+}
 
 func (set isa) shift(op instruction, a tile, by uint8) tile {
-	return set.apply(op, a, set.each(func(int) operand.Op { return operand.U8(by) }))
+	return set.apply(op, a, set.immediate(by))
 }
 
 // addProduct emits sum += a*b, with one rounding.
@@ -124,7 +134,8 @@ func (set isa) choose(sign, yes, no tile) tile {
 		if set.wide() {
 			k := build.K()
 			build.VPMOVQ2M(sign[i], k)
-			build.VBLENDMPD(yes[i], no[i], k, dst[i])
+			build.VMOVUPD(no[i], dst[i])
+			build.VMOVUPD(yes[i], k, dst[i])
 		} else {
 			build.VBLENDVPD(sign[i], yes[i], no[i], dst[i])
 		}
