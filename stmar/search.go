@@ -91,6 +91,7 @@ func (s *search) approach(ctx context.Context, start []float64) {
 func (s *search) enough() bool {
 	const (
 		evidence  = 400 // unanimous climbs × gain over one regime
+		light     = 0.3 // a lighter regime rests on few points, so its gain counts for less
 		unanimous = 24  // climbs that settle it, whatever the gain
 		otherwise = 40  // least climbs if they are not unanimous
 		witnesses = 3   // of which so many must agree on the best
@@ -102,7 +103,9 @@ func (s *search) enough() bool {
 	if s.contested() || best.spike || s.spec.M > 2 {
 		return s.climbs >= otherwise && best.climbs >= witnesses
 	}
-	return s.spec.M == 1 || s.climbs >= unanimous || float64(s.climbs)*(best.value-s.pooledValue) >= evidence
+	lightest := min(best.components[0].logAlpha, best.components[s.spec.M-1].logAlpha)
+	credit := (best.value - s.pooledValue) * min(1, kernel.Exp(lightest)/light)
+	return s.spec.M == 1 || s.climbs >= unanimous || float64(s.climbs)*credit >= evidence
 }
 
 // trySwaps climbs from the best maximum with two differently restricted regimes

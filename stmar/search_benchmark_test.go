@@ -12,7 +12,8 @@ type searchDesign struct {
 	model *Model
 }
 
-// Only the paper's two designs were among those that the defaults were tuned on.
+// The defaults were tuned on the paper's two designs, and the discount for a
+// light regime on "rare regime, long". The others are held out.
 func searchDesigns() []searchDesign {
 	rare := must(New(Regime{0.95, 0, []float64{0.5}, 1, 8}, Regime{0.05, 4, []float64{0.3}, 1, 6}))
 	variance := must(New(Regime{0.6, 0, []float64{0.5, 0.2}, 1, 10}, Regime{0.4, 0, []float64{0.5, 0.2}, 6, 10}))
@@ -24,6 +25,7 @@ func searchDesigns() []searchDesign {
 			Regime{0.5, 0, []float64{0.6, 0.2}, 0.5, 8}, Regime{0.3, 2, []float64{0.3, 0.1}, 0.4, 5}, Regime{0.2, -3, []float64{0.4, -0.2}, 1, 12}))},
 		{"rare regime", 1000, rare},
 		{"rare regime, long", 5000, rare},
+		{"rare regime, two lags", 4000, must(New(Regime{0.92, 1, []float64{0.4, 0.2}, 0.5, 12}, Regime{0.08, -0.5, []float64{0.6, -0.2}, 0.8, 5}))},
 		{"variance only", 1000, variance},
 		{"variance only, long", 5000, variance},
 		{"near-unit roots", 1000, unit},
