@@ -40,9 +40,9 @@ func (u *user) status(dir string) (st jobs.Status) {
 	return st
 }
 
-func (u *user) logs(dir string) string {
+func (u *user) logs() string {
 	var all strings.Builder
-	for _, file := range u.files(dir + "/logs") {
+	for _, file := range u.files("runs/s/logs") {
 		all.WriteString(u.read(file))
 	}
 	return all.String()
@@ -77,8 +77,8 @@ func TestClusterGivesTheLocalBits(t *testing.T) {
 	u.same("cluster", u.export("runs/s"), want)
 	u.same("tables", u.read("runs/s/tables.txt"), u.read("local/tables.txt"))
 	u.near("files", float64(len(u.files("runs/s/estimates"))), 40, 0)
-	u.near("tasks on one core", float64(strings.Count(u.logs("runs/s"), "with 1 core\n")), 7, 0)
-	u.near("setups", float64(strings.Count(u.logs("runs/s"), "set up\n")), 8, 0)
+	u.near("tasks on one core", float64(strings.Count(u.logs(), "with 1 core\n")), 7, 0)
+	u.near("setups", float64(strings.Count(u.logs(), "set up\n")), 8, 0)
 	u.mcrun("status", "runs/s").says("Total 80 80 0 0 0 0", "Next: aggregate runs/s")
 }
 
@@ -113,9 +113,9 @@ func TestClusterContinuesWithoutRedoing(t *testing.T) {
 		t.Helper()
 		before := len(u.files("runs/s/estimates"))
 		u.await("a new file", func() bool { return len(u.files("runs/s/estimates")) > before })
-		stops := strings.Count(u.logs("runs/s"), "saved its work")
+		stops := strings.Count(u.logs(), "saved its work")
 		u.run(0, name, args...)
-		u.await("the task to stop", func() bool { return strings.Count(u.logs("runs/s"), "saved its work") > stops })
+		u.await("the task to stop", func() bool { return strings.Count(u.logs(), "saved its work") > stops })
 		for _, file := range u.files("runs/s/estimates") {
 			if saved[file] == "" {
 				saved[file] = u.read(file)

@@ -3,6 +3,7 @@ package slurm
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 )
@@ -80,5 +81,5 @@ func Script(setup []string) string {
 program=("$@")
 set -e
 trap : USR1 # an early time-limit warning must not kill the setup
-` + strings.Join(append(setup[:len(setup):len(setup)], `exec "${program[@]}"`), "\n") + "\n"
+` + strings.Join(append(slices.Clip(setup), `exec "${program[@]}"`), "\n") + "\n"
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -65,16 +66,16 @@ func statusText(st *jobs.Status) string {
 		add(c.Name, c.Tally)
 	}
 	add("Total", st.Tally)
-	report := aligned(lines) + "\n"
+	report := []string{aligned(lines)}
 	for _, n := range st.Notes {
-		if report += fmt.Sprintf("%s, %s: %s\n", n.State, text.Count(n.Tasks, "task"), n.Reason); n.Log != "" {
-			report += "  log: " + n.Log + "\n"
+		if report = append(report, fmt.Sprintf("%s, %s: %s", n.State, text.Count(n.Tasks, "task"), n.Reason)); n.Log != "" {
+			report = append(report, "  log: "+n.Log)
 		}
 	}
 	for _, warning := range st.Warnings {
-		report += "warning: " + warning + "\n"
+		report = append(report, "warning: "+warning)
 	}
-	return report + "Next: " + st.Next
+	return strings.Join(append(report, "Next: "+st.Next), "\n")
 }
 
 func cancelCommand(out *string) *cobra.Command {

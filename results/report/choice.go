@@ -127,7 +127,7 @@ func observedTests(run *summary.Run) *table {
 				t.notes = append(t.notes, fmt.Sprintf("Do not rely on it: its status is %s.", s.Status))
 			}
 		}
-		t.addRow(label(s.Test), label(statisticNames[s.Statistic]), number(s.Value), count(s.DF), number(s.PValue))
+		t.addRow(label(s.Test), label(statisticNames[s.Statistic]), number(s.Value), count(s.DF), cell{kind: kindPValue, value: s.PValue})
 	}
 	return t
 }

@@ -45,7 +45,7 @@ var momentWords = map[string]string{"mean": "Mean", "variance": "Variance", "acf
 func (c cell) markup(escape func(string) string) string {
 	switch {
 	case c.numeric():
-		return strings.ReplaceAll(c.text, "-", "−")
+		return strings.NewReplacer("-", "−", "<", "&lt;").Replace(c.text)
 	case c.kind != kindSymbol:
 		return escape(c.text)
 	}

@@ -37,6 +37,7 @@ const (
 	kindTruth
 	kindNumber
 	kindCount
+	kindPValue  // shown to people as "<0.001" if it would round to zero
 	kindPercent // a share, shown to people as a percentage
 )
 
@@ -146,6 +147,11 @@ func (c cell) round(digits int, tiny bool) string {
 		return ""
 	case c.kind == kindCount && c.value < 1e12:
 		s = text.Thousands(int(c.value))
+	case c.kind == kindPValue:
+		least := math.Pow10(-max(3, digits))
+		if s = strconv.FormatFloat(max(least, c.value), 'f', max(3, digits), 64); c.value < least {
+			s = "<" + s
+		}
 	case c.kind == kindPercent:
 		s = strconv.FormatFloat(100*c.value, 'f', max(0, digits-2), 64)
 	case c.value != 0 && tiny, math.Abs(c.value) >= 1e6:
