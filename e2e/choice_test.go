@@ -83,6 +83,7 @@ func TestANestedModelThatWinsIsFlagged(t *testing.T) {
 	stuck := fullModel + "start = [" + strings.Repeat("{ alpha = 0.5, phi0 = -1, phi = 0.9, sigma2 = 0.3, nu = 5 },", 2) + "]\n"
 	u.local("s", header(4, 4, "2000")+process12+stuck+commonModel+commonTest)
 	u.aggregate("s").says("4 below a nested model", "4 replications of 4; 0 flagged")
+	u.aggregate("s", "--model", "StMAR(1,2)").says("4 below a nested model")
 }
 
 func TestObservedTestsAndDiagnostics(t *testing.T) {

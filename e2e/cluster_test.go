@@ -93,7 +93,7 @@ func TestClusterWithAwkwardNamesAndEnvironment(t *testing.T) {
 		"SBATCH_WAIT=1", "SBATCH_EXPORT=NONE", "SBATCH_MEM_PER_CPU=999G", "SQUEUE_STATES=COMPLETED", "SQUEUE_USERS=nobody",
 		"SQUEUE_PARTITION=nope", "SQUEUE_FORMAT=%u", "SLURM_CLUSTERS=elsewhere", "SLURM_CPUS_PER_TASK=64", "SLURM_ARRAY_TASK_ID=99")
 	awkward.dir = u.path(folder)
-	awkward.mcrun("s.toml", "--slurm").says("ignoring SBATCH_")
+	awkward.mcrun("s.toml", "--slurm").says("ignoring", "SBATCH_PARTITION", "SLURM_CLUSTERS")
 	awkward.mcrun("s.toml", "--slurm", "--wait").says("already queued", "0 failed")
 	u.same("awkward", awkward.export("s.toml"), want)
 	if hits := u.run(0, "find", ".", "-name", "HIT").stdout; hits != "" {
@@ -196,10 +196,20 @@ echo "sbatch: error: Batch job submission failed: Socket timed out on send/recv 
 	u.near("calls", float64(len(u.read("calls"))), 2, 0)
 }
 
+func TestClusterUncertainSubmissionIsCompletedLater(t *testing.T) {
+	u := clusterUser(t)
+	u.write("s.toml", fortyShards+"[slurm]\nsbatch_options = ['--hold']\n")
+	u.standIn("squeue", `echo "Unable to contact slurm controller" >&2; exit 1`)
+	u.standIn("sbatch", `$real "$@" >/dev/null; echo "Socket timed out" >&2; exit 1`).
+		run(1, "mcrun", "s.toml", "--slurm").says("unknown whether the job was submitted")
+	u.mcrun("s.toml", "--slurm").says("already queued")
+	u.mcrun("cancel", "s.toml").says("Cancelled 2 jobs") // the task, and its follow-up
+}
+
 func TestClusterSubmitLimitShrinksTheArray(t *testing.T) {
 	u := clusterUser(t)
 	u.write("s.toml", fortyShards)
-	limited := u.standIn("sbatch", `[[ $* = *--array=0-[3-9]* ]] && { echo "sbatch: error: QOSMaxSubmitJobPerUserLimit" >&2; exit 1; }
+	limited := u.standIn("sbatch", `[[ $* = *--array=0-[4-9]* ]] && { echo "sbatch: error: QOSMaxSubmitJobPerUserLimit" >&2; exit 1; }
 exec $real "$@"`)
 	limited.mcrun("s.toml", "--slurm", "--wait", "--task-work=1ms").says("40 shards in 3 tasks", "0 failed")
 }

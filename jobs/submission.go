@@ -35,6 +35,8 @@ type submission struct {
 	Study   string        `json:"study"`
 	Data    *results.Data `json:"data,omitempty"`
 	Created time.Time     `json:"created"`
+	// Program is the name of the copy of mcrun, beside the submission's folder.
+	Program string `json:"program"`
 	// Continuation is 0 for what the user submitted, and counts up from there.
 	Continuation int         `json:"continuation"`
 	Settings     study.Slurm `json:"settings"`

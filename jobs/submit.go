@@ -64,29 +64,13 @@ func (p *Plan) newDraft(ctx context.Context, units unitSet, settings study.Slurm
 	d.unitSeconds = p.pilot(ctx, d.shards, time.Second)
 	d.resize(min(limit, wantedTasks(totalSeconds(d.shards, d.unitSeconds), settings)))
 	d.program, err = currentProgram(runDir)
+	d.Program = filepath.Base(d.program.path)
 	return d, err
 }
 
 func (d *draft) resize(tasks int) {
 	packed := d.plan.pack(d.shards, d.unitSeconds, tasks, d.given.CPUsPerTask)
 	d.Tasks, d.longest, d.Settings = packed.tasks, packed.longest, d.plan.propose(d.given, packed.longest)
-}
-
-func (d *draft) arrayRequest() slurm.Request {
-	s := d.Settings
-	return slurm.Request{
-		Name: d.Name, Command: []string{filepath.Join(d.dir(), scriptFile), d.program.path, TaskCommand, d.dir()},
-		Dir: d.runDir, LogDir: filepath.Join(d.runDir, logFolder), Tasks: len(d.Tasks), MaxConcurrent: s.MaxConcurrent,
-		Time: s.Time, CPUs: s.CPUsPerTask, MemoryMiB: s.MemoryMiB, MemoryPerCPUMiB: s.MemoryPerCPUMiB,
-		Cluster: s.Cluster, Partition: s.Partition, Account: s.Account, QOS: s.QOS, Constraint: s.Constraint, Options: s.SbatchOptions,
-	}
-}
-
-// followUpRequest asks for the array's own resources, which the site is known to accept.
-func (d *draft) followUpRequest(array string) slurm.Request {
-	r := d.arrayRequest()
-	r.Name, r.Command[2], r.Tasks, r.After, r.Time = d.followUpName(), FollowUpCommand, 0, array, min(r.Time, time.Hour)
-	return r
 }
 
 func (d *draft) describe(job slurm.Job) (*Array, error) {
@@ -140,6 +124,9 @@ func (p *Plan) Submit(ctx context.Context, settings study.Slurm) (*Array, error)
 	if err != nil {
 		return nil, err
 	}
+	if err := survey.restoreFollowUps(ctx); err != nil {
+		return nil, err
+	}
 	p.Run = survey.run
 	return p.submit(ctx, survey, missing(p.Run), settings, 0)
 }
@@ -161,7 +148,7 @@ func (p *Plan) submit(ctx context.Context, survey *survey, units unitSet, settin
 		return nil, err
 	}
 	d.Continuation = continuation
-	job, err := d.submitArray(ctx)
+	job, err := d.submitArray(ctx, limit)
 	if err != nil {
 		if !errors.Is(err, slurm.ErrUncertain) {
 			_ = os.RemoveAll(d.dir()) // if it stays, it only shows as a submission that never started
@@ -172,21 +159,21 @@ func (p *Plan) submit(ctx context.Context, survey *survey, units unitSet, settin
 	if err != nil {
 		return nil, err
 	}
-	followUp := d.followUpRequest(job.ID)
-	followUp.Cluster = job.Cluster
-	if a.NoFollowUp = slurm.Check(ctx, followUp); !errors.Is(a.NoFollowUp, slurm.ErrTooMany) {
-		_, a.NoFollowUp = slurm.Submit(ctx, followUp)
-	}
+	a.NoFollowUp = d.queueFollowUp(ctx, job.ID)
 	return a, nil
 }
 
 // submitArray halves the array until the site has room for it. That meets
 // every limit on queued jobs without having to know it.
-func (d *draft) submitArray(ctx context.Context) (slurm.Job, error) {
+func (d *draft) submitArray(ctx context.Context, limit int) (slurm.Job, error) {
 	err := cmp.Or(d.program.install(), d.plan.freeze(d.dir()),
 		atomicfile.Write(filepath.Join(d.dir(), scriptFile), []byte(slurm.Script(d.Settings.Setup))))
 	for err == nil {
-		if err = slurm.Check(ctx, d.arrayRequest()); !errors.Is(err, slurm.ErrTooMany) || len(d.Tasks) == 1 {
+		request := d.arrayRequest()
+		if 1 < request.Tasks && request.Tasks < limit {
+			request.Tasks++ // stands for the follow-up job
+		}
+		if err = slurm.Check(ctx, request); !errors.Is(err, slurm.ErrTooMany) || len(d.Tasks) == 1 {
 			break
 		}
 		d.resize(len(d.Tasks) / 2)

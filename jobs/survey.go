@@ -70,7 +70,8 @@ func (s *survey) live() (units unitSet, jobs int) {
 }
 
 func (s *survey) willFollowUp(sub *submission) bool {
-	return s.queue[taskKey{sub.followUpName(), 0}].Live() && !sub.cancelled()
+	job := s.queue[taskKey{sub.followUpName(), 0}]
+	return job.Live() && !job.Stuck() && !sub.cancelled()
 }
 
 // The lines by which a task's log tells its story.

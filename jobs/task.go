@@ -77,7 +77,8 @@ func FollowUp(ctx context.Context, dir string) (*Array, *results.Run, error) {
 			return false, err
 		}
 		p.Run = s.run
-		return waited > settleTime || s.unknown == nil && !s.status().awaitsFiles, nil
+		// A silent controller is waited for until this job's own time is up.
+		return s.unknown == nil && (waited > settleTime || !s.status().awaitsFiles), nil
 	})
 	if err != nil {
 		return nil, nil, err

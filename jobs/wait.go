@@ -5,8 +5,7 @@ import (
 	"time"
 )
 
-// settleTime is how long a shared file system may hide another node's new
-// files, and how long a follow-up job waits for a silent controller.
+// settleTime is how long a shared file system may hide another node's new files.
 const settleTime = 90 * time.Second
 
 // poll calls done, at gaps that grow from a second to half a minute, until it

@@ -17,22 +17,19 @@ func (r *Run) Extend(m *Manifest) (*Run, error) {
 		current[c.ID] = true
 	}
 	for _, c := range slices.Concat(r.Manifest.Cells, r.Manifest.Retired) {
-		if len(r.files[c.ID]) == 0 {
-			continue
-		}
-		if !current[c.ID] {
+		if !current[c.ID] { // even without files, since queued jobs may yet write some
 			m.Retired = append(m.Retired, c)
 		}
 		for _, part := range c.Parts {
-			inUse[part] = true
+			inUse[part] = inUse[part] || len(r.files[c.ID]) > 0
 		}
 	}
 	var changes []string
 	for _, part := range slices.Sorted(maps.Keys(inUse)) {
-		if now, ok := m.Definitions[part]; ok {
-			changes = append(changes, differences(part, r.Manifest.Definitions[part], now)...)
-		} else {
+		if now, ok := m.Definitions[part]; !ok {
 			m.Definitions[part] = r.Manifest.Definitions[part]
+		} else if inUse[part] {
+			changes = append(changes, differences(part, r.Manifest.Definitions[part], now)...)
 		}
 	}
 	if len(changes) > 0 {

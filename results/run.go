@@ -176,7 +176,8 @@ func (r *Run) Warnings() []string {
 	for _, bad := range r.Bad() {
 		warnings = append(warnings, fmt.Sprintf("%s is not counted: %s. The next run sets it aside and redoes any missing work.", bad.Path, bad.Reason))
 	}
-	estimators, architectures, outside := map[int]bool{}, map[string]bool{}, len(r.Manifest.Retired) > 0
+	estimators, architectures, outside := map[int]bool{}, map[string]bool{},
+		slices.ContainsFunc(r.Manifest.Retired, func(c Cell) bool { return len(r.files[c.ID]) > 0 })
 	for _, c := range r.Manifest.Cells {
 		for _, f := range r.files[c.ID] {
 			estimators[f.Estimator], architectures[filepath.Base(f.Platform)], outside = true, true, outside || f.Last > c.Units

@@ -71,11 +71,11 @@ func misleads(entry string) bool {
 	return slurmVariable.MatchString(entry) && !keptVariable.MatchString(entry)
 }
 
-// Ignored lists the SBATCH_ variables that are set but will have no effect.
+// Ignored lists the variables for sbatch that are set but will have no effect.
 func Ignored() []string {
 	var names []string
 	for _, entry := range os.Environ() {
-		if name, _, _ := strings.Cut(entry, "="); misleads(entry) && strings.HasPrefix(name, "SBATCH_") {
+		if name, _, _ := strings.Cut(entry, "="); misleads(entry) && (strings.HasPrefix(name, "SBATCH_") || name == "SLURM_CLUSTERS") {
 			names = append(names, name)
 		}
 	}

@@ -53,7 +53,7 @@ func readSlurm(t *table, s Slurm) Slurm {
 	}
 	optional(t, "cpus_per_task", &s.CPUsPerTask, count(1, 4096))
 	optional(t, "max_concurrent", &s.MaxConcurrent, count(1, maxShards))
-	optional(t, "max_tasks", &s.MaxTasks, count(1, maxShards))
+	optional(t, "max_tasks", &s.MaxTasks, count(2, maxShards))
 	optional(t, "task_work", &s.TaskWork, timeSpan)
 	optional(t, "max_continuations", &s.MaxContinuations, count(0, 100))
 	optional(t, "sbatch_options", &s.SbatchOptions, orEmpty(list(100, sbatchOption)))

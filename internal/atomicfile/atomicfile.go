@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -30,10 +31,33 @@ func Write(path string, data []byte) error {
 // WriteFunc replaces path by what fill writes: to a hidden file first, which
 // is synced and renamed, and then the folder is synced. Missing folders are made.
 func WriteFunc(path string, mode fs.FileMode, fill func(io.Writer) error) error {
-	if err := replace(path, mode, fill); err != nil {
+	var err error
+	if isStream(path) {
+		err = stream(path, fill)
+	} else if target, missing := filepath.EvalSymlinks(path); missing == nil {
+		err = replace(target, mode, fill) // a link stays a link
+	} else {
+		err = replace(path, mode, fill)
+	}
+	if err != nil {
 		return explain(path, err)
 	}
 	return nil
+}
+
+// isStream reports whether path is a pipe, a device, or a name such as
+// /dev/stdout for an open file. Renaming over one would destroy it.
+func isStream(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && (!info.Mode().IsRegular() || slices.Contains([]string{"/dev", "/dev/fd", "/proc/self/fd"}, filepath.Dir(path)))
+}
+
+func stream(path string, fill func(io.Writer) error) error {
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+	if err != nil {
+		return err
+	}
+	return errors.Join(fill(f), f.Close())
 }
 
 func replace(path string, mode fs.FileMode, fill func(io.Writer) error) error {

@@ -19,7 +19,7 @@ type spelledDate struct {
 }
 
 var (
-	clockSuffix = regexp.MustCompile(`[t ,]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|gmt|[-+]\d\d:?(?:\d\d)?)?$`)
+	clockSuffix = regexp.MustCompile(`[t ,]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|[a-z]{3,4}|[-+]\d\d:?(?:\d\d)?)?$`)
 	weekday     = regexp.MustCompile(`^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* +`)
 	dateTokens  = regexp.MustCompile(`\d+(?:st|nd|rd|th)?|\pL+|[^-/.,: ]`)
 	monthNames  = strings.Fields("january february march april may june july august september october november december")
@@ -48,6 +48,12 @@ func splitDate(cell string) (d spelledDate, ok bool) {
 		d.clock, cell = time.Duration(3600*hour+60*minute+second)*time.Second, strings.TrimSuffix(cell, m[0])
 	}
 	tokens := dateTokens.FindAllString(cell, -1)
+	if seconds, err := strconv.ParseUint(cell, 10, 63); err == nil && len(cell) >= 9 && len(cell) <= 13 { // since 1970
+		if len(cell) > 10 {
+			seconds /= 1000
+		}
+		return splitDate(isoDate(time.Unix(int64(seconds), 0).UTC()))
+	}
 	if len(tokens) == 1 && atoi(cell) > 0 {
 		switch len(cell) {
 		case 8:

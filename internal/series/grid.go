@@ -26,10 +26,10 @@ type grid struct {
 	rows []row
 	// delimiter is 0 for a single column. Typed files count as comma-separated,
 	// since their numbers have a decimal point.
-	delimiter rune
-	notes     []string
-	cells     int
-	blanks    int
+	delimiter     rune
+	typed, headed bool // its cells cannot slip; its first row is the header
+	cells         int
+	blanks        int
 }
 
 type row struct {

@@ -77,13 +77,10 @@ func findLayout(g *grid, o Options) (*layout, error) {
 	if !slices.Contains(l.kinds, number) && o.Column == "" {
 		return nil, errNoNumbers
 	}
-	l.findHeader(g.rows, o.Column)
-	for _, r := range l.data {
-		// Such a row's cells have probably slipped into the wrong columns.
-		if width := len(l.header.cells); width > 0 && len(r.cells) > width && g.delimiter != 0 && classify(r.cells[width]) != words {
-			return nil, fmt.Errorf("row %d has %d cells, but the header in row %d has %d; name every column, and quote numbers that contain %q",
-				r.number, len(r.cells), l.header.number, width, g.delimiter)
-		}
+	if g.headed {
+		l.header, l.data = g.rows[0], g.rows[1:]
+	} else {
+		l.findHeader(g.rows, o.Column)
 	}
 	var err error
 	switch {
@@ -172,8 +169,8 @@ func (l *layout) find(key, wanted string) (int, error) {
 }
 
 var (
-	dateHeading  = regexp.MustCompile(`(?i)^(date|datum|year)|date$`)
-	indexHeading = regexp.MustCompile(`(?i)^(|t|time|n|obs|index|id|row|unnamed: 0|__index_level_0__)$`)
+	dateHeading  = regexp.MustCompile(`(?i)^(date|datum|fecha|year)|date$|^(time|timestamp|period|quarter|month|week|day)$`)
+	indexHeading = regexp.MustCompile(`(?i)^(|t|time|period|day|n|obs|index|id|row|unnamed: 0|__index_level_0__)$`)
 	compactDate  = regexp.MustCompile(`^(1[6-9]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])$`)
 )
 
@@ -188,7 +185,11 @@ func (l *layout) guessDateColumn() int {
 				return j
 			}
 		}
-		return slices.IndexFunc(l.header.cells, dateHeading.MatchString)
+		for j, heading := range l.header.cells {
+			if dateHeading.MatchString(heading) && !l.countsRows(j) {
+				return j
+			}
+		}
 	}
 	return -1
 }
@@ -196,7 +197,7 @@ func (l *layout) guessDateColumn() int {
 func (l *layout) guessValueColumn() error {
 	var candidates []int
 	for j, k := range l.kinds {
-		if k == number && j != l.date && !l.countsRows(j) {
+		if headed := len(l.header.cells) == 0 || j < len(l.header.cells); k == number && headed && j != l.date && !l.countsRows(j) {
 			candidates = append(candidates, j)
 		}
 	}

@@ -58,7 +58,7 @@ func parse(data []byte, o Options) (*Series, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Series{Column: l.name(l.value), Notes: g.notes}
+	s := &Series{Column: l.name(l.value)}
 	if above := len(g.rows) - len(l.data) - 1; above > 0 {
 		s.Notes = append(s.Notes, fmt.Sprintf("took row %d as the header, and passed over %s above it", l.header.number, text.Count(above, "row")))
 	}
@@ -83,6 +83,12 @@ func parse(data []byte, o Options) (*Series, error) {
 	if blank := kept[len(kept)-1].blanksAbove - kept[0].blanksAbove; blank > 0 {
 		s.Notes = append(s.Notes, "passed over "+text.Count(blank, "empty row"))
 	}
+	if err := l.checkRows(g, kept, o); err != nil {
+		return nil, err
+	}
+	if short := slices.IndexFunc(kept, func(r row) bool { return r.width < len(l.header.cells) }); short >= 0 && !g.typed {
+		s.Notes = append(s.Notes, fmt.Sprintf("row %d has fewer cells than the header; check that its value is in the right column", kept[short].number))
+	}
 	if s.Values, err = readNumbers(kept, l.value, g.delimiter, o); err != nil {
 		return nil, err
 	}
@@ -90,6 +96,9 @@ func parse(data []byte, o Options) (*Series, error) {
 		return nil, fmt.Errorf("the column %q is constant at %v, so there is nothing to fit; name another with column", s.Column, s.Values[0])
 	}
 	if l.date < 0 {
+		if len(l.kinds) > 1 && o.DateColumn == "" {
+			s.Notes = append(s.Notes, `found no dates, so the first row is taken as the oldest; set date_column to their column, or to "none"`)
+		}
 		return s, nil
 	}
 	if s.Dates, err = readDates(kept, l.date, o.DateFormat); err != nil {
@@ -103,7 +112,7 @@ func (s *Series) putInOrder(rows []row) error {
 	direction, seen := 0, map[string]int{}
 	for i, date := range s.Dates {
 		if first, repeated := seen[date]; repeated {
-			return fmt.Errorf("row %d: the date %s is repeated from row %d; remove one of them", rows[i].number, date, first)
+			return fmt.Errorf("row %d: the date %s is repeated from row %d; remove one of them, or set date_column", rows[i].number, date, first)
 		}
 		if seen[date] = rows[i].number; i > 0 {
 			direction += strings.Compare(date, s.Dates[i-1])

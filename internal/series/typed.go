@@ -66,7 +66,7 @@ func readSheet(book *excelize.File, sheet string) (*grid, error) {
 	if err != nil {
 		return nil, err
 	}
-	g, dateStyles := &grid{delimiter: ','}, map[int]bool{}
+	g, dateStyles := &grid{delimiter: ',', typed: true}, map[int]bool{}
 	for i, cells := range rows {
 		for j, c := range cells {
 			// A date is a number of days, told apart only by its format.
@@ -134,7 +134,7 @@ func readParquet(data []byte) (g *grid, err error) {
 			rows[i] = append(rows[i], cells[i])
 		}
 	}
-	g = &grid{delimiter: ','}
+	g = &grid{delimiter: ',', typed: true, headed: true}
 	for i, cells := range rows {
 		if err := g.add(i, cells); err != nil {
 			return nil, err

@@ -100,6 +100,9 @@ func wideTests(d *document) []*table {
 		t := newTable(fmt.Sprintf("Rejections by the test %s, in per cent", tests[0].Test), 2, "Process")
 		t.addColumn(cell{}, symbol("T"))
 		t.notes = []string{hypothesis(d.run, tests[0]), "A rate is the size where the process satisfies the null, and otherwise the power.", errorsNote}
+		if len(d.run.Options.Exclude) > 0 {
+			t.notes = append(t.notes, "Of the flags, only not_converged, spike and below_nested leave a test out.")
+		}
 		for i, statistics := range groupBy(tests, func(s *summary.Test) string { return s.ID }) {
 			first := statistics[0]
 			cells := []cell{label(first.Process), count(first.SampleSize)}

@@ -214,7 +214,7 @@ func tidyMaxima(d *document) *table {
 // wideMaxima shows each model's best few, unless this table alone was asked for.
 func wideMaxima(d *document) []*table {
 	t := newTable("Local maxima of the likelihood", 1, "Model", "Log-lik.", "Starts, %", "Weights", "")
-	for _, m := range d.run.Observed.Models {
+	for _, m := range fitted(d.run) {
 		for i, found := range m.Maxima {
 			if higherSpike := i > 0 && found.LogLik > m.Fit.LogLik && !m.Maxima[i-1].Spike; len(m.Maxima) == 1 || d.Table == "" && i >= 4 && !higherSpike {
 				continue

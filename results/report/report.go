@@ -68,7 +68,7 @@ var subjects = []subject{
 	{name: "criteria", applies: isObserved, needs: needsData, tidy: tidyCriteria, wide: wideCriteria},
 	{name: "maxima", applies: isObserved, needs: needsData, tidy: tidyMaxima, wide: wideMaxima},
 	{name: "selection", applies: hasSelection, needs: "a simulation study with several models", tidy: tidySelection, wide: wideSelection},
-	{name: "tests", applies: hasTests, needs: "a study with [[test]]", tidy: tidyTests, wide: wideTests},
+	{name: "tests", applies: hasTests, needs: "a study with [[test]], and both of its models among any chosen", tidy: tidyTests, wide: wideTests},
 	{name: "intervals", applies: isEvaluated, needs: needsOutcomes, tidy: tidyIntervals, wide: wideIntervals},
 	{name: "losses", applies: isEvaluated, needs: needsOutcomes, tidy: tidyLosses, wide: wideLosses},
 	{name: "forecast", applies: hasForecasts, needs: "a study with [forecast]", tidy: tidyForecast, wide: wideForecast, onRequest: isEvaluated},

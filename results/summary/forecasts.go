@@ -79,7 +79,7 @@ func (m *Model) score(position int, r results.Forecast) {
 }
 
 // relate sets the losses against those of the wanted model, or else of the
-// study's choice, or else of the first.
+// study's choice, or else of the first that has any.
 func (o *Observed) relate(wanted string) error {
 	var names []string
 	for _, m := range o.Models {
@@ -91,7 +91,11 @@ func (o *Observed) relate(wanted string) error {
 	if wanted != "" && !slices.Contains(names, wanted) {
 		return fmt.Errorf("%w: losses cannot be relative to %q, which is no chosen model; %s", ErrOption, wanted, text.Choices(wanted, names))
 	}
-	base := o.Models[max(0, slices.Index(names, cmp.Or(wanted, o.RelativeTo)))]
+	i := slices.Index(names, cmp.Or(wanted, o.RelativeTo))
+	if i < 0 {
+		i = max(0, slices.IndexFunc(o.Models, func(m *Model) bool { return len(m.Losses) > 0 && m.Losses[0].N > 0 }))
+	}
+	base := o.Models[i]
 	o.RelativeTo = base.Name
 	for _, m := range o.Models {
 		for i := range m.Losses {

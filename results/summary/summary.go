@@ -92,7 +92,12 @@ func (o Options) Select(m *results.Manifest) ([]results.Cell, error) {
 				return nil, fmt.Errorf("no chosen cell has the %s %q; %s", filter.what, name, text.Choices(name, known))
 			}
 		}
-		cells = slices.DeleteFunc(cells, func(c results.Cell) bool { return !slices.Contains(filter.wanted, filter.of(c)) })
+		cells = slices.DeleteFunc(cells, func(c results.Cell) bool {
+			if c.Kind == results.Tests && filter.what == "model" { // a test needs both of its models
+				return slices.ContainsFunc(m.Definitions["test "+c.Test], func(s results.Setting) bool { return !slices.Contains(filter.wanted, s.Value) })
+			}
+			return !slices.Contains(filter.wanted, filter.of(c))
+		})
 	}
 	return cells, nil
 }
