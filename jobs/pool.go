@@ -64,6 +64,9 @@ type unit struct {
 func (p *Plan) runShards(parent context.Context, shards []shard, workers int, report func(Progress)) error {
 	ctx, stop := context.WithCancelCause(parent)
 	defer stop(nil)
+	// A run's live heap is tiny, so the collector would run every few fits and
+	// pause all workers. Untouched ballast spaces it out, whatever the series' length.
+	defer runtime.KeepAlive(make([]byte, 24<<20))
 	next, finished := unitSource(shards), make(chan unit, 256*workers)
 	var running sync.WaitGroup
 	for range workers {
