@@ -125,7 +125,7 @@ func TestClusterContinuesWithoutRedoing(t *testing.T) {
 
 	interrupt("scancel", u.mcrun("s.toml", "--slurm").jobID())
 	u.await("an empty queue", func() bool { return u.queue() == "" })
-	u.run(1, "mcrun", "status", "s.toml").says("it was cancelled", "Next: mcrun runs/s --slurm")
+	u.run(1, "mcrun", "status", "s.toml").says("it was cancelled", "Next: mcrun s.toml --slurm")
 
 	u.mcrun("runs/s", "--slurm")
 	interrupt("mcrun", "cancel", "s.toml")

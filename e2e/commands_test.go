@@ -120,3 +120,14 @@ func TestAFailedFitIsARow(t *testing.T) {
 	}
 	u.near("rows", float64(len(rows)), 3*7, 0)
 }
+
+func TestStatusGoesByTheStudyFileThatItIsGiven(t *testing.T) {
+	u := newUser(t)
+	u.write("s.toml", header(4, 4, "200")+process12)
+	u.run(1, "mcrun", "status", "s.toml").says("Total 4 0 0 0 0 4")
+	u.mcrun("s.toml", "--local")
+	u.write("s.toml", header(6, 4, "200")+process12)
+	u.run(1, "mcrun", "status", "s.toml").says("Total 6 4 0 0 0 2", "Next: mcrun s.toml --local")
+	u.mcrun("status", "runs/s").says("Total 4 4")
+	u.aggregate("s.toml").says("has changed since it was last run")
+}

@@ -15,8 +15,6 @@ import (
 	"github.com/mcrun/mcrun/study"
 )
 
-const frozenStudy = "study.toml"
-
 // A Plan is a study set against what its run directory holds.
 type Plan struct {
 	Study *study.Study
@@ -63,7 +61,7 @@ func checkUnused(dir string) error {
 	}
 	for _, name := range names {
 		if matched, _ := filepath.Match("tables.*", name); matched || results.Kind(name).Known() ||
-			slices.Contains([]string{frozenStudy, results.SeriesFile, submissionFolder}, name) {
+			slices.Contains([]string{results.StudyFile, results.SeriesFile, submissionFolder}, name) {
 			return fmt.Errorf("%s is not a run directory, and a run would take over its %s; choose a new or empty folder with --out", dir, name)
 		}
 	}
@@ -96,7 +94,7 @@ func (p *Plan) freeze(dir string) error {
 			return err
 		}
 	}
-	return atomicfile.Write(filepath.Join(dir, frozenStudy), []byte(p.Study.Source))
+	return atomicfile.Write(filepath.Join(dir, results.StudyFile), []byte(p.Study.Source))
 }
 
 // LoadFrozen reads the study that a run directory was last given.
@@ -117,7 +115,7 @@ func loadFrozen(dir, name string, data *results.Data) (*study.Study, error) {
 		}
 		frozen = &study.Data{Column: data.Column, Values: series.Values, Dates: series.Dates}
 	}
-	s, err := study.LoadFrozen(filepath.Join(dir, frozenStudy), frozen)
+	s, err := study.LoadFrozen(filepath.Join(dir, results.StudyFile), frozen)
 	if err == nil {
 		s.Name = name
 	}

@@ -57,13 +57,18 @@ type Status struct {
 	awaitsFiles bool
 }
 
-// Inspect returns the status of a run. It asks SLURM once, if the run was ever submitted.
-func Inspect(ctx context.Context, run *results.Run) (*Status, error) {
+// Inspect returns the status of a run. It asks SLURM once, if the run was ever
+// submitted. The arguments, if any, are how the next command should name the study.
+func Inspect(ctx context.Context, run *results.Run, arguments ...string) (*Status, error) {
 	s, err := takeSurvey(ctx, run)
 	if err != nil {
 		return nil, err
 	}
-	return s.status(), nil
+	st := s.status()
+	if len(arguments) > 0 {
+		st.Next = s.next(st, arguments...)
+	}
+	return st, nil
 }
 
 func (s *survey) status() *Status {
@@ -98,7 +103,7 @@ func (s *survey) status() *Status {
 	if st.Unknown > 0 {
 		st.Warnings = append(st.Warnings, fmt.Sprintf("The state of submitted work is unknown: %v.", s.unknown))
 	}
-	st.Next = text.Shell(s.next(st)...)
+	st.Next = s.next(st, s.run.Dir)
 	return st
 }
 
@@ -146,19 +151,21 @@ func (st *Status) note(state, reason, log string) {
 	}
 }
 
-func (s *survey) next(st *Status) []string {
-	dir := s.run.Dir
-	switch {
+func (s *survey) next(st *Status, study ...string) string {
+	run := "mcrun " + text.Shell(study...)
+	switch submitted := len(s.submissions) > 0; {
 	case st.Complete:
-		return []string{"aggregate", dir}
-	case len(s.submissions) == 0, errors.Is(s.unknown, slurm.ErrNotInstalled):
-		return []string{"mcrun", dir, "--local"}
+		return text.Shell("aggregate", s.run.Dir)
+	case !submitted && st.Done == 0 && slurm.Installed() == nil:
+		return run + " --slurm"
+	case !submitted, errors.Is(s.unknown, slurm.ErrNotInstalled):
+		return run + " --local"
 	case st.stuck > 0:
-		return []string{"mcrun", "cancel", dir}
+		return text.Shell("mcrun", "cancel", s.run.Dir)
 	case st.Failed+st.Missing > 0 && st.Unknown == 0:
-		return append([]string{"mcrun", dir, "--slurm"}, s.submissions[0].Settings.Flags...)
+		return run + " " + text.Shell(append([]string{"--slurm"}, s.submissions[0].Settings.Flags...)...)
 	default:
-		return []string{"mcrun", "status", dir}
+		return "mcrun status " + text.Shell(study...)
 	}
 }
 

@@ -34,7 +34,7 @@ func (r *Run) Extend(m *Manifest) (*Run, error) {
 	}
 	if len(changes) > 0 {
 		return nil, fmt.Errorf("the study has changed in a way that would alter the results stored in %s:\n  %s\n"+
-			"Undo the change, give a changed process or model a new name, or start a new run with --out DIR",
+			"Undo the change, or start a new run with --out DIR. A changed process or model may also take a new name",
 			r.Dir, strings.Join(changes, "\n  "))
 	}
 	m.Created = r.Manifest.Created

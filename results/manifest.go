@@ -20,6 +20,9 @@ const FormatVersion = 1
 
 const manifestName = "manifest.json"
 
+// StudyFile is the frozen copy of the study.
+const StudyFile = "study.toml"
+
 // A Manifest is the resolved study of a run directory.
 type Manifest struct {
 	FormatVersion int       `json:"format_version"`
@@ -123,7 +126,8 @@ func ReadManifest(dir string) (*Manifest, error) {
 	path := filepath.Join(dir, manifestName)
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%s: %w (no %s); name a run directory, or make one with 'mcrun STUDY --local'", dir, ErrNoRun, manifestName)
+		return nil, fmt.Errorf("%s: %w (no %s); name a run directory, or run a study file with --local or --slurm. "+
+			"If the manifest was lost, running the study with --out and this folder keeps its results", dir, ErrNoRun, manifestName)
 	} else if err != nil {
 		return nil, err
 	}

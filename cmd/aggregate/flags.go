@@ -44,7 +44,7 @@ func (f *flags) declare(set *pflag.FlagSet) {
 	set.IntVar(&f.report.Digits, "digits", f.report.Digits, "show `N` decimals; CSV and JSON have them all")
 	set.StringVar(&f.plots, "plots", "", "write the plots into the folder `DIR`")
 	set.StringVar(&f.plotFormat, "plot-format", "svg", "the plots' `FORMAT`: "+strings.Join(report.PlotFormats(), ", "))
-	set.StringVar(&f.export, "export", "", "write every estimate to `FILE` (.parquet, .arrow or .csv)")
+	set.StringVar(&f.export, "export", "", "write the chosen cells' estimates to `FILE` (.parquet, .arrow or .csv)")
 	set.BoolVar(&f.strict, "strict", false, "exit with status 1 if the run is unfinished")
 }
 

@@ -53,6 +53,9 @@ func (f *flags) run(arg string) error {
 	if err != nil {
 		return cli.BadInput(err)
 	}
+	if observed := run.Manifest.Data != nil; observed && (len(f.report.Stats) > 0 || f.summary.Relabel) || !observed && f.summary.RelativeTo != "" {
+		cli.Say("warning: --stats and --relabel are for simulation studies, and --relative-to is for forecasts; ignoring what does not apply")
+	}
 	s, err := summary.Summarise(run, f.summary)
 	if errors.Is(err, summary.ErrOption) {
 		return cli.BadInput(err)

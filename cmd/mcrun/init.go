@@ -21,9 +21,9 @@ func initCommand() *cobra.Command {
 		Short:   "Write a commented study file, TEMPLATE.toml, into this folder",
 		Long:    "Write a commented study file into this folder. The templates are: " + strings.Join(examples.Names(), ", ") + ".",
 		Example: "  mcrun init          writes study.toml, with the usual keys\n  mcrun init paper    writes paper.toml, the paper's simulation study",
-		RunE: func(_ *cobra.Command, args []string) error {
-			if len(args) > 1 {
-				return cli.BadInputf("give at most one template; see 'mcrun init --help'")
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) > 1 || cmd.Flags().Changed("out") {
+				return cli.BadInputf("init takes at most one template, and writes into the current folder; see 'mcrun init --help'")
 			}
 			return writeTemplate(strings.TrimSuffix(append(args, "study")[0], ".toml"))
 		},

@@ -37,7 +37,7 @@ Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input, 128 + signal 
   mcrun study.toml --slurm    submit it to the cluster
   mcrun status study.toml     see how far it is
   aggregate runs/study        print the tables again, in any format`,
-		Args: cli.OneArgument("one study file"),
+		Args: oneStudy,
 		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
 	}
 	root.PersistentFlags().StringVar(&flags.out, "out", "", "the run directory, `DIR` (default runs/NAME)")
@@ -55,6 +55,20 @@ Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input, 128 + signal 
 	cli.Main(root)
 }
 
+// oneStudy takes a word that is no file for a misspelt command, if it is like one.
+func oneStudy(cmd *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		var commands []string
+		for _, c := range cmd.Commands() {
+			commands = append(commands, c.Name())
+		}
+		if _, err := os.Stat(args[0]); err != nil && text.Nearest(args[0], commands) != "" {
+			return cli.BadInputf("%s is neither a file nor a command; did you mean 'mcrun %s'?", args[0], text.Nearest(args[0], commands))
+		}
+	}
+	return cli.OneArgument("one study file")(cmd, args)
+}
+
 func (f *rootFlags) run(cmd *cobra.Command, arg string) error {
 	overrides := slurmOverrides(cmd.Flags())
 	switch {
@@ -64,15 +78,6 @@ func (f *rootFlags) run(cmd *cobra.Command, arg string) error {
 		return cli.BadInputf("give --local or --slurm, not both")
 	case !f.slurm && (f.dryRun || f.wait || len(overrides) > 0):
 		return cli.BadInputf("--dry-run, --wait and the cluster's settings go with --slurm; add it")
-	}
-	if _, err := os.Stat(arg); err != nil {
-		var commands []string
-		for _, c := range cmd.Commands() {
-			commands = append(commands, c.Name())
-		}
-		if nearest := text.Nearest(arg, commands); nearest != "" {
-			return cli.BadInputf("%s is neither a file nor a command; did you mean 'mcrun %s'?", arg, nearest)
-		}
 	}
 	plan, err := loadPlan(arg, f.out)
 	if err != nil {

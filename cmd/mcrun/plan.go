@@ -34,10 +34,7 @@ func showPlan(plan *jobs.Plan, arg, out string) error {
 	if shards := plan.Shards(); shards == 0 {
 		report += fmt.Sprintf("Nothing is missing. For the tables: %s\n", text.Shell("aggregate", run.Dir))
 	} else {
-		command := text.Shell("mcrun", arg)
-		if out != "" {
-			command += " " + text.Shell("--out", out)
-		}
+		command := "mcrun " + text.Shell(studyArguments(arg, out)...)
 		report += fmt.Sprintf("Missing: %s, about %s of CPU time.\nTo run them here:   %s --local\nOr on a cluster:    %[3]s --slurm\n",
 			text.Count(shards, "shard"), text.Duration(plan.ExpectedCPU(context.Background())), command)
 	}
@@ -54,4 +51,12 @@ func describeData(d *study.Data) string {
 	}
 	return fmt.Sprintf("Read %s of column %q, from %s to %s; %s in sample.",
 		text.Count(len(d.Values), "value"), d.Column, end(0), end(len(d.Values)-1), text.Thousands(d.InSample))
+}
+
+// studyArguments repeats how the user named the study.
+func studyArguments(arg, out string) []string {
+	if out == "" {
+		return []string{arg}
+	}
+	return []string{arg, "--out", out}
 }

@@ -25,11 +25,7 @@ func statusCommand(out *string) *cobra.Command {
 		Long:  "Show what is done, running, queued, failed and missing, and the next command to type.\nThe exit status is 0 if the run is complete, and 1 if it is not.",
 		Args:  cli.OneArgument(aRun),
 		RunE: func(_ *cobra.Command, args []string) error {
-			run, err := cli.OpenRun(args[0], *out)
-			if err != nil {
-				return err
-			}
-			st, err := jobs.Inspect(cli.Interruptible(), run)
+			st, err := inspect(args[0], *out)
 			if err != nil {
 				return err
 			}
@@ -48,6 +44,22 @@ func statusCommand(out *string) *cobra.Command {
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the status as JSON")
 	return cmd
+}
+
+// inspect goes by a study file if it is given one, which may have grown since its last run.
+func inspect(arg, out string) (*jobs.Status, error) {
+	if !cli.IsStudyFile(arg) {
+		run, err := cli.OpenRun(arg, out)
+		if err != nil {
+			return nil, err
+		}
+		return jobs.Inspect(cli.Interruptible(), run)
+	}
+	plan, err := loadPlan(arg, out)
+	if err != nil {
+		return nil, err
+	}
+	return jobs.Inspect(cli.Interruptible(), plan.Run, studyArguments(arg, out)...)
 }
 
 func statusText(st *jobs.Status) string {

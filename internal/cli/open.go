@@ -8,10 +8,16 @@ import (
 	"github.com/mcrun/mcrun/study"
 )
 
+// IsStudyFile tells a study file from a run directory, by its name if it does not exist.
+func IsStudyFile(arg string) bool {
+	info, err := os.Stat(arg)
+	return err == nil && !info.IsDir() || err != nil && filepath.Ext(arg) == ".toml"
+}
+
 // RunDir returns the run directory that an argument means: itself, or for a
 // study file the one given by out, or else that study's default.
 func RunDir(arg, out string) (string, error) {
-	if info, err := os.Stat(arg); err == nil && info.IsDir() || err != nil && filepath.Ext(arg) != ".toml" {
+	if !IsStudyFile(arg) {
 		return arg, nil
 	}
 	if out != "" {
@@ -20,6 +26,9 @@ func RunDir(arg, out string) (string, error) {
 	s, err := study.Load(arg)
 	if err != nil {
 		return "", BadInput(err)
+	}
+	if frozen, err := os.ReadFile(filepath.Join(s.DefaultDir(), results.StudyFile)); err == nil && string(frozen) != s.Source {
+		Say("warning: %s has changed since it was last run; this goes by the study as it was then", arg)
 	}
 	return s.DefaultDir(), nil
 }

@@ -165,7 +165,7 @@ func (l *layout) find(key, wanted string) (int, error) {
 	if len(l.header.cells) == 0 {
 		return 0, fmt.Errorf("the file has no header, so there is no column %q; leave %s out, or give a position from 1 to %d", wanted, key, len(l.kinds))
 	}
-	return 0, fmt.Errorf("row %d has no column %q for %s; %s", l.header.number, wanted, key, text.Choices(wanted, l.header.cells))
+	return 0, fmt.Errorf("the header in row %d does not have %s = %q; %s", l.header.number, key, wanted, text.Choices(wanted, l.header.cells))
 }
 
 var (

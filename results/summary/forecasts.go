@@ -89,7 +89,7 @@ func (o *Observed) relate(wanted string) error {
 		return nil
 	}
 	if wanted != "" && !slices.Contains(names, wanted) {
-		return fmt.Errorf("%w: losses cannot be relative to %q, which is no chosen model; %s", ErrOption, wanted, text.Choices(wanted, names))
+		return fmt.Errorf("%w: losses cannot be relative to %q, which is not among the models chosen (see --model); %s", ErrOption, wanted, text.Choices(wanted, names))
 	}
 	i := slices.Index(names, cmp.Or(wanted, o.RelativeTo))
 	if i < 0 {
