@@ -1,6 +1,7 @@
 package forecast
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -12,6 +13,12 @@ import (
 
 	"github.com/mcrun/mcrun/stmar"
 )
+
+// TestMain seeds the property tests, unless -rapid.seed does.
+func TestMain(m *testing.M) {
+	must(0, flag.Set("rapid.seed", "2018"))
+	m.Run()
+}
 
 func must[T any](value T, err error) T {
 	if err != nil {

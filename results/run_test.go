@@ -1,6 +1,7 @@
 package results
 
 import (
+	"flag"
 	"math"
 	"os"
 	"path/filepath"
@@ -14,6 +15,12 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"pgregory.net/rapid"
 )
+
+// TestMain seeds the property tests, unless -rapid.seed does.
+func TestMain(m *testing.M) {
+	must(0, flag.Set("rapid.seed", "2018"))
+	m.Run()
+}
 
 func must[T any](value T, err error) T {
 	if err != nil {
