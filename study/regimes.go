@@ -44,7 +44,8 @@ func readRegimes(parent *table, key string) (*stmar.Model, []int) {
 		regimes[i], rest = r, rest-r.Alpha
 	}
 	if key == "start" && math.Abs(rest) < 0.002 && len(regimes) > 1 && tables[len(tables)-1].has("alpha") {
-		regimes[len(regimes)-1].Alpha += rest // starting values are often copied from a rounded table
+		last := &regimes[len(regimes)-1]
+		last.Alpha = roundWeight(last.Alpha + rest) // starting values are often copied from a rounded table
 	}
 	_, err := stmar.New(regimes...)
 	for _, e := range parameterErrors(err) {
@@ -68,7 +69,7 @@ func readRegimes(parent *table, key string) (*stmar.Model, []int) {
 	return model, orders
 }
 
-// roundWeight makes an omitted last weight the number that the user would have
+// roundWeight makes a computed last weight the number that the user would have
 // typed: 0.45, not the 0.44999999999999996 that 1 − 0.55 gives.
 func roundWeight(alpha float64) float64 {
 	return float64(int64(alpha*1e14+0.5)) / 1e14
