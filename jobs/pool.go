@@ -2,7 +2,6 @@ package jobs
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"runtime"
@@ -40,7 +39,7 @@ func (p *Plan) RunLocal(ctx context.Context, workers int, report func(Progress))
 	return p.rescan()
 }
 
-// rescan reads the directory again, after merging any work that was done twice.
+// rescan reads the directory again, and merges any work that was done twice.
 func (p *Plan) rescan() error {
 	run, err := results.Scan(p.Run.Dir, p.Run.Manifest)
 	if err == nil {
@@ -64,8 +63,8 @@ type unit struct {
 func (p *Plan) runShards(parent context.Context, shards []shard, workers int, report func(Progress)) error {
 	ctx, stop := context.WithCancelCause(parent)
 	defer stop(nil)
-	// A run's live heap is tiny, so the collector would run every few fits and
-	// pause all workers. Untouched ballast spaces it out, whatever the series' length.
+	// A run's live heap is tiny, so the garbage collector would run every few fits
+	// and pause all workers. Untouched ballast spaces it out, whatever the series' length.
 	defer runtime.KeepAlive(make([]byte, 24<<20))
 	next, finished := unitSource(shards), make(chan unit, 256*workers)
 	var running sync.WaitGroup
@@ -115,7 +114,7 @@ func unitSource(shards []shard) func() (unit, bool) {
 func (p *Plan) computeUnit(ctx context.Context, cell int, u *unit) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = errors.Join(err, fmt.Errorf("internal error in %v, number %d: %v; please report it with the study file", p.Run.Manifest.Cells[cell], u.number, cause))
+			err = fmt.Errorf("internal error in %v, number %d: %v; please report it with the study file", p.Run.Manifest.Cells[cell], u.number, cause)
 		}
 	}()
 	start := time.Now()

@@ -94,10 +94,10 @@ func MaxArraySize(ctx context.Context, cluster string) int {
 		}
 	}
 	if len(limits) == 0 {
-		return DefaultMaxArraySize
+		return defaultMaxArraySize
 	}
 	return slices.Min(limits)
 }
 
-// DefaultMaxArraySize is the limit of a site that has not changed it.
-const DefaultMaxArraySize = 1001
+// defaultMaxArraySize is the limit of a site that has not changed it.
+const defaultMaxArraySize = 1001

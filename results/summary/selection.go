@@ -23,12 +23,13 @@ func (r *Run) readRivals(run *results.Run, cells []results.Cell) error {
 	// A model comes after those nested in it, whose likelihoods it is held against.
 	nested := func(c results.Cell) []string { return run.Manifest.Models[c.Model].Nested }
 	records, summaries := map[string][]record{}, map[string]*Cell{}
-	needed := slices.Clone(cells) // filters must not change a fit's flags
-	for _, c := range run.Manifest.Cells {
-		if sameData(c, cells[0]) && !slices.ContainsFunc(cells, func(chosen results.Cell) bool { return chosen.ID == c.ID }) &&
-			slices.ContainsFunc(cells, func(chosen results.Cell) bool { return slices.Contains(nested(chosen), c.Model) }) {
-			needed = append(needed, c)
-		}
+	needed := cells
+	if len(r.Options.Models) > 0 { // a filter must not change a fit's flags
+		needed = slices.DeleteFunc(slices.Clone(run.Manifest.Cells), func(c results.Cell) bool {
+			return !sameData(c, cells[0]) || !slices.ContainsFunc(cells, func(chosen results.Cell) bool {
+				return chosen.Model == c.Model || slices.Contains(nested(chosen), c.Model)
+			})
+		})
 	}
 	for _, c := range slices.SortedStableFunc(slices.Values(needed), func(a, b results.Cell) int { return len(nested(a)) - len(nested(b)) }) {
 		f, err := readFits(run, c)
