@@ -16,6 +16,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/mcrun/mcrun/internal/testkit"
 )
 
 var binDir string
@@ -52,6 +54,7 @@ type user struct {
 
 func newUser(t *testing.T) *user {
 	t.Helper()
+	testkit.Slow(t)
 	if err := build(); err != nil {
 		t.Fatal(err)
 	}
@@ -241,9 +244,7 @@ func (u *user) find(records []record, want record, columns ...string) record {
 
 func (u *user) near(what string, got, want, tolerance float64) {
 	u.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		u.Errorf("%s = %.10g, want %.10g within %g", what, got, want, tolerance)
-	}
+	testkit.Near(u, what, got, want, tolerance)
 }
 
 // await polls until the condition holds. Its limit only ends a hung test.

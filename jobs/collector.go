@@ -2,16 +2,11 @@ package jobs
 
 import (
 	"maps"
-	"os"
-	"regexp"
-	"runtime"
 	"slices"
-	"sync"
 	"time"
 
-	"github.com/mcrun/mcrun/internal/version"
+	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/results"
-	"github.com/mcrun/mcrun/stmar"
 )
 
 // A shard that is not yet complete is saved after this long, which bounds what
@@ -42,7 +37,7 @@ func newCollector(p *Plan, shards []shard, report func(Progress)) *collector {
 	c := &collector{plan: p, shards: shards, open: map[int]*openShard{}, report: report}
 	for _, s := range shards {
 		c.progress.Total += s.Len()
-		c.totalCost += float64(s.Len()) * p.work[s.Cell].cost
+		c.totalCost += float64(s.Len()) * p.experiment.Work[s.Cell].Cost
 	}
 	return c
 }
@@ -66,7 +61,7 @@ func (c *collector) collect(finished <-chan unit) error {
 			delete(c.open, u.shard)
 		}
 		c.progress.Done++
-		c.progress.Share += c.plan.work[s.Cell].cost / c.totalCost
+		c.progress.Share += c.plan.experiment.Work[s.Cell].Cost / c.totalCost
 		c.report(c.progress)
 	}
 	for _, i := range slices.Sorted(maps.Keys(c.open)) {
@@ -84,7 +79,7 @@ func (c *collector) save(shard int) error {
 	open.waiting, open.lastSaved = nil, time.Now()
 	slices.SortFunc(waiting, func(a, b unit) int { return a.number - b.number })
 	for len(waiting) > 0 {
-		first, stamp := waiting[0], machineStamp()
+		first, stamp := waiting[0], experiment.Stamp()
 		units := results.Range{First: first.number, Last: first.number}
 		stamp.Seconds = first.seconds
 		for waiting = waiting[1:]; len(waiting) > 0 && waiting[0].number == units.Last+1; waiting = waiting[1:] {
@@ -98,16 +93,3 @@ func (c *collector) save(shard int) error {
 	}
 	return nil
 }
-
-var machineStamp = sync.OnceValue(func() results.Stamp {
-	kernel, _ := stmar.Kernel() // NewPlan has checked it
-	stamp := results.Stamp{
-		Version: version.String(), Estimator: stmar.EstimatorVersion,
-		Platform: runtime.GOOS + "/" + runtime.GOARCH, Kernel: kernel,
-	}
-	info, _ := os.ReadFile("/proc/cpuinfo") // other systems go without the name
-	if match := regexp.MustCompile(`model name\s*: (.*\S)`).FindSubmatch(info); match != nil {
-		stamp.Processor = string(match[1])
-	}
-	return stamp
-})

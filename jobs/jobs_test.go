@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -12,45 +11,30 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/testkit"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func smallPlan(t testing.TB, replications, batchSize int) *Plan {
-	path := filepath.Join(t.TempDir(), "s.toml")
 	source := fmt.Sprintf("replications = %d\nbatch_size = %d\nsample_sizes = 60\n", replications, batchSize) +
 		"[[process]]\nregimes = [{ phi0 = 0, phi = [0.5, 0.1], sigma2 = 1, nu = 5 }]\n"
-	must(0, os.WriteFile(path, []byte(source), 0o666))
-	p := must(NewPlan(must(study.Load(path)), filepath.Join(filepath.Dir(path), "run")))
-	must(p.Prepare())
+	path := testkit.File(t, "s.toml", source)
+	p := testkit.Must(NewPlan(testkit.Must(study.Load(path)), filepath.Join(filepath.Dir(path), "run")))
+	testkit.Must(p.Prepare())
 	return p
 }
 
 // before runs a hook ahead of each unit of the plan's first cell.
 func before(p *Plan, hook func(unit int)) {
-	compute := p.work[0].compute
-	p.work[0].compute = func(ctx context.Context, unit int) (*results.Table, error) {
+	compute := p.experiment.Work[0].Compute
+	p.experiment.Work[0].Compute = func(ctx context.Context, unit int) (*results.Table, error) {
 		hook(unit)
 		return compute(ctx, unit)
 	}
 }
 
 func ignore(Progress) {}
-
-func TestModelsOfEveryOrderSeeTheSameObservations(t *testing.T) {
-	s := smallPlan(t, 1, 1).Study
-	short, long := simulatePath(s, s.Cells()[0], 1, 1), simulatePath(s, s.Cells()[0], 1, 7)
-	if len(short) != 61 || !slices.Equal(short, long[6:]) || slices.Equal(short, simulatePath(s, s.Cells()[0], 2, 1)) {
-		t.Errorf("paths of %d and %d values do not end alike, or replications are equal", len(short), len(long))
-	}
-}
 
 // No unit ends until four have begun, so this hangs unless one shard can occupy four workers.
 func TestOneShardKeepsAllWorkersBusy(t *testing.T) {
@@ -61,7 +45,7 @@ func TestOneShardKeepsAllWorkersBusy(t *testing.T) {
 		begun.Done()
 		begun.Wait()
 	})
-	must(0, p.RunLocal(t.Context(), 4, ignore))
+	testkit.Check(p.RunLocal(t.Context(), 4, ignore))
 	if p.Shards() != 0 {
 		t.Error("work is missing")
 	}
@@ -76,7 +60,7 @@ func TestAnInterruptedShardIsSaved(t *testing.T) {
 		}
 	})
 	err := p.RunLocal(ctx, 1, ignore)
-	missing := must(results.Open(p.Run.Dir)).Missing(p.Run.Manifest.Cells[0])
+	missing := testkit.Must(results.Open(p.Run.Dir)).Missing(p.Run.Manifest.Cells[0])
 	if !errors.Is(err, stopped) || !slices.Equal(missing, []results.Range{{First: 21, Last: 50}}) {
 		t.Errorf("%v, missing %v", err, missing)
 	}
@@ -85,14 +69,14 @@ func TestAnInterruptedShardIsSaved(t *testing.T) {
 func TestALongShardSavesAsItGoes(t *testing.T) {
 	p, stored := smallPlan(t, 3, 3), []int(nil)
 	c := newCollector(p, p.shards(missing(p.Run)), func(Progress) {
-		stored = append(stored, must(results.Open(p.Run.Dir)).Done(p.Run.Manifest.Cells[0]))
+		stored = append(stored, testkit.Must(results.Open(p.Run.Dir)).Done(p.Run.Manifest.Cells[0]))
 	})
 	finished := make(chan unit, 3)
 	for i, seconds := range []float64{saveEvery.Seconds(), 0, 0} {
-		finished <- unit{number: i + 1, rows: must(p.work[0].compute(t.Context(), i+1)), seconds: seconds}
+		finished <- unit{number: i + 1, rows: testkit.Must(p.experiment.Work[0].Compute(t.Context(), i+1)), seconds: seconds}
 	}
 	close(finished)
-	must(0, c.collect(finished))
+	testkit.Check(c.collect(finished))
 	if !slices.Equal(stored, []int{1, 1, 3}) {
 		t.Errorf("stored after each unit: %v", stored)
 	}
@@ -136,18 +120,18 @@ func BenchmarkTenThousandShards(b *testing.B) {
 	p := smallPlan(b, 10_000, 1)
 	b.Run("plan new", func(b *testing.B) {
 		for b.Loop() {
-			must(must(NewPlan(p.Study, p.Run.Dir)).DryRun(b.Context(), p.Study.Slurm))
+			testkit.Must(testkit.Must(NewPlan(p.Study, p.Run.Dir)).DryRun(b.Context(), p.Study.Slurm))
 		}
 	})
-	must(0, p.RunLocal(b.Context(), GrantedCPUs(), ignore))
+	testkit.Check(p.RunLocal(b.Context(), GrantedCPUs(), ignore))
 	b.Run("plan done", func(b *testing.B) {
 		for b.Loop() {
-			must(NewPlan(p.Study, p.Run.Dir)).Shards()
+			testkit.Must(NewPlan(p.Study, p.Run.Dir)).Shards()
 		}
 	})
 	b.Run("status", func(b *testing.B) {
 		for b.Loop() {
-			must(Inspect(b.Context(), must(results.Open(p.Run.Dir))))
+			testkit.Must(Inspect(b.Context(), testkit.Must(results.Open(p.Run.Dir))))
 		}
 	})
 }

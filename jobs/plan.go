@@ -1,5 +1,6 @@
 // Package jobs works out what a run is missing, cuts that into shards, and
-// computes them, in a local pool or as SLURM job arrays.
+// computes them, in a local pool or as SLURM job arrays. It knows no statistics.
+// The files named cluster_… are SLURM's side.
 package jobs
 
 import (
@@ -9,9 +10,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/results"
-	"github.com/mcrun/mcrun/stmar"
 	"github.com/mcrun/mcrun/study"
 )
 
@@ -19,7 +19,8 @@ import (
 type Plan struct {
 	Study *study.Study
 	Run   *results.Run
-	work  []work // one for each of Run.Manifest.Cells
+
+	experiment *experiment.Experiment
 }
 
 // A shard is a range of the units of one cell.
@@ -31,22 +32,22 @@ type shard struct {
 // NewPlan compares the study with dir, and writes nothing. It fails if the
 // study contradicts results that are stored there.
 func NewPlan(s *study.Study, dir string) (*Plan, error) {
-	if _, err := stmar.Kernel(); err != nil {
+	e, err := experiment.Lay(s)
+	if err != nil {
 		return nil, err
 	}
-	manifest, work := layOut(s)
 	run, err := results.Open(dir)
 	if err == nil {
-		run, err = run.Extend(manifest)
+		run, err = run.Extend(e.Manifest)
 	} else if errors.Is(err, results.ErrNoRun) {
 		if err = checkUnused(dir); err == nil {
-			run, err = results.Scan(dir, manifest)
+			run, err = results.Scan(dir, e.Manifest)
 		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	return &Plan{s, run, work}, nil
+	return &Plan{s, run, e}, nil
 }
 
 // checkUnused keeps a new run from overwriting the user's own files.
@@ -87,41 +88,6 @@ func (p *Plan) Prepare() ([]results.BadFile, error) {
 	return p.Run.SetAside()
 }
 
-// freeze copies all that the study was read from into dir.
-func (p *Plan) freeze(dir string) error {
-	if d := p.Study.Data; d != nil {
-		if err := (results.Series{Dates: d.Dates, Values: d.Values}).Write(dir); err != nil {
-			return err
-		}
-	}
-	return atomicfile.Write(filepath.Join(dir, results.StudyFile), []byte(p.Study.Source))
-}
-
-// LoadFrozen reads the study that a run directory was last given.
-func LoadFrozen(dir string) (*study.Study, error) {
-	manifest, err := results.ReadManifest(dir)
-	if err != nil {
-		return nil, err
-	}
-	return loadFrozen(dir, manifest.Name, manifest.Data)
-}
-
-func loadFrozen(dir, name string, data *results.Data) (*study.Study, error) {
-	var frozen *study.Data
-	if data != nil {
-		series, err := results.ReadSeries(dir)
-		if err != nil {
-			return nil, err
-		}
-		frozen = &study.Data{Column: data.Column, Values: series.Values, Dates: series.Dates}
-	}
-	s, err := study.LoadFrozen(filepath.Join(dir, results.StudyFile), frozen)
-	if err == nil {
-		s.Name = name
-	}
-	return s, err
-}
-
 // Shards counts the shards that are missing.
 func (p *Plan) Shards() int { return len(p.shards(missing(p.Run))) }
 
@@ -129,8 +95,8 @@ func (p *Plan) Shards() int { return len(p.shards(missing(p.Run))) }
 // that two runs at once write the same files.
 func (p *Plan) shards(units unitSet) []shard {
 	var shards []shard
+	batch := p.Study.BatchSize
 	for i, c := range p.Run.Manifest.Cells {
-		batch := p.work[i].batch
 		for _, r := range units[c.ID] {
 			for first := r.First; first <= r.Last; {
 				last := min(r.Last, (first+batch-1)/batch*batch)

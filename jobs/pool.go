@@ -118,7 +118,7 @@ func (p *Plan) computeUnit(ctx context.Context, cell int, u *unit) (err error) {
 		}
 	}()
 	start := time.Now()
-	u.rows, err = p.work[cell].compute(ctx, u.number)
+	u.rows, err = p.experiment.Work[cell].Compute(ctx, u.number)
 	u.seconds = time.Since(start).Seconds()
 	return err
 }

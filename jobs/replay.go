@@ -6,8 +6,13 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/results"
 )
+
+// A Replication is one fit, with all that went into it: its Series, its Fit or
+// else its Failure, and LogLikTruth.
+type Replication experiment.Replication
 
 // Replay computes one replication of a cell again. It also returns the stored
 // log-likelihood, or NaN if there is none.
@@ -22,5 +27,5 @@ func (p *Plan) Replay(ctx context.Context, c results.Cell, number int) (*Replica
 			stored = rows[j].LogLik
 		}
 	})
-	return p.work[i].replay(ctx, number), stored, err
+	return (*Replication)(p.experiment.Work[i].Replay(ctx, number)), stored, err
 }

@@ -1,7 +1,6 @@
 package results
 
 import (
-	"flag"
 	"math"
 	"os"
 	"path/filepath"
@@ -14,20 +13,11 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"pgregory.net/rapid"
+
+	"github.com/mcrun/mcrun/internal/testkit"
 )
 
-// TestMain seeds the property tests, unless -rapid.seed does.
-func TestMain(m *testing.M) {
-	must(0, flag.Set("rapid.seed", "2018"))
-	m.Run()
-}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
+func TestMain(m *testing.M) { testkit.SeedProperties(m) }
 
 func oneCell(units int) *Manifest {
 	m := &Manifest{FormatVersion: FormatVersion, Models: map[string]Model{"m": {M: 1, Classes: []int{0}}}}
@@ -46,11 +36,11 @@ func rowsFor(r Range) []Estimate {
 }
 
 func save(dir string, m *Manifest, r Range, stamp Stamp) {
-	must(0, Save(dir, m.Cells[0], r, NewTable(rowsFor(r)), stamp))
+	testkit.Check(Save(dir, m.Cells[0], r, NewTable(rowsFor(r)), stamp))
 }
 
 func readAll(run *Run) (all []Estimate) {
-	must(0, Read(run, run.Manifest.Cells[0], func(rows []Estimate) { all = append(all, rows...) }))
+	testkit.Check(Read(run, run.Manifest.Cells[0], func(rows []Estimate) { all = append(all, rows...) }))
 	return all
 }
 
@@ -90,11 +80,11 @@ func TestWorkDoneTwiceIsCountedOnce(outer *testing.T) {
 		for _, n := range slices.Compact(slices.Sorted(slices.Values(units(stored)))) {
 			want = append(want, rowsFor(Range{n, n})...)
 		}
-		run := must(Scan(dir, m))
+		run := testkit.Must(Scan(dir, m))
 		if diff := cmp.Diff(want, readAll(run), cmpopts.EquateNaNs()); diff != "" || len(units(run.Missing(m.Cells[0]))) != 30-len(want)/2 {
 			t.Fatalf("missing %v; %s", run.Missing(m.Cells[0]), diff)
 		}
-		merged, inFiles := must(run.Merge()), 0
+		merged, inFiles := testkit.Must(run.Merge()), 0
 		for _, f := range merged.files[m.Cells[0].ID] {
 			inFiles += f.Len()
 		}
@@ -110,13 +100,13 @@ func TestAnyChangedByteIsNoticed(t *testing.T) {
 	dir, m := t.TempDir(), oneCell(2)
 	save(dir, m, Range{1, 2}, Stamp{})
 	path := m.Cells[0].path(dir, Range{1, 2})
-	data := must(os.ReadFile(path))
+	data := testkit.Must(os.ReadFile(path))
 	for i := 0; i < len(data); i += 7 {
 		flipped := slices.Clone(data)
 		flipped[i] ^= 1
 		for _, spoilt := range [][]byte{flipped, data[:i]} {
-			must(0, os.WriteFile(path, spoilt, 0o666))
-			if run := must(Scan(dir, m)); run.Done(m.Cells[0]) != 0 || len(run.Bad()) != 1 {
+			testkit.Check(os.WriteFile(path, spoilt, 0o666))
+			if run := testkit.Must(Scan(dir, m)); run.Done(m.Cells[0]) != 0 || len(run.Bad()) != 1 {
 				t.Fatalf("a change at byte %d of %d went unnoticed", i, len(spoilt))
 			}
 		}
@@ -126,11 +116,11 @@ func TestAnyChangedByteIsNoticed(t *testing.T) {
 func TestMixedEstimatorsAreReported(t *testing.T) {
 	dir, m := t.TempDir(), oneCell(4)
 	save(dir, m, Range{1, 2}, Stamp{Estimator: 1})
-	if w := must(Scan(dir, m)).Warnings(); w != nil {
+	if w := testkit.Must(Scan(dir, m)).Warnings(); w != nil {
 		t.Errorf("one estimator: %q", w)
 	}
 	save(dir, m, Range{3, 4}, Stamp{Estimator: 2})
-	if w := must(Scan(dir, m)).Warnings(); len(w) != 1 || !strings.Contains(w[0], "versions of the estimator [1 2]") {
+	if w := testkit.Must(Scan(dir, m)).Warnings(); len(w) != 1 || !strings.Contains(w[0], "versions of the estimator [1 2]") {
 		t.Errorf("two estimators: %q", w)
 	}
 }
@@ -141,12 +131,12 @@ func TestExportSpansSeveralGroups(t *testing.T) {
 	save(dir, m, Range{1, 1000}, Stamp{})
 	save(dir, m, Range{1001, n}, Stamp{})
 	path := filepath.Join(dir, "all.arrow")
-	must(0, must(Scan(dir, m)).Export(path, m.Cells))
-	file := must(os.Open(path))
+	testkit.Check(testkit.Must(Scan(dir, m)).Export(path, m.Cells))
+	file := testkit.Must(os.Open(path))
 	defer file.Close()
-	reader, row := must(ipc.NewFileReader(file)), 0
+	reader, row := testkit.Must(ipc.NewFileReader(file)), 0
 	for i := range reader.NumRecords() {
-		record := must(reader.Record(i))
+		record := testkit.Must(reader.Record(i))
 		estimates, _ := record.Column(6).(*array.Float64)
 		for j := 0; j < estimates.Len(); j, row = j+2, row+2 {
 			if estimates.Value(j) != 1/float64(row/2+1) || !record.Column(5).IsNull(j) {

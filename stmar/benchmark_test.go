@@ -8,13 +8,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
+	"github.com/mcrun/mcrun/internal/testkit"
 	"github.com/mcrun/mcrun/stmar/internal/kernel"
 )
 
 // objectiveAtTruth simulates a path of the model. A nil kernel is the active one.
 func objectiveAtTruth(m *Model, terms int, k *kernel.Kernel) (*objective, []float64) {
 	if k == nil {
-		k = must(kernel.Active())
+		k = testkit.Must(kernel.Active())
 	}
 	series := kernel.NewSeries(m.Simulate(seeded(1), terms+m.P()), m.P(), false)
 	o := newObjective(k, newChart(specOf(m), 2.01, 300), series, terms)
@@ -57,7 +58,7 @@ func BenchmarkFit(b *testing.B) {
 			paths[i] = m.Simulate(seeded(uint64(i)), terms+m.P())
 		}
 		for i := 0; b.Loop(); i++ {
-			must(Estimate(b.Context(), paths[i%len(paths)], specOf(m), DefaultOptions()))
+			testkit.Must(Estimate(b.Context(), paths[i%len(paths)], specOf(m), DefaultOptions()))
 		}
 	})
 }
@@ -94,7 +95,7 @@ func BenchmarkClimb(b *testing.B) {
 			floats.ScaleTo(dst, -1, gradient)
 		}}
 		for b.Loop() {
-			must(optimize.Minimize(problem, x, &optimize.Settings{GradientThreshold: 1e-3}, &optimize.BFGS{}))
+			testkit.Must(optimize.Minimize(problem, x, &optimize.Settings{GradientThreshold: 1e-3}, &optimize.BFGS{}))
 		}
 	})
 }

@@ -9,19 +9,21 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/mcrun/mcrun/internal/testkit"
 )
 
 func TestFitFollowsTheSeriesUnits(t *testing.T) {
 	for _, m := range []*Model{paper12(), paper42()} {
 		y := m.Simulate(seeded(3), 1500)
-		base := must(Estimate(t.Context(), y, specOf(m), DefaultOptions()))
+		base := testkit.Must(Estimate(t.Context(), y, specOf(m), DefaultOptions()))
 		for _, u := range []units{{0, 1e-6}, {0, 1e6}, {1e4, 1}} {
 			moved := slices.Clone(y)
 			for i := range moved {
 				moved[i] = u.centre + u.spread*y[i]
 			}
-			fit := must(Estimate(t.Context(), moved, specOf(m), DefaultOptions()))
-			near(t, "log-likelihood", fit.LogLik+float64(fit.Terms)*math.Log(u.spread), base.LogLik, 1e-6)
+			fit := testkit.Must(Estimate(t.Context(), moved, specOf(m), DefaultOptions()))
+			testkit.Near(t, "log-likelihood", fit.LogLik+float64(fit.Terms)*math.Log(u.spread), base.LogLik, 1e-6)
 			for i, r := range fit.Model.Regimes() {
 				want := base.Model.Regimes()[i]
 				allNear(t, "phi", r.Phi, want.Phi, 1e-6)
@@ -29,7 +31,7 @@ func TestFitFollowsTheSeriesUnits(t *testing.T) {
 					[]float64{(r.Mean() - u.centre) / u.spread, r.Sigma2 / u.spread / u.spread, r.Nu, r.Alpha},
 					[]float64{want.Mean(), want.Sigma2, want.Nu, want.Alpha}, 1e-5)
 			}
-			near(t, "standard error of phi", fit.Parameters[1].StdError/base.Parameters[1].StdError, 1, 1e-4)
+			testkit.Near(t, "standard error of phi", fit.Parameters[1].StdError/base.Parameters[1].StdError, 1, 1e-4)
 		}
 	}
 }
@@ -38,8 +40,8 @@ func TestFitFollowsTheSeriesUnits(t *testing.T) {
 func TestStandardErrorsInvertTheHessian(t *testing.T) {
 	y, options := paper12().Simulate(seeded(4), 3000), DefaultOptions()
 	for _, options.Likelihood = range []Likelihood{Conditional, Exact} {
-		fit := must(Estimate(t.Context(), y, specOf(paper12()), options))
-		near(t, "log-likelihood", fit.LogLik, must(fit.Model.LogLikelihood(y, options.Likelihood)), 1e-8)
+		fit := testkit.Must(Estimate(t.Context(), y, specOf(paper12()), options))
+		testkit.Near(t, "log-likelihood", fit.LogLik, testkit.Must(fit.Model.LogLikelihood(y, options.Likelihood)), 1e-8)
 		entries, n := fit.Spec.entries(), len(fit.Parameters)
 		step := func(i int) float64 { return 0.005 * fit.Parameters[i].StdError }
 		at := func(i, j int, a, b float64) float64 {
@@ -47,7 +49,7 @@ func TestStandardErrorsInvertTheHessian(t *testing.T) {
 			*entries[i].in(regimes) += a * step(i)
 			*entries[j].in(regimes) += b * step(j)
 			regimes[1].Alpha = 1 - regimes[0].Alpha
-			return must(must(New(regimes...)).LogLikelihood(y, options.Likelihood))
+			return testkit.Must(testkit.Must(New(regimes...)).LogLikelihood(y, options.Likelihood))
 		}
 		negative := mat.NewDense(n, n, nil)
 		negative.Apply(func(i, j int, _ float64) float64 {
@@ -57,9 +59,9 @@ func TestStandardErrorsInvertTheHessian(t *testing.T) {
 			t.Fatal(err)
 		}
 		for i, p := range fit.Parameters {
-			near(t, p.Name, p.StdError/math.Sqrt(negative.At(i, i)), 1, 0.01)
+			testkit.Near(t, p.Name, p.StdError/math.Sqrt(negative.At(i, i)), 1, 0.01)
 		}
-		near(t, "last alpha", fit.LastAlpha.StdError, fit.Parameters[n-1].StdError, 1e-9)
+		testkit.Near(t, "last alpha", fit.LastAlpha.StdError, fit.Parameters[n-1].StdError, 1e-9)
 	}
 }
 
@@ -67,8 +69,8 @@ func TestNuOnABoundHasNoStandardError(t *testing.T) {
 	options := DefaultOptions()
 	for bound, nu := range map[float64]float64{10: inf, 6: 2.5} {
 		options.NuMin, options.NuMax = 6, 10
-		y := must(New(Regime{1, 0, []float64{0.5}, 1, nu})).Simulate(seeded(5), 4000)
-		fit := must(Estimate(t.Context(), y, Spec{P: 1, M: 1}, options))
+		y := testkit.Must(New(Regime{1, 0, []float64{0.5}, 1, nu})).Simulate(seeded(5), 4000)
+		fit := testkit.Must(Estimate(t.Context(), y, Spec{P: 1, M: 1}, options))
 		for _, p := range fit.Parameters {
 			isNu := p.Name == "nu_1"
 			if p.OnBound != isNu || math.IsNaN(p.StdError) != isNu || isNu && p.Value != bound || !fit.Converged {
@@ -85,12 +87,12 @@ func TestSpikesAreSetAsideOrFlagged(t *testing.T) {
 	}
 	options := DefaultOptions()
 	options.MinPopulations, options.MaxPopulations = 100, 100
-	fit := must(Estimate(t.Context(), y, Spec{P: 1, M: 2}, options))
+	fit := testkit.Must(Estimate(t.Context(), y, Spec{P: 1, M: 2}, options))
 	if fit.Spike || !fit.SpikeSetAside || fit.Starts != 100 {
 		t.Errorf("spike %v, set aside %v, %d starts", fit.Spike, fit.SpikeSetAside, fit.Starts)
 	}
 	options.SpikeAlpha = 0.6 // no two weights can pass
-	if flagged := must(Estimate(t.Context(), y, Spec{P: 1, M: 2}, options)); !flagged.Spike || flagged.LogLik <= fit.LogLik {
+	if flagged := testkit.Must(Estimate(t.Context(), y, Spec{P: 1, M: 2}, options)); !flagged.Spike || flagged.LogLik <= fit.LogLik {
 		t.Errorf("spike %v with log-likelihood %v, against %v", flagged.Spike, flagged.LogLik, fit.LogLik)
 	}
 }

@@ -4,26 +4,21 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/mcrun/mcrun/internal/testkit"
 )
 
 var inf = math.Inf(1)
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 2018)) }
 
 // The two designs of the paper's supplement.
 func paper12() *Model {
-	return must(New(Regime{0.6, -1.5, []float64{0.85}, 0.35, 4}, Regime{0.4, -5.5, []float64{0.35}, 0.3, 8}))
+	return testkit.Must(New(Regime{0.6, -1.5, []float64{0.85}, 0.35, 4}, Regime{0.4, -5.5, []float64{0.35}, 0.3, 8}))
 }
 
 func paper42() *Model {
-	return must(New(
+	return testkit.Must(New(
 		Regime{0.55, -1, []float64{0.35, 0.2, 0.15, 0.1}, 0.25, 9},
 		Regime{0.45, -3, []float64{0.3, 0.1, 0.05, 0.05}, 0.3, 3}))
 }
@@ -48,14 +43,7 @@ func randomModel(rng *rand.Rand, leastNu float64) *Model {
 	for i := range regimes {
 		regimes[i].Alpha /= total
 	}
-	return must(New(regimes...))
-}
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.14g, want %.14g within %g", what, got, want, tolerance)
-	}
+	return testkit.Must(New(regimes...))
 }
 
 func allNear(t *testing.T, what string, got, want []float64, tolerance float64) {
@@ -64,6 +52,6 @@ func allNear(t *testing.T, what string, got, want []float64, tolerance float64) 
 		t.Fatalf("%s has %d values, want %d", what, len(got), len(want))
 	}
 	for i := range want {
-		near(t, what, got[i], want[i], tolerance)
+		testkit.Near(t, what, got[i], want[i], tolerance)
 	}
 }

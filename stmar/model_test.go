@@ -9,6 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/mcrun/mcrun/internal/testkit"
 )
 
 func TestNewNamesTheInvalidParameter(t *testing.T) {
@@ -38,7 +40,7 @@ func TestNewNamesTheInvalidParameter(t *testing.T) {
 
 func TestModelOwnsItsParameters(t *testing.T) {
 	phi := []float64{0.5}
-	m := must(New(Regime{0.5, 0, phi, 1, 5}, Regime{0.5, 0, []float64{0.1, 0.2}, 1, 5}))
+	m := testkit.Must(New(Regime{0.5, 0, phi, 1, 5}, Regime{0.5, 0, []float64{0.1, 0.2}, 1, 5}))
 	phi[0], m.Regimes()[0].Phi[0] = 9, 9
 	if got := m.Regimes()[0].Phi; !slices.Equal(got, []float64{0.5, 0}) {
 		t.Errorf("phi = %v", got)
@@ -70,10 +72,10 @@ func TestGradientAgreesWithFiniteDifferences(t *testing.T) {
 				if e.field == fieldAlpha {
 					regimes[m.M()-1].Alpha -= step
 				}
-				return must(must(New(regimes...)).LogLikelihood(y, kind))
+				return testkit.Must(testkit.Must(New(regimes...)).LogLikelihood(y, kind))
 			}
 			want := (at(1e-6) - at(-1e-6)) / 2e-6
-			near(t, e.name(), *e.in(gradient), want, 1e-5+1e-6*math.Abs(want))
+			testkit.Near(t, e.name(), *e.in(gradient), want, 1e-5+1e-6*math.Abs(want))
 		}
 	}
 }
@@ -83,15 +85,15 @@ func TestHugeNuIsGaussian(t *testing.T) {
 	y := paper42().Simulate(seeded(1), 300)
 	at := func(nu float64) float64 {
 		regimes[0].Nu = nu
-		return must(must(New(regimes...)).LogLikelihood(y, Exact))
+		return testkit.Must(testkit.Must(New(regimes...)).LogLikelihood(y, Exact))
 	}
-	near(t, "log-likelihood", at(1e15), at(inf), 1e-9)
+	testkit.Near(t, "log-likelihood", at(1e15), at(inf), 1e-9)
 }
 
 func TestGammaRatio(t *testing.T) {
 	for a := 1.0; a < 150; a *= 1.17 {
-		near(t, "ratio", gammaRatio(a)/(math.Gamma(a+0.5)/math.Gamma(a)), 1, 2e-13)
-		near(t, "slope", gammaRatioSlope(a), mathext.Digamma(a+0.5)-mathext.Digamma(a), 1e-9)
+		testkit.Near(t, "ratio", gammaRatio(a)/(math.Gamma(a+0.5)/math.Gamma(a)), 1, 2e-13)
+		testkit.Near(t, "slope", gammaRatioSlope(a), mathext.Digamma(a+0.5)-mathext.Digamma(a), 1e-9)
 	}
 }
 
@@ -116,7 +118,7 @@ func TestPathsHaveTheStationaryMoments(t *testing.T) {
 					}
 				}
 				got, sd := stat.MeanStdDev(averages, nil)
-				near(t, what, got, want, 4.5*sd/math.Sqrt(float64(len(paths))))
+				testkit.Near(t, what, got, want, 4.5*sd/math.Sqrt(float64(len(paths))))
 			}
 			check("mean", mean, func(y []float64) float64 { return y[0] })
 			for lag, want := range gamma {

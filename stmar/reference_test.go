@@ -11,6 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distmv"
+
+	"github.com/mcrun/mcrun/internal/testkit"
 )
 
 type referenceCase struct {
@@ -33,28 +35,28 @@ type referenceCase struct {
 
 func eachReference(t *testing.T, check func(*testing.T, referenceCase, *Model)) {
 	var cases []referenceCase
-	if err := json.Unmarshal(must(os.ReadFile("testdata/ugmar_values.json")), &cases); err != nil || len(cases) != 7 {
+	if err := json.Unmarshal(testkit.Must(os.ReadFile("testdata/ugmar_values.json")), &cases); err != nil || len(cases) != 7 {
 		t.Fatalf("read %d cases: %v", len(cases), err)
 	}
 	for _, c := range cases {
 		var regimes []Regime
 		for _, r := range c.Regimes {
-			nu := must(strconv.ParseFloat(strings.Trim(string(r.Nu), `"`), 64))
+			nu := testkit.Must(strconv.ParseFloat(strings.Trim(string(r.Nu), `"`), 64))
 			regimes = append(regimes, Regime{r.Alpha, r.Phi0, r.Phi, r.Sigma2, nu})
 		}
-		t.Run(c.Name, func(t *testing.T) { check(t, c, must(New(regimes...))) })
+		t.Run(c.Name, func(t *testing.T) { check(t, c, testkit.Must(New(regimes...))) })
 	}
 }
 
 func TestAgreesWithUGMAR(t *testing.T) {
 	eachReference(t, func(t *testing.T, c referenceCase, m *Model) {
 		const tolerance = 1e-9
-		near(t, "conditional", must(m.LogLikelihood(c.Y, Conditional)), c.ConditionalLogLik, tolerance)
-		near(t, "exact", must(m.LogLikelihood(c.Y, Exact)), c.ExactLogLik, tolerance)
-		near(t, "mean", m.Mean(), c.Mean, tolerance)
-		near(t, "variance", m.Variance(), c.Variance, tolerance)
+		testkit.Near(t, "conditional", testkit.Must(m.LogLikelihood(c.Y, Conditional)), c.ConditionalLogLik, tolerance)
+		testkit.Near(t, "exact", testkit.Must(m.LogLikelihood(c.Y, Exact)), c.ExactLogLik, tolerance)
+		testkit.Near(t, "mean", m.Mean(), c.Mean, tolerance)
+		testkit.Near(t, "variance", m.Variance(), c.Variance, tolerance)
 		allNear(t, "autocovariance", m.Autocovariances()[1:], c.Autocovariances, tolerance)
-		allNear(t, "mixing weight", slices.Concat(must(m.MixingWeights(c.Y))...), slices.Concat(c.MixingWeights...), tolerance)
+		allNear(t, "mixing weight", slices.Concat(testkit.Must(m.MixingWeights(c.Y))...), slices.Concat(c.MixingWeights...), tolerance)
 		means, variances, err := m.ConditionalMoments(c.Y)
 		if err != nil {
 			t.Fatal(err)
@@ -70,7 +72,7 @@ func matrixDensity(m *Model, y []float64) float64 {
 	for _, r := range m.Regimes() {
 		alpha := r.Alpha
 		r.Alpha = 1
-		gamma, scale := must(New(r)).Autocovariances(), mat.NewSymDense(len(y), nil)
+		gamma, scale := testkit.Must(New(r)).Autocovariances(), mat.NewSymDense(len(y), nil)
 		for i := range y {
 			for j := i; j < len(y); j++ {
 				scale.SetSym(i, j, gamma[j-i]*(1-2/r.Nu))
@@ -94,14 +96,14 @@ func TestDensityAndLikelihoodAgreeWithMatrixFormulas(t *testing.T) {
 		m := randomModel(rng, 2.1)
 		p := m.P()
 		y := m.Simulate(rng, p+1+rng.IntN(700))
-		near(t, "density", m.Density(y[0])/matrixDensity(m, y[:1]), 1, 1e-11)
+		testkit.Near(t, "density", m.Density(y[0])/matrixDensity(m, y[:1]), 1, 1e-11)
 		for d := 1; d <= p+1; d++ {
-			near(t, "joint density", must(m.JointDensity(y[:d]))/matrixDensity(m, y[:d]), 1, 1e-11)
+			testkit.Near(t, "joint density", testkit.Must(m.JointDensity(y[:d]))/matrixDensity(m, y[:d]), 1, 1e-11)
 		}
 		want := 0.0
 		for t := range y[p:] {
 			want += math.Log(matrixDensity(m, y[t:t+p+1]) / matrixDensity(m, y[t:t+p]))
 		}
-		near(t, "log-likelihood", must(m.LogLikelihood(y, Conditional)), want, 1e-9)
+		testkit.Near(t, "log-likelihood", testkit.Must(m.LogLikelihood(y, Conditional)), want, 1e-9)
 	}
 }

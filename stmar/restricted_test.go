@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/mcrun/mcrun/internal/testkit"
 	"github.com/mcrun/mcrun/stmar/internal/kernel"
 )
 
@@ -19,7 +20,7 @@ func TestQuantileResidualsAgreeWithUGMAR(t *testing.T) {
 			want = residualsByQuadrature(m, c.Y)
 			t.Log("the outlier's residual is", slices.Max(want))
 		}
-		allNear(t, "residual", must(m.QuantileResiduals(c.Y)), want, 1e-8)
+		allNear(t, "residual", testkit.Must(m.QuantileResiduals(c.Y)), want, 1e-8)
 	})
 }
 
@@ -41,12 +42,12 @@ func residualsByQuadrature(m *Model, y []float64) []float64 {
 }
 
 func TestQuantileResidualsBeyondUnderflow(t *testing.T) {
-	gaussian := must(New(Regime{1, 0, []float64{0}, 1, inf}))
+	gaussian := testkit.Must(New(Regime{1, 0, []float64{0}, 1, inf}))
 	y := []float64{0, 9, -30, 36, -500, 1e6}
-	allNear(t, "Gaussian", must(gaussian.QuantileResiduals(y)), y[1:], 1e-8)
+	allNear(t, "Gaussian", testkit.Must(gaussian.QuantileResiduals(y)), y[1:], 1e-8)
 	// R 4.2: pt(-z, n, log.p = TRUE)
 	for _, c := range [][3]float64{{1e+60, 7, -962.2025427609}, {300, 300, -859.83654995683}, {60, 100000, -1773.3530714677}} {
-		near(t, "log tail", logTail(c[0], c[1])/c[2], 1, 1e-10)
+		testkit.Near(t, "log tail", logTail(c[0], c[1])/c[2], 1, 1e-10)
 	}
 }
 
@@ -59,7 +60,7 @@ type restrictedCase struct {
 func restrictedCases() map[string]restrictedCase {
 	// The regimes overlap, since their weights show only in the switches between them.
 	two := func(second []float64, firstNu, secondNu float64) *Model {
-		return must(New(Regime{0.6, 0, []float64{0.5, 0.2}, 1, firstNu}, Regime{0.4, 2.5 * (1 - sum(second)), second, 0.5, secondNu}))
+		return testkit.Must(New(Regime{0.6, 0, []float64{0.5, 0.2}, 1, firstNu}, Regime{0.4, 2.5 * (1 - sum(second)), second, 0.5, secondNu}))
 	}
 	own := []float64{0.2, -0.3}
 	return map[string]restrictedCase{
@@ -77,10 +78,10 @@ func TestRestrictedModelsRecoverTheirParameters(t *testing.T) {
 		if !ok || c.spec.NumParameters() != c.parameters {
 			t.Fatalf("%s: arranged %v, %d parameters", name, ok, c.spec.NumParameters())
 		}
-		fit := must(Estimate(t.Context(), c.truth.Simulate(seeded(8), 40_000), c.spec, DefaultOptions()))
+		fit := testkit.Must(Estimate(t.Context(), c.truth.Simulate(seeded(8), 40_000), c.spec, DefaultOptions()))
 		for _, p := range slices.Concat(fit.Parameters, fit.Implied) {
 			want := truth.Values()[p.Name]
-			near(t, name+" "+p.Name, p.Value, want, min(4*p.StdError, 0.05+0.2*math.Abs(want)))
+			testkit.Near(t, name+" "+p.Name, p.Value, want, min(4*p.StdError, 0.05+0.2*math.Abs(want)))
 		}
 		if _, ok := c.spec.Arrange(fit.Model); !ok || !fit.Converged {
 			t.Errorf("%s: the fit breaks its restrictions, or has not converged: %+v", name, fit.Model.Regimes())
@@ -92,7 +93,7 @@ func TestRestrictedGradientsAgreeWithFiniteDifferences(t *testing.T) {
 	for name, c := range restrictedCases() {
 		for _, exact := range []bool{false, true} {
 			rng := seeded(9)
-			o := newObjective(must(kernel.Active()), newChart(c.spec, 2.01, 300), kernel.NewSeries(c.truth.Simulate(rng, 302), 2, exact), 300)
+			o := newObjective(testkit.Must(kernel.Active()), newChart(c.spec, 2.01, 300), kernel.NewSeries(c.truth.Simulate(rng, 302), 2, exact), 300)
 			x, gradient := make([]float64, c.parameters), make([]float64, o.size)
 			for i := range x {
 				x[i] = rng.NormFloat64() / 2
@@ -104,7 +105,7 @@ func TestRestrictedGradientsAgreeWithFiniteDifferences(t *testing.T) {
 					moved[i] += step
 					return o.evaluate(moved, nil)
 				}
-				near(t, name, gradient[i], (at(1e-6)-at(-1e-6))/2e-6, 1e-5+1e-6*math.Abs(gradient[i]))
+				testkit.Near(t, name, gradient[i], (at(1e-6)-at(-1e-6))/2e-6, 1e-5+1e-6*math.Abs(gradient[i]))
 			}
 		}
 	}
@@ -114,7 +115,7 @@ func TestAModelOfAnotherOrderIsAnotherProcess(t *testing.T) {
 	if _, ok := (Spec{P: 2, M: 2}).Arrange(paper12()); ok {
 		t.Error("StMAR(2,2) claims to express a StMAR(1,2)")
 	}
-	ar := must(New(Regime{1, 0, []float64{0.5}, 1, inf}))
+	ar := testkit.Must(New(Regime{1, 0, []float64{0.5}, 1, inf}))
 	if padded, ok := (Spec{P: 3, M: 1, Nu: []float64{inf}}).Arrange(ar); !ok || padded.P() != 3 {
 		t.Error("a Gaussian AR(3) cannot express an AR(1)")
 	}
@@ -140,12 +141,12 @@ func TestWaldAgreesWithTheLikelihoodRatio(t *testing.T) {
 	for name, df := range map[string]int{"orders": 1, "common AR": 2, "fixed nu": 2} {
 		c := restrictedCases()[name]
 		y := c.truth.Simulate(seeded(10), 40_000)
-		null, full := must(Estimate(t.Context(), y, c.spec, DefaultOptions())), must(Estimate(t.Context(), y, Spec{P: 2, M: 2}, DefaultOptions()))
-		got := must(Compare(t.Context(), y, null, full, DefaultOptions()))
-		near(t, name+": degrees of freedom", float64(got.DF), float64(df), 0)
-		near(t, name+": Wald over LR", got.Wald/got.LR, 1, 0.15)
+		null, full := testkit.Must(Estimate(t.Context(), y, c.spec, DefaultOptions())), testkit.Must(Estimate(t.Context(), y, Spec{P: 2, M: 2}, DefaultOptions()))
+		got := testkit.Must(Compare(t.Context(), y, null, full, DefaultOptions()))
+		testkit.Near(t, name+": degrees of freedom", float64(got.DF), float64(df), 0)
+		testkit.Near(t, name+": Wald over LR", got.Wald/got.LR, 1, 0.15)
 		if p := full.Parameters[7]; name == "orders" {
-			near(t, p.Name, got.Wald, p.Value*p.Value/(p.StdError*p.StdError), 1e-9)
+			testkit.Near(t, p.Name, got.Wald, p.Value*p.Value/(p.StdError*p.StdError), 1e-9)
 		}
 	}
 }
@@ -153,9 +154,9 @@ func TestWaldAgreesWithTheLikelihoodRatio(t *testing.T) {
 func TestAnAlternativeBelowItsNullClimbsFromIt(t *testing.T) {
 	c := restrictedCases()["orders"]
 	y := c.truth.Simulate(seeded(11), 2000)
-	null := must(Estimate(t.Context(), y, c.spec, DefaultOptions()))
+	null := testkit.Must(Estimate(t.Context(), y, c.spec, DefaultOptions()))
 	stuck := &Fit{Spec: Spec{P: 2, M: 2}, LogLik: null.LogLik - 50}
-	if got := must(Compare(t.Context(), y, null, stuck, DefaultOptions())); got.LR < 0 || got.Alternative == stuck {
+	if got := testkit.Must(Compare(t.Context(), y, null, stuck, DefaultOptions())); got.LR < 0 || got.Alternative == stuck {
 		t.Errorf("%+v", got)
 	}
 }
@@ -163,10 +164,10 @@ func TestAnAlternativeBelowItsNullClimbsFromIt(t *testing.T) {
 func TestTheLikelihoodAlongAParameterPeaksAtTheEstimate(t *testing.T) {
 	c := restrictedCases()["common AR"]
 	y := c.truth.Simulate(seeded(12), 2000)
-	fit := must(Estimate(t.Context(), y, c.spec, DefaultOptions()))
+	fit := testkit.Must(Estimate(t.Context(), y, c.spec, DefaultOptions()))
 	for i, p := range fit.Parameters {
 		curve := fit.LogLikAlong(y, i, []float64{p.Value - p.StdError/50, p.Value, p.Value + p.StdError/50})
-		if near(t, p.Name, curve[1], fit.LogLik, 1e-8); !(curve[0] < curve[1] && curve[2] < curve[1]) {
+		if testkit.Near(t, p.Name, curve[1], fit.LogLik, 1e-8); !(curve[0] < curve[1] && curve[2] < curve[1]) {
 			t.Errorf("%s: %v", p.Name, curve)
 		}
 	}

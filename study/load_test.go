@@ -2,13 +2,13 @@ package study
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/mcrun/mcrun/internal/testkit"
 )
 
 const (
@@ -23,12 +23,7 @@ const (
 )
 
 func load(t *testing.T, source string) (*Study, error) {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), "s.toml")
-	if err := os.WriteFile(path, []byte(source), 0o666); err != nil {
-		t.Fatal(err)
-	}
-	return Load(path)
+	return Load(testkit.File(t, "s.toml", source))
 }
 
 func mustLoad(t *testing.T, source string) *Study {

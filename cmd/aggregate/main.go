@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/cmd/internal/cli"
 	"github.com/mcrun/mcrun/internal/atomicfile"
-	"github.com/mcrun/mcrun/internal/cli"
 	"github.com/mcrun/mcrun/results/report"
 	"github.com/mcrun/mcrun/results/summary"
 )

@@ -6,8 +6,8 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/mcrun/mcrun/cmd/internal/cli"
 	"github.com/mcrun/mcrun/internal/atomicfile"
-	"github.com/mcrun/mcrun/internal/cli"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/jobs"
 	"github.com/mcrun/mcrun/results"

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/mcrun/mcrun/internal/cli"
+	"github.com/mcrun/mcrun/cmd/internal/cli"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/jobs"
 	"github.com/mcrun/mcrun/study"

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mcrun/mcrun/cmd/internal/cli"
 	"github.com/mcrun/mcrun/internal/atomicfile"
-	"github.com/mcrun/mcrun/internal/cli"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/jobs"
 	"github.com/mcrun/mcrun/results"

@@ -12,6 +12,8 @@ import (
 	"github.com/apache/arrow/go/v17/parquet/schema"
 	"github.com/xuri/excelize/v2"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/mcrun/mcrun/internal/testkit"
 )
 
 const clean = "date,rk\n2000-01-03,1.5\n2000-01-04,-0.25\n2000-01-13,1234.5\n"
@@ -27,41 +29,34 @@ func dated(a, b, c string) string {
 	return edited(cleanDates[0], a, cleanDates[1], b, cleanDates[2], c)
 }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func workbook() string {
 	book := excelize.NewFile()
-	must(0, book.SetSheetRow("Sheet1", "A1", &[]string{"Notes only"}))
-	must(book.NewSheet("Data"))
-	must(0, book.SetSheetRow("Data", "B2", &[]string{"Day", "rk"}))
-	rounded := must(book.NewStyle(&excelize.Style{NumFmt: 1}))
+	testkit.Check(book.SetSheetRow("Sheet1", "A1", &[]string{"Notes only"}))
+	testkit.Must(book.NewSheet("Data"))
+	testkit.Check(book.SetSheetRow("Data", "B2", &[]string{"Day", "rk"}))
+	rounded := testkit.Must(book.NewStyle(&excelize.Style{NumFmt: 1}))
 	for i, row := range []string{"3", "4", "5"} {
-		must(0, book.SetCellValue("Data", "B"+row, must(time.Parse(time.DateOnly, cleanDates[i]))))
-		must(0, book.SetCellValue("Data", "C"+row, cleanValues[i]))
-		must(0, book.SetCellStyle("Data", "C"+row, "C"+row, rounded))
+		testkit.Check(book.SetCellValue("Data", "B"+row, testkit.Must(time.Parse(time.DateOnly, cleanDates[i]))))
+		testkit.Check(book.SetCellValue("Data", "C"+row, cleanValues[i]))
+		testkit.Check(book.SetCellStyle("Data", "C"+row, "C"+row, rounded))
 	}
-	return must(book.WriteToBuffer()).String()
+	return testkit.Must(book.WriteToBuffer()).String()
 }
 
 func parquetFile() string {
 	var out bytes.Buffer
 	optional := parquet.Repetitions.Optional
 	w := file.NewParquetWriter(&out, schema.MustGroup(schema.NewGroupNode("s", parquet.Repetitions.Required, schema.FieldList{
-		must(schema.NewPrimitiveNodeLogical("day", optional, schema.NewTimestampLogicalType(false, schema.TimeUnitMillis), parquet.Types.Int64, -1, -1)),
+		testkit.Must(schema.NewPrimitiveNodeLogical("day", optional, schema.NewTimestampLogicalType(false, schema.TimeUnitMillis), parquet.Types.Int64, -1, -1)),
 		schema.NewFloat64Node("rk", optional, -1),
 	}, -1)))
 	const day = 86_400_000
 	group := w.AppendRowGroup()
-	days, _ := must(group.NextColumn()).(*file.Int64ColumnChunkWriter)
-	must(days.WriteBatch([]int64{10959 * day, 10960 * day, 10961 * day, 10969 * day}, []int16{1, 1, 1, 1}, nil))
-	values, _ := must(group.NextColumn()).(*file.Float64ColumnChunkWriter)
-	must(values.WriteBatch(cleanValues, []int16{1, 1, 0, 1}, nil))
-	must(0, w.FlushWithFooter())
+	days, _ := testkit.Must(group.NextColumn()).(*file.Int64ColumnChunkWriter)
+	testkit.Must(days.WriteBatch([]int64{10959 * day, 10960 * day, 10961 * day, 10969 * day}, []int16{1, 1, 1, 1}, nil))
+	values, _ := testkit.Must(group.NextColumn()).(*file.Float64ColumnChunkWriter)
+	testkit.Must(values.WriteBatch(cleanValues, []int16{1, 1, 0, 1}, nil))
+	testkit.Check(w.FlushWithFooter())
 	return out.String()
 }
 
@@ -71,7 +66,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"semicolons":     edited(",", ";", ".", ","),
 		"tabs":           edited(",", "\t", "1234.5", "1,234.5"),
 		"quotes":         "\"date\",\"rk\"\n\"2000-01-03\",\"1,5\"\n2000-01-04,\"-0,25\"\n2000-01-13, \"1.234,5\"",
-		"UTF-16":         must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(edited("\n", "\r\n"))),
+		"UTF-16":         testkit.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(edited("\n", "\r\n"))),
 		"Latin-1 and CR": edited("date", "p\xe4iv\xe4", "\n", "\r"),
 		"titles":         "\ufeffRealized kernel; daily\nExported,2024-01-01\n\n" + clean,
 		"no header":      edited("date,rk\n", ""),
@@ -152,7 +147,7 @@ func TestWrongFilesAreRefused(t *testing.T) {
 }
 
 func TestWhatIsDroppedIsCounted(t *testing.T) {
-	s := must(parse([]byte("y\n0,5\nNA\n\n.\n1,5\n\n"), Options{}))
+	s := testkit.Must(parse([]byte("y\n0,5\nNA\n\n.\n1,5\n\n"), Options{}))
 	if want := []string{"dropped 2 rows without a value (row 3, 5)", "passed over 1 empty row"}; !slices.Equal(s.Notes, want) || !slices.Equal(s.Values, []float64{0.5, 1.5}) {
 		t.Errorf("%+v", s)
 	}

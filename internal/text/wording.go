@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/agnivade/levenshtein"
+	"github.com/mattn/go-runewidth"
 )
 
 // Nearest returns the candidate that word is most likely a misspelling of, or "".
@@ -70,4 +71,25 @@ func Duration(d time.Duration) string {
 	default:
 		return fmt.Sprintf("%.1f h", d.Hours())
 	}
+}
+
+// Wrap breaks each paragraph between words, into lines of at most width columns.
+func Wrap(width int, paragraphs ...string) string {
+	var out strings.Builder
+	for _, paragraph := range paragraphs {
+		line := ""
+		for word := range strings.FieldsSeq(paragraph) {
+			switch {
+			case line == "":
+				line = word
+			case runewidth.StringWidth(line+" "+word) > width:
+				out.WriteString(line + "\n")
+				line = "  " + word
+			default:
+				line += " " + word
+			}
+		}
+		out.WriteString(line + "\n")
+	}
+	return out.String()
 }

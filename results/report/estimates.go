@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
-
-const errorsNote = "Monte Carlo standard errors are in parentheses."
 
 var paperStats = []summary.Stat{summary.Mean, summary.Bias, summary.Median, summary.SD}
 
@@ -22,118 +22,90 @@ var statHeadings = map[summary.Stat]string{
 }
 
 // measureCells returns a measure and, if it has one and that is wanted, its error.
-func measureCells(stat summary.Stat, m summary.Measure, withError bool) []cell {
+func measureCells(stat summary.Stat, m summary.Measure, withError bool) []table.Cell {
 	if stat == summary.ReplicationsNeeded {
-		return []cell{{kind: kindCount, value: m.Value}}
+		return []table.Cell{table.Whole(m.Value)}
 	}
 	if withError {
-		return []cell{number(m.Value), number(m.MCSE).asAside()}
+		return []table.Cell{table.Number(m.Value), table.Number(m.MCSE).Aside()}
 	}
-	return []cell{number(m.Value)}
+	return []table.Cell{table.Number(m.Value)}
 }
 
-func tidyEstimates(d *document) *table {
+func tidyEstimates(d *request) *table.Table {
 	stats := d.Stats
 	if len(stats) == 0 {
 		stats = summary.Stats()
 	}
-	t := newTable("", 0, "process", "model", "sample_size", "parameter", "truth", "n")
+	t := table.New("", 0, "process", "model", "sample_size", "parameter", "truth", "n")
 	for _, stat := range stats {
-		t.addColumn(cell{}, label(string(stat)))
+		t.AddColumn(table.Cell{}, table.Label(string(stat)))
 	}
 	for _, stat := range stats {
 		if stat != summary.ReplicationsNeeded {
-			t.addColumn(cell{}, label(string(stat)+"_mcse"))
+			t.AddColumn(table.Cell{}, table.Label(string(stat)+"_mcse"))
 		}
 	}
 	for _, name := range []string{"n_std_errors", "n_excluded", "n_planned", "switched"} {
-		t.addColumn(cell{}, label(name))
+		t.AddColumn(table.Cell{}, table.Label(name))
 	}
 	for _, c := range d.run.Cells {
 		for _, p := range c.Parameters {
-			values := []cell{label(c.Process), label(c.Model), count(c.SampleSize), label(p.Name), number(p.Truth), count(p.N)}
-			var errors []cell
+			values := []table.Cell{table.Label(c.Process), table.Label(c.Model), table.Count(c.SampleSize), table.Label(p.Name), table.Number(p.Truth), table.Count(p.N)}
+			var errors []table.Cell
 			for _, stat := range stats {
 				cells := measureCells(stat, p.Measures[stat], true)
 				values, errors = append(values, cells[0]), append(errors, cells[1:]...)
 			}
-			t.addRow(slices.Concat(values, errors, []cell{count(p.NStdErrors), count(c.Excluded), count(c.Units), number(c.Switched.Value)})...)
+			t.AddRow(slices.Concat(values, errors, []table.Cell{table.Count(p.NStdErrors), table.Count(c.Excluded), table.Count(c.Units), table.Number(c.Switched.Value)})...)
 		}
 	}
 	return t
 }
 
-// groupBy gathers items with equal keys, in order of first appearance.
-func groupBy[T any, K comparable](items []T, key func(T) K) [][]T {
-	var groups [][]T
-	index := map[K]int{}
-	for _, item := range items {
-		if _, known := index[key(item)]; !known {
-			index[key(item)], groups = len(groups), append(groups, nil)
-		}
-		groups[index[key(item)]] = append(groups[index[key(item)]], item)
-	}
-	return groups
-}
-
 // designs groups the cells that have results and differ only in sample size.
 func designs(run *summary.Run) [][]*summary.Cell {
 	begun := slices.DeleteFunc(slices.Clone(run.Cells), func(c *summary.Cell) bool { return c.Fits == 0 })
-	return groupBy(begun, func(c *summary.Cell) [2]string { return [2]string{c.Process, c.Model} })
+	return lists.GroupBy(begun, func(c *summary.Cell) [2]string { return [2]string{c.Process, c.Model} })
 }
 
 func designName(cells []*summary.Cell) string {
 	return fmt.Sprintf("%s fitted to %s", cells[0].Model, cells[0].Process)
 }
 
-// block names the part of a model that a parameter belongs to: a regime, the
-// weights, what is derived for each regime, or the implied moments.
-func block(parameter string) string {
-	switch parts := strings.Split(parameter, "_"); parts[0] {
-	case "phi", "sigma2", "nu":
-		return parts[1]
-	case "alpha":
-		return "weights"
-	case "mu", "persistence":
-		return "derived"
-	default:
-		return "moments"
-	}
-}
-
-func wideEstimates(d *document) []*table {
+func wideEstimates(d *request) []*table.Table {
 	stats, withErrors := d.Stats, true
 	if len(stats) == 0 {
 		stats, withErrors = paperStats, false
 	}
-	var tables []*table
+	var tables []*table.Table
 	for _, cells := range designs(d.run) {
-		t := newTable("Simulation results for "+designName(cells), 2, "", "True")
+		t := table.New("Simulation results for "+designName(cells), 2, "", "True")
 		for _, c := range cells {
 			for _, stat := range stats {
-				t.addColumn(sampleSize(c.SampleSize), label(statHeadings[stat]))
+				t.AddColumn(sampleSize(c.SampleSize), table.Label(statHeadings[stat]))
 				if len(measureCells(stat, summary.Measure{}, withErrors)) > 1 {
-					t.addColumn(sampleSize(c.SampleSize), cell{})
+					t.AddColumn(sampleSize(c.SampleSize), table.Cell{})
 				}
 			}
 		}
 		parameters := cells[0].Parameters
 		for j, p := range parameters {
-			values := []cell{symbol(p.Name), number(p.Truth)}
+			values := []table.Cell{table.Symbol(p.Name), table.Number(p.Truth)}
 			for _, c := range cells {
 				for _, stat := range stats {
 					values = append(values, measureCells(stat, c.Parameters[j].Measures[stat], withErrors)...)
 				}
 			}
-			t.addRowAfter(j > 0 && block(p.Name) != block(parameters[j-1].Name), values...)
+			t.AddRowAfter(j > 0 && block(p.Name) != block(parameters[j-1].Name), values...)
 		}
-		t.notes = slices.Concat(measureNotes(d, cells), labelNotes(d, cells), recordNotes(d, cells))
+		t.Notes = slices.Concat(measureNotes(d, cells), labelNotes(d, cells), recordNotes(d, cells))
 		tables = append(tables, t)
 	}
 	return tables
 }
 
-func measureNotes(d *document, cells []*summary.Cell) []string {
+func measureNotes(d *request, cells []*summary.Cell) []string {
 	notes := []string{"The last three rows are the stationary moments that each fit implies."}
 	if math.IsNaN(cells[0].Parameters[0].Truth) {
 		notes = append(notes, "The model cannot express the process, so only its implied moments have a true value.")
@@ -152,7 +124,7 @@ func measureNotes(d *document, cells []*summary.Cell) []string {
 
 // labelNotes says how regimes were ordered, and suggests relabelling once more
 // than one fit in a hundred is affected.
-func labelNotes(d *document, cells []*summary.Cell) []string {
+func labelNotes(d *request, cells []*summary.Cell) []string {
 	most := 0.0
 	for _, c := range cells {
 		if c.Switched.Value > most {
@@ -179,7 +151,7 @@ var flagWords = map[summary.Flag]string{
 }
 
 // recordNotes says, for each sample size, what the figures rest on.
-func recordNotes(d *document, cells []*summary.Cell) []string {
+func recordNotes(d *request, cells []*summary.Cell) []string {
 	var notes []string
 	for _, c := range cells {
 		note := fmt.Sprintf("T = %d: %s", c.SampleSize, text.Count(c.Used, "replication"))

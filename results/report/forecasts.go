@@ -2,11 +2,14 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/results/report/internal/figure"
+	"github.com/mcrun/mcrun/results/report/internal/notation"
+	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
 
@@ -30,121 +33,29 @@ func forecastTarget(o *summary.Observed) string {
 	return o.Column
 }
 
-func horizon(h int) cell         { return symbol(fmt.Sprint("h = ", h)) }
-func levelName(l float64) string { return fmt.Sprintf("%.4g%%", 100*l) }
-
-func tidyIntervals(d *document) *table {
-	t := newTable("", 0, "model", "horizon", "sides", "level", "n", "coverage")
-	for _, m := range d.run.Observed.Models {
-		for _, c := range m.Coverages {
-			t.addRow(label(m.Name), count(c.Horizon), label("upper"), number(c.Level), count(c.N), number(c.Upper))
-			t.addRow(label(m.Name), count(c.Horizon), label("two"), number(c.Level), count(c.N), number(c.TwoSided))
-		}
-	}
-	return t
-}
-
-func wideIntervals(d *document) []*table {
-	var tables []*table
-	models := forecasting(d.run)
-	for _, sides := range []string{"one-sided upper", "two-sided"} {
-		t := newTable(fmt.Sprintf("Coverage of the %s prediction intervals for %s, in per cent", sides, forecastTarget(d.run.Observed)), 1, "")
-		for i, m := range models {
-			cells := []cell{label(m.Name)}
-			for _, c := range m.Coverages {
-				if i == 0 {
-					t.addColumn(horizon(c.Horizon), label(levelName(c.Level)))
-				}
-				if sides == "two-sided" {
-					c.Upper = c.TwoSided
-				}
-				cells = append(cells, percent(c.Upper))
-			}
-			t.addRow(cells...)
-		}
-		t.notes = countNotes(models)
-		tables = append(tables, t)
-	}
-	return tables
-}
-
 // countNotes says how many forecasts there are, once for all models that have as many.
 func countNotes(models []*summary.Model) []string {
 	describe := func(m *summary.Model) string {
-		return strings.Join(names(m.Losses, func(l summary.Loss) string { return fmt.Sprintf("%d at h = %d", l.N, l.Horizon) }), ", ")
+		return strings.Join(lists.Map(m.Losses, func(l summary.Loss) string { return fmt.Sprintf("%d at h = %d", l.N, l.Horizon) }), ", ")
 	}
 	var notes []string
-	groups := groupBy(models, describe)
+	groups := lists.GroupBy(models, describe)
 	for _, group := range groups {
 		whose := ""
 		if len(groups) > 1 {
-			whose = " of " + strings.Join(names(group, func(m *summary.Model) string { return m.Name }), ", ")
+			whose = " of " + strings.Join(lists.Map(group, func(m *summary.Model) string { return m.Name }), ", ")
 		}
 		notes = append(notes, fmt.Sprintf("Forecasts%s: %s.", whose, describe(group[0])))
 	}
 	return notes
 }
 
-func tidyLosses(d *document) *table {
-	t := newTable("", 0, "model", "horizon", "n", "qlike", "mse", "relative_qlike", "relative_mse", "relative_to")
-	for _, m := range d.run.Observed.Models {
-		for _, l := range m.Losses {
-			t.addRow(label(m.Name), count(l.Horizon), count(l.N), number(l.QLIKE), number(l.MSE),
-				number(l.RelativeQLIKE), number(l.RelativeMSE), label(d.run.Observed.RelativeTo))
-		}
-	}
-	return t
-}
-
-// A loss is one loss function's columns.
-type loss struct {
-	name string
-	of   func(summary.Loss) (mean, relative float64)
-}
-
-// definedLosses leaves out QLIKE where the series is not positive.
-func definedLosses(models []*summary.Model) []loss {
-	return slices.DeleteFunc([]loss{
-		{"QLIKE", func(l summary.Loss) (float64, float64) { return l.QLIKE, l.RelativeQLIKE }},
-		{"MSE", func(l summary.Loss) (float64, float64) { return l.MSE, l.RelativeMSE }},
-	}, func(function loss) bool {
-		return !slices.ContainsFunc(models, func(m *summary.Model) bool {
-			mean, _ := function.of(m.Losses[0])
-			return !math.IsNaN(mean)
-		})
-	})
-}
-
-func wideLosses(d *document) []*table {
-	var tables []*table
-	models := forecasting(d.run)
-	for _, function := range definedLosses(models) {
-		t := newTable(fmt.Sprintf("%s of the median forecasts of %s", function.name, forecastTarget(d.run.Observed)), 1, "")
-		for _, group := range []string{function.name, "Relative, %"} {
-			for _, l := range models[0].Losses {
-				t.addColumn(label(group), horizon(l.Horizon))
-			}
-		}
-		for _, m := range models {
-			var means, ratios []cell
-			for _, l := range m.Losses {
-				mean, relative := function.of(l)
-				means, ratios = append(means, number(mean)), append(ratios, percent(relative))
-			}
-			t.addRow(slices.Concat([]cell{label(m.Name)}, means, ratios)...)
-		}
-		t.notes = append([]string{fmt.Sprintf("Relative losses have %s at 100.", d.run.Observed.RelativeTo)}, countNotes(models)...)
-		tables = append(tables, t)
-	}
-	return tables
-}
-
-func tidyForecast(d *document) *table {
-	t := newTable("", 0, "model", "origin", "date", "horizon", "level", "median", "low", "high", "upper", "outcome")
+func tidyForecast(d *request) *table.Table {
+	t := table.New("", 0, "model", "origin", "date", "horizon", "level", "median", "low", "high", "upper", "outcome")
 	for _, m := range d.run.Observed.Models {
 		for _, f := range m.First {
-			t.addRow(label(m.Name), count(f.Origin), label(f.Date), count(f.Horizon), number(f.Level),
-				number(f.Median), number(f.Low), number(f.High), number(f.Upper), number(f.Outcome))
+			t.AddRow(table.Label(m.Name), table.Count(f.Origin), table.Label(f.Date), table.Count(f.Horizon), table.Number(f.Level),
+				table.Number(f.Median), table.Number(f.Low), table.Number(f.High), table.Number(f.Upper), table.Number(f.Outcome))
 		}
 	}
 	return t
@@ -157,30 +68,64 @@ func originName(f results.Forecast) string {
 	return fmt.Sprint("value ", f.Origin)
 }
 
-func wideForecast(d *document) []*table {
-	var t *table
+func wideForecast(d *request) []*table.Table {
+	var t *table.Table
 	for _, m := range d.run.Observed.Models {
-		for i, rows := range groupBy(m.First, func(f results.Forecast) int { return f.Horizon }) {
+		for i, rows := range lists.GroupBy(m.First, func(f results.Forecast) int { return f.Horizon }) {
 			if t == nil {
-				t = newTable(fmt.Sprintf("Forecasts of %s from %s, with two-sided intervals", forecastTarget(d.run.Observed), originName(rows[0])),
+				t = table.New(fmt.Sprintf("Forecasts of %s from %s, with two-sided intervals", forecastTarget(d.run.Observed), originName(rows[0])),
 					2, "", "Horizon", "Median")
 				for _, f := range rows {
-					t.addColumn(label(levelName(f.Level)), label("Low"))
-					t.addColumn(label(levelName(f.Level)), label("High"))
+					t.AddColumn(table.Label(levelName(f.Level)), table.Label("Low"))
+					t.AddColumn(table.Label(levelName(f.Level)), table.Label("High"))
 				}
 			}
-			cells := []cell{{}, count(rows[0].Horizon), number(rows[0].Median)}
+			cells := []table.Cell{{}, table.Count(rows[0].Horizon), table.Number(rows[0].Median)}
 			if i == 0 {
-				cells[0] = label(m.Name)
+				cells[0] = table.Label(m.Name)
 			}
 			for _, f := range rows {
-				cells = append(cells, number(f.Low), number(f.High))
+				cells = append(cells, table.Number(f.Low), table.Number(f.High))
 			}
-			t.addRowAfter(i == 0, cells...)
+			t.AddRowAfter(i == 0, cells...)
 		}
 	}
 	if t == nil {
 		return nil
 	}
-	return []*table{t}
+	return []*table.Table{t}
+}
+
+func fanFigure(o *summary.Observed, m *summary.Model) []*figure.Figure {
+	if len(m.Fan) == 0 {
+		return nil
+	}
+	p, last := figure.NewPanel(notation.Formula{}), m.Fan[len(m.Fan)-1]
+	p.Y.Log = o.Log
+	f := &figure.Figure{
+		Name: "fan", XLabel: "Steps from " + originName(last), YLabel: o.Column, Columns: 1, RowHeight: 6.5, Panels: []*figure.Panel{p},
+		Caption: "The forecast from the end of the sample, step by step and not cumulated, with its two-sided prediction intervals.",
+		Legend:  []figure.Key{{Label: notation.Words("Observed"), Style: figure.ThinStyle(figure.Black)}, {Label: notation.Words("Median"), Style: figure.LineStyle(1)}},
+	}
+	start := figure.Point{Y: o.Series.Values[o.InSample-1]}
+	var medians []figure.Point
+	levels := lists.GroupBy(m.Fan, func(f results.Forecast) float64 { return f.Level })
+	for i, steps := range levels {
+		outline := []figure.Point{start}
+		medians = []figure.Point{start}
+		for _, s := range steps {
+			outline, medians = append(outline, figure.Point{X: float64(s.Horizon), Y: s.High}), append(medians, figure.Point{X: float64(s.Horizon), Y: s.Median})
+		}
+		for _, s := range slices.Backward(steps) {
+			outline = append(outline, figure.Point{X: float64(s.Horizon), Y: s.Low})
+		}
+		band := figure.FillStyle(figure.Tint(figure.Colour(0), 0.12+0.55*float64(i)/float64(len(levels))))
+		p.Add(band, outline)
+		f.Legend = append(f.Legend, figure.Key{Label: notation.Words(levelName(steps[0].Level)), Style: band})
+	}
+	p.Add(figure.LineStyle(1), medians)
+	from := max(0, o.InSample-max(20, 2*last.Horizon))
+	p.Add(figure.ThinStyle(figure.Black), numbered(o.Series.Values[from:min(o.Length, o.InSample+last.Horizon)], from+1-o.InSample))
+	p.Vertical(0)
+	return []*figure.Figure{f}
 }

@@ -4,45 +4,47 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
 
-func tidyOptimiser(d *document) *table {
-	t := newTable("", 0, slices.Concat(
+func tidyOptimiser(d *request) *table.Table {
+	t := table.New("", 0, slices.Concat(
 		[]string{"process", "model", "sample_size", "n_planned", "fits", "n", "n_excluded"},
-		names(summary.Flags(), func(f summary.Flag) string { return string(f) }),
+		lists.Map(summary.Flags(), func(f summary.Flag) string { return string(f) }),
 		[]string{"switched", "switched_mcse", "seconds_per_fit"})...)
 	for _, c := range d.run.Cells {
-		cells := []cell{label(c.Process), label(c.Model), count(c.SampleSize), count(c.Units), count(c.Fits), count(c.Used), count(c.Excluded)}
+		cells := []table.Cell{table.Label(c.Process), table.Label(c.Model), table.Count(c.SampleSize), table.Count(c.Units), table.Count(c.Fits), table.Count(c.Used), table.Count(c.Excluded)}
 		for _, flag := range summary.Flags() {
-			cells = append(cells, count(c.Flagged[flag]))
+			cells = append(cells, table.Count(c.Flagged[flag]))
 		}
-		t.addRow(append(cells, number(c.Switched.Value), number(c.Switched.MCSE), number(c.SecondsPerFit))...)
+		t.AddRow(append(cells, table.Number(c.Switched.Value), table.Number(c.Switched.MCSE), table.Number(c.SecondsPerFit))...)
 	}
 	return t
 }
 
-func wideOptimiser(d *document) []*table {
-	var tables []*table
+func wideOptimiser(d *request) []*table.Table {
+	var tables []*table.Table
 	for _, cells := range designs(d.run) {
-		t := newTable("The optimiser's record for "+designName(cells), 1, "")
+		t := table.New("The optimiser's record for "+designName(cells), 1, "")
 		for _, c := range cells {
-			t.addColumn(cell{}, sampleSize(c.SampleSize))
+			t.AddColumn(table.Cell{}, sampleSize(c.SampleSize))
 		}
-		add := func(gap bool, name string, of func(*summary.Cell) cell) {
-			values := []cell{label(name)}
+		add := func(gap bool, name string, of func(*summary.Cell) table.Cell) {
+			values := []table.Cell{table.Label(name)}
 			for _, c := range cells {
 				values = append(values, of(c))
 			}
-			t.addRowAfter(gap, values...)
+			t.AddRowAfter(gap, values...)
 		}
-		add(false, "Fits", func(c *summary.Cell) cell { return count(c.Fits) })
+		add(false, "Fits", func(c *summary.Cell) table.Cell { return table.Count(c.Fits) })
 		for _, flag := range summary.Flags() {
-			add(flag == summary.Failed, strings.ToUpper(flagWords[flag][:1])+flagWords[flag][1:], func(c *summary.Cell) cell { return count(c.Flagged[flag]) })
+			add(flag == summary.Failed, strings.ToUpper(flagWords[flag][:1])+flagWords[flag][1:], func(c *summary.Cell) table.Cell { return table.Count(c.Flagged[flag]) })
 		}
-		add(true, "Flagged fits left out", func(c *summary.Cell) cell { return count(c.Excluded) })
-		add(false, "Labels switched, %", func(c *summary.Cell) cell { return percent(c.Switched.Value) })
-		add(false, "Milliseconds a fit", func(c *summary.Cell) cell { return number(1000 * c.SecondsPerFit) })
+		add(true, "Flagged fits left out", func(c *summary.Cell) table.Cell { return table.Count(c.Excluded) })
+		add(false, "Labels switched, %", func(c *summary.Cell) table.Cell { return table.Percent(c.Switched.Value) })
+		add(false, "Milliseconds a fit", func(c *summary.Cell) table.Cell { return table.Number(1000 * c.SecondsPerFit) })
 		tables = append(tables, t)
 	}
 	return tables

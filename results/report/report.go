@@ -1,12 +1,14 @@
-// Package report lays a summary out as tables and figures, and renders them.
-// It computes no statistics.
+// Package report says which tables and figures a run has. It computes no
+// statistics, and leaves the writing of each format to its internal packages.
 package report
 
 import (
 	"fmt"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
 
@@ -29,74 +31,30 @@ func DefaultOptions() Options { return Options{Format: "text", Digits: 3} }
 type format struct {
 	name   string
 	tidy   bool // for programs
-	render func(*document) (string, error)
+	render func(*table.Document) (string, error)
 }
 
 var formats = []format{
-	{"text", false, renderText},
-	{"csv", true, renderCSV},
-	{"json", true, renderJSON},
-	{"markdown", false, renderMarkdown},
-	{"latex", false, renderLaTeX},
-	{"html", false, renderHTML},
+	{"text", false, table.Text},
+	{"csv", true, table.CSV},
+	{"json", true, table.JSON},
+	{"markdown", false, table.Markdown},
+	{"latex", false, table.LaTeX},
+	{"html", false, table.HTML},
 }
 
-// A subject is one --table: its tidy form, and its tables for people. Subjects
-// of one name apply to different studies.
-type subject struct {
-	name string
-	// applies says whether the study has such results, and needs what it takes to have them.
-	applies func(*summary.Run) bool
-	needs   string
-	tidy    func(*document) *table
-	wide    func(*document) []*table
-	// onRequest, if it says so, keeps the subject out of the default report for
-	// people, but for the HTML page.
-	onRequest func(*summary.Run) bool
-}
-
-func always(*summary.Run) bool { return true }
-
-const (
-	needsData     = "a study with [data]"
-	needsOutcomes = "a study with [forecast], and data beyond in_sample"
-)
-
-var subjects = []subject{
-	{name: "estimates", applies: isSimulated, tidy: tidyEstimates, wide: wideEstimates},
-	{name: "estimates", applies: isObserved, tidy: tidyFits, wide: wideFits},
-	{name: "criteria", applies: isObserved, needs: needsData, tidy: tidyCriteria, wide: wideCriteria},
-	{name: "maxima", applies: isObserved, needs: needsData, tidy: tidyMaxima, wide: wideMaxima},
-	{name: "selection", applies: hasSelection, needs: "a simulation study with several models", tidy: tidySelection, wide: wideSelection},
-	{name: "tests", applies: hasTests, needs: "a study with [[test]], and both of its models among any chosen", tidy: tidyTests, wide: wideTests},
-	{name: "intervals", applies: isEvaluated, needs: needsOutcomes, tidy: tidyIntervals, wide: wideIntervals},
-	{name: "losses", applies: isEvaluated, needs: needsOutcomes, tidy: tidyLosses, wide: wideLosses},
-	{name: "forecast", applies: hasForecasts, needs: "a study with [forecast]", tidy: tidyForecast, wide: wideForecast, onRequest: isEvaluated},
-	{name: "optimiser", applies: isSimulated, needs: "a simulation study", tidy: tidyOptimiser, wide: wideOptimiser, onRequest: always},
-}
-
-// A document is a report before it is rendered.
-type document struct {
+// A request is a summary, and what is to be shown of it.
+type request struct {
 	Options
-	run      *summary.Run
-	warnings []string
-	tables   []*table
+	run *summary.Run
 }
 
 // Formats lists the values of Options.Format.
-func Formats() []string { return names(formats, func(f format) string { return f.name }) }
+func Formats() []string { return lists.Map(formats, func(f format) string { return f.name }) }
 
 // Tables lists the values of Options.Table.
 func Tables() []string {
-	return slices.Compact(names(subjects, func(s subject) string { return s.name }))
-}
-
-func names[T any](items []T, name func(T) string) []string {
-	all := make([]string, len(items))
-	for i, item := range items {
-		all[i] = name(item)
-	}
-	return all
+	return slices.Compact(lists.Map(subjects, func(s subject) string { return s.name }))
 }
 
 // Validate reports an unknown format or table.
@@ -117,7 +75,8 @@ func Render(run *summary.Run, o Options) (string, error) {
 	if err := o.Validate(); err != nil {
 		return "", err
 	}
-	f, d := formats[slices.Index(Formats(), o.Format)], &document{Options: o, run: run, warnings: Warnings(run)}
+	f, d := formats[slices.Index(Formats(), o.Format)], &request{o, run}
+	out := &table.Document{Name: run.Manifest.Name, Partial: run.Partial(), Warnings: Warnings(run), Digits: o.Digits}
 	found, needs := false, ""
 	for _, s := range subjects {
 		if o.Table != "" && o.Table != s.name {
@@ -129,16 +88,21 @@ func Render(run *summary.Run, o Options) (string, error) {
 		}
 		if found = true; f.tidy {
 			t := s.tidy(d)
-			t.title = s.name
-			d.tables = append(d.tables, t)
+			t.Title = s.name
+			out.Tables = append(out.Tables, t)
 		} else if o.Table != "" || f.name == "html" || s.onRequest == nil || !s.onRequest(run) {
-			d.tables = append(d.tables, s.wide(d)...)
+			out.Tables = append(out.Tables, s.wide(d)...)
 		}
 	}
 	if !found {
 		return "", fmt.Errorf("this run has no %s table: that needs %s", o.Table, needs)
 	}
-	return f.render(d)
+	if f.name == "html" {
+		if err := addSections(out, run); err != nil {
+			return "", err
+		}
+	}
+	return f.render(out)
 }
 
 // Warnings is what stands at the head of a report. CSV has no place for it.

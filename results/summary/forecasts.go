@@ -29,18 +29,22 @@ type Loss struct {
 	RelativeQLIKE, RelativeMSE float64
 }
 
+func (r *Run) readFan(run *results.Run, c results.Cell) error {
+	return results.Read(run, c, func(rows []results.Forecast) { r.modelOf(c).Fan = slices.Clone(rows) })
+}
+
 // readForecasts relies on each origin having the same rows, by horizon and then level.
-func (m *Model) readForecasts(run *results.Run, c results.Cell) error {
-	position, number := 0, 0
+func (r *Run) readForecasts(run *results.Run, c results.Cell) error {
+	m, position, number := r.modelOf(c), 0, 0
 	err := results.Read(run, c, func(rows []results.Forecast) {
-		for _, r := range rows {
-			if position++; r.Number != number {
-				position, number = 0, r.Number
+		for _, row := range rows {
+			if position++; row.Number != number {
+				position, number = 0, row.Number
 			}
-			if r.Number == 1 {
-				m.First = append(m.First, r)
+			if row.Number == 1 {
+				m.First = append(m.First, row)
 			}
-			m.score(position, r)
+			m.score(position, row)
 		}
 	})
 	for i := range m.Coverages {

@@ -1,7 +1,6 @@
 package summary
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -51,20 +50,6 @@ type Estimate struct {
 	OnBound         bool
 }
 
-// A Maximum is a local maximum of the likelihood.
-type Maximum struct {
-	Rank, Starts int
-	LogLik       float64
-	Spike        bool
-	Estimates    []Estimate
-}
-
-// A Curve is a diagnostic: one of the results.Curve constants, perhaps of one parameter.
-type Curve struct {
-	Name, Of string
-	Points   []Point
-}
-
 func newObserved(run *results.Run, options Options) (*Observed, error) {
 	series, err := results.ReadSeries(run.Dir)
 	o := &Observed{Data: *run.Manifest.Data, Series: series}
@@ -87,24 +72,25 @@ func newObserved(run *results.Run, options Options) (*Observed, error) {
 	return o, nil
 }
 
-func (o *Observed) read(run *results.Run, c results.Cell, options Options) error {
+// modelOf returns the model that a cell of observed data belongs to.
+func (r *Run) modelOf(c results.Cell) *Model {
+	o := r.Observed
+	if o == nil { // only in a manifest that was edited by hand
+		return &Model{}
+	}
 	i := slices.IndexFunc(o.Models, func(m *Model) bool { return m.Name == c.Model })
 	if i < 0 {
-		i, o.Models = len(o.Models), append(o.Models, &Model{Name: c.Model, Model: run.Manifest.Models[c.Model], Terms: c.SampleSize})
+		i, o.Models = len(o.Models), append(o.Models, &Model{Name: c.Model, Model: r.Manifest.Models[c.Model], Terms: c.SampleSize})
 	}
-	switch m := o.Models[i]; {
-	case c.Kind == results.Estimates:
-		return results.Read(run, c, m.setFit)
-	case c.Kind == results.Maxima:
-		return results.Read(run, c, m.setMaxima)
-	case c.Kind == results.Curves && options.Shapes:
-		return results.Read(run, c, m.setCurves)
-	case c.Kind == results.Fans:
-		return results.Read(run, c, func(rows []results.Forecast) { m.Fan = slices.Clone(rows) })
-	case c.Kind == results.Forecasts:
-		return m.readForecasts(run, c)
+	return o.Models[i]
+}
+
+// readFit reads an observed fit. Those of a simulation are read with their rivals.
+func (r *Run) readFit(run *results.Run, c results.Cell) error {
+	if r.Observed == nil {
+		return nil
 	}
-	return nil
+	return results.Read(run, c, r.modelOf(c).setFit)
 }
 
 func (m *Model) setFit(rows []results.Estimate) {
@@ -122,48 +108,4 @@ func (m *Model) setFit(rows []results.Estimate) {
 		persistences = append(persistences, Estimate{Name: fmt.Sprint("persistence_", i+1), Value: r.persistence(value), StdError: math.NaN()})
 	}
 	m.Estimates = slices.Insert(m.Estimates, slices.Index(names, "mean"), append(means, persistences...)...)
-}
-
-func (m *Model) setMaxima(rows []results.Maximum) {
-	for i, r := range rows {
-		if i == 0 || r.Rank != rows[i-1].Rank {
-			m.Maxima = append(m.Maxima, Maximum{Rank: r.Rank, Starts: r.Starts, LogLik: r.LogLik, Spike: r.Spike})
-		}
-		last := &m.Maxima[len(m.Maxima)-1]
-		last.Estimates = append(last.Estimates, Estimate{Name: r.Parameter, Value: r.Estimate, StdError: math.NaN()})
-	}
-}
-
-func (m *Model) setCurves(rows []results.CurvePoint) {
-	for i, r := range rows {
-		if i == 0 || r.Curve != rows[i-1].Curve || r.Of != rows[i-1].Of {
-			m.Curves = append(m.Curves, Curve{Name: r.Curve, Of: r.Of})
-		}
-		last := &m.Curves[len(m.Curves)-1]
-		last.Points = append(last.Points, Point{r.X, r.Y})
-	}
-	if i := slices.IndexFunc(m.Curves, func(c Curve) bool { return c.Name == results.CurveResidual }); i >= 0 {
-		m.Diagnostics = diagnose(m.Curves[i].Points)
-	}
-}
-
-// Criteria names the information criteria, in the order of [CriteriaOf].
-func Criteria() []string { return []string{"aic", "hqc", "bic"} }
-
-// CriteriaOf returns a fit's information criteria.
-func CriteriaOf(fit *results.Estimate) [3]float64 { return [3]float64{fit.AIC, fit.HQC, fit.BIC} }
-
-// choose marks each criterion's choice. As in the paper, the AR and HAR
-// reference models take no part, unless they are the only ones.
-func (o *Observed) choose() {
-	rivals := slices.DeleteFunc(slices.Clone(o.Models), func(m *Model) bool { return m.Estimates == nil })
-	if slices.ContainsFunc(rivals, func(m *Model) bool { return !m.Reference }) {
-		rivals = slices.DeleteFunc(rivals, func(m *Model) bool { return m.Reference })
-	}
-	for k, criterion := range Criteria() {
-		if len(rivals) > 1 {
-			best := slices.MinFunc(rivals, func(a, b *Model) int { return cmp.Compare(CriteriaOf(&a.Fit)[k], CriteriaOf(&b.Fit)[k]) })
-			best.ChosenBy = append(best.ChosenBy, criterion)
-		}
-	}
 }

@@ -6,34 +6,10 @@ package summary
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"slices"
-	"strconv"
 
-	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
 )
-
-// Options choose what to summarise, and how. The zero value is the paper's way.
-type Options struct {
-	// Processes, Models and SampleSizes each keep only the cells named, unless empty.
-	Processes, Models []string
-	SampleSizes       []int
-	// Exclude leaves out fits with any of these flags. Failed fits have no
-	// estimates, and are always left out.
-	Exclude []Flag
-	// Relabel matches each fit's regimes to the true ones.
-	Relabel bool
-	// Level is that of the Wald intervals; 0 means 0.95.
-	Level float64
-	// TargetMCSE is the error of the bias that ReplicationsNeeded aims at; 0 means 0.01.
-	TargetMCSE float64
-	// RelativeTo names the model that forecast losses are compared with.
-	RelativeTo string
-	// Shapes asks for what plots need too.
-	Shapes bool
-}
 
 // A Run is the summary of a run directory.
 type Run struct {
@@ -55,51 +31,17 @@ type Run struct {
 	Observed *Observed
 }
 
-// ErrOption says that an option does not suit the run.
-var ErrOption = errors.New("bad option")
-
 // Partial reports whether results are missing.
 func (r *Run) Partial() bool { return r.Done < r.Planned }
 
-// Select returns the cells that pass the filters. A name that the run does not
-// have is an error.
-func (o Options) Select(m *results.Manifest) ([]results.Cell, error) {
-	var sizes []string
-	for _, size := range o.SampleSizes {
-		sizes = append(sizes, strconv.Itoa(size))
-	}
-	cells := slices.Clone(m.Cells)
-	for _, filter := range []struct {
-		what   string
-		wanted []string
-		of     func(results.Cell) string
-	}{
-		{"process", o.Processes, func(c results.Cell) string { return c.Process }},
-		{"model", o.Models, func(c results.Cell) string { return c.Model }},
-		{"sample size", sizes, func(c results.Cell) string { return strconv.Itoa(c.SampleSize) }},
-	} {
-		if len(filter.wanted) == 0 {
-			continue
-		}
-		var known []string
-		for _, c := range cells {
-			if name := filter.of(c); name != "" && !slices.Contains(known, name) {
-				known = append(known, name)
-			}
-		}
-		for _, name := range filter.wanted {
-			if !slices.Contains(known, name) {
-				return nil, fmt.Errorf("no chosen cell has the %s %q; %s", filter.what, name, text.Choices(name, known))
-			}
-		}
-		cells = slices.DeleteFunc(cells, func(c results.Cell) bool {
-			if c.Kind == results.Tests && filter.what == "model" { // a test needs both of its models
-				return slices.ContainsFunc(m.Definitions["test "+c.Test], func(s results.Setting) bool { return !slices.Contains(filter.wanted, s.Value) })
-			}
-			return !slices.Contains(filter.wanted, filter.of(c))
-		})
-	}
-	return cells, nil
+// readers add a cell of each kind to the summary.
+var readers = map[results.Kind]func(*Run, *results.Run, results.Cell) error{
+	results.Estimates: (*Run).readFit,
+	results.Maxima:    (*Run).readMaxima,
+	results.Curves:    (*Run).readCurves,
+	results.Forecasts: (*Run).readForecasts,
+	results.Fans:      (*Run).readFan,
+	results.Tests:     (*Run).readTests,
 }
 
 // Summarise reads the run's files.
@@ -147,15 +89,7 @@ func (r *Run) read(run *results.Run, c results.Cell) error {
 	for _, stamp := range run.Stamps(c) {
 		r.addStamp(stamp)
 	}
-	if c.Kind == results.Tests {
-		tests, err := readTests(run, c, r.Options)
-		r.Tests = append(r.Tests, tests...)
-		return err
-	}
-	if r.Observed != nil {
-		return r.Observed.read(run, c, r.Options)
-	}
-	return nil
+	return readers[c.Kind](r, run, c)
 }
 
 func (r *Run) addStamp(stamp results.Stamp) {

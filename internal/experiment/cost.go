@@ -1,0 +1,23 @@
+package experiment
+
+import (
+	"github.com/mcrun/mcrun/stmar"
+	"github.com/mcrun/mcrun/study"
+)
+
+// fitCost guesses the seconds of one fit: climbs × evaluations × an evaluation's cost.
+func fitCost(m *study.Model, terms int, options stmar.Options) float64 {
+	climbs := 40
+	if m.Spec.M <= 2 {
+		climbs = min(30, 4+(m.Spec.M-1)*20_000/terms)
+	}
+	climbs = max(options.MinPopulations, min(options.MaxPopulations, climbs))
+	if m.Start != nil {
+		climbs = 2
+	}
+	evaluation := float64(m.Spec.M*(terms+200)) * (2 + 0.025*float64((m.Spec.P+1)*(m.Spec.P+2))) * 1e-9
+	return float64(climbs*(5+m.Spec.NumParameters())) * evaluation
+}
+
+// fitBytes allows for the copies of a series that a fit makes.
+func fitBytes(terms int) int { return 8 * 8 * terms }

@@ -1,0 +1,74 @@
+package experiment
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/stmar"
+	"github.com/mcrun/mcrun/study"
+)
+
+func (l *layout) addTests() {
+	s := l.study
+	for _, p := range s.Processes {
+		for _, size := range p.SampleSizes {
+			for _, t := range s.Tests {
+				l.addTest(t, results.Cell{Process: p.Name, SampleSize: size, Parts: []string{l.defineProcess(p)}},
+					Work{Cost: fitCost(t.Null, size, s.Estimation) + fitCost(t.Alternative, size, s.Estimation), Bytes: 2 * fitBytes(size)},
+					func(ctx context.Context, m *study.Model, number int) *Replication {
+						return replicate(ctx, s, study.Cell{Process: p, SampleSize: size, Model: m}, number)
+					})
+			}
+		}
+	}
+	if s.Data == nil {
+		return
+	}
+	for _, t := range s.Tests {
+		l.addTest(t, results.Cell{SampleSize: s.Data.InSample - t.Null.Spec.P, Parts: []string{l.defineData()}},
+			Work{Cost: 0.01, Shared: true, Bytes: fitBytes(len(s.Data.Values))},
+			func(ctx context.Context, m *study.Model, _ int) *Replication {
+				return l.fits[slices.Index(s.Models, m)].replication(ctx)
+			})
+	}
+}
+
+// addTest lays out a test as a cell that makes its own two fits. They have the
+// bits of the stored ones, which adding a test therefore never changes.
+func (l *layout) addTest(t *study.Test, c results.Cell, w Work, fit func(context.Context, *study.Model, int) *Replication) {
+	c.Kind, c.Test, c.Units = results.Tests, t.Name, l.study.Replications
+	c.Parts = append(c.Parts, l.defineModel(t.Null), l.defineModel(t.Alternative), l.define("test "+t.Name, t.Settings))
+	w.Compute = func(ctx context.Context, number int) (*results.Table, error) {
+		row := results.Test{Process: c.Process, Test: t.Name, SampleSize: c.SampleSize, Replication: number}
+		rows := testRows(ctx, row, fit(ctx, t.Null, number), fit(ctx, t.Alternative, number), l.study.Estimation)
+		return results.NewTable(rows), ctx.Err()
+	}
+	l.add(c, w)
+}
+
+func testRows(ctx context.Context, row results.Test, null, alternative *Replication, options stmar.Options) []results.Test {
+	nan := math.NaN()
+	lr, wald, err := nan, nan, errors.Join(null.Failure, alternative.Failure)
+	row.DF = alternative.model.Spec.NumParameters() - null.model.Spec.NumParameters()
+	var c *stmar.Comparison
+	if err == nil {
+		c, err = stmar.Compare(ctx, null.Series, null.Fit, alternative.Fit, options)
+	}
+	if err != nil {
+		row.Status, row.Reason, row.LogLikNull, row.LogLikAlternative = results.StatusFailed, err.Error(), nan, nan
+	} else {
+		lr, wald, row.LogLikNull, row.LogLikAlternative = max(0, c.LR), c.Wald, null.Fit.LogLik, c.Alternative.LogLik
+		if row.Status = status(null.Fit); row.Status == results.StatusOK {
+			row.Status = status(c.Alternative)
+		}
+		if c.LR < -1e-4 {
+			row.Status = results.StatusBelowNull
+		}
+	}
+	rows := []results.Test{row, row}
+	rows[0].Statistic, rows[0].Value, rows[1].Statistic, rows[1].Value = "lr", lr, "wald", wald
+	return rows
+}

@@ -1,0 +1,24 @@
+// Package lists has the two operations on slices that the standard library lacks.
+package lists
+
+// Map applies f to each item.
+func Map[T, U any](items []T, f func(T) U) []U {
+	all := make([]U, len(items))
+	for i, item := range items {
+		all[i] = f(item)
+	}
+	return all
+}
+
+// GroupBy gathers items with equal keys, in order of first appearance.
+func GroupBy[T any, K comparable](items []T, key func(T) K) [][]T {
+	var groups [][]T
+	index := map[K]int{}
+	for _, item := range items {
+		if _, known := index[key(item)]; !known {
+			index[key(item)], groups = len(groups), append(groups, nil)
+		}
+		groups[index[key(item)]] = append(groups[index[key(item)]], item)
+	}
+	return groups
+}

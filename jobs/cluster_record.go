@@ -1,0 +1,95 @@
+package jobs
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/slurm"
+	"github.com/mcrun/mcrun/study"
+)
+
+const (
+	submissionFolder = "slurm"
+	submissionFile   = "submission.json"
+	scriptFile       = "job.sh"
+	cancelledFile    = "cancelled"
+)
+
+// A submission is one job array and the job that follows it up. Its folder in
+// the run directory holds all that they need, and is written before sbatch
+// runs, so a job can always be found again by its name.
+type submission struct {
+	Name    string        `json:"name"`
+	Study   string        `json:"study"`
+	Data    *results.Data `json:"data,omitempty"`
+	Created time.Time     `json:"created"`
+	// Program is the name of the copy of mcrun, beside the submission's folder.
+	Program string `json:"program"`
+	// Continuation is 0 for what the user submitted, and counts up from there.
+	Continuation int         `json:"continuation"`
+	Settings     study.Slurm `json:"settings"`
+	Tasks        []unitSet   `json:"tasks"`
+
+	runDir string
+}
+
+func (s *submission) dir() string          { return filepath.Join(s.runDir, submissionFolder, s.Name) }
+func (s *submission) followUpName() string { return s.Name + "-finish" }
+func (s *submission) log(task int) string {
+	return slurm.Log(filepath.Join(s.runDir, logFolder), s.Name, task)
+}
+
+func (s *submission) cancelled() bool {
+	_, err := os.Stat(filepath.Join(s.dir(), cancelledFile))
+	return err == nil
+}
+
+func (s *submission) write() error {
+	data, err := json.Marshal(s)
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(filepath.Join(s.dir(), submissionFile), data)
+}
+
+func readSubmission(dir string) (*submission, error) {
+	s, path := &submission{runDir: filepath.Dir(filepath.Dir(dir))}, filepath.Join(dir, submissionFile)
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := json.Unmarshal(data, s); err != nil || s.Name != filepath.Base(dir) {
+		return nil, fmt.Errorf("%s is damaged; once its jobs have ended, delete its folder", path)
+	}
+	return s, nil
+}
+
+// readSubmissions returns a run's submissions, newest first.
+func readSubmissions(runDir string) ([]*submission, error) {
+	entries, err := os.ReadDir(filepath.Join(runDir, submissionFolder))
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	var all []*submission
+	for _, entry := range entries {
+		if !entry.IsDir() {
+			continue
+		}
+		s, err := readSubmission(filepath.Join(runDir, submissionFolder, entry.Name()))
+		if err == nil {
+			all = append(all, s)
+		} else if !errors.Is(err, fs.ErrNotExist) { // one being written has no jobs yet
+			return nil, err
+		}
+	}
+	slices.SortFunc(all, func(a, b *submission) int { return b.Created.Compare(a.Created) })
+	return all, nil
+}

@@ -1,0 +1,168 @@
+package jobs
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/slurm"
+)
+
+// A Tally sorts units by their state. Each is in exactly one.
+type Tally struct {
+	Planned int `json:"planned"`
+	Done    int `json:"done"`
+	Running int `json:"running"`
+	Queued  int `json:"queued"`
+	Failed  int `json:"failed"`
+	Missing int `json:"missing"`
+	// Unknown units were submitted, but SLURM cannot be asked about them.
+	Unknown int `json:"unknown"`
+}
+
+// A CellStatus is the tally of one cell.
+type CellStatus struct {
+	Name       string       `json:"name"`
+	Kind       results.Kind `json:"kind"`
+	Process    string       `json:"process"`
+	SampleSize int          `json:"sample_size"`
+	Model      string       `json:"model"`
+	Tally
+}
+
+// A Note explains some tasks that are neither done nor running.
+type Note struct {
+	State  string `json:"state"` // "queued", "failed" or "missing"
+	Reason string `json:"reason"`
+	Tasks  int    `json:"tasks"`
+	Log    string `json:"log,omitempty"` // of the first of them
+}
+
+// Status is how a run stands.
+type Status struct {
+	Complete bool `json:"complete"`
+	Tally
+	Cells    []CellStatus `json:"cells"`
+	Notes    []Note       `json:"notes"`
+	Warnings []string     `json:"warnings"`
+	// Next is the command to type.
+	Next string `json:"next"`
+
+	live, stuck int
+	awaitsFiles bool
+}
+
+// Inspect returns the status of a run. It asks SLURM once, if the run was ever
+// submitted. The arguments, if any, are how the next command should name the study.
+func Inspect(ctx context.Context, run *results.Run, arguments ...string) (*Status, error) {
+	s, err := takeSurvey(ctx, run)
+	if err != nil {
+		return nil, err
+	}
+	st := s.status()
+	if len(arguments) > 0 {
+		st.Next = s.next(st, arguments...)
+	}
+	return st, nil
+}
+
+func (s *survey) status() *Status {
+	st := &Status{Notes: []Note{}, Warnings: append([]string{}, s.run.Warnings()...)}
+	left, byCell := missing(s.run), map[string]*Tally{}
+	st.Complete, st.Cells = len(left) == 0, make([]CellStatus, len(s.run.Manifest.Cells))
+	for i, c := range s.run.Manifest.Cells {
+		tally := Tally{Planned: c.Units, Done: c.Units - left.countIn(c.ID), Missing: left.countIn(c.ID)}
+		st.Cells[i] = CellStatus{c.String(), c.Kind, c.Process, c.SampleSize, c.Model, tally}
+		byCell[c.ID] = &st.Cells[i].Tally
+		st.Planned, st.Done, st.Missing = st.Planned+tally.Planned, st.Done+tally.Done, st.Missing+tally.Missing
+	}
+	// A unit's state is that of the newest task that was given it.
+	for _, sub := range s.submissions {
+		claimed := unitSet{}
+		for i, task := range sub.Tasks {
+			units := task.within(left)
+			if len(units) == 0 {
+				continue
+			}
+			claimed.include(units)
+			counter := s.classify(st, sub, i)
+			for cell := range units {
+				for _, tally := range []*Tally{byCell[cell], &st.Tally} {
+					tally.Missing -= units.countIn(cell)
+					*counter(tally) += units.countIn(cell)
+				}
+			}
+		}
+		left = left.without(claimed)
+	}
+	if st.Unknown > 0 {
+		st.Warnings = append(st.Warnings, fmt.Sprintf("The state of submitted work is unknown: %v.", s.unknown))
+	}
+	st.Next = s.next(st, s.run.Dir)
+	return st
+}
+
+// classify notes the state of a task with unfinished units, and returns their counter.
+func (s *survey) classify(st *Status, sub *submission, index int) func(*Tally) *int {
+	queued := func(t *Tally) *int { return &t.Queued }
+	task := s.queue[taskKey{sub.Name, index}]
+	if s.unknown != nil {
+		return func(t *Tally) *int { return &t.Unknown }
+	}
+	if task.Live() && !sub.cancelled() {
+		if st.live++; task.Running() {
+			return func(t *Tally) *int { return &t.Running }
+		}
+		if task.Stuck() {
+			st.stuck++
+			task.Reason += " (waiting will not help; cancel, then change the request)"
+		}
+		if task.Reason == "None" {
+			task.Reason = "the scheduler has yet to look at it"
+		}
+		st.note("queued", task.Reason, "")
+		return queued
+	}
+	switch o := s.outcome(sub, index); {
+	case o.cutOff && s.willFollowUp(sub) && sub.Continuation < sub.Settings.MaxContinuations:
+		st.live++
+		st.note("queued", "to be continued: "+o.cause, sub.log(index))
+		return queued
+	case o.cancelled || o.finished:
+		st.awaitsFiles = st.awaitsFiles || o.finished
+		st.note("missing", o.cause, "")
+		return func(t *Tally) *int { return &t.Missing }
+	default:
+		st.note("failed", o.cause, sub.log(index))
+		return func(t *Tally) *int { return &t.Failed }
+	}
+}
+
+func (st *Status) note(state, reason, log string) {
+	if i := slices.IndexFunc(st.Notes, func(n Note) bool { return n.State == state && n.Reason == reason }); i >= 0 {
+		st.Notes[i].Tasks++
+	} else {
+		st.Notes = append(st.Notes, Note{state, reason, 1, log})
+	}
+}
+
+func (s *survey) next(st *Status, study ...string) string {
+	run := "mcrun " + text.Shell(study...)
+	switch submitted := len(s.submissions) > 0; {
+	case st.Complete:
+		return text.Shell("aggregate", s.run.Dir)
+	case !submitted && st.Done == 0 && slurm.Installed() == nil:
+		return run + " --slurm"
+	case !submitted, errors.Is(s.unknown, slurm.ErrNotInstalled):
+		return run + " --local"
+	case st.stuck > 0:
+		return text.Shell("mcrun", "cancel", s.run.Dir)
+	case st.Failed+st.Missing > 0 && st.Unknown == 0:
+		return run + " " + text.Shell(append([]string{"--slurm"}, s.submissions[0].Settings.Flags...)...)
+	default:
+		return "mcrun status " + text.Shell(study...)
+	}
+}

@@ -1,0 +1,64 @@
+package jobs
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"strconv"
+	"time"
+
+	"github.com/mcrun/mcrun/internal/experiment"
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/results"
+)
+
+// openSubmission rebuilds the plan from a submission's own copy of the study,
+// whatever has become of the study since. The plan's run has not been scanned.
+func openSubmission(dir string) (*submission, *Plan, error) {
+	sub, err := readSubmission(dir)
+	if err != nil {
+		return nil, nil, err
+	}
+	s, err := loadFrozen(dir, sub.Study, sub.Data)
+	if err != nil {
+		return nil, nil, err
+	}
+	e, err := experiment.Lay(s)
+	if err != nil {
+		return nil, nil, err
+	}
+	return sub, &Plan{s, &results.Run{Dir: sub.runDir, Manifest: e.Manifest}, e}, nil
+}
+
+// RunTask computes this array task's share of the submission in dir, less what
+// an earlier attempt saved.
+func RunTask(ctx context.Context, dir string, log io.Writer) error {
+	cpus, stamp := GrantedCPUs(), experiment.Stamp()
+	runtime.GOMAXPROCS(cpus) // the garbage collector too must stay within the grant
+	_, _ = fmt.Fprintf(log, "%s at %s on %s (%s, %s) with %s\n", logStarted,
+		time.Now().Format(time.DateTime), os.Getenv("SLURMD_NODENAME"), stamp.Processor, stamp.Kernel, text.Count(cpus, "core"))
+	sub, p, err := openSubmission(dir)
+	if err != nil {
+		return err
+	}
+	index, err := strconv.Atoi(os.Getenv("SLURM_ARRAY_TASK_ID"))
+	if err != nil || index < 0 || index >= len(sub.Tasks) {
+		return fmt.Errorf("SLURM_ARRAY_TASK_ID is %q, not a task of this array; submit with 'mcrun STUDY --slurm'", os.Getenv("SLURM_ARRAY_TASK_ID"))
+	}
+	mine := sub.Tasks[index]
+	if p.Run, err = results.ScanPart(sub.runDir, p.Run.Manifest, mine); err != nil {
+		return err
+	}
+	left := mine.within(missing(p.Run))
+	_, _ = fmt.Fprintf(log, "%d of its %d results are missing\n", left.count(), mine.count())
+	switch err = p.runShards(ctx, p.shards(left), cpus, func(Progress) {}); {
+	case err == nil:
+		_, _ = fmt.Fprintln(log, logFinished)
+	case errors.Is(err, context.Cause(ctx)):
+		_, _ = fmt.Fprintln(log, logCutOff)
+	}
+	return err
+}

@@ -1,0 +1,117 @@
+package figure
+
+import (
+	"math"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/plot"
+)
+
+// An Axis spans what its panel draws, unless it is fixed.
+type Axis struct {
+	Low, High float64
+	fixed     bool
+	Log       bool
+	ticks     []plot.Tick // chosen to suit the range if nil
+}
+
+var emptyAxis = Axis{Low: math.Inf(1), High: math.Inf(-1)}
+
+// FixedAxis spans exactly low to high.
+func FixedAxis(low, high float64) Axis { return Axis{Low: low, High: high, fixed: true} }
+
+func (a *Axis) holds(v float64) bool { return !math.IsNaN(v) && (!a.Log || v > 0 || math.IsInf(v, 0)) }
+
+// AddTick asks for a tick at v, in place of the round ones.
+func (a *Axis) AddTick(v float64) { a.ticks = append(a.ticks, tick(v)) }
+
+// Cover widens the axis to hold v.
+func (a *Axis) Cover(v float64) {
+	if !a.fixed && !math.IsInf(v, 0) {
+		a.Low, a.High = min(a.Low, v), max(a.High, v)
+	}
+}
+
+func (a Axis) configure(out *plot.Axis, mostTicks float64) {
+	if a.Low > a.High {
+		a.Low, a.High = 1, 1
+	}
+	switch pad := 0.05 * (a.High - a.Low); {
+	case a.Log:
+		factor := max(1.1, math.Pow(a.High/a.Low, 0.07))
+		a.Low, a.High, out.Scale = a.Low/factor, a.High*factor, plot.LogScale{}
+	case !(pad > 1e-12*math.Abs(a.High)):
+		pad = max(math.Abs(a.High)/10, 1e-12)
+		fallthrough
+	case !a.fixed:
+		if a.High += pad; a.Low != 0 {
+			a.Low -= pad
+		}
+	}
+	if a.ticks == nil {
+		a.ticks = a.roundTicks(mostTicks)
+	}
+	out.Min, out.Max, out.Tick.Marker, out.Padding = a.Low, a.High, plot.ConstantTicks(a.ticks), 0
+	out.Tick.Label.Font.Size, out.Tick.Length = labelSize-1.5, 3
+}
+
+// roundTicks gives ticks at round numbers. The library's own
+// choices crowd a small panel, and can leave a log axis with none.
+func (a Axis) roundTicks(most float64) []plot.Tick {
+	var values []float64
+	if decades := math.Log10(a.High / a.Low); a.Log && decades > 0.8 {
+		multiples, step := []float64{1, 2, 5}, math.Ceil(decades/4)
+		if 2.4*decades > most {
+			multiples = multiples[:1]
+		}
+		for power := math.Floor(math.Log10(a.Low)); power <= math.Log10(a.High); power += step {
+			for _, m := range multiples {
+				values = append(values, m*math.Pow(10, power))
+			}
+		}
+	} else {
+		step := math.Pow(10, math.Floor(math.Log10((a.High-a.Low)/most)))
+		for i := 0; (a.High-a.Low)/step > most; i++ {
+			step *= []float64{2, 2.5, 2}[i%3]
+		}
+		for i := range int(most) + 1 {
+			values = append(values, (math.Ceil(a.Low/step)+float64(i))*step)
+		}
+	}
+	var ticks []plot.Tick
+	for _, v := range values {
+		if a.Low <= v && v <= a.High {
+			ticks = append(ticks, tick(v))
+		}
+	}
+	return ticks
+}
+
+func tick(v float64) plot.Tick {
+	// Ten digits hide the rounding errors of a multiple of the step.
+	clean, _ := strconv.ParseFloat(strconv.FormatFloat(v+0, 'g', 10, 64), 64)
+	label := strconv.FormatFloat(clean, 'f', -1, 64)
+	if len(label) > 8 && (math.Abs(v) < 1e-4 || math.Abs(v) >= 1e7) {
+		label = strconv.FormatFloat(clean, 'e', -1, 64)
+	}
+	return plot.Tick{Value: v, Label: strings.ReplaceAll(label, "-", "−")}
+}
+
+// LogAxisAt has ticks at the values, less those that would overprint.
+func LogAxisAt(values []int) Axis {
+	a := emptyAxis
+	a.Log = true
+	reach, last := math.Log(float64(values[len(values)-1])/float64(values[0])), 0.0
+	for _, v := range values {
+		t := tick(float64(v))
+		if math.Log(t.Value/last) < reach/4.5 {
+			t.Label = ""
+		} else {
+			last = t.Value
+		}
+		a.ticks = append(a.ticks, t)
+		a.Cover(t.Value)
+	}
+	return a
+}

@@ -1,0 +1,102 @@
+// Package figure has one figure type, a grid of panels with their axes, and draws
+// it as SVG, PDF and PNG. It knows nothing of what the curves mean.
+package figure
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/mcrun/mcrun/results/report/internal/notation"
+)
+
+// A Figure is a grid of panels with one legend, as wide as a journal's text.
+type Figure struct {
+	Name, Caption  string
+	XLabel, YLabel string
+	Columns        int
+	RowHeight      float64 // in centimetres
+	Panels         []*Panel
+	Legend         []Key
+}
+
+const (
+	figureWidth = 16 * vg.Centimeter
+	labelSize   = 9
+	margin      = vg.Length(16)
+)
+
+// Formats lists what [Figure.Render] can write.
+func Formats() []string { return []string{"svg", "pdf", "png"} }
+
+// Render draws the figure in one of the [Formats].
+func (f *Figure) Render(format string) ([]byte, error) {
+	rows, legend := (len(f.Panels)+f.Columns-1)/f.Columns, f.legendLines()
+	rowHeight := vg.Length(f.RowHeight) * vg.Centimeter
+	height := vg.Length(rows)*rowHeight + margin*vg.Length(1+len(legend))
+	var canvas vg.CanvasWriterTo
+	switch format {
+	case "svg":
+		canvas = vgsvg.New(figureWidth, height)
+	case "pdf":
+		canvas = outlined{vgpdf.New(figureWidth, height)}
+	default:
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(figureWidth, height), vgimg.UseDPI(200))}
+	}
+	whole := draw.New(canvas)
+	body := draw.Crop(whole, margin, -4, margin, -margin*vg.Length(len(legend)))
+	plots := make([][]*plot.Plot, rows)
+	for i := range rows * f.Columns {
+		var p *plot.Plot
+		if i < len(f.Panels) {
+			p = f.Panels[i].plot(figureWidth/vg.Length(f.Columns), rowHeight)
+		}
+		plots[i/f.Columns] = append(plots[i/f.Columns], p)
+	}
+	areas := plot.Align(plots, draw.Tiles{Rows: rows, Cols: f.Columns, PadX: 10, PadY: margin + 7, PadTop: margin}, body)
+	for i, panel := range f.Panels {
+		p, area := plots[i/f.Columns][i%f.Columns], areas[i/f.Columns][i%f.Columns]
+		p.Draw(area)
+		data := p.DataCanvas(area)
+		drawLabel(whole, vg.Point{X: data.Center().X - labelWidth(panel.title)/2, Y: area.Max.Y + 5}, panel.title)
+	}
+	drawLabel(whole, vg.Point{X: body.Center().X - labelWidth(notation.Words(f.XLabel))/2, Y: 4}, notation.Words(f.XLabel))
+	whole.Push()
+	whole.Rotate(math.Pi / 2)
+	drawLabel(whole, vg.Point{X: body.Center().Y - labelWidth(notation.Words(f.YLabel))/2, Y: -10}, notation.Words(f.YLabel))
+	whole.Pop()
+	for i, keys := range legend {
+		drawLegend(whole, height-margin*vg.Length(i+1)+4, keys)
+	}
+	var out bytes.Buffer
+	_, err := canvas.WriteTo(&out)
+	return out.Bytes(), err
+}
+
+const (
+	gridColumns = 3
+	gridPanels  = 18 // fill a page
+	gridHeight  = 3.6
+)
+
+// Paged spreads the figure's panels over as many grids as they need.
+func (f Figure) Paged() []*Figure {
+	var pages []*Figure
+	for panels := range slices.Chunk(f.Panels, gridPanels) {
+		page := f
+		page.Panels, page.Columns, page.RowHeight = panels, gridColumns, gridHeight
+		if len(pages) > 0 {
+			page.Name, page.Caption = fmt.Sprint(f.Name, "_page", len(pages)+1), f.Caption+" (Continued.)"
+		}
+		pages = append(pages, &page)
+	}
+	return pages
+}

@@ -1,0 +1,93 @@
+package table
+
+import (
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/mcrun/mcrun/results/report/internal/notation"
+)
+
+type cellKind int
+
+const (
+	kindText cellKind = iota
+	kindSymbol
+	kindTruth
+	kindNumber
+	kindCount
+	kindPValue
+	kindPercent
+)
+
+// A Cell is a word or a figure. The zero value is blank, and so is NaN.
+type Cell struct {
+	kind  cellKind
+	text  string
+	value float64
+	aside bool
+}
+
+// Label is text, which every format escapes.
+func Label(s string) Cell { return Cell{text: s} }
+
+// Symbol is a parameter's name, which formats for people typeset.
+func Symbol(name string) Cell { return Cell{kind: kindSymbol, text: name} }
+
+// Number is a figure with decimals.
+func Number(x float64) Cell { return Cell{kind: kindNumber, value: x} }
+
+// Whole is a count that may be NaN or huge.
+func Whole(x float64) Cell { return Cell{kind: kindCount, value: x} }
+
+// PValue is shown to people as "<0.001" if it would round to zero.
+func PValue(p float64) Cell { return Cell{kind: kindPValue, value: p} }
+
+// Count is a whole number.
+func Count(n int) Cell { return Cell{kind: kindCount, value: float64(n)} }
+
+// Percent is a share, shown to people as a percentage.
+func Percent(x float64) Cell { return Cell{kind: kindPercent, value: x} }
+
+// Truth is true or false.
+func Truth(b bool) Cell { return Cell{kind: kindTruth, text: strconv.FormatBool(b)} }
+
+// Aside makes the cell belong to the figure on its left, as a standard error or a mark does.
+func (c Cell) Aside() Cell {
+	c.aside = true
+	return c
+}
+
+// isMark reports whether the cell is a word or star that belongs to the figure on its left.
+func (c Cell) isMark() bool { return c.aside && !c.numeric() }
+
+func (c Cell) numeric() bool { return c.kind >= kindNumber }
+
+// exact is a figure at full precision, for programs.
+func (c Cell) exact() string {
+	switch {
+	case math.IsNaN(c.value), math.IsInf(c.value, 0):
+		return ""
+	case c.kind == kindCount:
+		return strconv.FormatFloat(c.value, 'f', -1, 64)
+	default:
+		return strconv.FormatFloat(c.value, 'g', -1, 64)
+	}
+}
+
+// markup typesets a rounded cell with the tags that HTML and Markdown share.
+func (c Cell) markup(escape func(string) string) string {
+	switch {
+	case c.numeric():
+		return strings.NewReplacer("-", "−", "<", "&lt;").Replace(c.text)
+	case c.kind != kindSymbol:
+		return escape(c.text)
+	}
+	f, tagged := notation.Symbol(c.text), ""
+	for _, part := range [][2]string{{"i", f.Letter}, {"sub", f.Below}, {"sup", f.Above}} {
+		if part[1] != "" {
+			tagged += "<" + part[0] + ">" + part[1] + "</" + part[0] + ">"
+		}
+	}
+	return tagged + escape(f.Words)
+}

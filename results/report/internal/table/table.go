@@ -1,0 +1,98 @@
+// Package table has one table type, and renders it as text, CSV, JSON, Markdown,
+// LaTeX and HTML. It knows nothing of what the figures mean.
+package table
+
+import (
+	"slices"
+)
+
+// A Document is what a renderer takes.
+type Document struct {
+	Name     string
+	Partial  bool
+	Warnings []string
+	Tables   []*Table
+	// Sections take the place of Tables on an HTML page.
+	Sections []Section
+	// Digits is the number of decimals for people.
+	Digits int
+}
+
+// A Table is what every format renders. For people it is wide, with column
+// groups; for programs it is tidy, with one plain heading a column.
+type Table struct {
+	Title string
+	Notes []string
+	// Sparse drops a row from the panels in which it would be blank.
+	Sparse bool
+
+	columns []column
+	stubs   int // leading columns that name a row, repeated if the table is split
+	rows    []row
+}
+
+type column struct{ group, heading Cell }
+
+type row struct {
+	cells []Cell
+	gap   bool // set off from the row before
+}
+
+// New starts a table whose first columns have the given plain headings. The
+// first stubs columns name a row.
+func New(title string, stubs int, headings ...string) *Table {
+	t := &Table{Title: title, stubs: stubs}
+	for _, h := range headings {
+		t.AddColumn(Cell{}, Label(h))
+	}
+	return t
+}
+
+// AddColumn adds a column. Neighbours with one group stand under it together.
+func (t *Table) AddColumn(group, heading Cell) { t.columns = append(t.columns, column{group, heading}) }
+
+// AddRow adds a row, with a cell for each column.
+func (t *Table) AddRow(cells ...Cell) { t.AddRowAfter(false, cells...) }
+
+// Empty reports whether the table has no rows.
+func (t *Table) Empty() bool { return len(t.rows) == 0 }
+
+// AddRowAfter is AddRow, with a gap above the row if that is wanted.
+func (t *Table) AddRowAfter(gap bool, cells ...Cell) {
+	t.rows = append(t.rows, row{cells, gap && len(t.rows) > 0})
+}
+
+// leftAligned reports whether column j holds words rather than figures.
+func (t *Table) leftAligned(j int) bool {
+	for _, r := range t.rows {
+		if r.cells[j].numeric() {
+			return false
+		}
+	}
+	return true
+}
+
+// A span is a run of columns in one group, or else a column with its unheaded companion.
+type span struct {
+	group    Cell
+	from, to int
+}
+
+func (t *Table) spans() []span {
+	var spans []span
+	for j, c := range t.columns {
+		if n := len(spans); n > 0 && spans[n-1].group == c.group && (c.group.text != "" || c.heading.text == "" && j > t.stubs) {
+			spans[n-1].to++
+		} else {
+			spans = append(spans, span{c.group, j, j + 1})
+		}
+	}
+	return spans
+}
+
+func (t *Table) grouped() bool { return t.columns[len(t.columns)-1].group.text != "" }
+
+// headed reports whether any column has a heading of its own.
+func (t *Table) headed() bool {
+	return slices.ContainsFunc(t.columns, func(c column) bool { return c.heading.text != "" })
+}

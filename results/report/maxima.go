@@ -1,0 +1,48 @@
+package report
+
+import (
+	"fmt"
+
+	"github.com/mcrun/mcrun/results/report/internal/table"
+)
+
+func tidyMaxima(d *request) *table.Table {
+	t := table.New("", 0, "model", "rank", "loglik", "starts", "spike", "parameter", "estimate")
+	for _, m := range d.run.Observed.Models {
+		for _, found := range m.Maxima {
+			for _, e := range found.Estimates {
+				t.AddRow(table.Label(m.Name), table.Count(found.Rank), table.Number(found.LogLik), table.Count(found.Starts), table.Truth(found.Spike), table.Label(e.Name), table.Number(e.Value))
+			}
+		}
+	}
+	return t
+}
+
+// wideMaxima shows each model's best few, unless this table alone was asked for.
+func wideMaxima(d *request) []*table.Table {
+	t := table.New("Local maxima of the likelihood", 1, "Model", "Log-lik.", "Starts, %", "Weights", "")
+	for _, m := range fitted(d.run) {
+		for i, found := range m.Maxima {
+			if higherSpike := i > 0 && found.LogLik > m.Fit.LogLik && !m.Maxima[i-1].Spike; len(m.Maxima) == 1 || d.Table == "" && i >= 4 && !higherSpike {
+				continue
+			}
+			name, remark, weights, rest := "", "", "", 1.0
+			for _, e := range found.Estimates {
+				if block(e.Name) == "weights" {
+					weights, rest = weights+fmt.Sprintf("%.3f, ", e.Value), rest-e.Value
+				}
+			}
+			if i == 0 {
+				name, remark = m.Name, "the estimate"
+			} else if found.Spike {
+				remark = "a spike"
+			}
+			t.AddRowAfter(i == 0, table.Label(name), table.Number(found.LogLik), table.Percent(float64(found.Starts)/float64(m.Fit.Starts)),
+				table.Label(fmt.Sprintf("%s%.3f", weights, rest)), table.Label(remark))
+		}
+	}
+	if t.Empty() {
+		t.Notes = []string{"No search found more than one maximum."}
+	}
+	return []*table.Table{t}
+}

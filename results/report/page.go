@@ -1,0 +1,109 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/internal/version"
+	"github.com/mcrun/mcrun/results/report/internal/table"
+	"github.com/mcrun/mcrun/results/summary"
+)
+
+// maxPageFigures keeps the page of a large study small enough to open.
+const maxPageFigures = 60
+
+// addSections makes a page of the document: its tables, between the design and the figures.
+func addSections(d *table.Document, run *summary.Run) error {
+	d.Warnings = slices.Concat(d.Warnings, run.Manifest.Warnings)
+	drawn, figures := table.Section{Heading: "Figures"}, allFigures(run)
+	if len(figures) > maxPageFigures {
+		d.Warnings = append(d.Warnings, fmt.Sprintf("This page shows %d of %d figures. For the others, choose cells with --process or --model, or use --plots.",
+			maxPageFigures, len(figures)))
+	}
+	for _, f := range figures[:min(len(figures), maxPageFigures)] {
+		svg, err := f.Render("svg")
+		if err != nil {
+			return err
+		}
+		drawn.Figures = append(drawn.Figures, table.Figure{SVG: svg, Caption: f.Caption})
+	}
+	d.Sections = []table.Section{{Heading: "Design", Tables: []*table.Table{designTable(run)}}, {Heading: "Results", Tables: d.Tables}}
+	if len(figures) > 0 {
+		d.Sections = append(d.Sections, drawn)
+	}
+	d.Sections = append(d.Sections, table.Section{Heading: "Provenance", Tables: []*table.Table{provenanceTable(run)}})
+	return nil
+}
+
+// designTable restates the study from the manifest, one row for each of its
+// parts, or for each regime of a part.
+func designTable(run *summary.Run) *table.Table {
+	t := table.New("", 1, "Part", "Settings")
+	var parts []string
+	for _, c := range run.Chosen {
+		for _, part := range c.Parts {
+			if !slices.Contains(parts, part) {
+				parts = append(parts, part)
+			}
+		}
+	}
+	for _, part := range parts {
+		var lines []string
+		previous := "?"
+		for _, s := range run.Manifest.Definitions[part] {
+			prefix, key, nested := strings.Cut(s.Key, ".")
+			if prefix += ": "; !nested {
+				prefix, key = "", s.Key
+			}
+			if prefix == previous {
+				lines[len(lines)-1] += ", " + key + " = " + s.Value
+			} else {
+				lines, previous = append(lines, prefix+key+" = "+s.Value), prefix
+			}
+		}
+		if name, ok := strings.CutPrefix(part, "process "); ok {
+			lines = append(lines, sizesLine(run, name))
+		}
+		for i, line := range lines {
+			t.AddRowAfter(i == 0, table.Label(part), table.Label(line))
+			part = ""
+		}
+	}
+	return t
+}
+
+func sizesLine(run *summary.Run, process string) string {
+	var sizes []string
+	replications := 0
+	for _, c := range run.Chosen {
+		if c.Process == process {
+			sizes, replications = append(sizes, fmt.Sprint(c.SampleSize)), c.Units
+		}
+	}
+	return fmt.Sprintf("sample_sizes = [%s], replications = %d", strings.Join(slices.Compact(sizes), ", "), replications)
+}
+
+func studySetting(run *summary.Run, key string) string {
+	for _, s := range run.Manifest.Definitions["study"] {
+		if s.Key == key {
+			return s.Value
+		}
+	}
+	return ""
+}
+
+func provenanceTable(run *summary.Run) *table.Table {
+	t := table.New("", 1, "", "")
+	t.AddRow(table.Label("Seed"), table.Label(studySetting(run, "seed")))
+	t.AddRow(table.Label("Run created"), table.Label(run.Manifest.Created.Format(time.DateTime+" MST")))
+	t.AddRow(table.Label("Results"), table.Label(fmt.Sprintf("%s of %s", text.Thousands(run.Done), text.Thousands(run.Planned))))
+	for _, s := range run.Stamps {
+		t.AddRow(table.Label("CPU time"), table.Label(fmt.Sprintf("%s by mcrun %s (estimator version %d) on %s %s, %s kernel",
+			text.Duration(time.Duration(s.Seconds*float64(time.Second))), s.Version, s.Estimator, s.Platform, s.Processor, s.Kernel)))
+	}
+	t.AddRow(table.Label("Report"), table.Label("aggregate version "+version.String()))
+	return t
+}

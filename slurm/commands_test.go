@@ -1,0 +1,82 @@
+//go:build unix
+
+package slurm
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/mcrun/mcrun/internal/testkit"
+)
+
+// answers makes a command a script, and leaves no other on the PATH.
+func answers(t *testing.T, command, script string) {
+	path := testkit.File(t, command, "#!/bin/sh\n"+script+"\n")
+	testkit.Check(os.Chmod(path, 0o777))
+	t.Setenv("PATH", filepath.Dir(path))
+}
+
+func TestQueueKeepsOnlyLinesOfTheNamedJobs(t *testing.T) {
+	answers(t, "squeue", `printf 'CLUSTER: north\na|7|3|PENDING|ReqNodeNotAvail, a|b\nother|8|0|RUNNING|None\n  a-finish|9|N/A|RUNNING|None\n'`)
+	want := []Task{{"a", "7", 3, "PENDING", "ReqNodeNotAvail, a|b"}, {"a-finish", "9", 0, "RUNNING", "None"}}
+	if got := testkit.Must(Queue(t.Context(), "", []string{"a", "a-finish"})); !slices.Equal(got, want) {
+		t.Errorf("got %v", got)
+	}
+}
+
+func TestSubmitFindsTheJobAmongBanners(t *testing.T) {
+	for answer, want := range map[string]Job{
+		`42`:                          {"42", ""},
+		`Down in 14 days\n42;north\n`: {"42", "north"},
+		`Submitted batch job 42 on cluster south\n`: {"42", "south"},
+	} {
+		answers(t, "sbatch", "echo 'warning: 3 quotas' >&2; printf '"+answer+"'")
+		if got, err := Submit(t.Context(), Request{}); got != want || err != nil {
+			t.Errorf("%s: %v, %v", answer, got, err)
+		}
+	}
+}
+
+func TestCheckTellsRefusalsApart(t *testing.T) {
+	for message, want := range map[string]struct{ refused, tooMany bool }{
+		"error: QOSMaxSubmitJobPerUserLimit":      {true, true},
+		"Invalid job array specification":         {true, true},
+		"Invalid partition name specified":        {true, false},
+		"Requested nodes are busy":                {false, false},
+		"Socket timed out on send/recv operation": {false, false},
+	} {
+		answers(t, "sbatch", "echo '"+message+"' >&2; exit 1")
+		err := Check(t.Context(), Request{})
+		if (err != nil) != want.refused || errors.Is(err, ErrTooMany) != want.tooMany || err != nil && !strings.Contains(err.Error(), message) {
+			t.Errorf("%s: %v", message, err)
+		}
+	}
+	if _, err := Queue(t.Context(), "", nil); !errors.Is(err, ErrNotInstalled) {
+		t.Errorf("without squeue: %v", err)
+	}
+}
+
+func TestMaxArraySizeIsTheLeastLimit(t *testing.T) {
+	for script, want := range map[string]int{
+		"echo 'MaxArraySize            = 5000'":                                       5000,
+		"echo 'MaxArraySize = 5000'; echo 'SchedulerParameters = max_array_tasks=30'": 30,
+		"exit 1": 1001,
+	} {
+		answers(t, "scontrol", script)
+		testkit.Near(t, script, float64(MaxArraySize(t.Context(), "")), float64(want), 0)
+	}
+}
+
+func TestCommandsRunWithoutMisleadingVariables(t *testing.T) {
+	answers(t, "sbatch", `echo "$SBATCH_PARTITION/$SBATCH_ACCOUNT/$SLURM_CONF/$SLURM_JOB_ID"`)
+	for _, name := range []string{"SBATCH_PARTITION", "SBATCH_ACCOUNT", "SLURM_CONF", "SLURM_JOB_ID"} {
+		t.Setenv(name, "x")
+	}
+	if got := testkit.Must(run(t.Context(), "sbatch")); got != "/x/x/\n" || !slices.Contains(Ignored(), "SBATCH_PARTITION") {
+		t.Errorf("sbatch saw %q; ignored %v", got, Ignored())
+	}
+}
