@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -85,6 +86,10 @@ type Cell struct {
 	Test       string   `json:"test,omitempty"`
 	Units      int      `json:"units"`
 	Parts      []string `json:"parts"` // keys of Manifest.Definitions
+	// NullHolds says whether a test's process satisfies its null, where that is known.
+	NullHolds *bool `json:"null_holds,omitempty"`
+	// Remark is what a reader of the cell's results must know.
+	Remark string `json:"remark,omitempty"`
 }
 
 // String names the cell for people.
@@ -118,6 +123,17 @@ func (m *Manifest) Add(c Cell) {
 	m.Cells = append(m.Cells, c)
 }
 
+// Setting returns the value of a key in a part of the study, or else in the
+// study as a whole, or else "".
+func (m *Manifest) Setting(part, key string) string {
+	for _, s := range slices.Concat(m.Definitions[part], m.Definitions["study"]) {
+		if s.Key == key {
+			return s.Value
+		}
+	}
+	return ""
+}
+
 // ErrNoRun says that a folder has no manifest.
 var ErrNoRun = errors.New("there is no run here")
 
@@ -137,28 +153,25 @@ func ReadManifest(dir string) (*Manifest, error) {
 	if newer := checkFormat(path, m.FormatVersion); newer != nil {
 		return nil, newer
 	}
-	if err == nil {
-		err = m.check()
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s is damaged (%w); delete it and run the study again, which keeps every valid result", path, err)
+	if err != nil || !m.valid() {
+		return nil, fmt.Errorf("%s is damaged; delete it and run the study again, which keeps every valid result", path)
 	}
 	return &m, nil
 }
 
-// check guards readers against a manifest that was edited by hand.
-func (m *Manifest) check() error {
+// valid guards readers against a manifest that was edited by hand.
+func (m *Manifest) valid() bool {
 	if m.FormatVersion < 1 || len(m.Cells) == 0 {
-		return errors.New("it lists no study")
+		return false
 	}
 	for _, c := range m.Cells {
 		model, known := m.Models[c.Model]
 		if !c.Kind.Known() || c.Units < 1 || c.Model != "" && (!known || model.M < 1 || len(model.Classes) != model.M) ||
 			text.Printable(c.String()) != c.String() || strings.Trim(c.ID, "0123456789abcdef") != "" {
-			return fmt.Errorf("cell %q is not valid", c.ID)
+			return false
 		}
 	}
-	return nil
+	return true
 }
 
 func checkFormat(path string, version int) error {

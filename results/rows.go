@@ -93,6 +93,8 @@ const (
 	CurveVariance = "conditional_variance"
 	CurveResidual = "quantile_residual"
 	CurveLogLik   = "loglik"
+	// CurveLogLikAfter is the conditional log-likelihood of the values after the x-th.
+	CurveLogLikAfter = "loglik_after"
 )
 
 // A CurvePoint is one point of a curve. Of names the parameter or regime that it belongs to.

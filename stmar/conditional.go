@@ -105,3 +105,29 @@ func (m *Model) ConditionalMoments(y []float64) (means, variances []float64, err
 	})
 	return means, variances, err
 }
+
+// logDensities returns the terms of the conditional log-likelihood.
+func (m *Model) logDensities(y []float64) []float64 {
+	var terms []float64
+	parts := make([]float64, m.M())
+	_ = m.eachPrediction(y, func(value float64, next []prediction) { // its callers have fitted y
+		top := math.Inf(-1)
+		for i, n := range next {
+			d, e := &m.densities[i], (value-n.mean)*n.root
+			distance := n.q + e*e
+			if !d.Gaussian {
+				distance = kernel.Log1p(distance)
+			}
+			parts[i] = d.Level[1] - d.Power[1]*distance
+			top = max(top, parts[i])
+		}
+		total, heaviest := 0.0, &next[0]
+		for i := range next {
+			if total += kernel.Exp(parts[i] - top); next[i].weight > heaviest.weight {
+				heaviest = &next[i]
+			}
+		}
+		terms = append(terms, top+math.Log(total)-heaviest.logWeight+math.Log(heaviest.weight))
+	})
+	return terms
+}

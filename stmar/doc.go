@@ -23,7 +23,7 @@ import "github.com/mcrun/mcrun/stmar/internal/kernel"
 
 // EstimatorVersion changes whenever a release alters the bits of a simulated
 // path or of an estimate.
-const EstimatorVersion = 1
+const EstimatorVersion = 2
 
 // Kernel names the vector kernel in use: "avx512", "avx2" or "portable". The
 // environment variable MCRUN_KERNEL forces one; the error says that it names a

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -28,6 +29,10 @@ type Fit struct {
 	Parameters, Implied []Parameter
 	// LastAlpha is the weight that the others imply.
 	LastAlpha Parameter
+	// Scales has each regime's σ²(ν−2)/ν, as scale_m. Where ν is on its lower
+	// bound the scale keeps its standard error, while σ² and the implied
+	// variance, which that bound sets, have none.
+	Scales []Parameter
 	// Covariance is that of Parameters, or nil if the Hessian is not negative definite.
 	Covariance *mat.SymDense
 
@@ -76,7 +81,12 @@ func Estimate(ctx context.Context, y []float64, spec Spec, options Options) (*Fi
 	series, terms := kernel.NewSeries(z, spec.P, options.Likelihood == Exact), len(y)-spec.P
 	c := newChart(spec, options.NuMin, options.NuMax)
 	s := &search{climber: newClimber(newObjective(k, c, series, terms)), options: options, whole: series, wholeTerms: terms}
-	s.pooled, s.pooledValue = fitOneRegime(ctx, k, z, series, options, spec.P)
+	one := fitOneRegime(ctx, k, z, series, options, spec.P)
+	s.pooled, s.pooledValue = one.summit(), one.value
+	s.pooledScale = sync.OnceValue(func() float64 {
+		one.climb(ctx, fineTolerance, nil)
+		return one.summit().logScale
+	})
 
 	if options.Start == nil {
 		s.run(ctx, newBreeder(s.objective, rand.New(rand.NewChaCha8(options.Seed)), z, s.pooled, max(0, options.PopulationSize)))
@@ -102,8 +112,8 @@ func Estimate(ctx context.Context, y []float64, spec Spec, options Options) (*Fi
 	return fit, nil
 }
 
-// fitOneRegime climbs from the Yule–Walker estimate of the standardised series z.
-func fitOneRegime(ctx context.Context, k *kernel.Kernel, z []float64, series kernel.Series, options Options, p int) (component, float64) {
+// fitOneRegime climbs most of the way, from the Yule–Walker estimate of the standardised series z.
+func fitOneRegime(ctx context.Context, k *kernel.Kernel, z []float64, series kernel.Series, options Options, p int) *climber {
 	start := newComponents(p, 1)
 	c := &start[0]
 	gamma, variance := make([]float64, p+1), 1.0
@@ -123,8 +133,14 @@ func fitOneRegime(ctx context.Context, k *kernel.Kernel, z []float64, series ker
 	climber.pack(start, climber.x)
 	climber.begin(climber.x)
 	climber.climb(ctx, 0.5, nil)
-	climber.unpack(climber.x, start)
-	return *c, climber.value
+	return climber
+}
+
+// summit returns the first regime where the climber stands.
+func (c *climber) summit() component {
+	components := newComponents(c.spec.P, c.spec.M)
+	c.unpack(c.x, components)
+	return components[0]
 }
 
 // units relate a series to its standardised form: y = centre + spread·z.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/cmplx"
 	"slices"
 	"strings"
 	"testing"
@@ -73,7 +74,8 @@ func TestNuOnABoundHasNoStandardError(t *testing.T) {
 		fit := testkit.Must(Estimate(t.Context(), y, Spec{P: 1, M: 1}, options))
 		for _, p := range fit.Parameters {
 			isNu := p.Name == "nu_1"
-			if p.OnBound != isNu || math.IsNaN(p.StdError) != isNu || isNu && p.Value != bound || !fit.Converged {
+			withdrawn := isNu || p.Name == "sigma2_1" && bound == options.NuMin
+			if p.OnBound != isNu || math.IsNaN(p.StdError) != withdrawn || isNu && p.Value != bound || !fit.Converged {
 				t.Errorf("bound %v: %+v, converged %v", bound, p, fit.Converged)
 			}
 		}
@@ -128,5 +130,53 @@ func TestEvaluationAllocatesNothing(t *testing.T) {
 	gradient := make([]float64, len(x))
 	if n := testing.AllocsPerRun(10, func() { o.evaluate(x, gradient) }); n != 0 {
 		t.Errorf("%v allocations", n)
+	}
+}
+
+func TestNoRegularFitIsASpike(t *testing.T) {
+	testkit.Slow(t)
+	process, options, rng := testkit.Must(New(Regime{1, 0, []float64{0.5}, 1, 6})), DefaultOptions(), seeded(11)
+	options.MaxPopulations = 8
+	regular := 0
+	for i := range 3000 {
+		y, spec := process.Simulate(rng, 50+rng.IntN(40)), Spec{P: 1 + i%2, M: 2 + i%3/2}
+		fit := testkit.Must(Estimate(t.Context(), y, spec, options))
+		if fit.Spike {
+			continue
+		}
+		regular++
+		pooled := testkit.Must(Estimate(t.Context(), y, Spec{P: spec.P, M: 1}, options)).Model.Regimes()[0]
+		for _, r := range fit.Model.Regimes() {
+			// The inverse roots of an AR(2) are (φ₁ ± √(φ₁² + 4φ₂))/2.
+			phi := append(r.Phi, 0)
+			reach := cmplx.Sqrt(complex(phi[0]*phi[0]+4*phi[1], 0))
+			root := 2 / max(cmplx.Abs(complex(phi[0], 0)+reach), cmplx.Abs(complex(phi[0], 0)-reach))
+			if scale := r.Sigma2 * (1 - 2/r.Nu) / (pooled.Sigma2 * (1 - 2/pooled.Nu)); r.Alpha < 0.01 || root < 1.0015 || scale < 0.005 {
+				t.Errorf("series %d: weight %v, root %v, relative scale %v", i, r.Alpha, root, scale)
+			}
+		}
+	}
+	if regular < 2500 {
+		t.Errorf("only %d fits were regular", regular)
+	}
+}
+
+func TestTermsSumToTheLikelihood(t *testing.T) {
+	rng := seeded(12)
+	for range 50 {
+		m := randomModel(rng, 2.5)
+		y := m.Simulate(rng, 100)
+		testkit.Near(t, "sum", sum(m.logDensities(y)), testkit.Must(m.LogLikelihood(y, Conditional)), 1e-8)
+	}
+}
+
+func TestWaldOnABoundOfNuIsNearTheLikelihoodRatio(t *testing.T) {
+	y, options := testkit.Must(New(Regime{1, 0, []float64{0.5}, 1, inf})).Simulate(seeded(5), 4000), DefaultOptions()
+	for _, options.NuMax = range []float64{1e3, 1e6} {
+		null := testkit.Must(Estimate(t.Context(), y, Spec{P: 1, M: 1, Nu: []float64{10}}, options))
+		free := testkit.Must(Estimate(t.Context(), y, Spec{P: 1, M: 1}, options))
+		if c := testkit.Must(Compare(t.Context(), y, null, free, options)); !free.Parameters[3].OnBound || !(c.Wald > c.LR/2 && c.Wald < 2*c.LR) {
+			t.Errorf("bound %v: %+v, Wald %v, LR %v", options.NuMax, free.Parameters[3], c.Wald, c.LR)
+		}
 	}
 }

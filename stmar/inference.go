@@ -8,11 +8,18 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// finish refines the best summit and describes it in the series' units.
+// finish refines the best summit and describes it in the series' units. One that
+// collapses on the way is a spike after all, and gives way to the next.
 func (s *search) finish(ctx context.Context, u units, terms int) *Fit {
+	for !s.summits[0].refined && ctx.Err() == nil {
+		top := s.summits[0]
+		s.summits = s.summits[1:]
+		s.refine(ctx, top)
+		s.judge(top)
+		s.record(top)
+	}
 	best := s.summits[0]
-	covariance, converged := s.refine(ctx, best)
-	fit := &Fit{Spec: s.spec, Likelihood: s.options.Likelihood, Terms: terms, Converged: converged, Spike: best.spike, Starts: s.climbs, Agreed: best.climbs}
+	fit := &Fit{Spec: s.spec, Likelihood: s.options.Likelihood, Terms: terms, Converged: best.converged, Spike: best.spike, Starts: s.climbs, Agreed: best.climbs}
 	for _, found := range s.summits {
 		fit.SpikeSetAside = fit.SpikeSetAside || found.spike && !best.spike && found.value > best.value
 		fit.Maxima = append(fit.Maxima, Maximum{
@@ -21,13 +28,15 @@ func (s *search) finish(ctx context.Context, u units, terms int) *Fit {
 		})
 	}
 	fit.Model, fit.LogLik = fit.Maxima[0].Model, fit.Maxima[0].LogLik
-	s.describe(fit, best.x, u, covariance)
+	s.describe(fit, best.x, u, best.covariance)
 	return fit
 }
 
-// refine moves the summit to the very top, and returns the inverse of minus
+// refine moves the summit to the very top. Its covariance is the inverse of minus
 // the Hessian there, or nil if that is not positive definite.
-func (s *search) refine(ctx context.Context, top *summit) (covariance *mat.SymDense, converged bool) {
+func (s *search) refine(ctx context.Context, top *summit) {
+	var covariance *mat.SymDense
+	var converged bool
 	s.resume(top.x, top.inverse, 1)
 	for range 3 {
 		converged = s.climb(ctx, fineTolerance, nil)
@@ -51,7 +60,7 @@ func (s *search) refine(ctx context.Context, top *summit) (covariance *mat.SymDe
 	if value := s.evaluate(s.x, nil); value > top.value-sameHeight {
 		top.x, top.value = slices.Clone(s.x), value
 	}
-	return covariance, converged
+	top.refined, top.converged, top.covariance = true, converged, covariance
 }
 
 // inverseHessian differences the analytic gradient, in steps of a small
@@ -75,12 +84,7 @@ func (c *climber) inverseHessian(ctx context.Context) *mat.SymDense {
 			negative.SetSym(i, j, slope)
 		}
 	}
-	var cholesky mat.Cholesky
-	var inverse mat.SymDense
-	if !cholesky.Factorize(negative) || cholesky.InverseTo(&inverse) != nil {
-		return nil
-	}
-	return &inverse
+	return invert(negative)
 }
 
 // snapToBounds puts a ν that is all but on a bound exactly on it.
@@ -112,65 +116,4 @@ func (c *chart) modelAt(x []float64, u units) *Model {
 	}
 	m.prepare()
 	return m
-}
-
-// describe fills in the fit's parameters, with standard errors by the delta
-// method: their covariance is J·C·J′, for the covariance C of the coordinates.
-func (c *chart) describe(fit *Fit, x []float64, u units, covariance *mat.SymDense) {
-	entries := c.spec.entries()
-	var all []Parameter
-	for _, e := range entries {
-		value := *e.in(fit.Model.regimes)
-		onBound := e.field == fieldNu && (value == c.nuMin || value == c.nuMax)
-		all = append(all, Parameter{Name: e.name(), Value: value, StdError: math.NaN(), OnBound: onBound})
-	}
-	for i, value := range implied(fit.Model.components) {
-		all = append(all, Parameter{Name: ImpliedNames()[i], Value: value, StdError: math.NaN()})
-	}
-	free := len(entries) - 1
-	if covariance != nil {
-		jacobian := c.jacobian(x, u, entries, len(all))
-		var half, product mat.Dense
-		half.Mul(jacobian, covariance)
-		product.Mul(&half, jacobian.T())
-		for i := range all {
-			if variance := product.At(i, i); !all[i].OnBound && variance > 0 {
-				all[i].StdError = math.Sqrt(variance)
-			}
-		}
-		fit.Covariance = mat.NewSymDense(free, nil)
-		for i := range free {
-			for j := i; j < free; j++ {
-				fit.Covariance.SetSym(i, j, product.At(i, j))
-			}
-		}
-	}
-	fit.Parameters, fit.LastAlpha, fit.Implied = all[:free:free], all[free], all[free+1:]
-}
-
-// jacobian differentiates the entries, then the implied moments, with respect
-// to the coordinates.
-func (c *chart) jacobian(x []float64, u units, entries []entry, rows int) *mat.Dense {
-	components, regimes := newComponents(c.spec.P, c.spec.M), make([]Regime, c.spec.M)
-	c.unpack(x, components)
-	order, jacobian, moved := c.spec.reportingOrder(components), mat.NewDense(rows, c.size, nil), slices.Clone(x)
-	for j := range x {
-		for _, step := range []float64{-1e-5, 1e-5} {
-			moved[j] = x[j] + step
-			c.unpack(moved, components)
-			u.restore(components)
-			for m, from := range order {
-				regimes[m] = components[from].regime()
-			}
-			add := func(i int, value float64) { jacobian.Set(i, j, jacobian.At(i, j)+value/(2*step)) }
-			for i, e := range entries {
-				add(i, *e.in(regimes))
-			}
-			for i, value := range implied(components) {
-				add(len(entries)+i, value)
-			}
-		}
-		moved[j] = x[j]
-	}
-	return jacobian
 }

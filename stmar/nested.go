@@ -22,7 +22,8 @@ func (s Spec) CheckTest(alternative Spec) error {
 			"are not identified under the null; compare the models by information criteria instead")
 	case s.P != alternative.P:
 		return fmt.Errorf("models of orders p = %d and %d are not nested, because all p lags enter the mixing weights and the variances; "+
-			"give both p = %d, and restrict the null's coefficients with orders", s.P, alternative.P, max(s.P, alternative.P))
+			"give both p = %[3]d, and restrict the null's coefficients with orders. That tests whether the last lags enter the regimes' means; "+
+			"its null is not the model of p = %[4]d, so for such a process it is false", s.P, alternative.P, max(s.P, alternative.P), min(s.P, alternative.P))
 	case s.gaussians() > alternative.gaussians():
 		return errors.New("a test of nu = inf (a Gaussian regime) has no chi-squared limit, because that value is on the " +
 			"boundary of the parameter space; compare the models by information criteria instead")
@@ -35,6 +36,10 @@ func (s Spec) CheckTest(alternative Spec) error {
 		return errors.New("the two models are the same; restrict the null with orders, common_ar or nu")
 	}
 	return nil
+}
+
+func (s Spec) freeNus() int {
+	return s.M - len(slices.DeleteFunc(slices.Clone(s.Nu), func(nu float64) bool { return nu == 0 }))
 }
 
 func (s Spec) gaussians() int {
@@ -53,7 +58,7 @@ type Comparison struct {
 	// LR is twice the gain in log-likelihood. It is negative only if no regular
 	// maximum of the alternative was found that is as high as the null's.
 	LR float64
-	// Wald is NaN if the alternative has no standard errors for what is tested.
+	// Wald is NaN only if the alternative's information is singular.
 	// Where the restrictions could fall on different regimes of the alternative,
 	// it is the least over those choices, as the likelihood ratio is.
 	Wald float64
@@ -81,8 +86,9 @@ func Compare(ctx context.Context, y []float64, null, alternative *Fit, options O
 		DF: alternative.Spec.NumParameters() - null.Spec.NumParameters(), LR: 2 * (alternative.LogLik - null.LogLik),
 		Wald: math.NaN(), Alternative: alternative,
 	}
+	covariance := alternative.testCovariance(ctx, y, null.Spec.freeNus() < alternative.Spec.freeNus())
 	null.Spec.eachPlacement(alternative.Spec, nil, func(placed []int) {
-		if w := wald(alternative, null.Spec, placed); w < c.Wald || math.IsNaN(c.Wald) {
+		if w := wald(alternative, covariance, null.Spec, placed); w < c.Wald || math.IsNaN(c.Wald) {
 			c.Wald = w
 		}
 	})
@@ -107,8 +113,8 @@ func (s Spec) eachPlacement(wider Spec, placed []int, visit func([]int)) {
 
 // wald is d′(RVR′)⁻¹d, for the restrictions d(θ) = 0 that the null puts on the
 // fit, and their derivatives R.
-func wald(fit *Fit, null Spec, placed []int) float64 {
-	if fit.Covariance == nil {
+func wald(fit *Fit, covariance *mat.SymDense, null Spec, placed []int) float64 {
+	if covariance == nil {
 		return math.NaN()
 	}
 	entries, n := fit.Spec.entries(), len(fit.Parameters)
@@ -117,9 +123,6 @@ func wald(fit *Fit, null Spec, placed []int) float64 {
 		row, distance, own := make([]float64, n), fit.Parameters[i].Value, placed[e.regime]
 		switch row[i] = 1; {
 		case e.field == fieldNu && null.fixedNu(own) != 0:
-			if fit.Parameters[i].OnBound {
-				return math.NaN()
-			}
 			// The estimate of 1/ν is much closer to normal than that of ν.
 			row[i], distance = -1/(distance*distance), 1/distance-1/null.fixedNu(own)
 		case e.field != fieldPhi, fit.Spec.CommonAR && e.regime > 0:
@@ -136,7 +139,7 @@ func wald(fit *Fit, null Spec, placed []int) float64 {
 	r, d := mat.NewDense(len(distances), n, rows), mat.NewVecDense(len(distances), distances)
 	var variance mat.Dense
 	var solved mat.VecDense
-	variance.Product(r, fit.Covariance, r.T())
+	variance.Product(r, covariance, r.T())
 	if solved.SolveVec(&variance, d) != nil {
 		return math.NaN()
 	}

@@ -19,6 +19,8 @@ type chart struct {
 	places       []places
 	size         int
 	nuMin, nuMax float64
+	// open makes 1/ν itself the coordinate, to see the curvature across a bound.
+	open bool
 }
 
 // places says where a regime's coordinates are. Its order's worth of partial
@@ -69,7 +71,9 @@ func (c *chart) unpack(x []float64, components []component) bool {
 			inside = inside && math.Abs(v) <= maxAtanh
 		}
 		out.levinson()
-		if at.nu != fixed {
+		if at.nu != fixed && c.open {
+			out.nu = 1 / x[at.nu]
+		} else if at.nu != fixed {
 			sine := math.Sin(x[at.nu])
 			out.nu = 1 / (1/c.nuMax + c.nuSpan()*sine*sine)
 		}
@@ -95,7 +99,9 @@ func (c *chart) pack(components []component, x []float64) {
 		for k, r := range in.r[:at.order] {
 			x[at.r+k] = max(-maxAtanh, min(maxAtanh, math.Atanh(r)))
 		}
-		if at.nu != fixed {
+		if at.nu != fixed && c.open {
+			x[at.nu] = 1 / in.nu
+		} else if at.nu != fixed {
 			x[at.nu] = c.angle(in.nu)
 		}
 		if at.weight != fixed {
@@ -169,7 +175,10 @@ func (o *objective) chainRule(x, gradient []float64) {
 			gradient[at.r+k] += s.r[k] * (1 - r) * (1 + r)
 		}
 		if at.nu != fixed {
-			gradient[at.nu] = -s.nu * c.nu * c.nu * o.nuSpan() * math.Sin(2*x[at.nu])
+			gradient[at.nu] = -s.nu * c.nu * c.nu
+			if !o.open {
+				gradient[at.nu] *= o.nuSpan() * math.Sin(2*x[at.nu])
+			}
 		}
 		if at.weight != fixed {
 			gradient[at.weight] = s.logAlpha - net*kernel.Exp(c.logAlpha)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/stmar/internal/kernel"
+	"gonum.org/v1/gonum/mat"
 )
 
 const (
@@ -28,6 +29,9 @@ type summit struct {
 	value      float64
 	spike      bool
 	climbs     int
+	// The rest is known once it is refined.
+	refined, converged bool
+	covariance         *mat.SymDense
 }
 
 // A search collects local maxima.
@@ -36,9 +40,10 @@ type search struct {
 	options     Options
 	whole       kernel.Series
 	wholeTerms  int
-	pooled      component // the one-regime fit
+	pooled      component // the one-regime fit, roughly
 	pooledValue float64
-	summits     []*summit // regular ones first, each kind from the highest
+	pooledScale func() float64 // its log scale, precisely
+	summits     []*summit      // regular ones first, each kind from the highest
 	climbs      int
 	expected    int // summits that the first climb and its swaps found
 }
@@ -147,8 +152,7 @@ func (s *search) finishClimb(ctx context.Context) {
 		joined.climbs++
 	} else if !math.IsInf(s.value, -1) {
 		found := &summit{x: slices.Clone(s.x), components: newComponents(s.spec.P, s.spec.M), inverse: slices.Clone(s.inverse), value: s.value, climbs: 1}
-		s.unpack(s.x, found.components)
-		found.spike = slices.ContainsFunc(found.components, s.isSpike)
+		s.judge(found)
 		s.record(found)
 	}
 }
@@ -206,7 +210,7 @@ func (s *search) record(found *summit) {
 	switch {
 	case i < 0:
 		s.summits = append(s.summits, found)
-	case found.value > s.summits[i].value:
+	case found.refined || found.value > s.summits[i].value && !s.summits[i].refined:
 		found.climbs += s.summits[i].climbs
 		s.summits[i] = found
 	default:
@@ -221,10 +225,4 @@ func (s *search) record(found *summit) {
 		}
 		return -1
 	})
-}
-
-func (s *search) isSpike(c component) bool {
-	return c.logAlpha < math.Log(s.options.SpikeAlpha) ||
-		c.logScale < s.pooled.logScale+math.Log(s.options.SpikeScale) ||
-		!c.rootsBeyond(s.options.SpikeRoot)
 }

@@ -102,7 +102,13 @@ func (s Spec) MinTerms() int { return 2 * s.NumParameters() }
 // A model of another order p is a different process even if its last
 // coefficients are zero, because all p lags enter the mixing weights and the
 // variances. A single Gaussian regime, which has neither, is the exception.
-func (s Spec) Arrange(m *Model) (*Model, bool) {
+func (s Spec) Arrange(m *Model) (*Model, bool) { return s.arrange(m, false) }
+
+// ArrangeLimit is [Spec.Arrange], but it also lets a Gaussian regime take the
+// place of one whose ν is estimated, of which it is the limit.
+func (s Spec) ArrangeLimit(m *Model) (*Model, bool) { return s.arrange(m, true) }
+
+func (s Spec) arrange(m *Model, limit bool) (*Model, bool) {
 	if s.Validate() != nil || m.M() != s.M {
 		return nil, false
 	}
@@ -117,6 +123,9 @@ func (s Spec) Arrange(m *Model) (*Model, bool) {
 	heaviest := byFallingWeight(m.components)
 	order, found := firstAssignment(s.M, func(place, rank int) bool {
 		r := m.regimes[heaviest[rank]]
+		if limit && s.fixedNu(place) == 0 {
+			r.Nu = 0
+		}
 		return s.admits(place, lastLag(r.Phi), r.Nu) && (!s.CommonAR || slices.Equal(r.Phi, m.regimes[0].Phi))
 	})
 	if !found {

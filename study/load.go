@@ -1,7 +1,6 @@
 package study
 
 import (
-	"errors"
 	"fmt"
 	"path/filepath"
 	"strings"
@@ -58,20 +57,6 @@ func LoadFrozen(path string, frozen *Data) (*Study, error) {
 		return nil, err
 	}
 	return s, nil
-}
-
-func syntaxError(path, source string, err error) error {
-	parse, ok := errors.AsType[toml.ParseError](err)
-	if !ok {
-		return fmt.Errorf("%s: %w", path, err)
-	}
-	lines := strings.Split(source, "\n")
-	line := strings.TrimSpace(lines[max(0, min(len(lines), parse.Position.Line)-1)])
-	remedy := `write key = value, with text in "quotes", lists in [brackets] and numbers like 0.5`
-	if strings.ContainsAny(line, "“”‘’−–\u00a0") {
-		remedy = "the line has typographic quotes, dashes or spaces; retype them in a plain text editor"
-	}
-	return fmt.Errorf("%s:%d: not valid TOML: %.200s\n    %.100s\n  %s", path, parse.Position.Line, parse.Message, line, remedy)
 }
 
 func read(root *table, frozen *Data) *Study {

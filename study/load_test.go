@@ -158,3 +158,38 @@ func FuzzLoad(f *testing.F) {
 		}
 	})
 }
+
+func TestRemediesGoByMeaning(t *testing.T) {
+	for want, source := range map[string]string{
+		`mu: unknown key; did you mean "mean"?`: edited("phi0 = -1.5", "mu = -10"),
+		`df: unknown key; did you mean "nu"?`:   edited("nu = 4", "df = 4"),
+		"set gaussian to M":                     clean + "[[model]]\np = 1\nM = 2\nfamily = 'GMAR'",
+		"a list is not allowed here":            clean + "[estimation]\nlikelihood = ['exact', 'conditional']",
+		"give one value, a number":              edited("nu = 4", "nu = [4, 8]"),
+		"move it to [slurm]":                    clean + "partition = 'main'",
+		"move it to [forecast]":                 "horizons = 1\n" + clean,
+		"move it to the top of the file":        clean + "seed = 1",
+		"move it to a regime's":                 clean + "sigma2 = 1",
+		"write infinity as inf":                 edited("nu = 4", "nu = Inf"),
+		"true or false, in lower case":          clean + "[[model]]\ncommon_ar = TRUE",
+		"there are no ranges":                   clean + "[[model]]\np = 1:4",
+		"a list in square brackets":             edited("[500]", "c(500, 1000)"),
+		"in place of <-":                        edited("seed =", "seed <-"),
+		"Windows path in single quotes":         "[data]\nfile = \"C:\\Users\\me\\y.csv\"",
+		"each side of the decimal point":        edited("0.55", ".55"),
+		"phi0 gives the mean already":           edited("phi0 = -1.5", "phi0 = -1.5, mean = 1"),
+	} {
+		wantErrors(t, source, want)
+	}
+}
+
+func TestAProcessThatIsASpikeIsWarnedOf(t *testing.T) {
+	for key, source := range map[string]string{
+		"spike_alpha = 0.0005": edited("0.55", "0.995", "0.45", "0.005"), "spike_root = 1": edited("0.85", "0.999"), "spike_scale = ": edited("0.55", "0.9", "0.45", "0.1", "0.30", "0.0003"),
+	} {
+		_, remedy, found := strings.Cut(strings.Join(mustLoad(t, source).Warnings, ""), ", as ")
+		if after := mustLoad(t, source+"[estimation]\n"+remedy).Warnings; !found || !strings.HasPrefix(remedy, key) || after != nil {
+			t.Errorf("%s: the remedy %q leaves %q", key, remedy, after)
+		}
+	}
+}

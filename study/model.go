@@ -1,9 +1,11 @@
 package study
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/stmar"
@@ -32,7 +34,7 @@ func readModel(t *table, observed bool) []*Model {
 	defer t.finish()
 	given, family := "", string(StMAR)
 	optional(t, "name", &given, name)
-	optional(t, "family", &family, oneOf(string(StMAR), string(AR), string(HAR)))
+	optional(t, "family", &family, familyName)
 	var models []*Model
 	if Family(family) == StMAR {
 		models = readStMAR(t)
@@ -98,4 +100,16 @@ func readStMAR(t *table) []*Model {
 		}
 	}
 	return models
+}
+
+// familyName knows that other packages have families for what is a restriction here.
+func familyName(v value) (string, error) {
+	s, err := oneOf(string(StMAR), string(AR), string(HAR))(v)
+	switch strings.ReplaceAll(s, "-", "") {
+	case "gmar", "gaussian", "normal":
+		err = errors.New("a GMAR model is a StMAR whose regimes are all Gaussian; in place of family, set gaussian to M")
+	case "gstmar":
+		err = errors.New("a G-StMAR model is a StMAR with some Gaussian regimes; in place of family, set gaussian to their number")
+	}
+	return s, err
 }

@@ -17,6 +17,8 @@ type file struct {
 	guessed  bool // its encoding
 	problems []problem
 	warnings []string
+	// homes has the keys of each kind of section. A file without a path only fills it.
+	homes map[string][]string
 }
 
 type problem struct {

@@ -90,9 +90,23 @@ func readProcess(t *table, defaultName string, options stmar.Options) *Process {
 				r.Nu, options.NuMin, options.NuMax))
 		}
 	}
+	warnOfSpike(t, p.Model, options)
 	if tied {
 		t.warn("regimes", "equal weights make the order of the regimes arbitrary, so the tables will mix them up; use aggregate --relabel")
 	}
 	p.own = &Model{Name: defaultModelName(spec), Family: StMAR, Spec: spec}
 	return p
+}
+
+func warnOfSpike(t *table, m *stmar.Model, options stmar.Options) {
+	admitting := options.Admitting(m)
+	warn := func(what, key string, now, needed float64) {
+		if needed < now {
+			t.warn("regimes", fmt.Sprintf("a regime is so %s that the process is itself a spike by %s = %v, so the search will set the right maximum aside; "+
+				"lower it in [estimation], as %[2]s = %.1[4]g", what, key, now, needed))
+		}
+	}
+	warn("light", "spike_alpha", options.SpikeAlpha, admitting.SpikeAlpha)
+	warn("near a unit root", "spike_root", options.SpikeRoot, admitting.SpikeRoot)
+	warn("narrow", "spike_scale", options.SpikeScale, admitting.SpikeScale)
 }

@@ -36,8 +36,8 @@ func readRegimes(parent *table, key string) (*stmar.Model, []int) {
 			parent.fail(key, fmt.Sprintf("the weights alpha sum to %.10g without the last regime; leave some weight for it", 1-rest))
 			weighed = false
 		}
-		required(t, "phi0", "0", &r.Phi0, number)
 		required(t, "phi", "[0.5]", &r.Phi, list(maxOrder, number))
+		readIntercept(t, &r)
 		required(t, "sigma2", "1", &r.Sigma2, number)
 		required(t, "nu", "5", &r.Nu, number)
 		t.finish()
@@ -67,6 +67,23 @@ func readRegimes(parent *table, key string) (*stmar.Model, []int) {
 	}
 	model, _ := stmar.New(regimes...) // nil only if a number was missing, which is reported
 	return model, orders
+}
+
+// readIntercept takes phi0, or the regime's mean μ: φ₀ = μ(1 − Σφ).
+func readIntercept(t *table, r *stmar.Regime) {
+	if !t.has("mean") {
+		required(t, "phi0", "0, or give the regime's mean", &r.Phi0, number)
+		return
+	}
+	if t.has("phi0") {
+		t.fail("mean", "phi0 gives the mean already; remove one of them")
+	}
+	optional(t, "mean", &r.Phi0, numberIf("within ±1e100", func(x float64) bool { return math.Abs(x) <= 1e100 }))
+	persistence := 0.0
+	for _, phi := range r.Phi {
+		persistence += phi
+	}
+	r.Phi0 *= 1 - persistence
 }
 
 // roundWeight makes a computed last weight the number that the user would have

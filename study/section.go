@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/mcrun/mcrun/internal/text"
@@ -102,19 +103,22 @@ func (t *table) sections(key string) []*table {
 	return tables
 }
 
-var topKeys = []string{"name", "seed", "replications", "sample_sizes", "batch_size"}
-
 // finish reports unknown keys, and the missing ones that no misspelling explains.
 func (t *table) finish() {
+	if t.file.homes != nil && t.file.path == "" {
+		t.file.homes[t.home()] = append(t.file.homes[t.home()], t.known...)
+		return
+	}
 	for _, key := range slices.Sorted(maps.Keys(t.values)) {
-		switch {
-		case slices.Contains(t.known, key):
-		case t.path != "" && slices.Contains(topKeys, key):
-			t.fail(key, "unknown key here; move it to the top of the file, above the first [section]")
-		default:
-			t.fail(key, "unknown key; "+text.Choices(key, t.known))
-			delete(t.missing, text.Nearest(key, t.known))
+		if slices.Contains(t.known, key) {
+			continue
 		}
+		if homes := t.file.homesOf(key, t.home()); homes != nil && text.Meant(key, t.known) == "" {
+			t.fail(key, "unknown key here; move it to "+strings.Join(homes, ", or to "))
+			continue
+		}
+		t.fail(key, "unknown key; "+text.Choices(key, t.known))
+		delete(t.missing, strings.Replace(text.Nearest(key, t.known), "mean", "phi0", 1))
 	}
 	for _, key := range slices.Sorted(maps.Keys(t.missing)) {
 		t.fail(key, "missing; add for example "+t.missing[key])

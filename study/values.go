@@ -96,9 +96,19 @@ func number(v value) (float64, error) {
 		if x, err := strconv.ParseFloat(v, 64); err == nil && math.IsInf(x, 0) {
 			return x, nil
 		}
-		return 0, fmt.Errorf("%s is text; write a number without quotes, such as 0.5", show(v))
+	}
+	return 0, wrongType(v, "a number")
+}
+
+// wrongType gives the remedy for a value that is not of the wanted sort.
+func wrongType(v value, wanted string) error {
+	switch v := v.(type) {
+	case []value:
+		return fmt.Errorf("a list is not allowed here; give one value, %s, without brackets", wanted)
+	case string:
+		return fmt.Errorf("%s is text; write %s without quotes", show(v), wanted)
 	default:
-		return 0, fmt.Errorf("%s is not a number; write one, such as 0.5", show(v))
+		return fmt.Errorf("%s is not %s; write that in its place", show(v), wanted)
 	}
 }
 
@@ -122,13 +132,13 @@ func integer(v value) (int64, error) {
 			return int64(v), nil
 		}
 	}
-	return 0, fmt.Errorf("%s is not a whole number in range; write one without quotes, such as 100", show(v))
+	return 0, wrongType(v, "a whole number")
 }
 
 func count(least, most int) parser[int] {
 	return func(v value) (int, error) {
 		n, err := integer(v)
-		if _, isText := v.(string); isText {
+		if _, isNumber := v.(float64); err != nil && !isNumber {
 			return 0, err
 		}
 		if err != nil || n < int64(least) || n > int64(most) {
@@ -141,17 +151,20 @@ func count(least, most int) parser[int] {
 func boolean(v value) (bool, error) {
 	b, ok := v.(bool)
 	if !ok {
-		return false, fmt.Errorf("%s is neither true nor false; write one of those, without quotes", show(v))
+		return false, wrongType(v, "true or false")
 	}
 	return b, nil
 }
 
 func anyText(v value) (string, error) {
-	s, ok := v.(string)
-	if !ok {
+	switch v := v.(type) {
+	case string:
+		return v, nil
+	case []value, map[string]value, []map[string]value:
+		return "", wrongType(v, "a text")
+	default:
 		return "", fmt.Errorf(`%s is not text; put it in "quotes"`, show(v))
 	}
-	return s, nil
 }
 
 // line is one line of printable text.
@@ -164,7 +177,7 @@ func line(v value) (string, error) {
 	case s == "":
 		return "", errors.New("is empty; write something, or leave the key out")
 	case text.Printable(s) != s || strings.ContainsAny(s, "\n\t"):
-		return "", fmt.Errorf(`%s has a control character; remove it (to keep a backslash, use 'single quotes')`, show(s))
+		return "", fmt.Errorf(`%s has a control character; remove it (write a Windows path in 'single quotes', which keep a backslash)`, show(s))
 	}
 	return s, nil
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mcrun/mcrun/cmd/internal/cli"
-	"github.com/mcrun/mcrun/internal/atomicfile"
 	"github.com/mcrun/mcrun/results/report"
 	"github.com/mcrun/mcrun/results/summary"
 )
@@ -72,14 +71,14 @@ func (f *flags) run(arg string) error {
 		}
 	}
 	if f.export != "" {
-		if err := run.Export(f.export, cells); err != nil {
+		if err := cli.Replace(f.export, func() error { return run.Export(f.export, cells) }); err != nil {
 			return err
 		}
 		cli.Say("Wrote the estimates, as they are stored, to %s.", f.export)
 	}
 	if f.plots != "" {
 		err := report.Plots(s, f.plotFormat, func(name string, content []byte) error {
-			return atomicfile.Write(filepath.Join(f.plots, name), content)
+			return cli.Save(filepath.Join(f.plots, name), content)
 		})
 		if err != nil {
 			return err
@@ -88,7 +87,7 @@ func (f *flags) run(arg string) error {
 	}
 	if f.output == "" {
 		err = cli.Print(content)
-	} else if err = atomicfile.Write(f.output, []byte(content)); err == nil {
+	} else if err = cli.Save(f.output, []byte(content)); err == nil {
 		cli.Say("Wrote %s.", f.output)
 	}
 	if err == nil && f.strict && s.Partial() {

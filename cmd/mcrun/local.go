@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/mcrun/mcrun/cmd/internal/cli"
-	"github.com/mcrun/mcrun/internal/atomicfile"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/jobs"
 	"github.com/mcrun/mcrun/results"
@@ -22,7 +21,8 @@ func prepare(plan *jobs.Plan) error {
 	}
 	if plan.Shards() > 0 {
 		for _, file := range tableFiles {
-			_ = os.Remove(filepath.Join(plan.Run.Dir, file.name)) // those of an earlier, smaller study, if any
+			path := filepath.Join(plan.Run.Dir, file.name)
+			_ = cli.Replace(path, func() error { return os.Remove(path) }) // those of an earlier, smaller study, if any
 		}
 	}
 	return err
@@ -68,7 +68,7 @@ func printTables(run *results.Run) error {
 		options.Format = file.format
 		content, err := report.Render(s, options)
 		if err == nil && !s.Partial() {
-			err = atomicfile.Write(filepath.Join(run.Dir, file.name), []byte(content))
+			err = cli.Save(filepath.Join(run.Dir, file.name), []byte(content))
 		}
 		if err == nil && file.format == "text" {
 			err = cli.Print(content)

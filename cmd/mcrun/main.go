@@ -37,8 +37,9 @@ Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input, 128 + signal 
   mcrun study.toml --slurm    submit it to the cluster
   mcrun status study.toml     see how far it is
   aggregate runs/study        print the tables again, in any format`,
-		Args: oneStudy,
-		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
+		Args:        oneStudy,
+		Annotations: map[string]string{cli.UsualFlags: " --local"},
+		RunE:        func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
 	}
 	root.PersistentFlags().StringVar(&flags.out, "out", "", "the run directory, `DIR` (default runs/NAME)")
 	root.Flags().BoolVar(&flags.local, "local", false, "run what is missing on this machine, then print the tables")
@@ -60,9 +61,12 @@ func oneStudy(cmd *cobra.Command, args []string) error {
 	if len(args) > 0 {
 		var commands []string
 		for _, c := range cmd.Commands() {
-			commands = append(commands, c.Name())
+			if !c.Hidden {
+				commands = append(commands, c.Name())
+			}
 		}
-		if _, err := os.Stat(args[0]); err != nil && text.Nearest(args[0], commands) != "" {
+		_, notFile := os.Stat(args[0])
+		if _, notStem := os.Stat(args[0] + ".toml"); notFile != nil && notStem != nil && text.Nearest(args[0], commands) != "" {
 			return cli.BadInputf("%s is neither a file nor a command; did you mean 'mcrun %s'?", args[0], text.Nearest(args[0], commands))
 		}
 	}

@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mcrun/mcrun/cmd/internal/cli"
-	"github.com/mcrun/mcrun/internal/atomicfile"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/jobs"
 	"github.com/mcrun/mcrun/results"
@@ -86,7 +85,7 @@ func (f *replayFlags) run(dir string) error {
 	for _, y := range longest {
 		content = fmt.Appendln(content, y)
 	}
-	return atomicfile.Write(f.series, content)
+	return cli.Save(f.series, content)
 }
 
 func replayText(r *jobs.Replication, stored float64) string {

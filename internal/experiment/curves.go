@@ -51,6 +51,11 @@ func curveRows(_ context.Context, r *Replication, _ int) (*results.Table, error)
 			add(results.CurveLogLik, p.Name, values[k], logLik)
 		}
 	}
+	for x, tail := m.P(), r.likelihoodModel(); x <= maxOrder && x < len(y); x++ {
+		if logLik, err := tail.LogLikelihood(y[x-m.P():], stmar.Conditional); err == nil {
+			add(results.CurveLogLikAfter, "", float64(x), logLik)
+		}
+	}
 	low, span := slices.Min(y), slices.Max(y)-slices.Min(y)
 	for i := range 201 {
 		x := low + span*(1.1*float64(i)/200-0.05)
@@ -70,4 +75,22 @@ func around(p stmar.Parameter) []float64 {
 		values[k] = p.Value + reach*float64(k-20)/20
 	}
 	return values
+}
+
+// maxOrder is the largest p that a rival model can have.
+const maxOrder = 50
+
+// likelihoodModel is the model that the fit's log-likelihood belongs to. A
+// regression's has the variance RSS/T, not the unbiased one.
+func (r *Replication) likelihoodModel() *stmar.Model {
+	if r.model.Family == study.StMAR {
+		return r.Fit.Model
+	}
+	regime := r.Fit.Model.Regimes()[0]
+	regime.Sigma2 *= 1 - float64(len(r.Fit.Parameters)-1)/float64(r.Fit.Terms)
+	m, err := stmar.New(regime)
+	if err != nil {
+		return r.Fit.Model
+	}
+	return m
 }

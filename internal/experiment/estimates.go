@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
@@ -45,6 +46,9 @@ func (r *Replication) rows() []results.Estimate {
 	var parameters []stmar.Parameter
 	if fit := r.Fit; fit != nil {
 		parameters = slices.Concat(fit.Parameters, fit.Implied)
+		if r.process == "" { // a simulation's fits must all have the same rows
+			parameters = append(parameters, boundScales(fit)...)
+		}
 		row.LogLik, row.AIC, row.HQC, row.BIC = fit.LogLik, r.criteria.AIC, r.criteria.HQC, r.criteria.BIC
 		row.Status, row.Converged, row.SpikeSetAside = status(fit), fit.Converged, fit.SpikeSetAside
 		row.Starts, row.StartsAgreed, row.LastAlphaStdError = fit.Starts, fit.Agreed, fit.LastAlpha.StdError
@@ -63,4 +67,13 @@ func (r *Replication) rows() []results.Estimate {
 		rows[i] = row
 	}
 	return rows
+}
+
+// boundScales are the scales of the regimes whose σ² has lost its standard error to a bound of ν.
+func boundScales(fit *stmar.Fit) []stmar.Parameter {
+	return slices.DeleteFunc(slices.Clone(fit.Scales), func(scale stmar.Parameter) bool {
+		return math.IsNaN(scale.StdError) || !slices.ContainsFunc(fit.Parameters, func(p stmar.Parameter) bool {
+			return p.Name == strings.Replace(scale.Name, "scale", "sigma2", 1) && math.IsNaN(p.StdError)
+		})
+	})
 }

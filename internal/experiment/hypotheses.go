@@ -3,6 +3,7 @@ package experiment
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -16,7 +17,9 @@ func (l *layout) addTests() {
 	for _, p := range s.Processes {
 		for _, size := range p.SampleSizes {
 			for _, t := range s.Tests {
-				l.addTest(t, results.Cell{Process: p.Name, SampleSize: size, Parts: []string{l.defineProcess(p)}},
+				c := results.Cell{Process: p.Name, SampleSize: size, Parts: []string{l.defineProcess(p)}}
+				c.NullHolds, c.Remark = nullHolds(t, p)
+				l.addTest(t, c,
 					Work{Cost: fitCost(t.Null, size, s.Estimation) + fitCost(t.Alternative, size, s.Estimation), Bytes: 2 * fitBytes(size)},
 					func(ctx context.Context, m *study.Model, number int) *Replication {
 						return replicate(ctx, s, study.Cell{Process: p, SampleSize: size, Model: m}, number)
@@ -34,6 +37,21 @@ func (l *layout) addTests() {
 				return l.fits[slices.Index(s.Models, m)].replication(ctx)
 			})
 	}
+}
+
+// nullHolds tells a size from a power. It returns nil where the null has more
+// regimes than the process, and so might repeat one.
+func nullHolds(t *study.Test, p *study.Process) (holds *bool, remark string) {
+	null := t.Null.Spec
+	if null.M > p.Model.M() {
+		return nil, ""
+	}
+	_, ok := null.ArrangeLimit(p.Model)
+	if !ok && null.P > p.Model.P() {
+		remark = fmt.Sprintf("%s has p = %d, so the null is false for it: with p = %d all those lags enter the weights and variances, even where their coefficients are zero.",
+			p.Name, p.Model.P(), null.P)
+	}
+	return &ok, remark
 }
 
 // addTest lays out a test as a cell that makes its own two fits. They have the

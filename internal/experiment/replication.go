@@ -51,10 +51,14 @@ func replicate(ctx context.Context, s *study.Study, c study.Cell, number int) *R
 	}
 
 	// Only now does the truth come in.
-	if truth, ok := spec.Arrange(c.Process.Model); ok {
+	if truth, ok := spec.ArrangeLimit(c.Process.Model); ok {
 		r.truth = truth.Values()
-		if value, err := truth.LogLikelihood(r.Series, likelihood); err == nil {
-			r.LogLikTruth = value
+		maps.DeleteFunc(r.truth, func(_ string, value float64) bool { return math.IsInf(value, 1) })
+		// No estimate can be expected to reach the likelihood of a limit.
+		if _, reachable := spec.Arrange(c.Process.Model); reachable {
+			if value, err := truth.LogLikelihood(r.Series, likelihood); err == nil {
+				r.LogLikTruth = value
+			}
 		}
 	} else {
 		r.truth = c.Process.Model.Values()

@@ -1,4 +1,4 @@
-// Package lists has the two operations on slices that the standard library lacks.
+// Package lists has the operations on slices that the standard library lacks.
 package lists
 
 // Map applies f to each item.
@@ -21,4 +21,20 @@ func GroupBy[T any, K comparable](items []T, key func(T) K) [][]T {
 		groups[index[key(item)]] = append(groups[index[key(item)]], item)
 	}
 	return groups
+}
+
+// Filter returns the items that pass, in a new slice.
+func Filter[T any](items []T, pass func(T) bool) []T {
+	var kept []T
+	for _, item := range items {
+		if pass(item) {
+			kept = append(kept, item)
+		}
+	}
+	return kept
+}
+
+// Distinct keeps the first of equal items.
+func Distinct[T comparable](items []T) []T {
+	return Map(GroupBy(items, func(item T) T { return item }), func(group []T) T { return group[0] })
 }

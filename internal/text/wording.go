@@ -11,14 +11,18 @@ import (
 	"github.com/mattn/go-runewidth"
 )
 
-// Nearest returns the candidate that word is most likely a misspelling of, or "".
+// Nearest returns the candidate that word is another name for, or else most
+// likely a misspelling of, or "".
 func Nearest(word string, candidates []string) string {
+	if meant := Meant(word, candidates); meant != "" || len(word) < 3 { // one letter in two is no slip
+		return meant
+	}
 	word = strings.ToLower(word[:min(len(word), 200)])
 	best, least := "", 2+len(word)/4
 	for _, c := range candidates {
 		lower := strings.ToLower(c)
 		distance := levenshtein.ComputeDistance(word, lower)
-		if len(word) >= 3 && (strings.HasPrefix(lower, word) || letters(lower) == letters(word)) {
+		if strings.HasPrefix(lower, word) || letters(lower) == letters(word) {
 			distance = min(distance, 1)
 		}
 		if distance < least && distance < len(word) {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results/report/internal/figure"
 	"github.com/mcrun/mcrun/results/report/internal/notation"
@@ -55,7 +56,7 @@ func designFigures(run *summary.Run, cells []*summary.Cell) []*figure.Figure {
 
 	add(figure.Figure{
 		Name: "distributions", XLabel: "Estimate", YLabel: "Density", Legend: append(lines, figure.Key{Label: notation.Words("True value"), Style: figure.GuideStyle}),
-		Caption: "Kernel estimates of the sampling distributions. Far tails are not shown.",
+		Caption: "Kernel estimates of the sampling distributions. Where a curve leaves out over 2% of the estimates, the title gives the largest such share.",
 	}, drawDistributions)
 	add(figure.Figure{
 		Name: "rmse", XLabel: "Sample size", YLabel: "Root mean squared error",
@@ -95,6 +96,17 @@ func drawDistributions(p *figure.Panel, bySize []summary.Parameter) {
 		}
 	}
 	p.X.Low, p.X.High = min(bySize[0].Truth, max(p.X.Low, low)), max(bySize[0].Truth, min(p.X.High, high))
+	hidden := 0.0
+	for _, parameter := range bySize {
+		if shape := parameter.Shape; len(shape.Density) > 0 {
+			from, to := max(p.X.Low, shape.Density[0].X), min(p.X.High, shape.Density[len(shape.Density)-1].X)
+			beyond := lists.Filter(shape.Quantiles, func(x float64) bool { return x < from-1e-9*(to-from) || x > to+1e-9*(to-from) })
+			hidden = max(hidden, float64(len(beyond))/float64(len(shape.Quantiles)))
+		}
+	}
+	if hidden > 0.02 {
+		p.Title.Words += fmt.Sprintf("  (%.0f%% not shown)", 100*hidden)
+	}
 }
 
 func drawRMSE(p *figure.Panel, bySize []summary.Parameter, sizes []int) {

@@ -4,10 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
-	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
@@ -73,6 +71,14 @@ func designName(cells []*summary.Cell) string {
 	return fmt.Sprintf("%s fitted to %s", cells[0].Model, cells[0].Process)
 }
 
+// rowsOf lists a cell's parameters, and then its scales where the design needs them.
+func rowsOf(c *summary.Cell, design []*summary.Cell) []summary.Parameter {
+	if isOftenAtLowerBound(design) {
+		return slices.Concat(c.Parameters, c.Scales)
+	}
+	return c.Parameters
+}
+
 func wideEstimates(d *request) []*table.Table {
 	stats, withErrors := d.Stats, true
 	if len(stats) == 0 {
@@ -81,6 +87,12 @@ func wideEstimates(d *request) []*table.Table {
 	var tables []*table.Table
 	for _, cells := range designs(d.run) {
 		t := table.New("Simulation results for "+designName(cells), 2, "", "True")
+		uneven := slices.ContainsFunc(cells, func(c *summary.Cell) bool {
+			return slices.ContainsFunc(c.Parameters, func(p summary.Parameter) bool { return p.N < c.Used })
+		})
+		fewer := slices.ContainsFunc(stats, restsOnErrors) && slices.ContainsFunc(cells, func(c *summary.Cell) bool {
+			return slices.ContainsFunc(c.Parameters, func(p summary.Parameter) bool { return p.NStdErrors < p.N })
+		})
 		for _, c := range cells {
 			for _, stat := range stats {
 				t.AddColumn(sampleSize(c.SampleSize), table.Label(statHeadings[stat]))
@@ -88,25 +100,47 @@ func wideEstimates(d *request) []*table.Table {
 					t.AddColumn(sampleSize(c.SampleSize), table.Cell{})
 				}
 			}
+			if uneven {
+				t.AddColumn(sampleSize(c.SampleSize), table.Label("n"))
+			}
+			if fewer {
+				t.AddColumn(sampleSize(c.SampleSize), table.Label("With SE"))
+			}
 		}
-		parameters := cells[0].Parameters
+		parameters := rowsOf(cells[0], cells)
 		for j, p := range parameters {
 			values := []table.Cell{table.Symbol(p.Name), table.Number(p.Truth)}
 			for _, c := range cells {
+				own := rowsOf(c, cells)[j]
 				for _, stat := range stats {
-					values = append(values, measureCells(stat, c.Parameters[j].Measures[stat], withErrors)...)
+					values = append(values, measureCells(stat, own.Measures[stat], withErrors)...)
+				}
+				if uneven {
+					values = append(values, table.Count(own.N))
+				}
+				if fewer {
+					values = append(values, table.Count(own.NStdErrors))
 				}
 			}
 			t.AddRowAfter(j > 0 && block(p.Name) != block(parameters[j-1].Name), values...)
 		}
-		t.Notes = slices.Concat(measureNotes(d, cells), labelNotes(d, cells), recordNotes(d, cells))
+		t.Notes, t.Advice = measureNotes(d, cells), flagAdvice(cells)
+		addLabelNotes(t, d.run, cells)
+		t.Notes = slices.Concat(t.Notes, basisNotes(d.run, []string{cells[0].Model}), recordNotes(d, cells))
 		tables = append(tables, t)
 	}
 	return tables
 }
 
+func restsOnErrors(stat summary.Stat) bool {
+	return slices.Contains([]summary.Stat{summary.Coverage, summary.ModelSE, summary.SERatio, summary.IntervalLength}, stat)
+}
+
 func measureNotes(d *request, cells []*summary.Cell) []string {
 	notes := []string{"The last three rows are the stationary moments that each fit implies."}
+	if isOftenAtLowerBound(cells) {
+		notes = []string{"The mean, variance and autocorrelation are those that each fit implies.", lowerBoundNote}
+	}
 	if math.IsNaN(cells[0].Parameters[0].Truth) {
 		notes = append(notes, "The model cannot express the process, so only its implied moments have a true value.")
 	}
@@ -118,62 +152,6 @@ func measureNotes(d *request, cells []*summary.Cell) []string {
 	}
 	if slices.Contains(d.Stats, summary.ReplicationsNeeded) {
 		notes = append(notes, fmt.Sprintf("Reps needed: replications for a Monte Carlo standard error of %g in the bias.", d.run.Options.TargetMCSE))
-	}
-	return notes
-}
-
-// labelNotes says how regimes were ordered, and suggests relabelling once more
-// than one fit in a hundred is affected.
-func labelNotes(d *request, cells []*summary.Cell) []string {
-	most := 0.0
-	for _, c := range cells {
-		if c.Switched.Value > most {
-			most = c.Switched.Value
-		}
-	}
-	switch {
-	case d.run.Options.Relabel && !math.IsNaN(cells[0].Switched.Value):
-		return []string{"Each fit's regimes are matched to the true ones."}
-	case most > 0.01 && d.Format == "latex": // advice has no place in a paper
-		return []string{"Regimes are ordered by weight, so switched labels inflate the bias and SD."}
-	case most > 0.01:
-		return []string{"Regimes are ordered by weight. Switched labels inflate the bias and SD; to match regimes to the true ones, use aggregate --relabel."}
-	default:
-		return nil
-	}
-}
-
-var flagWords = map[summary.Flag]string{
-	summary.Failed: "failed", summary.NotConverged: "not converged", summary.Spike: "at a spike",
-	summary.OnBound: "with nu on a bound", summary.SpikeSetAside: "with a spike set aside",
-	summary.BelowTruth: "below the likelihood at the truth", summary.BelowNested: "below a nested model",
-	summary.NoStdErrors: "without standard errors",
-}
-
-// recordNotes says, for each sample size, what the figures rest on.
-func recordNotes(d *request, cells []*summary.Cell) []string {
-	var notes []string
-	for _, c := range cells {
-		note := fmt.Sprintf("T = %d: %s", c.SampleSize, text.Count(c.Used, "replication"))
-		if c.Used < c.Units {
-			note += fmt.Sprintf(" of %s", text.Thousands(c.Units))
-		}
-		var facts []string
-		if len(d.run.Options.Exclude) > 0 {
-			facts = append(facts, text.Count(c.Excluded, "flagged fit")+" left out")
-		}
-		for _, flag := range summary.Flags() {
-			if n := c.Flagged[flag]; n > 0 || flag == summary.Failed {
-				facts = append(facts, text.Thousands(n)+" "+flagWords[flag])
-			}
-		}
-		if !math.IsNaN(c.Switched.Value) {
-			facts = append(facts, fmt.Sprintf("labels switched in %.1f%%", 100*c.Switched.Value))
-		}
-		if note += "; " + strings.Join(facts, ", ") + "."; c.Failure != "" {
-			note += " The first failure: " + c.Failure + "."
-		}
-		notes = append(notes, note)
 	}
 	return notes
 }

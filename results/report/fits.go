@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
@@ -86,44 +85,59 @@ func wideFits(d *request) []*table.Table {
 			})
 		}
 		add(true, table.Label("Log-likelihood"), func(m *summary.Model) (table.Cell, table.Cell) { return table.Number(m.Fit.LogLik), table.Cell{} })
+		shared := shareTheirSample(models)
 		for k, criterion := range summary.Criteria() {
-			add(false, table.Label(strings.ToUpper(criterion)), func(m *summary.Model) (table.Cell, table.Cell) { return criterionCells(m, k) })
+			add(false, table.Label(strings.ToUpper(criterion)), func(m *summary.Model) (value, mark table.Cell) {
+				if shared || m.ChosenBy == nil {
+					mark = criterionMark(m, k)
+				}
+				return table.Number(summary.CriteriaOf(&m.Fit)[k]), mark
+			})
 		}
 		add(false, table.Label("Observations"), func(m *summary.Model) (table.Cell, table.Cell) { return table.Count(m.Terms), table.Cell{} })
-		t.Notes = slices.Concat(t.Notes, []string{"Persistence is the sum of a regime's AR coefficients, and mu its mean."}, criteriaNotes(models), fitNotes(d.run, models))
+		t.Notes = slices.Concat(t.Notes, []string{"Persistence is the sum of a regime's AR coefficients, and mu its mean."}, markNotes(d.run, models, shared))
+		if !shared {
+			t.Notes = append(t.Notes, "Each likelihood is that of the model's own observations, so these criteria cannot be compared.")
+		}
+		for _, m := range models {
+			addFitNotes(t, d.run, m)
+		}
+		if !reference {
+			t.Notes = append(t.Notes, basisNotes(d.run, lists.Map(models, func(m *summary.Model) string { return m.Name }))...)
+		}
 		tables = append(tables, t)
 	}
 	return tables
 }
 
-// fitNotes says what is amiss with each fit.
-func fitNotes(run *summary.Run, models []*summary.Model) []string {
-	var notes []string
-	for _, m := range models {
-		var facts []string
-		add := func(when bool, fact string) {
-			if when {
-				facts = append(facts, fact)
-			}
+// addFitNotes says what is amiss with a fit, and what to do about it.
+func addFitNotes(t *table.Table, run *summary.Run, m *summary.Model) {
+	var facts []string
+	add := func(when bool, fact, advice string) {
+		if when {
+			facts = append(facts, fact)
 		}
-		add(m.Fit.Status == results.StatusSpike, "every maximum found was a spike, and so is this")
-		add(!m.Fit.Converged, "the climb did not converge")
-		add(math.IsNaN(m.Fit.StdError), "the Hessian is not negative definite, so there are no standard errors")
-		add(m.Fit.SpikeSetAside, "a spike with a higher likelihood was set aside")
-		add(m.Fit.Starts > 1 && m.Fit.StartsAgreed == 1, "only one start reached this maximum, so there may be a higher one")
-		add(slices.ContainsFunc(run.Cells, func(c *summary.Cell) bool { return c.Model == m.Name && c.Flagged[summary.BelowNested] > 0 }),
-			"it ended below a model nested in it, so raise populations in [estimation]")
-		if n := atUpperBound(run, m); n > 0 {
-			add(true, fmt.Sprintf("nu is on its upper bound in %s, which suggests a Gaussian regime (see gaussian in [[model]])", text.Count(n, "regime")))
-		}
-		if len(facts) > 0 {
-			notes = append(notes, m.Name+": "+strings.Join(facts, "; ")+".")
+		if when && advice != "" {
+			t.Advice = append(t.Advice, advice)
 		}
 	}
-	return notes
-}
-
-func atUpperBound(run *summary.Run, m *summary.Model) int {
-	bound, _ := strconv.ParseFloat(studySetting(run, "estimation.nu_max"), 64) // the run wrote it as a number
-	return len(slices.DeleteFunc(slices.Clone(m.Estimates), func(e summary.Estimate) bool { return !e.OnBound || e.Value != bound }))
+	count := func(is func(summary.Estimate) bool) int { return len(lists.Filter(m.Estimates, is)) }
+	lower := count(func(e summary.Estimate) bool { return strings.HasPrefix(e.Name, "scale_") })
+	upper := count(func(e summary.Estimate) bool { return e.OnBound }) - lower
+	add(m.Fit.Status == results.StatusSpike, "every maximum found was a spike, and so is this", spikeAdvice)
+	add(!m.Fit.Converged, "the climb did not converge", "")
+	add(math.IsNaN(m.Fit.StdError), "the Hessian is not negative definite, so there are no standard errors", "")
+	add(m.Fit.SpikeSetAside, "a spike with a higher likelihood was set aside", "")
+	add(m.Fit.Starts > 1 && m.Fit.StartsAgreed == 1, "only one start reached this maximum, so there may be a higher one", searchAdvice)
+	add(slices.ContainsFunc(run.Cells, func(c *summary.Cell) bool { return c.Model == m.Name && c.Flagged[summary.BelowNested] > 0 }),
+		"it ended below a model nested in it", searchAdvice)
+	add(upper > 0, fmt.Sprintf("nu is on its upper bound in %s, which suggests a Gaussian regime", text.Count(upper, "regime")),
+		"For a Gaussian regime, set gaussian in [[model]].")
+	add(lower > 0, fmt.Sprintf("nu is on its lower bound in %s", text.Count(lower, "regime")), "")
+	if len(facts) > 0 {
+		t.Notes = append(t.Notes, m.Name+": "+strings.Join(facts, "; ")+".")
+	}
+	if lower > 0 && !slices.Contains(t.Notes, lowerBoundNote) {
+		t.Notes = append(t.Notes, lowerBoundNote)
+	}
 }

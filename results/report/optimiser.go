@@ -45,6 +45,7 @@ func wideOptimiser(d *request) []*table.Table {
 		add(true, "Flagged fits left out", func(c *summary.Cell) table.Cell { return table.Count(c.Excluded) })
 		add(false, "Labels switched, %", func(c *summary.Cell) table.Cell { return table.Percent(c.Switched.Value) })
 		add(false, "Milliseconds a fit", func(c *summary.Cell) table.Cell { return table.Number(1000 * c.SecondsPerFit) })
+		t.Notes, t.Advice = basisNotes(d.run, []string{cells[0].Model}), flagAdvice(cells)
 		tables = append(tables, t)
 	}
 	return tables

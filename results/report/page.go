@@ -86,18 +86,9 @@ func sizesLine(run *summary.Run, process string) string {
 	return fmt.Sprintf("sample_sizes = [%s], replications = %d", strings.Join(slices.Compact(sizes), ", "), replications)
 }
 
-func studySetting(run *summary.Run, key string) string {
-	for _, s := range run.Manifest.Definitions["study"] {
-		if s.Key == key {
-			return s.Value
-		}
-	}
-	return ""
-}
-
 func provenanceTable(run *summary.Run) *table.Table {
 	t := table.New("", 1, "", "")
-	t.AddRow(table.Label("Seed"), table.Label(studySetting(run, "seed")))
+	t.AddRow(table.Label("Seed"), table.Label(run.Manifest.Setting("study", "seed")))
 	t.AddRow(table.Label("Run created"), table.Label(run.Manifest.Created.Format(time.DateTime+" MST")))
 	t.AddRow(table.Label("Results"), table.Label(fmt.Sprintf("%s of %s", text.Thousands(run.Done), text.Thousands(run.Planned))))
 	for _, s := range run.Stamps {

@@ -14,7 +14,7 @@ func block(parameter string) string {
 		return parts[1]
 	case "alpha":
 		return "weights"
-	case "mu", "persistence":
+	case "mu", "persistence", "scale":
 		return "derived"
 	default:
 		return "moments"
@@ -34,7 +34,7 @@ func parameterOrder(a, b string) int {
 		if own := slices.Index([]string{"phi", "sigma2", "nu"}, parts[0]); own >= 0 {
 			return []int{0, regime, own, lag}
 		}
-		return []int{1, slices.Index([]string{"alpha", "mu", "persistence", "mean", "variance", "acf"}, parts[0]), regime}
+		return []int{1, slices.Index([]string{"alpha", "mu", "persistence", "scale", "mean", "variance", "acf"}, parts[0]), regime}
 	}
 	return slices.Compare(key(a), key(b))
 }

@@ -89,9 +89,15 @@ func Render(run *summary.Run, o Options) (string, error) {
 		if found = true; f.tidy {
 			t := s.tidy(d)
 			t.Title = s.name
+			addBasisColumns(t, run)
 			out.Tables = append(out.Tables, t)
 		} else if o.Table != "" || f.name == "html" || s.onRequest == nil || !s.onRequest(run) {
-			out.Tables = append(out.Tables, s.wide(d)...)
+			for _, t := range s.wide(d) {
+				if s.name != "estimates" && s.name != "optimiser" { // each of those names its own models
+					t.Notes = append(t.Notes, basisNotes(run, chosenModels(run))...)
+				}
+				out.Tables = append(out.Tables, t)
+			}
 		}
 	}
 	if !found {

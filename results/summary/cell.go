@@ -1,6 +1,7 @@
 package summary
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -21,12 +22,20 @@ type Cell struct {
 	// better in another order. It is NaN where there is no such choice.
 	Switched   Measure
 	Parameters []Parameter
+	// Scales are σ²(ν−2)/ν of the regimes whose ν is estimated. AtLowerBound counts
+	// the fits with a ν on its lower bound, where only the scale is identified.
+	Scales       []Parameter
+	AtLowerBound int
 }
 
 // fits holds a cell's estimates by parameter, then by fit.
 type fits struct {
 	cell                 results.Cell
 	model                results.Model
+	nuMin                float64
+	inverseNus           map[int]float64
+	regimes              []regimeRows
+	atLowerBound         int
 	names                []string
 	truths               []float64
 	estimates, stdErrors [][]float64
@@ -44,7 +53,10 @@ type record struct {
 }
 
 func readFits(run *results.Run, c results.Cell) (*fits, error) {
-	f := &fits{cell: c, model: run.Manifest.Models[c.Model], records: make([]record, 0, run.Done(c))}
+	f := &fits{
+		cell: c, model: run.Manifest.Models[c.Model], records: make([]record, 0, run.Done(c)),
+		nuMin: lowerBound(run.Manifest, c.Model), inverseNus: fixedInverseNus(run.Manifest, c.Model),
+	}
 	err := results.Read(run, c, func(rows []results.Estimate) {
 		for len(rows) > 0 {
 			n := 1
@@ -65,8 +77,15 @@ func (f *fits) add(rows []results.Estimate) {
 			f.estimates = append(f.estimates, make([]float64, 0, cap(f.records)))
 			f.stdErrors = append(f.stdErrors, make([]float64, 0, cap(f.records)))
 		}
+		f.regimes = locateRegimes(f.names, f.model.M)
+	}
+	if withdrawErrors(rows, f.regimes, f.nuMin) != nil {
+		f.atLowerBound++
 	}
 	for j := range rows {
+		if math.IsNaN(f.truths[j]) { // a later release may know it
+			f.truths[j] = rows[j].Truth
+		}
 		f.estimates[j], f.stdErrors[j] = append(f.estimates[j], rows[j].Estimate), append(f.stdErrors[j], rows[j].StdError)
 	}
 	if f.failure == "" {
@@ -81,7 +100,7 @@ func (o Options) excludes(flags []Flag) bool {
 
 // summarise uses up f's estimates.
 func (f *fits) summarise(options Options, seconds float64) *Cell {
-	c := &Cell{Cell: f.cell, Fits: len(f.records), Flagged: map[Flag]int{}, Failure: f.failure}
+	c := &Cell{Cell: f.cell, Fits: len(f.records), Flagged: map[Flag]int{}, Failure: f.failure, AtLowerBound: f.atLowerBound}
 	c.SecondsPerFit, c.Switched = seconds/float64(c.Fits), Measure{math.NaN(), math.NaN()}
 	matcher, switched := newMatcher(f), 0
 	for i, r := range f.records {
@@ -108,9 +127,30 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 	if matcher != nil {
 		c.Switched = share(switched, c.Used)
 	}
+	c.Scales = f.scales(c.Used, options)
 	for j, name := range f.names {
 		c.Parameters = append(c.Parameters, describe(name, f.truths[j], f.estimates[j][:c.Used], f.stdErrors[j][:c.Used], options))
 		f.estimates[j], f.stdErrors[j] = nil, nil
 	}
 	return c
+}
+
+// scales describes the scale of each regime whose ν is estimated, over the first fits.
+func (f *fits) scales(fits int, options Options) []Parameter {
+	var all []Parameter
+	for m, r := range f.regimes {
+		if r.nu < 0 {
+			continue
+		}
+		scales := make([]float64, fits)
+		for i := range scales {
+			scales[i] = r.scale(func(row int) float64 { return f.estimates[row][i] })
+		}
+		truth := f.truths[r.sigma2] // of a Gaussian regime
+		if !math.IsNaN(f.truths[r.nu]) {
+			truth = r.scale(func(row int) float64 { return f.truths[row] })
+		}
+		all = append(all, describe(fmt.Sprint("scale_", m+1), truth, scales, slices.Repeat([]float64{math.NaN()}, fits), options))
+	}
+	return all
 }

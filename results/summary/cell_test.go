@@ -53,11 +53,11 @@ func TestRelabellingUndoesAnyOrderInAnyUnits(t *testing.T) {
 	}
 }
 
-func TestRelabellingKeepsRestrictedRegimesInPlace(t *testing.T) {
+func TestRestrictedRegimesAreMatchedToo(t *testing.T) {
 	f := &fits{model: results.Model{M: 3, Classes: []int{0, 0, 2}}}
 	f.add(fitRows(1, []int{2, 1, 0}, 1, 1))
 	c := f.summarise(Options{Relabel: true, Level: 0.95}, 0)
-	if p := c.Parameters[2]; p.Name != "sigma2_1" || p.Measures[Mean].Value != 9 {
+	if p := c.Parameters[2]; p.Name != "sigma2_1" || p.Measures[Mean].Value != 1 || c.Switched.Value != 1 {
 		t.Errorf("%s = %v", p.Name, p.Measures[Mean])
 	}
 }

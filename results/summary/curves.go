@@ -13,10 +13,17 @@ type Curve struct {
 }
 
 func (r *Run) readCurves(run *results.Run, c results.Cell) error {
-	if !r.Options.Shapes {
-		return nil
-	}
-	return results.Read(run, c, r.modelOf(c).setCurves)
+	m := r.modelOf(c)
+	return results.Read(run, c, func(rows []results.CurvePoint) {
+		for _, row := range rows {
+			if row.Curve == results.CurveLogLikAfter {
+				m.logLikAfter = append(m.logLikAfter, Point{row.X, row.Y})
+			}
+		}
+		if r.Options.Shapes {
+			m.setCurves(rows)
+		}
+	})
 }
 
 func (m *Model) setCurves(rows []results.CurvePoint) {

@@ -20,6 +20,8 @@ type Test struct {
 	// N counts the replications that have the statistic, and Flagged those whose
 	// status is not "ok". Options.Exclude leaves Excluded of them out.
 	N, Flagged, Excluded int
+	// Undefined counts the stored replications that have no statistic.
+	Undefined int
 	// Rejections is indexed as [TestLevels].
 	Rejections []Measure
 	// Value, PValue and Status are those of the last replication: for observed data, the only one.
@@ -60,6 +62,7 @@ func (t *Test) add(r results.Test, options Options, rejections []int) {
 	}
 	switch {
 	case math.IsNaN(r.Value):
+		t.Undefined++
 	case slices.Contains(options.Exclude, flag):
 		t.Excluded++
 	default:

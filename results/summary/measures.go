@@ -50,7 +50,16 @@ type Parameter struct {
 	Shape         Shape // empty unless Options.Shapes is set
 }
 
+// describe leaves out the estimates that are NaN. It reorders both slices.
 func describe(name string, truth float64, estimates, stdErrors []float64, options Options) Parameter {
+	kept := 0
+	for i, t := range estimates {
+		if !math.IsNaN(t) {
+			estimates[kept], stdErrors[kept] = t, stdErrors[i]
+			kept++
+		}
+	}
+	estimates, stdErrors = estimates[:kept], stdErrors[:kept]
 	n := float64(len(estimates))
 	p := Parameter{Name: name, Truth: truth, N: len(estimates), Measures: map[Stat]Measure{}}
 	set := func(stat Stat, m Measure) {
@@ -74,12 +83,12 @@ func describe(name string, truth float64, estimates, stdErrors []float64, option
 
 	// Wald intervals are t ± z·s.
 	z, covered := distuv.UnitNormal.Quantile((1+options.Level)/2), 0
-	known := make([]float64, 0, len(stdErrors))
+	known, their := make([]float64, 0, kept), make([]float64, 0, kept)
 	for i, s := range stdErrors {
 		if math.IsNaN(s) {
 			continue
 		}
-		if known = append(known, s); math.Abs(estimates[i]-truth) <= z*s {
+		if known, their = append(known, s), append(their, estimates[i]); math.Abs(estimates[i]-truth) <= z*s {
 			covered++
 		}
 	}
@@ -94,18 +103,7 @@ func describe(name string, truth float64, estimates, stdErrors []float64, option
 	modelSE := math.Sqrt(squared.Value)
 	set(ModelSE, Measure{modelSE, squared.MCSE / (2 * modelSE)})
 
-	// By the delta method, a fit moves ln(model SE/SD) by
-	//
-	//	(s² − mean s²)/(2 n_s mean s²) − ((t − mean)² − SD²)/(2 n SD²)
-	spread := 0.0
-	for i, t := range estimates {
-		influence := -((t-mean.Value)*(t-mean.Value)/(sd.Value*sd.Value) - 1) / (2 * n)
-		if s := stdErrors[i]; !math.IsNaN(s) {
-			influence += (s*s/squared.Value - 1) / (2 * float64(len(known)))
-		}
-		spread += influence * influence
-	}
-	set(SERatio, Measure{modelSE / sd.Value, modelSE / sd.Value * math.Sqrt(spread)})
+	set(SERatio, errorRatio(their, known))
 
 	if options.Shapes {
 		p.Shape.addIntervals(truth, estimates, stdErrors, z)
@@ -120,6 +118,21 @@ func describe(name string, truth float64, estimates, stdErrors []float64, option
 	low, high := sparsity(estimates, 0.25), sparsity(estimates, 0.75)
 	set(IQR, Measure{quantile(estimates, 0.75) - quantile(estimates, 0.25), math.Sqrt((3*low*low + 3*high*high - 2*low*high) / (16 * n))})
 	return p
+}
+
+// errorRatio is √mean s² over the SD of the same n fits. By the delta method, a
+// fit moves its logarithm by
+//
+//	(s²/mean s² − (t − mean)²/SD²)/2n
+func errorRatio(estimates, stdErrors []float64) Measure {
+	n, mean := float64(len(estimates)), average(estimates, func(t float64) float64 { return t }).Value
+	squared, variance, spread := sumOfSquares(stdErrors, 0)/n, sumOfSquares(estimates, mean)/(n-1), 0.0
+	for i, t := range estimates {
+		influence := (stdErrors[i]*stdErrors[i]/squared - (t-mean)*(t-mean)/variance) / (2 * n)
+		spread += influence * influence
+	}
+	ratio := math.Sqrt(squared / variance)
+	return Measure{ratio, ratio * math.Sqrt(spread)}
 }
 
 // share has the error √(C(1−C)/n).

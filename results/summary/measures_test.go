@@ -32,7 +32,7 @@ func TestMeasuresOnAFixedSample(t *testing.T) {
 		Coverage:           {0.5, 0.158113883008},
 		IntervalLength:     {1.16784607514, 0.137509063646},
 		ModelSE:            {0.37649701194, 0.0433932396927},
-		SERatio:            {0.495954449878, 0.0673342697961},
+		SERatio:            {0.449029931531, 0.0547152562597},
 		ReplicationsNeeded: {231, nan},
 	}
 	if diff := cmp.Diff(want, p.Measures, cmpopts.EquateApprox(1e-10, 0), cmpopts.EquateNaNs()); diff != "" || p.N != 12 || p.NStdErrors != 10 {
@@ -94,5 +94,13 @@ func TestOutliersDoNotFlattenTheDensity(t *testing.T) {
 	}
 	if len(curve) == 0 {
 		t.Error("no density")
+	}
+}
+
+func TestADensityStaysWithinItsEstimates(t *testing.T) {
+	var s Shape
+	s.addDensity([]float64{2.01, 2.01, 2.5, 3, 8, 40, 300, 300})
+	if from, to := s.Density[0].X, s.Density[len(s.Density)-1].X; from < 2.01 || to > 300.000001 {
+		t.Errorf("it runs from %v to %v", from, to)
 	}
 }

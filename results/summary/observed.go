@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
 )
 
@@ -17,19 +18,27 @@ type Observed struct {
 	// Density is a kernel estimate for Modelled; empty unless Options.Shapes is set.
 	Density []Point
 	Models  []*Model
+	// Tied is the share of Modelled at its commonest value or, if that is more,
+	// equal to the value before.
+	Tied float64
 }
 
 // A Model is one model of the observed series.
 type Model struct {
 	Name string
 	results.Model
+	// Terms counts the observations that the likelihood explains.
 	Terms int
 	// Fit is the first of the fit's rows, for what they share. Its Status is
 	// empty while the fit is missing.
 	Fit results.Estimate
 	// Estimates are the parameters, then each regime's mean (mu_m) and
-	// persistence, then the implied moments.
+	// persistence, the scale of any whose ν is on its lower bound, then the implied moments.
 	Estimates []Estimate
+	// Common is Fit on the SampleSize observations that the criteria compare.
+	// It is nil where the run does not have that.
+	Common      *results.Estimate
+	logLikAfter []Point
 	// ChosenBy lists the criteria that prefer this model: "aic", "hqc", "bic".
 	ChosenBy []string
 	Maxima   []Maximum
@@ -65,11 +74,26 @@ func newObserved(run *results.Run, options Options) (*Observed, error) {
 		}
 		o.Modelled = append(o.Modelled, v)
 	}
-	if sorted := slices.Sorted(slices.Values(o.Modelled)); options.Shapes {
+	sorted := slices.Sorted(slices.Values(o.Modelled))
+	if o.Tied = tiedShare(o.Modelled, sorted); options.Shapes {
 		margin := (sorted[len(sorted)-1] - sorted[0]) / 20
 		o.Density = kernelDensity(sorted, sorted[0]-margin, sorted[len(sorted)-1]+margin)
 	}
 	return o, nil
+}
+
+func tiedShare(y, sorted []float64) float64 {
+	repeats, run, longest := 0, 0, 0
+	for t := 1; t < len(y); t++ {
+		if y[t] == y[t-1] {
+			repeats++
+		}
+		if run++; sorted[t] != sorted[t-1] {
+			run = 0
+		}
+		longest = max(longest, run)
+	}
+	return float64(max(repeats, longest)) / float64(len(y))
 }
 
 // modelOf returns the model that a cell of observed data belongs to.
@@ -81,6 +105,9 @@ func (r *Run) modelOf(c results.Cell) *Model {
 	i := slices.IndexFunc(o.Models, func(m *Model) bool { return m.Name == c.Model })
 	if i < 0 {
 		i, o.Models = len(o.Models), append(o.Models, &Model{Name: c.Model, Model: r.Manifest.Models[c.Model], Terms: c.SampleSize})
+		if m := o.Models[i]; !m.Reference && r.Manifest.Setting("model "+m.Name, "estimation.likelihood") == "exact" {
+			m.Terms = o.InSample
+		}
 	}
 	return o.Models[i]
 }
@@ -90,22 +117,33 @@ func (r *Run) readFit(run *results.Run, c results.Cell) error {
 	if r.Observed == nil {
 		return nil
 	}
-	return results.Read(run, c, r.modelOf(c).setFit)
+	return results.Read(run, c, func(rows []results.Estimate) { r.modelOf(c).setFit(rows, lowerBound(r.Manifest, c.Model)) })
 }
 
-func (m *Model) setFit(rows []results.Estimate) {
+func (m *Model) setFit(rows []results.Estimate, nuMin float64) {
 	if m.Fit = rows[0]; m.Fit.Status == results.StatusFailed {
 		return
 	}
-	var names []string
-	for _, r := range rows {
-		names, m.Estimates = append(names, r.Parameter), append(m.Estimates, Estimate{r.Parameter, r.Estimate, r.StdError, r.OnBound})
-	}
-	var means, persistences []Estimate
+	names := lists.Map(rows, func(r results.Estimate) string { return r.Parameter })
+	regimes := locateRegimes(names, m.M)
+	bound := withdrawErrors(rows, regimes, nuMin)
+	var means, persistences, scales []Estimate
 	value := func(row int) float64 { return rows[row].Estimate }
-	for i, r := range locateRegimes(names, m.M) {
+	for i, r := range regimes {
 		means = append(means, Estimate{Name: fmt.Sprint("mu_", i+1), Value: r.mean(value), StdError: math.NaN()})
 		persistences = append(persistences, Estimate{Name: fmt.Sprint("persistence_", i+1), Value: r.persistence(value), StdError: math.NaN()})
+		if slices.Contains(bound, i) {
+			scales = append(scales, Estimate{Name: fmt.Sprint("scale_", i+1), Value: r.scale(value), StdError: math.NaN()})
+		}
 	}
-	m.Estimates = slices.Insert(m.Estimates, slices.Index(names, "mean"), append(means, persistences...)...)
+	derived := slices.Concat(means, persistences, scales)
+	for _, r := range rows {
+		stored := Estimate{r.Parameter, r.Estimate, r.StdError, r.OnBound}
+		if i := slices.IndexFunc(derived, func(e Estimate) bool { return e.Name == r.Parameter }); i >= 0 {
+			derived[i] = stored
+		} else {
+			m.Estimates = append(m.Estimates, stored)
+		}
+	}
+	m.Estimates = slices.Insert(m.Estimates, slices.Index(names, "mean"), derived...)
 }

@@ -4,45 +4,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-	"strconv"
-	"strings"
 )
-
-// regimeRows says where a regime's parameters are among those of a fit.
-type regimeRows struct {
-	phi               []int // the intercept first
-	sigma2, nu, alpha int   // −1 if absent
-}
-
-func locateRegimes(names []string, regimes int) []regimeRows {
-	rows := make([]regimeRows, regimes)
-	for m := range rows {
-		suffix := "_" + strconv.Itoa(m+1)
-		r := regimeRows{
-			sigma2: slices.Index(names, "sigma2"+suffix), nu: slices.Index(names, "nu"+suffix), alpha: slices.Index(names, "alpha"+suffix),
-		}
-		for j, name := range names {
-			if strings.HasPrefix(name, "phi"+suffix+"_") {
-				r.phi = append(r.phi, j)
-			}
-		}
-		rows[m] = r
-	}
-	return rows
-}
-
-// persistence is the sum of the AR coefficients.
-func (r regimeRows) persistence(value func(row int) float64) float64 {
-	total := 0.0
-	for _, j := range r.phi[1:] {
-		total += value(j)
-	}
-	return total
-}
-
-func (r regimeRows) mean(value func(row int) float64) float64 {
-	return value(r.phi[0]) / (1 - r.persistence(value))
-}
 
 // A matcher finds the assignment of a fit's regimes to the true ones with the
 // least total squared distance. A regime is the point
@@ -50,7 +12,8 @@ func (r regimeRows) mean(value func(row int) float64) float64 {
 //	(μ/s, φ₁ … φ_p, ½ ln σ²(ν−2)/ν, 1/ν, α)
 //
 // where μ is its mean and s the true process's standard deviation, so the
-// series' units do not matter. Only regimes of one class can change places.
+// series' units do not matter. Regimes with different restrictions can exchange
+// roles too; a coefficient that one lacks is 0.
 type matcher struct {
 	fits         *fits
 	rows         []regimeRows
@@ -64,15 +27,14 @@ type matcher struct {
 	scratch []float64
 }
 
-// newMatcher returns nil if there is no truth, or no two regimes may swap.
+// newMatcher returns nil if there is no truth, or only one regime.
 func newMatcher(f *fits) *matcher {
-	classes, variance := f.model.Classes, slices.Index(f.names, "variance")
-	if variance < 0 || math.IsNaN(f.truths[0]) || len(slices.Compact(slices.Sorted(slices.Values(classes)))) == len(classes) {
+	n, variance := f.model.M, slices.Index(f.names, "variance")
+	if n < 2 || variance < 0 || math.IsNaN(f.truths[0]) {
 		return nil
 	}
-	n := len(classes)
 	m := &matcher{
-		fits: f, rows: locateRegimes(f.names, n), spread: math.Sqrt(f.truths[variance]),
+		fits: f, rows: f.regimes, spread: math.Sqrt(f.truths[variance]),
 		truth: make([][]float64, n), found: make([][]float64, n), order: make([]int, n),
 		least: make([]float64, 1<<n), lastIn: make([]int, 1<<n), scratch: make([]float64, len(f.names)),
 	}
@@ -83,11 +45,11 @@ func newMatcher(f *fits) *matcher {
 func (m *matcher) place(points [][]float64, value func(row int) float64) {
 	rest := 1.0
 	for i, r := range m.rows {
-		alpha, inverseNu := rest, 0.0
+		alpha, inverseNu := rest, m.fits.inverseNus[i]
 		if r.alpha >= 0 {
 			alpha = value(r.alpha)
 		}
-		if r.nu >= 0 {
+		if r.nu >= 0 && !math.IsNaN(value(r.nu)) { // a Gaussian regime has no true ν
 			inverseNu = 1 / value(r.nu)
 		}
 		rest -= alpha
@@ -95,18 +57,20 @@ func (m *matcher) place(points [][]float64, value func(row int) float64) {
 		for _, j := range r.phi[1:] {
 			points[i] = append(points[i], value(j))
 		}
+		for range m.fits.model.P + 1 - len(r.phi) {
+			points[i] = append(points[i], 0)
+		}
 	}
 }
 
 // match sets m.order for a fit, and reports whether any regime moves.
 func (m *matcher) match(fit int) bool {
 	m.place(m.found, func(row int) float64 { return m.fits.estimates[row][fit] })
-	classes := m.fits.model.Classes
 	for set := 1; set < len(m.least); set++ {
 		target := bits.OnesCount(uint(set)) - 1
 		m.least[set], m.lastIn[set] = math.Inf(1), target
-		for from := len(classes) - 1; from >= 0; from-- { // so that ties keep the order
-			if set&(1<<from) == 0 || classes[from] != classes[target] {
+		for from := len(m.order) - 1; from >= 0; from-- { // so that ties keep the order
+			if set&(1<<from) == 0 {
 				continue
 			}
 			cost := m.least[set&^(1<<from)]
@@ -125,7 +89,8 @@ func (m *matcher) match(fit int) bool {
 	return !slices.IsSorted(m.order)
 }
 
-// relabel puts a fit's estimates and standard errors into m.order.
+// relabel puts a fit's estimates and standard errors into m.order. A parameter
+// that the matching regime does not estimate becomes NaN.
 func (m *matcher) relabel(fit int) {
 	m.permute(m.fits.estimates, fit, m.found[len(m.found)-1][0])
 	m.permute(m.fits.stdErrors, fit, m.fits.records[fit].lastAlphaStdError)
@@ -135,20 +100,22 @@ func (m *matcher) permute(values [][]float64, fit int, lastAlpha float64) {
 	for j := range values {
 		m.scratch[j] = values[j][fit]
 	}
-	move := func(to, from int) {
+	move := func(to, from int, otherwise float64) {
 		if to >= 0 && from >= 0 {
 			values[to][fit] = m.scratch[from]
 		} else if to >= 0 {
-			values[to][fit] = lastAlpha
+			values[to][fit] = otherwise
 		}
 	}
 	for target, source := range m.order {
 		to, from := m.rows[target], m.rows[source]
-		for k := range to.phi {
-			move(to.phi[k], from.phi[k])
+		for k, j := range to.phi {
+			if values[j][fit] = math.NaN(); k < len(from.phi) {
+				values[j][fit] = m.scratch[from.phi[k]]
+			}
 		}
-		move(to.sigma2, from.sigma2)
-		move(to.nu, from.nu)
-		move(to.alpha, from.alpha)
+		move(to.sigma2, from.sigma2, math.NaN())
+		move(to.nu, from.nu, math.NaN())
+		move(to.alpha, from.alpha, lastAlpha)
 	}
 }

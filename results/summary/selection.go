@@ -11,8 +11,12 @@ import (
 type Selection struct {
 	Process    string
 	SampleSize int
-	// N counts the replications in which every model's fit is stored and none is excluded.
-	N      int
+	// N counts the replications in which every model's fit is stored, none is
+	// excluded, and one can win.
+	N int
+	// Barred counts, by model, the fits that cannot win: spikes, and those that
+	// failed or did not converge.
+	Barred []int
 	Models []string
 	// Shares is indexed by model, then as [Criteria].
 	Shares [][3]Measure
@@ -57,6 +61,10 @@ func (r *Run) readRivals(run *results.Run, cells []results.Cell) error {
 	return nil
 }
 
+func (r record) canWin() bool {
+	return !slices.ContainsFunc(r.flags, func(f Flag) bool { return f == Failed || f == Spike || f == NotConverged })
+}
+
 func findRecord(records []record, replication int) *record {
 	i, found := slices.BinarySearchFunc(records, replication, func(r record, n int) int { return r.replication - n })
 	if !found {
@@ -65,9 +73,12 @@ func findRecord(records []record, replication int) *record {
 	return &records[i]
 }
 
-// count lets a failed fit lose, and gives a tie to the first model.
+// count gives a tie to the first model.
 func (s *Selection) count(records map[string][]record, options Options) {
 	wins := make([][3]int, len(s.Models))
+	for _, model := range s.Models {
+		s.Barred = append(s.Barred, len(slices.DeleteFunc(slices.Clone(records[model]), record.canWin)))
+	}
 	for _, first := range records[s.Models[0]] {
 		least, winners, usable := [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}, [3]int{}, true
 		for i, model := range s.Models {
@@ -76,7 +87,7 @@ func (s *Selection) count(records map[string][]record, options Options) {
 				break
 			}
 			for k, value := range r.criteria {
-				if value < least[k] {
+				if value < least[k] && r.canWin() {
 					least[k], winners[k] = value, i
 				}
 			}

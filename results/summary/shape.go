@@ -14,8 +14,10 @@ type Point struct{ X, Y float64 }
 // A Shape is a sampling distribution, reduced to what a plot can show. Its size
 // does not grow with the replications.
 type Shape struct {
-	// Density covers the bulk of the estimates.
+	// Density covers the bulk of the estimates, and nothing beyond their range.
 	Density []Point
+	// Quantiles are evenly spread over the estimates' ranks.
+	Quantiles []float64
 	// QQ sets the quantiles of (estimate − truth)/standard error against the normal's.
 	QQ []Point
 	// Intervals are Wald intervals, evenly spread over the ranks of |z|.
@@ -67,7 +69,8 @@ func (s *Shape) addDensity(sorted []float64) {
 	low, high := quantile(sorted, 0.25), quantile(sorted, 0.75)
 	reach := high - low
 	s.Density = kernelDensity(sorted,
-		max(quantile(sorted, 0.005)-reach/2, low-5*reach), min(quantile(sorted, 0.995)+reach/2, high+5*reach))
+		max(quantile(sorted, 0), quantile(sorted, 0.005)-reach/2, low-5*reach), min(quantile(sorted, 1), quantile(sorted, 0.995)+reach/2, high+5*reach))
+	eachRank(len(sorted), shapePoints, func(i int, _ float64) { s.Quantiles = append(s.Quantiles, sorted[i]) })
 }
 
 // kernelDensity is a Gaussian kernel estimate between from and to, with

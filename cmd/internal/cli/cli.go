@@ -3,6 +3,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/internal/version"
 )
@@ -85,12 +87,28 @@ func flagError(cmd *cobra.Command, err error) error {
 			return BadInputf("%w; did you mean %s?", err, nearest)
 		}
 	}
+	if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
+		wanted := map[string]string{"int": "a whole number", "intSlice": "whole numbers, as 500,1000", "float64": "a number", "bool": "no value"}
+		err = fmt.Errorf("--%s takes %s, not %q", invalid.GetFlag().Name, cmp.Or(wanted[invalid.GetFlag().Value.Type()], "a list with commas between its items"), invalid.GetValue())
+	}
 	return BadInputf("%w; see '%s --help'", err, cmd.CommandPath())
 }
 
-// OneArgument accepts exactly one argument, described by what.
+// UsualFlags is the annotation of a command that takes a study file: what usually follows that.
+const UsualFlags = "usual flags"
+
+// OneArgument accepts exactly one argument, described by what. For one that does
+// not exist it names the study file or run directory that was meant.
 func OneArgument(what string) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
+		if existing := lists.Filter(args, exists); len(args) == 2 && len(existing) == 1 && existing[0] == args[1] && !cmd.HasParent() {
+			return BadInputf("there is no command %q; write '%s'", args[0], text.Shell(cmd.Name(), args[1])+cmd.Annotations[UsualFlags])
+		}
+		if len(args) == 1 && !exists(args[0]) {
+			if meant := meantPath(args[0], cmd.Annotations[UsualFlags] != ""); meant != "" {
+				return BadInputf("%s: there is no such file or folder; did you mean '%s %s'?", args[0], cmd.CommandPath(), text.Shell(meant))
+			}
+		}
 		if len(args) != 1 {
 			return BadInputf("give %s (found %s); see '%s --help'", what, text.Count(len(args), "argument"), cmd.CommandPath())
 		}

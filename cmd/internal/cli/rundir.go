@@ -1,9 +1,15 @@
 package cli
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
 )
@@ -41,4 +47,36 @@ func OpenRun(arg, out string) (*results.Run, error) {
 	}
 	run, err := results.Open(dir)
 	return run, BadInput(err)
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return !errors.Is(err, fs.ErrNotExist)
+}
+
+// meantPath looks for a study file or run directory with a name like that of the
+// argument, and prefers the kind that is wanted.
+func meantPath(arg string, wantsStudy bool) string {
+	stem := func(path string) string {
+		return strings.TrimSuffix(strings.TrimSuffix(filepath.Base(path), ".txt"), ".toml")
+	}
+	folders := []string{"runs", filepath.Dir(arg), "."}
+	if wantsStudy {
+		folders = []string{filepath.Dir(arg), ".", "runs"}
+	}
+	var paths []string
+	for _, folder := range folders {
+		entries, _ := os.ReadDir(folder) // one that cannot be read offers nothing
+		for _, entry := range entries {
+			if path := filepath.Join(folder, entry.Name()); stem(path) != entry.Name() && strings.Contains(entry.Name(), ".toml") ||
+				entry.IsDir() && exists(filepath.Join(path, "manifest.json")) {
+				paths = append(paths, path)
+			}
+		}
+	}
+	stems := lists.Map(paths, stem)
+	if i := slices.Index(stems, text.Nearest(stem(arg), stems)); i >= 0 {
+		return paths[i]
+	}
+	return ""
 }

@@ -66,7 +66,7 @@ func (f *Figure) Render(format string) ([]byte, error) {
 		p, area := plots[i/f.Columns][i%f.Columns], areas[i/f.Columns][i%f.Columns]
 		p.Draw(area)
 		data := p.DataCanvas(area)
-		drawLabel(whole, vg.Point{X: data.Center().X - labelWidth(panel.title)/2, Y: area.Max.Y + 5}, panel.title)
+		drawLabel(whole, vg.Point{X: data.Center().X - labelWidth(panel.Title)/2, Y: area.Max.Y + 5}, panel.Title)
 	}
 	drawLabel(whole, vg.Point{X: body.Center().X - labelWidth(notation.Words(f.XLabel))/2, Y: 4}, notation.Words(f.XLabel))
 	whole.Push()

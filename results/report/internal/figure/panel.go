@@ -17,7 +17,7 @@ type Point struct{ X, Y float64 }
 // A Panel is one pair of axes. What it draws widens them, unless they are fixed;
 // what then falls outside is cut off.
 type Panel struct {
-	title  notation.Formula
+	Title  notation.Formula
 	X, Y   Axis
 	layers []layer
 }
@@ -29,7 +29,7 @@ type layer struct {
 
 // NewPanel returns an empty panel.
 func NewPanel(title notation.Formula) *Panel {
-	return &Panel{title: title, X: emptyAxis, Y: emptyAxis}
+	return &Panel{Title: title, X: emptyAxis, Y: emptyAxis}
 }
 
 // Add draws each path in the style. It leaves out points that have no place.

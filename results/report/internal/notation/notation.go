@@ -35,8 +35,8 @@ func Symbol(name string) Formula {
 		return Formula{Letter: "α", Command: `\alpha`, Below: index}
 	case stem == "mu":
 		return Formula{Letter: "μ", Command: `\mu`, Below: index}
-	case stem == "persistence":
-		return Formula{Words: "Persistence " + index}
+	case (stem == "persistence" || stem == "scale") && index != "":
+		return Formula{Words: strings.ToUpper(stem[:1]) + stem[1:] + " " + index}
 	case name == "T", strings.HasPrefix(name, "T = "), strings.HasPrefix(name, "h = "):
 		return Formula{Letter: name[:1], Command: name[:1], Words: name[1:]}
 	default:

@@ -57,7 +57,7 @@ func HTML(d *Document) (string, error) {
 	for _, section := range d.Sections {
 		s := pageSection{Heading: section.Heading}
 		for _, t := range section.Tables {
-			s.Tables = append(s.Tables, pageTable{t.Title, lists.Map(t.rounded(d.Digits).panels(TextWidth+10), (*Table).html), t.Notes})
+			s.Tables = append(s.Tables, pageTable{t.Title, lists.Map(t.rounded(d.Digits).panels(TextWidth+10), (*Table).html), t.remarks()})
 		}
 		for _, f := range section.Figures {
 			_, body, _ := bytes.Cut(f.SVG, []byte("<svg"))

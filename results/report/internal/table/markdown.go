@@ -27,8 +27,8 @@ func Markdown(d *Document) (string, error) {
 		for _, panel := range t.rounded(d.Digits).panels(TextWidth) {
 			blocks = append(blocks, panel.markdown())
 		}
-		if len(t.Notes) > 0 {
-			blocks = append(blocks, "- "+strings.Join(lists.Map(t.Notes, escapeMarkdown), "\n- ")+"\n")
+		if len(t.remarks()) > 0 {
+			blocks = append(blocks, "- "+strings.Join(lists.Map(t.remarks(), escapeMarkdown), "\n- ")+"\n")
 		}
 	}
 	return strings.Join(blocks, "\n"), nil

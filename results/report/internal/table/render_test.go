@@ -74,3 +74,14 @@ func TestSplittingKeepsEveryColumnOnceAndWithinTheLimit(t *testing.T) {
 		}
 	}
 }
+
+func TestALargeFigureDoesNotHideItsSmallNeighbour(t *testing.T) {
+	both := New("", 1, "")
+	for _, group := range []string{"a", "a", "b", "b", "c", "c"} {
+		both.AddColumn(Label(group), Cell{})
+	}
+	both.AddRow(Label("x"), Number(3), Number(0.0004).Aside(), Number(2e-4), Number(3e-5).Aside(), Number(2e-7), Number(math.NaN()).Aside())
+	if got := strings.Join(strings.Fields(both.rounded(3).plainText()), " "); !strings.HasSuffix(got, "x 3.000 (0.000) 2.00e-04 (3.00e-05) 2.00e-07") {
+		t.Error(got)
+	}
+}

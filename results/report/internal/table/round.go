@@ -2,34 +2,58 @@ package table
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/text"
 )
 
-// rounded returns the table with its figures as text, for people. A row whose
-// figures would all round to nothing is written with exponents.
+// rounded returns the table with its figures as text, for people. Exponents are
+// used where a whole row is tiny, and where a figure with its standard error, or
+// else a whole group of figures, would round to nothing.
 func (t *Table) rounded(digits int) *Table {
-	out := *t
+	out, nothing, small := *t, math.Pow10(-digits)/2, min(0.01, 10*math.Pow10(-digits))
 	out.rows = make([]row, len(t.rows))
+	spans := t.spans()
 	for i, r := range t.rows {
-		largest := 0.0
-		for _, c := range r.cells {
-			if c.kind == kindNumber && math.Abs(c.value) > largest {
-				largest = math.Abs(c.value)
+		cells, tinyRow := slices.Clone(r.cells), below(r.cells, small)
+		for _, s := range spans {
+			for j := s.from; j < s.to; j++ {
+				tiny := below(cells[s.from:s.to], nothing)
+				if pair := pairAt(cells, j); pair != nil {
+					tiny = below(pair, small) && below(pair[1:], nothing)
+				}
+				if cells[j].numeric() {
+					cells[j].text = cells[j].round(digits, tiny || tinyRow)
+				}
 			}
 		}
-		tiny := largest > 0 && largest < min(0.01, 10*math.Pow10(-digits))
-		out.rows[i].gap = r.gap
-		for _, c := range r.cells {
-			if c.numeric() {
-				c.text = c.round(digits, tiny)
-			}
-			out.rows[i].cells = append(out.rows[i].cells, c)
-		}
+		out.rows[i] = row{cells, r.gap}
 	}
 	return &out
+}
+
+// pairAt returns the figure and standard error that cell j is one of, or nil.
+func pairAt(cells []Cell, j int) []Cell {
+	if !cells[j].aside {
+		j++
+	}
+	if j == 0 || j == len(cells) || !cells[j].aside || !(cells[j].value > 0) {
+		return nil
+	}
+	return cells[j-1 : j+1]
+}
+
+// below reports whether the figures are all smaller than the limit, and not all zero.
+func below(cells []Cell, limit float64) bool {
+	largest := 0.0
+	for _, c := range cells {
+		if c.kind == kindNumber && math.Abs(c.value) > largest {
+			largest = math.Abs(c.value)
+		}
+	}
+	return largest > 0 && largest < limit
 }
 
 func (c Cell) round(digits int, tiny bool) string {

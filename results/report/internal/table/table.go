@@ -4,6 +4,8 @@ package table
 
 import (
 	"slices"
+
+	"github.com/mcrun/mcrun/internal/lists"
 )
 
 // A Document is what a renderer takes.
@@ -23,6 +25,8 @@ type Document struct {
 type Table struct {
 	Title string
 	Notes []string
+	// Advice says what to do about the notes. It has no place in a paper.
+	Advice []string
 	// Sparse drops a row from the panels in which it would be blank.
 	Sparse bool
 
@@ -61,6 +65,21 @@ func (t *Table) Empty() bool { return len(t.rows) == 0 }
 func (t *Table) AddRowAfter(gap bool, cells ...Cell) {
 	t.rows = append(t.rows, row{cells, gap && len(t.rows) > 0})
 }
+
+// Derive adds a column that follows from the text under a heading, if the table has that.
+func (t *Table) Derive(heading, from string, cell func(string) Cell) {
+	j := slices.IndexFunc(t.columns, func(c column) bool { return c.heading.text == from })
+	if j < 0 {
+		return
+	}
+	t.AddColumn(Cell{}, Label(heading))
+	for i := range t.rows {
+		t.rows[i].cells = append(t.rows[i].cells, cell(t.rows[i].cells[j].text))
+	}
+}
+
+// remarks are the notes and then the advice, each once.
+func (t *Table) remarks() []string { return lists.Distinct(slices.Concat(t.Notes, t.Advice)) }
 
 // leftAligned reports whether column j holds words rather than figures.
 func (t *Table) leftAligned(j int) bool {

@@ -22,8 +22,8 @@ func Text(d *Document) (string, error) {
 		for _, panel := range t.rounded(d.Digits).panels(TextWidth) {
 			blocks = append(blocks, panel.plainText())
 		}
-		if len(t.Notes) > 0 {
-			blocks = append(blocks, text.Wrap(TextWidth, t.Notes...))
+		if len(t.remarks()) > 0 {
+			blocks = append(blocks, text.Wrap(TextWidth, t.remarks()...))
 		}
 	}
 	return text.Printable(strings.Join(blocks, "\n")), nil

@@ -1,0 +1,54 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/results/report/internal/table"
+	"github.com/mcrun/mcrun/results/summary"
+)
+
+// likelihoodOf names what a model's fit maximises.
+func likelihoodOf(run *summary.Run, model string) string {
+	if run.Manifest.Models[model].Reference {
+		return "conditional"
+	}
+	return run.Manifest.Setting("model "+model, "estimation.likelihood")
+}
+
+func isFromStart(run *summary.Run, model string) bool {
+	return run.Manifest.Setting("model "+model, "start[1].alpha") != ""
+}
+
+func chosenModels(run *summary.Run) []string {
+	names := lists.Distinct(lists.Map(run.Chosen, func(c results.Cell) string { return c.Model }))
+	return slices.DeleteFunc(names, func(name string) bool { return name == "" })
+}
+
+// basisNotes say which likelihood the models rest on, and which had no search.
+func basisNotes(run *summary.Run, models []string) []string {
+	var notes []string
+	groups := lists.GroupBy(lists.Distinct(models), func(m string) string { return likelihoodOf(run, m) })
+	for _, group := range groups {
+		whose := ""
+		if len(groups) > 1 {
+			whose = " of " + strings.Join(group, ", ")
+		}
+		notes = append(notes, fmt.Sprintf("Fits%s maximise the %s likelihood.", whose, likelihoodOf(run, group[0])))
+	}
+	if started := lists.Filter(lists.Distinct(models), func(m string) bool { return isFromStart(run, m) }); started != nil {
+		notes = append(notes, "From given starting values, with no search for a higher maximum: "+strings.Join(started, ", ")+".")
+	}
+	return notes
+}
+
+// addBasisColumns is basisNotes for a tidy table, if any model departs from the default.
+func addBasisColumns(t *table.Table, run *summary.Run) {
+	if slices.ContainsFunc(chosenModels(run), func(m string) bool { return likelihoodOf(run, m) == "exact" || isFromStart(run, m) }) {
+		t.Derive("likelihood", "model", func(m string) table.Cell { return table.Label(likelihoodOf(run, m)) })
+		t.Derive("from_start", "model", func(m string) table.Cell { return table.Truth(isFromStart(run, m)) })
+	}
+}
