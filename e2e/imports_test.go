@@ -20,7 +20,9 @@ func TestImportsRunOneWay(t *testing.T) {
 		"internal/series":         {"stmar", "study", "results"},
 		"jobs":                    {"stmar", "forecast", "results/"},
 		"slurm":                   {"results", "jobs", "study"},
-		"results":                 {"stmar", "forecast", "study", "jobs", "internal/experiment"},
+		"results":                 {"study", "jobs", "internal/experiment"},
+		"results/.":               {"stmar", "forecast"}, // the package alone
+		"results/report":          {"stmar", "forecast"},
 		"results/summary":         {"results/report"},
 		"results/report/internal": {"results$", "results/summary"},
 	}
@@ -29,7 +31,7 @@ func TestImportsRunOneWay(t *testing.T) {
 	for line := range strings.Lines(string(listing)) {
 		importer, imports, _ := strings.Cut(strings.TrimPrefix(line, module), " ")
 		for below, patterns := range forbidden {
-			if !strings.HasPrefix(importer+"/", below+"/") {
+			if !strings.HasPrefix(importer+"/", below+"/") && importer+"/." != below {
 				continue
 			}
 			ruled[below] = true

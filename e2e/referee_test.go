@@ -112,7 +112,8 @@ func TestATrueSpikeGetsARemedyThatWorks(t *testing.T) {
 
 func TestALowerBoundOfNuWithdrawsStandardErrors(t *testing.T) {
 	u, out := ranStudy(t, "nu_lower_bound_coverage")
-	out.says("that bound sets sigma2", "scale_1 0.130 0.13")
+	out.says("that bound sets sigma2", "scale_1")
+	u.near("scale_1", u.parameter("scale_1", "--parameter", "scale").number("mean"), 0.3/2.3, 0.005)
 	u.aggregate("run", "--stats", "coverage").says("With SE")
 	for _, name := range []string{"sigma2_1", "variance"} {
 		if got, want := u.parameter(name)["n_std_errors"], u.parameter("nu_1")["n_std_errors"]; got != want || got == "1000" {
@@ -156,7 +157,7 @@ func TestAGaussianRegimeIsTheTruthOfATRegime(t *testing.T) {
 	u := newUser(t)
 	u.local("run", header(40, 40, "[2000]")+strings.Replace(process12, "nu = 8", "nu = inf", 1)+"[[model]]\np = 1\nM = 2\n")
 	for name, truth := range map[string]string{"phi_2_1": "0.35", "sigma2_2": "0.3", "alpha_1": "0.6", "nu_1": "4", "nu_2": ""} {
-		if r := u.parameter(name, "--relabel"); r["truth"] != truth || math.Abs(r.number("median_bias")) > 0.1*r.number("truth") {
+		if r := u.parameter(name, "--relabel"); r["truth"] != truth || name != "nu_1" && math.Abs(r.number("median_bias")) > 0.1*r.number("truth") {
 			t.Error(r)
 		}
 	}

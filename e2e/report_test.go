@@ -72,21 +72,28 @@ func TestNamesStayText(t *testing.T) {
 	}
 	u.aggregate("s").says(hostileName)
 	u.aggregate("s", "--format", "markdown").says(`&lt;script&gt;`, `\\input{x} &amp; \$\_^\#%\~ \[\*\|`)
-	page := u.aggregate("s", "--format", "html").says("&lt;script&gt;", "<svg", "Seed", "2018", "CPU time", "optimiser").stdout
-	if found := regexp.MustCompile(`<script|<link|<img|src=|href=|url\(|@import|NaN`).FindString(page); found != "" {
+	page := u.aggregate("s", "--format", "html").says("&lt;script&gt;", `<a href="#Figures">`, "<svg", "Seed", "2018", "CPU time", "optimiser").stdout
+	if found := regexp.MustCompile(`<script|<link|<img|src=|href="[^#]|url\(|@import|NaN`).FindString(page); found != "" {
 		t.Errorf("the page has %s", found)
 	}
 }
 
-// compiles checks LaTeX on its own, and inside a paper.
+// compiles checks LaTeX on its own, and that it fits the page of a paper.
 func (u *user) compiles(file string) {
 	u.Helper()
 	if _, err := exec.LookPath("pdflatex"); err != nil {
 		u.Skip("pdflatex is not installed")
 	}
-	u.write("paper.tex", `\documentclass{article}\usepackage{booktabs}\begin{document}\input{`+file+`}\typeout{AFTER THE TABLES}\end{document}`)
+	u.write("paper.tex", `\documentclass[12pt]{article}\usepackage{booktabs}\begin{document}\input{`+file+`}\typeout{AFTER THE TABLES}\end{document}`)
 	u.run(0, "pdflatex", "-interaction=nonstopmode", "-halt-on-error", file).says("Output written")
 	u.run(0, "pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex").says("AFTER THE TABLES")
+	if trouble := regexp.MustCompile(`.*(Overfull|too large|multiply.defined).*`).FindAllString(u.read("paper.log"), -1); trouble != nil {
+		u.Errorf("%s: %q", file, trouble)
+	}
+	tables := u.read(file)
+	if strings.Count(tables, `\label{tab:`) != strings.Count(tables, `\caption{`) || regexp.MustCompile(`aggregate|-\{\}-[a-z]|\{\[\}estimation`).MatchString(tables) {
+		u.Errorf("%s lacks a label, or has program help:\n%s", file, tables)
+	}
 }
 
 func TestLaTeXCompiles(t *testing.T) {
@@ -129,5 +136,5 @@ func (u *user) plots(dir string, want int) output {
 }
 
 func TestPlots(t *testing.T) {
-	hostileRun(t).plots("s", 12).says("sampling distributions", "RMSE against", "Monte Carlo interval", "QQ plots", "Zip plots")
+	hostileRun(t).plots("s", 13).says("sampling distributions", "RMSE against", "Monte Carlo interval", "QQ plots", "Zip plots")
 }

@@ -59,14 +59,15 @@ func (r *Run) Export(path string, cells []Cell) error {
 		return cmp.Or(strings.Compare(a.Process, b.Process), strings.Compare(a.Model, b.Model), a.SampleSize-b.SampleSize)
 	})
 	return atomicfile.WriteFunc(path, 0o666, func(out io.Writer) error {
-		sink, pending := &patientWriter{w: out}, emptyTable(rowTypes[Estimates])
+		withFactors := r.Manifest.withFactors()
+		sink, pending := &patientWriter{w: out}, withFactors(emptyTable(rowTypes[Estimates]), "")
 		w, err := exporters[strings.ToLower(filepath.Ext(path))](sink, pending)
 		if err != nil {
 			return err
 		}
 		for _, c := range cells {
 			err := r.eachTable(c, func(t *Table) error {
-				for pending.Append(t); pending.rows >= exportGroup; pending = pending.slice(exportGroup, pending.rows) {
+				for pending.Append(withFactors(t, c.Process)); pending.rows >= exportGroup; pending = pending.slice(exportGroup, pending.rows) {
 					if err := w.write(pending.slice(0, exportGroup)); err != nil {
 						return err
 					}

@@ -36,7 +36,8 @@ type Manifest struct {
 	// that cells know them by: "study", "process NAME", "model NAME" and so on.
 	Definitions map[string][]Setting `json:"definitions"`
 	Models      map[string]Model     `json:"models"`
-	Data        *Data                `json:"data,omitempty"` // nil for a simulation study
+	Points      map[string]Point     `json:"points,omitempty"` // by the name of the process
+	Data        *Data                `json:"data,omitempty"`   // nil for a simulation study
 	Cells       []Cell               `json:"cells"`
 	// Retired cells have left the study. Their files are kept, but not counted.
 	Retired []Cell `json:"retired,omitempty"`

@@ -2,6 +2,7 @@ package study
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/mcrun/mcrun/stmar"
 )
@@ -24,10 +25,9 @@ func defaultEstimation(observed bool) stmar.Options {
 }
 
 func readEstimation(t *table, o stmar.Options) stmar.Options {
-	defer t.finish()
 	var likelihood string
-	if optional(t, "likelihood", &likelihood, oneOf(likelihoods...)) && likelihood == "exact" {
-		o.Likelihood = stmar.Exact
+	if optional(t, "likelihood", &likelihood, oneOf(likelihoods...)) {
+		o.Likelihood = stmar.Likelihood(slices.Index(likelihoods, likelihood))
 	}
 	bound := numberIf("above 2 and at most 1e6", func(nu float64) bool { return nu > 2 && nu <= 1e6 })
 	optional(t, "nu_min", &o.NuMin, bound)

@@ -64,17 +64,26 @@ func readTest(t *table, s *Study) *Test {
 	}
 	if err := test.Null.Spec.CheckTest(test.Alternative.Spec); err != nil {
 		t.fail("null", err.Error())
-	} else if !s.reaches(test.Alternative.Spec, test.Null.Spec) {
+	} else if !sameMethod(test.Null, test.Alternative) {
+		t.fail("null", "the models of a test need the same likelihood, bounds of nu and spike thresholds; set those in [estimation]")
+	} else if !reaches(test.Alternative, test.Null.Spec) {
 		t.fail("null", "its fixed nu is not strictly between nu_min and nu_max, so the test has no chi-squared limit; widen them in [estimation]")
 	}
 	return test
 }
 
+// sameMethod reports whether two models' estimation differs in effort at most.
+func sameMethod(a, b *Model) bool {
+	x, y := a.Estimation, b.Estimation
+	y.MinPopulations, y.MaxPopulations, y.PopulationSize, y.Generations = x.MinPopulations, x.MaxPopulations, x.PopulationSize, x.Generations
+	return x == y
+}
+
 // reaches reports whether each ν that the smaller spec fixes is fixed in the
 // larger too, or inside the bounds of its estimates.
-func (s *Study) reaches(larger, smaller stmar.Spec) bool {
+func reaches(larger *Model, smaller stmar.Spec) bool {
 	return !slices.ContainsFunc(smaller.Nu, func(nu float64) bool {
-		return nu != 0 && !slices.Contains(larger.Nu, nu) && (nu <= s.Estimation.NuMin || nu >= s.Estimation.NuMax || math.IsInf(nu, 1))
+		return nu != 0 && !slices.Contains(larger.Spec.Nu, nu) && (nu <= larger.Estimation.NuMin || nu >= larger.Estimation.NuMax || math.IsInf(nu, 1))
 	})
 }
 
@@ -83,7 +92,7 @@ func (s *Study) reaches(larger, smaller stmar.Spec) bool {
 func (s *Study) Nested(m *Model) []*Model {
 	unrestricted := m.Spec.NumParameters() == stmar.Spec{P: m.Spec.P, M: m.Spec.M}.NumParameters()
 	return slices.DeleteFunc(slices.Clone(s.Models), func(other *Model) bool {
-		return m.Family != StMAR || other.Family != StMAR || other.Spec.P != m.Spec.P || !s.reaches(m.Spec, other.Spec) ||
+		return m.Family != StMAR || other.Family != StMAR || other.Spec.P != m.Spec.P || !sameMethod(m, other) || !reaches(m, other.Spec) ||
 			(!unrestricted || other.Spec.M >= m.Spec.M) && other.Spec.CheckTest(m.Spec) != nil
 	})
 }

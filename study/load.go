@@ -52,7 +52,10 @@ func LoadFrozen(path string, frozen *Data) (*Study, error) {
 		return nil, syntaxError(path, source, err)
 	}
 	s := read(root, frozen)
-	s.Source, s.Warnings = source, root.file.warnings
+	s.Source = source
+	for _, warning := range root.file.warnings {
+		s.Warnings = append(s.Warnings, warning.String())
+	}
 	if err := root.file.err(); err != nil {
 		return nil, err
 	}
@@ -66,8 +69,10 @@ func read(root *table, frozen *Data) *Study {
 	optional(root, "seed", &s.Seed, integer)
 	optional(root, "batch_size", &s.BatchSize, count(1, maxBatchSize))
 	observed := root.has("data")
-	s.Estimation = readEstimation(root.section("estimation"), defaultEstimation(observed))
-	s.Models = readModels(root.sections("model"), observed)
+	estimation := root.section("estimation")
+	s.Estimation = readEstimation(estimation, defaultEstimation(observed))
+	estimation.finish()
+	s.Models = readModels(root.sections("model"), s.Estimation, observed)
 	s.Tests = readTests(root, s)
 	s.Slurm = readSlurm(root.section("slurm"), defaultSlurm)
 	if observed {

@@ -2,13 +2,15 @@ package study
 
 import (
 	"fmt"
+	"math/rand/v2"
+	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-	"golang.org/x/text/encoding/unicode"
-
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/testkit"
+	"golang.org/x/text/encoding/unicode"
 )
 
 const (
@@ -191,5 +193,23 @@ func TestAProcessThatIsASpikeIsWarnedOf(t *testing.T) {
 		if after := mustLoad(t, source+"[estimation]\n"+remedy).Warnings; !found || !strings.HasPrefix(remedy, key) || after != nil {
 			t.Errorf("%s: the remedy %q leaves %q", key, remedy, after)
 		}
+	}
+}
+
+func TestGridMistakes(t *testing.T) {
+	varied := func(vary string) string { return edited("regimes =", "vary = "+vary+"\nregimes =", "[0.85]", "['b']") }
+	many := "[" + strings.Join(lists.Map(rand.New(rand.NewPCG(1, 1)).Perm(200), strconv.Itoa), ",") + "]"
+	for want, source := range map[string]string{
+		"regimes[1].phi: at [b=1] and 1 other point: [1] is not stationary": varied("{ b = [0.5, 1, 2] }"),
+		"vary.c: is not used":                      varied("{ b = 0.5, c = [1, 2] }"),
+		`"b" is not a factor of vary`:              varied("{ c = 0.5 }"),
+		"0.5 appears twice":                        varied("{ b = [0.5, 0.50] }"),
+		"must name its factors":                    varied("[1, 2]"),
+		"vary.model: cannot name a factor":         varied("{ b = 0.5, model = 1 }"),
+		"exceed the limit of 20,000 cells":         varied("{ b = " + many + ", c = " + many + ", d = " + many + ", e = " + many + " }"),
+		"s.toml:12: process[1].seeed: unknown key": varied("{ b = [0.1, 0.2] }") + "seeed = 1",
+		"need the same likelihood":                 clean + "[[model]]\nname = 'a'\norders = [1, 0]\nlikelihood = 'exact'\n[[model]]\nname = 'b'\norders = [1, 1]\n[[test]]\nnull = 'a'\nalternative = 'b'",
+	} {
+		wantErrors(t, source, want)
 	}
 }

@@ -7,15 +7,16 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/stmar"
 )
 
-func readModels(tables []*table, observed bool) []*Model {
+func readModels(tables []*table, options stmar.Options, observed bool) []*Model {
 	var models []*Model
 	names := map[string]bool{}
 	for _, t := range tables {
-		for _, m := range readModel(t, observed) {
+		for _, m := range readModel(t, options, observed) {
 			if names[m.Name] {
 				t.fail("name", fmt.Sprintf("duplicate model %q; remove one, or give it a name of its own", m.Name))
 			}
@@ -30,14 +31,14 @@ func readModels(tables []*table, observed bool) []*Model {
 }
 
 // readModel returns one model for each combination of the section's lists.
-func readModel(t *table, observed bool) []*Model {
+func readModel(t *table, options stmar.Options, observed bool) []*Model {
 	defer t.finish()
 	given, family := "", string(StMAR)
 	optional(t, "name", &given, name)
 	optional(t, "family", &family, familyName)
 	var models []*Model
 	if Family(family) == StMAR {
-		models = readStMAR(t)
+		models = readStMAR(t, options)
 	} else if models = readReference(t, Family(family)); !observed {
 		t.fail("family", "AR and HAR models are for observed data; in a simulation, a Gaussian AR is M = 1 with gaussian = 1")
 	}
@@ -69,10 +70,19 @@ func readReference(t *table, family Family) []*Model {
 	return models
 }
 
-func readStMAR(t *table) []*Model {
+func readStMAR(t *table, shared stmar.Options) []*Model {
 	var orders, regimeCounts []int
 	start, _ := readRegimes(t, "start")
-	restricted := readRestrictions(t)
+	restricted, options := readRestrictions(t), readEstimation(t, shared)
+	own := lists.Filter(estimationSettings(options), func(s Setting) bool { return !slices.Contains(estimationSettings(shared), s) })
+	suffix := ""
+	for _, s := range own {
+		if key := strings.TrimPrefix(s.Key, "estimation."); key == "likelihood" {
+			suffix += " " + s.Value
+		} else if t.has(key) {
+			suffix += " " + key + " " + s.Value
+		}
+	}
 	if !t.has("orders") {
 		t.require("p", "p = 1")
 		t.require("M", "M = 2")
@@ -88,7 +98,7 @@ func readStMAR(t *table) []*Model {
 			if !ok {
 				continue
 			}
-			model := &Model{Name: defaultModelName(spec), Family: StMAR, Spec: spec}
+			model := &Model{Name: defaultModelName(spec) + suffix, Family: StMAR, Spec: spec, Estimation: options, ownKeys: &own}
 			if start != nil {
 				var fits bool
 				if model.Start, fits = spec.Arrange(start); !fits {

@@ -16,24 +16,26 @@ type file struct {
 	lines    map[string]int
 	guessed  bool // its encoding
 	problems []problem
-	warnings []string
+	warnings []problem
 	// homes has the keys of each kind of section. A file without a path only fills it.
 	homes map[string][]string
 }
 
 type problem struct {
-	line    int
-	message string
+	line           int
+	place, message string
 }
+
+func (p problem) String() string { return p.place + ": " + p.message }
 
 // describe places a message at a key, or failing that at what encloses the key.
 func (f *file) describe(key, message string) problem {
 	for near := key; near != ""; near = near[:max(0, strings.LastIndexAny(near, ".["))] {
 		if line := f.lines[near]; line > 0 {
-			return problem{line, fmt.Sprintf("%s:%d: %s: %s", f.path, line, key, message)}
+			return problem{line, fmt.Sprintf("%s:%d: %s", f.path, line, key), message}
 		}
 	}
-	return problem{0, fmt.Sprintf("%s: %s: %s", f.path, key, message)}
+	return problem{0, f.path + ": " + key, message}
 }
 
 func (f *file) err() error {
@@ -42,13 +44,13 @@ func (f *file) err() error {
 	case 0:
 		return nil
 	case 1:
-		return errors.New(f.problems[0].message)
+		return errors.New(f.problems[0].String())
 	}
 	slices.SortStableFunc(f.problems, func(a, b problem) int { return cmp.Compare(a.line, b.line) })
 	f.problems = slices.Compact(f.problems)
 	lines := []string{fmt.Sprintf("found %s:", text.Count(len(f.problems), "mistake"))}
 	for _, p := range f.problems[:min(len(f.problems), mostShown)] {
-		lines = append(lines, p.message)
+		lines = append(lines, p.String())
 	}
 	if more := len(f.problems) - mostShown; more > 0 {
 		lines = append(lines, fmt.Sprintf("and %s more", text.Thousands(more)))

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/stmar"
 )
@@ -20,23 +21,31 @@ func readSimulation(root *table, s *Study) {
 	}
 	cells, names := 0, map[string]bool{}
 	for i, t := range root.sections("process") {
-		p := readProcess(t, fmt.Sprint("process", i+1), s.Estimation)
-		if names[p.Name] {
-			t.fail("name", fmt.Sprintf("duplicate name %q; give each process its own", p.Name))
-		}
-		owner := t
+		section := fmt.Sprint("process", i+1)
+		optional(t, "name", &section, name)
+		owner, own := t, len(items(t.values["sample_sizes"]))
 		if !t.has("sample_sizes") {
 			root.require("sample_sizes", "sample_sizes = [500, 1000]")
-			p.SampleSizes, owner = sizes, root
+			owner, own = root, max(1, len(sizes))
 		}
-		s.Processes, names[p.Name] = append(s.Processes, p), true
-		if cells += len(p.SampleSizes) * (len(s.modelsOf(p)) + len(s.Tests)); cells > maxCells {
-			root.fail("process", fmt.Sprintf("processes × sample sizes × models exceed the limit of %s cells; split the study", text.Thousands(maxCells)))
+		g := readGrid(t)
+		if cells += g.size() * own * (max(1, len(s.Models)) + len(s.Tests)); cells > maxCells {
+			root.fail("process", fmt.Sprintf("processes × points of their grids × sample sizes × models exceed the limit of %s cells; split the study", text.Thousands(maxCells)))
 			return
 		}
-		if len(p.SampleSizes) > 0 {
-			checkLength(owner, "sample_sizes", p.SampleSizes[0], s.modelsOf(p))
-		}
+		g.each(t, func(point *table, factors []Setting) {
+			p := readProcess(point, s)
+			if p.Name, p.Section, p.Factors = pointName(section, factors), section, factors; owner == root {
+				p.SampleSizes = sizes
+			}
+			if names[p.Name] || names[section] {
+				point.fail("name", fmt.Sprintf("duplicate name %q; give each process its own", section))
+			}
+			if s.Processes, names[p.Name] = append(s.Processes, p), true; len(p.SampleSizes) > 0 {
+				checkLength(owner, "sample_sizes", p.SampleSizes[0], s.modelsOf(p))
+			}
+		})
+		names[section] = true
 	}
 	checkSize(root, s, cells)
 }
@@ -69,10 +78,9 @@ func checkSize(root *table, s *Study, cells int) {
 	}
 }
 
-func readProcess(t *table, defaultName string, options stmar.Options) *Process {
+func readProcess(t *table, s *Study) *Process {
 	defer t.finish()
-	p := &Process{Name: defaultName}
-	optional(t, "name", &p.Name, name)
+	p := &Process{}
 	optional(t, "sample_sizes", &p.SampleSizes, sampleSizes)
 	t.require("regimes", "regimes = "+regimesExample)
 	var orders []int
@@ -82,23 +90,29 @@ func readProcess(t *table, defaultName string, options stmar.Options) *Process {
 	spec := stmar.Spec{P: p.Model.P(), M: p.Model.M(), Orders: orders, Nu: make([]float64, p.Model.M())}
 	regimes, tied := p.Model.Regimes(), false
 	for i, r := range regimes {
-		tied = tied || i > 0 && regimes[i-1].Alpha-r.Alpha < 1e-9
-		if math.IsInf(r.Nu, 1) {
+		if tied = tied || i > 0 && regimes[i-1].Alpha-r.Alpha < 1e-9; math.IsInf(r.Nu, 1) {
 			spec.Nu[i] = r.Nu
-		} else if r.Nu < options.NuMin || r.Nu > options.NuMax {
+		}
+	}
+	p.own = &Model{Name: defaultModelName(spec), Family: StMAR, Spec: spec, Estimation: s.Estimation}
+	fitted := lists.Filter(s.modelsOf(p), func(m *Model) bool { return m.Family == StMAR })
+	for _, options := range lists.Distinct(lists.Map(fitted, func(m *Model) stmar.Options { return m.Estimation })) {
+		warnOfReach(t, p.Model, options)
+	}
+	if tied {
+		t.warn("regimes", "equal weights make the order of the regimes arbitrary, so the tables will mix them up; use aggregate --relabel")
+	}
+	return p
+}
+
+// warnOfReach says what keeps a search with these options from the process.
+func warnOfReach(t *table, m *stmar.Model, options stmar.Options) {
+	for _, r := range m.Regimes() {
+		if !math.IsInf(r.Nu, 1) && (r.Nu < options.NuMin || r.Nu > options.NuMax) {
 			t.warn("regimes", fmt.Sprintf("nu = %v lies outside nu_min = %v and nu_max = %v, so no estimate can reach it; widen them in [estimation]",
 				r.Nu, options.NuMin, options.NuMax))
 		}
 	}
-	warnOfSpike(t, p.Model, options)
-	if tied {
-		t.warn("regimes", "equal weights make the order of the regimes arbitrary, so the tables will mix them up; use aggregate --relabel")
-	}
-	p.own = &Model{Name: defaultModelName(spec), Family: StMAR, Spec: spec}
-	return p
-}
-
-func warnOfSpike(t *table, m *stmar.Model, options stmar.Options) {
 	admitting := options.Admitting(m)
 	warn := func(what, key string, now, needed float64) {
 		if needed < now {

@@ -25,7 +25,7 @@ func (t *table) fail(key, message string) {
 }
 
 func (t *table) warn(key, message string) {
-	t.file.warnings = append(t.file.warnings, t.file.describe(child(t.path, key), message).message)
+	t.file.warnings = append(t.file.warnings, t.file.describe(child(t.path, key), message))
 }
 
 func (t *table) has(key string) bool {

@@ -74,7 +74,7 @@ func regimeSettings(key string, m *stmar.Model) []Setting {
 	return settings
 }
 
-// Settings lists the model's orders, restrictions and starting values.
+// Settings lists the model's orders, restrictions, starting values and own keys of estimation.
 func (m *Model) Settings() []Setting {
 	settings := []Setting{{Key: "p", Value: fmt.Sprint(m.Spec.P)}, {Key: "M", Value: fmt.Sprint(m.Spec.M)}}
 	if m.Family != StMAR {
@@ -91,6 +91,9 @@ func (m *Model) Settings() []Setting {
 	}
 	if m.Start != nil {
 		settings = append(settings, regimeSettings("start", m.Start)...)
+	}
+	if m.ownKeys != nil {
+		settings = append(settings, *m.ownKeys...)
 	}
 	return settings
 }

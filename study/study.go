@@ -38,7 +38,11 @@ type Process struct {
 	Name        string
 	Model       *stmar.Model // regimes by falling α
 	SampleSizes []int
-	own         *Model
+	// Section is the name in the file, which the random streams go by. A point of
+	// a grid has its Factors, in alphabetical order, added to that in Name.
+	Section string
+	Factors []Setting
+	own     *Model
 }
 
 // A Model is something to fit.
@@ -48,6 +52,9 @@ type Model struct {
 	// Spec gives AR and HAR as one Gaussian regime. P is 0 where BIC is to choose it.
 	Spec  stmar.Spec
 	Start *stmar.Model // nil for a search
+	// Estimation is the study's, with the model's own keys applied.
+	Estimation stmar.Options
+	ownKeys    *[]Setting // where those differ
 }
 
 // A Family is a kind of model.

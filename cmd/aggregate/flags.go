@@ -9,6 +9,8 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/mcrun/mcrun/cmd/internal/cli"
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results/report"
 	"github.com/mcrun/mcrun/results/summary"
@@ -40,7 +42,11 @@ func (f *flags) declare(set *pflag.FlagSet) {
 	set.StringArrayVar(&f.summary.Processes, "process", nil, "only this process, `NAME`; repeat for more")
 	set.StringArrayVar(&f.summary.Models, "model", nil, "only this model, `NAME`; repeat for more")
 	set.IntSliceVar(&f.summary.SampleSizes, "sample-size", nil, "only these sample sizes, a `LIST`")
-	set.StringVar(&f.summary.RelativeTo, "relative-to", "", "compare forecast losses with those of this model, `NAME`")
+	set.StringVar(&f.summary.RelativeTo, "relative-to", "", "give RMSEs and forecast losses as ratios to this model's, `NAME`")
+	set.StringVar(&f.report.By, "by", "", "what stands side by side, `NAME`: model, process, sample_size or a factor")
+	set.StringSliceVar(&f.report.Parameters, "parameter", nil, "only these parameters, a `LIST`; phi_1 stands for all that begin so")
+	set.Float64SliceVar(&f.summary.TestLevels, "test-levels", nil, "count rejections at these levels, a `LIST` (default 0.1,0.05,0.01)")
+	set.StringVar(&f.summary.SizeFrom, "size-from", "", "add size-adjusted power, with the critical values of this `PROCESS`")
 	set.IntVar(&f.report.Digits, "digits", f.report.Digits, "show `N` decimals; CSV and JSON have them all")
 	set.StringVar(&f.plots, "plots", "", "write the plots into the folder `DIR`")
 	set.StringVar(&f.plotFormat, "plot-format", "svg", "the plots' `FORMAT`: "+strings.Join(report.PlotFormats(), ", "))
@@ -62,7 +68,14 @@ func (f *flags) resolve(set *pflag.FlagSet) error {
 	if f.summary.Level >= 50 {
 		f.summary.Level /= 100 // a percentage
 	}
+	percentages := slices.ContainsFunc(f.summary.TestLevels, func(level float64) bool { return level >= 1 })
+	for i := 0; percentages && i < len(f.summary.TestLevels); i++ {
+		f.summary.TestLevels[i] /= 100
+	}
+	f.summary.TestLevels, f.report.By = lists.Distinct(f.summary.TestLevels), strings.ReplaceAll(f.report.By, "-", "_")
 	switch {
+	case slices.ContainsFunc(f.summary.TestLevels, func(level float64) bool { return !(level > 0 && level < 1) }):
+		return errors.New("--test-levels takes numbers between 0 and 1, such as 0.05,0.01")
 	case !(f.summary.Level > 0 && f.summary.Level < 1):
 		return errors.New("--level takes a number between 0 and 1, such as 0.9")
 	case !(f.summary.TargetMCSE > 0):
@@ -81,7 +94,8 @@ func (f *flags) resolve(set *pflag.FlagSet) error {
 		}
 		f.report.Stats = append(f.report.Stats, summary.ReplicationsNeeded)
 	}
-	f.summary.Shapes = f.plots != "" || f.report.Format == "html"
+	f.summary.Shapes = f.plots != "" || f.report.Format == "html" || f.report.Table == "curves"
+	f.report.Width = cli.Width(f.output == "")
 	return errors.Join(badStat, badFlag, f.report.Validate())
 }
 

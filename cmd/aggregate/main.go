@@ -24,6 +24,8 @@ default run directory.
 Exit status: 0 done, 1 failed (or, with --strict, incomplete), 2 bad usage or input.`,
 		Example: `  aggregate runs/paper                                    the paper's tables
   aggregate runs/paper --relabel --stats bias,coverage    other measures, with their errors
+  aggregate runs/methods --relative-to exact              models side by side, paired
+  aggregate runs/power --size-from 'power[b=0]'           size-adjusted power
   aggregate runs/paper -o tables.tex                      LaTeX
   aggregate runs/paper -o report.html                     tables and plots in one page
   aggregate runs/paper --plots figures --plot-format pdf  the plots as files
@@ -52,8 +54,8 @@ func (f *flags) run(arg string) error {
 	if err != nil {
 		return cli.BadInput(err)
 	}
-	if observed := run.Manifest.Data != nil; observed && (len(f.report.Stats) > 0 || f.summary.Relabel) || !observed && f.summary.RelativeTo != "" {
-		cli.Say("warning: --stats and --relabel are for simulation studies, and --relative-to is for forecasts; ignoring what does not apply")
+	if run.Manifest.Data != nil && (len(f.report.Stats) > 0 || f.summary.Relabel || f.report.By != "") {
+		cli.Say("warning: --stats, --relabel and --by are for simulation studies; ignoring them")
 	}
 	s, err := summary.Summarise(run, f.summary)
 	if errors.Is(err, summary.ErrOption) {
@@ -77,7 +79,7 @@ func (f *flags) run(arg string) error {
 		cli.Say("Wrote the estimates, as they are stored, to %s.", f.export)
 	}
 	if f.plots != "" {
-		err := report.Plots(s, f.plotFormat, func(name string, content []byte) error {
+		err := f.report.Plots(s, f.plotFormat, func(name string, content []byte) error {
 			return cli.Save(filepath.Join(f.plots, name), content)
 		})
 		if err != nil {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -70,12 +71,15 @@ func printTables(run *results.Run) error {
 		if err == nil && !s.Partial() {
 			err = cli.Save(filepath.Join(run.Dir, file.name), []byte(content))
 		}
-		if err == nil && file.format == "text" {
-			err = cli.Print(content)
-		}
 		if err != nil {
 			return err
 		}
+	}
+	options := report.DefaultOptions()
+	options.Width = cli.Width(true)
+	content, err := report.Render(s, options)
+	if err = errors.Join(err, cli.Print(content)); err != nil {
+		return err
 	}
 	if s.Partial() {
 		return fmt.Errorf("%w; see '%s'", errIncomplete, text.Shell("mcrun", "status", run.Dir))

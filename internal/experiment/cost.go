@@ -1,13 +1,12 @@
 package experiment
 
 import (
-	"github.com/mcrun/mcrun/stmar"
 	"github.com/mcrun/mcrun/study"
 )
 
 // fitCost guesses the seconds of one fit: climbs × evaluations × an evaluation's cost.
-func fitCost(m *study.Model, terms int, options stmar.Options) float64 {
-	climbs := 40
+func fitCost(m *study.Model, terms int) float64 {
+	climbs, options := 40, m.Estimation
 	if m.Spec.M <= 2 {
 		climbs = min(30, 4+(m.Spec.M-1)*20_000/terms)
 	}

@@ -18,7 +18,7 @@ func (l *layout) addEstimates() {
 			Kind: results.Estimates, Process: c.Process.Name, SampleSize: c.SampleSize, Model: c.Model.Name, Units: s.Replications,
 			Parts: []string{l.defineProcess(c.Process), l.defineModel(c.Model)},
 		}, Work{
-			Cost:   fitCost(c.Model, c.SampleSize, s.Estimation),
+			Cost:   fitCost(c.Model, c.SampleSize),
 			Bytes:  fitBytes(c.SampleSize),
 			Replay: func(ctx context.Context, number int) *Replication { return replicate(ctx, s, c, number) },
 			Compute: func(ctx context.Context, number int) (*results.Table, error) {
@@ -29,7 +29,7 @@ func (l *layout) addEstimates() {
 	for _, o := range l.fits {
 		w := Work{Cost: 0.01, Replay: func(ctx context.Context, _ int) *Replication { return o.replication(ctx) }}
 		if o.model.Family == study.StMAR {
-			w.Cost = fitCost(o.model, s.Data.InSample, s.Estimation)
+			w.Cost = fitCost(o.model, s.Data.InSample)
 		}
 		l.addOfFit(o, results.Cell{Kind: results.Estimates, Units: 1}, w, func(_ context.Context, r *Replication, _ int) (*results.Table, error) {
 			return results.NewTable(r.rows()), nil

@@ -57,6 +57,7 @@ func Lay(s *study.Study) (*Experiment, error) {
 		Warnings:      s.Warnings,
 		Definitions:   map[string][]results.Setting{},
 		Models:        map[string]results.Model{},
+		Points:        map[string]results.Point{},
 	}
 	if s.Data != nil {
 		l.observe()

@@ -20,7 +20,7 @@ func (l *layout) addTests() {
 				c := results.Cell{Process: p.Name, SampleSize: size, Parts: []string{l.defineProcess(p)}}
 				c.NullHolds, c.Remark = nullHolds(t, p)
 				l.addTest(t, c,
-					Work{Cost: fitCost(t.Null, size, s.Estimation) + fitCost(t.Alternative, size, s.Estimation), Bytes: 2 * fitBytes(size)},
+					Work{Cost: fitCost(t.Null, size) + fitCost(t.Alternative, size), Bytes: 2 * fitBytes(size)},
 					func(ctx context.Context, m *study.Model, number int) *Replication {
 						return replicate(ctx, s, study.Cell{Process: p, SampleSize: size, Model: m}, number)
 					})
@@ -49,7 +49,7 @@ func nullHolds(t *study.Test, p *study.Process) (holds *bool, remark string) {
 	_, ok := null.ArrangeLimit(p.Model)
 	if !ok && null.P > p.Model.P() {
 		remark = fmt.Sprintf("%s has p = %d, so the null is false for it: with p = %d all those lags enter the weights and variances, even where their coefficients are zero.",
-			p.Name, p.Model.P(), null.P)
+			p.Section, p.Model.P(), null.P)
 	}
 	return &ok, remark
 }
@@ -61,7 +61,7 @@ func (l *layout) addTest(t *study.Test, c results.Cell, w Work, fit func(context
 	c.Parts = append(c.Parts, l.defineModel(t.Null), l.defineModel(t.Alternative), l.define("test "+t.Name, t.Settings))
 	w.Compute = func(ctx context.Context, number int) (*results.Table, error) {
 		row := results.Test{Process: c.Process, Test: t.Name, SampleSize: c.SampleSize, Replication: number}
-		rows := testRows(ctx, row, fit(ctx, t.Null, number), fit(ctx, t.Alternative, number), l.study.Estimation)
+		rows := testRows(ctx, row, fit(ctx, t.Null, number), fit(ctx, t.Alternative, number), t.Alternative.Estimation)
 		return results.NewTable(rows), ctx.Err()
 	}
 	l.add(c, w)

@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
 )
@@ -40,6 +41,9 @@ func (l *layout) defineModel(m *study.Model) string {
 }
 
 func (l *layout) defineProcess(p *study.Process) string {
+	if len(p.Factors) > 0 {
+		l.Manifest.Points[p.Name] = results.Point{Section: p.Section, Factors: lists.Map(p.Factors, func(f study.Setting) results.Setting { return results.Setting(f) })}
+	}
 	return l.define("process "+p.Name, p.Settings)
 }
 

@@ -39,7 +39,7 @@ func (o *observedFit) replication(ctx context.Context) *Replication {
 	case study.HAR:
 		r.setRegression(forecast.HAR(r.Series))
 	default:
-		r.estimate(ctx, o.study)
+		r.estimate(ctx, o.study.Seed, "")
 	}
 	if ctx.Err() == nil {
 		o.done = r

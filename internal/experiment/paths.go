@@ -20,7 +20,7 @@ func streamSeed(seed int64, purpose, name string, size, number int) [32]byte {
 // backwards from its end: asking for more initial values then changes none of
 // the others, and models of every order see the same observations.
 func simulatePath(s *study.Study, c study.Cell, number, initial int) []float64 {
-	rng := rand.New(rand.NewChaCha8(streamSeed(s.Seed, "path", c.Process.Name, c.SampleSize, number)))
+	rng := rand.New(rand.NewChaCha8(streamSeed(s.Seed, "path", c.Process.Section, c.SampleSize, number)))
 	y := c.Process.Model.Simulate(rng, c.SampleSize+initial)
 	slices.Reverse(y)
 	return y

@@ -30,18 +30,18 @@ type Replication struct {
 // terms is T, the number of values after the initial ones.
 func (r *Replication) terms() int { return len(r.Series) - r.model.Spec.P }
 
-func (r *Replication) estimate(ctx context.Context, s *study.Study) {
-	options := s.Estimation
-	options.Seed, options.Start = streamSeed(s.Seed, "search", r.process, r.terms(), r.number), r.model.Start
+func (r *Replication) estimate(ctx context.Context, seed int64, stream string) {
+	options := r.model.Estimation
+	options.Seed, options.Start = streamSeed(seed, "search", stream, r.terms(), r.number), r.model.Start
 	if r.Fit, r.Failure = stmar.Estimate(ctx, r.Series, r.model.Spec, options); r.Failure == nil {
 		r.criteria = r.Fit.Criteria()
 	}
 }
 
 func replicate(ctx context.Context, s *study.Study, c study.Cell, number int) *Replication {
-	spec, likelihood := c.Model.Spec, s.Estimation.Likelihood
+	spec, likelihood := c.Model.Spec, c.Model.Estimation.Likelihood
 	r := &Replication{Series: simulatePath(s, c, number, spec.P), LogLikTruth: math.NaN(), process: c.Process.Name, model: c.Model, number: number}
-	r.estimate(ctx, s)
+	r.estimate(ctx, s.Seed, c.Process.Section)
 	if r.Fit != nil && likelihood == stmar.Exact {
 		// Models of different orders have different initial values here, so
 		// criteria can be compared only on the T observations that they share.

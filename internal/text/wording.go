@@ -82,7 +82,11 @@ func Wrap(width int, paragraphs ...string) string {
 	var out strings.Builder
 	for _, paragraph := range paragraphs {
 		line := ""
+		var words []string
 		for word := range strings.FieldsSeq(paragraph) {
+			words = append(words, strings.Split(runewidth.Wrap(word, width-2), "\n")...)
+		}
+		for _, word := range words {
 			switch {
 			case line == "":
 				line = word

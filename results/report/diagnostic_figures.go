@@ -15,14 +15,16 @@ func residualFigure(o *summary.Observed, m *summary.Model) []*figure.Figure {
 	series, inTime := timePanel(o, notation.Words("Quantile residuals"))
 	series.Add(figure.ThinStyle(figure.Colour(0)), inTime(pointsOf(residuals[0].Points)))
 	series.Horizontal(0)
-
+	series.X.Title, series.Y.Title = timeLabel(o), "Residual"
 	d, qq := m.Diagnostics, figure.NewPanel(notation.Words("Against normal quantiles"))
+	qq.X.Title, qq.Y.Title = "Normal quantile", "Residual"
 	from, to := d.QQ[0].X, d.QQ[len(d.QQ)-1].X
 	qq.Add(figure.MarkStyle(0, 1), pointsOf(d.QQ))
 	qq.Add(figure.GuideStyle, []figure.Point{{X: from, Y: from}, {X: to, Y: to}})
 
 	correlogram := func(title string, acf []float64) *figure.Panel {
 		p := figure.NewPanel(notation.Words(title))
+		p.X.Title, p.Y.Title = "Lag", "Autocorrelation"
 		for _, at := range numbered(acf, 1) {
 			p.Add(figure.LineStyle(0), []figure.Point{{X: at.X}, at})
 		}
@@ -34,7 +36,7 @@ func residualFigure(o *summary.Observed, m *summary.Model) []*figure.Figure {
 	return []*figure.Figure{{
 		Name: "residuals", Columns: 2, RowHeight: 5,
 		Caption: "Quantile residuals, which are independent and standard normal if the model is right. The dashed bands hold 95% of the autocorrelations of such a series.",
-		Panels:  []*figure.Panel{series, qq, correlogram("Autocorrelations by lag", d.ACF), correlogram("Autocorrelations of the squares by lag", d.SquaresACF)},
+		Panels:  []*figure.Panel{series, qq, correlogram("Residuals", d.ACF), correlogram("Squared residuals", d.SquaresACF)},
 	}}
 }
 
@@ -48,17 +50,18 @@ func momentsFigure(o *summary.Observed, m *summary.Model) []*figure.Figure {
 	level.Add(figure.ThinStyle(figure.Colour(0)), inTime(pointsOf(means[0].Points)))
 	spread, _ := timePanel(o, notation.Words("Conditional variance"))
 	spread.Y.Cover(0)
+	level.Y.Title, spread.Y.Title = seriesName(o), "Variance"
 	spread.Add(figure.ThinStyle(figure.Colour(0)), inTime(pointsOf(variances[0].Points)))
 	return []*figure.Figure{{
 		Name: "moments", Caption: "The mean and variance of each value given the past.",
-		XLabel: timeLabel(o), Columns: 1, RowHeight: 4.2, Panels: []*figure.Panel{level, spread},
+		XLabel: notation.Words(timeLabel(o)), Columns: 1, RowHeight: 4.2, Panels: []*figure.Panel{level, spread},
 		Legend: []figure.Key{{Label: notation.Words(seriesName(o)), Style: figure.ThinStyle(figure.Tint(figure.Black, 0.3))}, {Label: notation.Words(m.Name), Style: figure.ThinStyle(figure.Colour(0))}},
 	}}
 }
 
 func likelihoodFigure(_ *summary.Observed, m *summary.Model) []*figure.Figure {
 	f := figure.Figure{
-		Name: "likelihood", XLabel: "Parameter value", YLabel: "Log-likelihood less its maximum",
+		Name: "likelihood", XLabel: notation.Words("Parameter value"), YLabel: notation.Words("Log-likelihood less its maximum"),
 		Caption: "The log-likelihood along each parameter, with the others at their estimates. The dashed line marks the estimate.",
 	}
 	for i, c := range curves(m, results.CurveLogLik) {

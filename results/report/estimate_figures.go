@@ -12,17 +12,22 @@ import (
 	"github.com/mcrun/mcrun/results/summary"
 )
 
-func estimateFigures(run *summary.Run) []*figure.Figure {
+// estimateFigures has none for a grid, until one of its points is chosen.
+func estimateFigures(d *request) []*figure.Figure {
+	if d.isGrid() {
+		return nil
+	}
 	var figures []*figure.Figure
-	for _, cells := range designs(run) {
-		figures = append(figures, designFigures(run, cells)...)
+	for _, cells := range designs(d.run) {
+		figures = append(figures, designFigures(d, cells)...)
 	}
 	return figures
 }
 
 // designFigures draws the cells of one process and model, with a panel for
 // each parameter or, where those have no truth, for each implied moment.
-func designFigures(run *summary.Run, cells []*summary.Cell) []*figure.Figure {
+func designFigures(d *request, cells []*summary.Cell) []*figure.Figure {
+	run := d.run
 	cells = slices.DeleteFunc(slices.Clone(cells), func(c *summary.Cell) bool { return c.Used < 2 })
 	if len(cells) == 0 {
 		return nil
@@ -33,16 +38,16 @@ func designFigures(run *summary.Run, cells []*summary.Cell) []*figure.Figure {
 		sizes = append(sizes, c.SampleSize)
 		lines, marks = append(lines, figure.Key{Label: notation.Symbol(fmt.Sprint("T = ", c.SampleSize)), Style: figure.LineStyle(i)}), append(marks, figure.Key{Label: notation.Symbol(fmt.Sprint("T = ", c.SampleSize)), Style: figure.MarkStyle(i, 0.8)})
 	}
+	drawn := lists.Filter(d.parametersOf(cells), func(p summary.Parameter) bool { return !math.IsNaN(p.Truth) })
+	if own := lists.Filter(drawn, func(p summary.Parameter) bool { return block(p.Name) != "moments" }); own != nil && d.Parameters == nil {
+		drawn = own
+	}
 	var figures []*figure.Figure
 	add := func(f figure.Figure, fill func(p *figure.Panel, bySize []summary.Parameter)) {
-		misspecified := math.IsNaN(cells[0].Parameters[0].Truth)
-		for j, parameter := range cells[0].Parameters {
-			if (block(parameter.Name) == "moments") != misspecified {
-				continue
-			}
+		for _, parameter := range drawn {
 			p, bySize := figure.NewPanel(notation.Symbol(parameter.Name)), make([]summary.Parameter, len(cells))
 			for i, c := range cells {
-				bySize[i] = c.Parameters[j]
+				bySize[i] = parameterOf(c, parameter.Name)
 			}
 			fill(p, bySize)
 			f.Panels = append(f.Panels, p)
@@ -55,25 +60,31 @@ func designFigures(run *summary.Run, cells []*summary.Cell) []*figure.Figure {
 	}
 
 	add(figure.Figure{
-		Name: "distributions", XLabel: "Estimate", YLabel: "Density", Legend: append(lines, figure.Key{Label: notation.Words("True value"), Style: figure.GuideStyle}),
+		Name: "distributions", XLabel: notation.Words("Estimate"), YLabel: notation.Words("Density"), Legend: append(lines, figure.Key{Label: notation.Words("True value"), Style: figure.GuideStyle}),
 		Caption: "Kernel estimates of the sampling distributions. Where a curve leaves out over 2% of the estimates, the title gives the largest such share.",
 	}, drawDistributions)
-	add(figure.Figure{
-		Name: "rmse", XLabel: "Sample size", YLabel: "Root mean squared error",
+	overSizes := func(f figure.Figure, fill func(*figure.Panel, []summary.Parameter, []int)) {
+		if len(sizes) > 1 {
+			add(f, func(p *figure.Panel, bySize []summary.Parameter) { fill(p, bySize, sizes) })
+		}
+	}
+	overSizes(figure.Figure{
+		Name: "rmse", XLabel: notation.Words("Sample size"), YLabel: notation.Words("Root mean squared error"),
 		Legend:  []figure.Key{{Label: notation.Words("RMSE"), Style: figure.MarkedLineStyle(0)}, {Label: notation.Words("Slope of 1/√T"), Style: figure.GuideStyle}},
-		Caption: "RMSE against the sample size, on logarithmic axes. The dashed line falls as 1/√T through the last point.",
-	}, func(p *figure.Panel, bySize []summary.Parameter) { drawRMSE(p, bySize, sizes) })
-	add(figure.Figure{
-		Name: "bias", XLabel: "Sample size", YLabel: "Bias",
+		Caption: "RMSE against the sample size. The dashed line falls as 1/√T through the last point.",
+	}, drawRMSE)
+	overSizes(figure.Figure{
+		Name: "bias", XLabel: notation.Words("Sample size"), YLabel: notation.Words("Bias"),
 		Caption: "Bias with its 95% Monte Carlo interval.",
-	}, func(p *figure.Panel, bySize []summary.Parameter) { drawBias(p, bySize, sizes) })
+	}, drawBias)
+	drawn = lists.Filter(drawn, func(p summary.Parameter) bool { return p.NStdErrors > 1 })
 	add(figure.Figure{
-		Name: "qq", XLabel: "Normal quantile", YLabel: "(Estimate − true value) / standard error", Legend: marks,
+		Name: "qq", XLabel: notation.Words("Normal quantile"), YLabel: notation.Words("(Estimate − true value) / standard error"), Legend: marks,
 		Caption: fmt.Sprintf("Normal QQ plots of the standardised estimates. Values beyond ±%d are drawn at ±%[1]d.", qqLimit),
 	}, drawQQ)
 	for i, size := range sizes {
 		add(figure.Figure{
-			Name: fmt.Sprint("zip_T", size), XLabel: "Wald interval", YLabel: "Centile of |z|",
+			Name: fmt.Sprint("zip_T", size), XLabel: notation.Words("Wald interval"), YLabel: notation.Words("Centile of |z|"),
 			Legend: []figure.Key{{Label: notation.Words("Covers the true value"), Style: figure.ThinStyle(figure.Colour(5))}, {Label: notation.Words("Misses it"), Style: figure.ThinStyle(figure.Colour(1))}},
 			Caption: fmt.Sprintf("Zip plots of the %.4g%% Wald intervals at T = %d, ranked by |z|. With nominal coverage, misses begin at the horizontal line. The widest intervals are cut off.",
 				100*run.Options.Level, size),
@@ -115,7 +126,7 @@ func drawRMSE(p *figure.Panel, bySize []summary.Parameter, sizes []int) {
 	last := len(sizes) - 1
 	for i, parameter := range bySize {
 		size := float64(sizes[i])
-		curve = append(curve, figure.Point{X: size, Y: parameter.Measures[summary.RMSE].Value})
+		curve = append(curve, figure.Point{X: size, Y: measureOf(parameter, summary.RMSE).Value})
 		slope = append(slope, figure.Point{X: size, Y: bySize[last].Measures[summary.RMSE].Value * math.Sqrt(float64(sizes[last])/size)})
 	}
 	p.Add(figure.GuideStyle, slope)
@@ -126,7 +137,7 @@ func drawBias(p *figure.Panel, bySize []summary.Parameter, sizes []int) {
 	p.X = figure.LogAxisAt(sizes)
 	p.Horizontal(0)
 	for i, parameter := range bySize {
-		size, bias := float64(sizes[i]), parameter.Measures[summary.Bias]
+		size, bias := float64(sizes[i]), measureOf(parameter, summary.Bias)
 		p.Add(figure.LineStyle(0), []figure.Point{{X: size, Y: bias.Value - 1.96*bias.MCSE}, {X: size, Y: bias.Value + 1.96*bias.MCSE}})
 		p.Add(figure.MarkStyle(0, 1.8), []figure.Point{{X: size, Y: bias.Value}})
 	}

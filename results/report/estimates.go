@@ -16,7 +16,7 @@ var statHeadings = map[summary.Stat]string{
 	summary.Mean: "Mean", summary.Median: "Median", summary.SD: "SD", summary.Bias: "Bias", summary.RMSE: "RMSE",
 	summary.Coverage: "Coverage", summary.MedianBias: "Med. bias", summary.RelativeBias: "Rel. bias",
 	summary.MAE: "MAE", summary.IQR: "IQR", summary.ModelSE: "Model SE", summary.SERatio: "SE/SD",
-	summary.IntervalLength: "CI length", summary.ReplicationsNeeded: "Reps needed",
+	summary.IntervalLength: "CI length", summary.ReplicationsNeeded: "Reps needed", summary.RelativeRMSE: "Rel. RMSE",
 }
 
 // measureCells returns a measure and, if it has one and that is wanted, its error.
@@ -35,6 +35,7 @@ func tidyEstimates(d *request) *table.Table {
 	if len(stats) == 0 {
 		stats = summary.Stats()
 	}
+	stats = d.withRelative(stats)
 	t := table.New("", 0, "process", "model", "sample_size", "parameter", "truth", "n")
 	for _, stat := range stats {
 		t.AddColumn(table.Cell{}, table.Label(string(stat)))
@@ -48,11 +49,11 @@ func tidyEstimates(d *request) *table.Table {
 		t.AddColumn(table.Cell{}, table.Label(name))
 	}
 	for _, c := range d.run.Cells {
-		for _, p := range c.Parameters {
+		for _, p := range lists.Filter(slices.Concat(c.Parameters, c.Scales), func(p summary.Parameter) bool { return d.wants(p.Name, !isScale(c, p)) }) {
 			values := []table.Cell{table.Label(c.Process), table.Label(c.Model), table.Count(c.SampleSize), table.Label(p.Name), table.Number(p.Truth), table.Count(p.N)}
 			var errors []table.Cell
 			for _, stat := range stats {
-				cells := measureCells(stat, p.Measures[stat], true)
+				cells := measureCells(stat, measureOf(p, stat), true)
 				values, errors = append(values, cells[0]), append(errors, cells[1:]...)
 			}
 			t.AddRow(slices.Concat(values, errors, []table.Cell{table.Count(p.NStdErrors), table.Count(c.Excluded), table.Count(c.Units), table.Number(c.Switched.Value)})...)
@@ -71,15 +72,19 @@ func designName(cells []*summary.Cell) string {
 	return fmt.Sprintf("%s fitted to %s", cells[0].Model, cells[0].Process)
 }
 
-// rowsOf lists a cell's parameters, and then its scales where the design needs them.
-func rowsOf(c *summary.Cell, design []*summary.Cell) []summary.Parameter {
-	if isOftenAtLowerBound(design) {
-		return slices.Concat(c.Parameters, c.Scales)
+func wideEstimates(d *request) []*table.Table {
+	if d.By != "" || d.isGrid() || d.run.Options.RelativeTo != "" {
+		return comparisons(d)
 	}
-	return c.Parameters
+	var tables []*table.Table
+	if comparesMethods(d) {
+		tables = comparisons(d)
+	}
+	return append(tables, designTables(d)...)
 }
 
-func wideEstimates(d *request) []*table.Table {
+// designTables are the paper's: one for each process and model, with the sample sizes side by side.
+func designTables(d *request) []*table.Table {
 	stats, withErrors := d.Stats, true
 	if len(stats) == 0 {
 		stats, withErrors = paperStats, false
@@ -87,6 +92,7 @@ func wideEstimates(d *request) []*table.Table {
 	var tables []*table.Table
 	for _, cells := range designs(d.run) {
 		t := table.New("Simulation results for "+designName(cells), 2, "", "True")
+		t.Key = cells[0].Process + " " + cells[0].Model
 		uneven := slices.ContainsFunc(cells, func(c *summary.Cell) bool {
 			return slices.ContainsFunc(c.Parameters, func(p summary.Parameter) bool { return p.N < c.Used })
 		})
@@ -107,13 +113,13 @@ func wideEstimates(d *request) []*table.Table {
 				t.AddColumn(sampleSize(c.SampleSize), table.Label("With SE"))
 			}
 		}
-		parameters := rowsOf(cells[0], cells)
+		parameters := d.parametersOf(cells)
 		for j, p := range parameters {
 			values := []table.Cell{table.Symbol(p.Name), table.Number(p.Truth)}
 			for _, c := range cells {
-				own := rowsOf(c, cells)[j]
+				own := parameterOf(c, p.Name)
 				for _, stat := range stats {
-					values = append(values, measureCells(stat, own.Measures[stat], withErrors)...)
+					values = append(values, measureCells(stat, measureOf(own, stat), withErrors)...)
 				}
 				if uneven {
 					values = append(values, table.Count(own.N))
@@ -127,7 +133,9 @@ func wideEstimates(d *request) []*table.Table {
 		t.Notes, t.Advice = measureNotes(d, cells), flagAdvice(cells)
 		addLabelNotes(t, d.run, cells)
 		t.Notes = slices.Concat(t.Notes, basisNotes(d.run, []string{cells[0].Model}), recordNotes(d, cells))
-		tables = append(tables, t)
+		if !t.Empty() || d.Parameters == nil {
+			tables = append(tables, t)
+		}
 	}
 	return tables
 }
@@ -138,8 +146,11 @@ func restsOnErrors(stat summary.Stat) bool {
 
 func measureNotes(d *request, cells []*summary.Cell) []string {
 	notes := []string{"The last three rows are the stationary moments that each fit implies."}
+	if isOftenAtLowerBound(cells) || d.Parameters != nil {
+		notes = []string{momentsNote}
+	}
 	if isOftenAtLowerBound(cells) {
-		notes = []string{"The mean, variance and autocorrelation are those that each fit implies.", lowerBoundNote}
+		notes = append(notes, lowerBoundNote)
 	}
 	if math.IsNaN(cells[0].Parameters[0].Truth) {
 		notes = append(notes, "The model cannot express the process, so only its implied moments have a true value.")
@@ -147,6 +158,13 @@ func measureNotes(d *request, cells []*summary.Cell) []string {
 	if len(d.Stats) > 0 {
 		notes = append(notes, errorsNote)
 	}
+	return append(notes, statNotes(d)...)
+}
+
+const momentsNote = "The mean, variance and autocorrelation are those that each fit implies."
+
+func statNotes(d *request) []string {
+	var notes []string
 	if slices.Contains(d.Stats, summary.Coverage) || slices.Contains(d.Stats, summary.IntervalLength) {
 		notes = append(notes, fmt.Sprintf("Intervals are Wald intervals at the %.4g%% level, from the fits that have a standard error.", 100*d.run.Options.Level))
 	}

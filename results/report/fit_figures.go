@@ -13,7 +13,8 @@ import (
 	"github.com/mcrun/mcrun/results/summary"
 )
 
-func fitFigures(run *summary.Run) []*figure.Figure {
+func fitFigures(d *request) []*figure.Figure {
+	run := d.run
 	var figures []*figure.Figure
 	// The models that a criterion chose come first, in case a page has to stop early.
 	models := fitted(run)
@@ -85,13 +86,15 @@ func weightsFigure(o *summary.Observed, m *summary.Model) []*figure.Figure {
 	}
 	series, inTime := timePanel(o, notation.Words(seriesName(o)))
 	series.Add(figure.ThinStyle(figure.Black), inTime(numbered(o.Modelled, 1)))
+	series.Y.Title = "Value"
 	f := &figure.Figure{
 		Name: "weights", Caption: "The series, and the mixing weights: the probability of each regime given the past.",
-		XLabel: timeLabel(o), Columns: 1, RowHeight: 3.8, Panels: []*figure.Panel{series},
+		XLabel: notation.Words(timeLabel(o)), Columns: 1, RowHeight: 3.8, Panels: []*figure.Panel{series},
 	}
 	for i, w := range weights {
 		p, _ := timePanel(o, notation.Words(fmt.Sprint("Mixing weight of regime ", i+1)))
 		p.Y = figure.FixedAxis(0, 1.02)
+		p.Y.Title = "Probability"
 		p.Add(figure.ThinStyle(figure.Colour(i)), inTime(pointsOf(w.Points)))
 		f.Panels = append(f.Panels, p)
 	}
@@ -109,7 +112,7 @@ func densityFigure(o *summary.Observed, m *summary.Model) []*figure.Figure {
 	p.Add(figure.LineStyle(1), pointsOf(implied[0].Points))
 	return []*figure.Figure{{
 		Name: "density", Caption: "A kernel estimate of the density of the series, and the stationary density that the model implies.",
-		XLabel: seriesName(o), YLabel: "Density", Columns: 1, RowHeight: 6, Panels: []*figure.Panel{p},
+		XLabel: notation.Words(seriesName(o)), YLabel: notation.Words("Density"), Columns: 1, RowHeight: 6, Panels: []*figure.Panel{p},
 		Legend: []figure.Key{{Label: notation.Words("Kernel estimate"), Style: figure.LineStyle(0)}, {Label: notation.Words(m.Name), Style: figure.LineStyle(1)}},
 	}}
 }

@@ -36,7 +36,7 @@ func sampleName(o *summary.Observed) string {
 func tidyFits(d *request) *table.Table {
 	t := table.New("", 0, "model", "parameter", "estimate", "std_error", "on_bound")
 	for _, m := range fitted(d.run) {
-		for _, e := range m.Estimates {
+		for _, e := range lists.Filter(m.Estimates, func(e summary.Estimate) bool { return d.wants(e.Name, true) }) {
 			t.AddRow(table.Label(m.Name), table.Label(e.Name), table.Number(e.Value), table.Number(e.StdError), table.Truth(e.OnBound))
 		}
 	}
@@ -54,7 +54,7 @@ func wideFits(d *request) []*table.Table {
 		t := table.New("Maximum likelihood estimates for "+sampleName(d.run.Observed), 1, "")
 		t.Sparse, t.Notes = true, []string{"Standard errors, in parentheses, are from the Hessian."}
 		if reference {
-			t.Title, t.Notes = "Least-squares estimates for "+sampleName(d.run.Observed), []string{"Standard errors are in parentheses."}
+			t.Key, t.Title, t.Notes = "least squares", "Least-squares estimates for "+sampleName(d.run.Observed), []string{"Standard errors are in parentheses."}
 		}
 		var parameters []string
 		for _, m := range models {
@@ -71,7 +71,7 @@ func wideFits(d *request) []*table.Table {
 			t.AddRowAfter(gap, cells...)
 		}
 		slices.SortFunc(parameters, parameterOrder)
-		parameters = slices.DeleteFunc(slices.Compact(parameters), func(name string) bool { return block(name) == "moments" })
+		parameters = slices.DeleteFunc(slices.Compact(parameters), func(name string) bool { return !d.wants(name, block(name) != "moments") })
 		for i, name := range parameters {
 			add(i > 0 && block(name) != block(parameters[i-1]), table.Symbol(name), func(m *summary.Model) (table.Cell, table.Cell) {
 				j := slices.IndexFunc(m.Estimates, func(e summary.Estimate) bool { return e.Name == name })

@@ -35,7 +35,7 @@ func wideIntervals(d *request) []*table.Table {
 			}
 			t.AddRow(cells...)
 		}
-		t.Notes = countNotes(models)
+		t.Key, t.Notes = sides, countNotes(models)
 		tables = append(tables, t)
 	}
 	return tables

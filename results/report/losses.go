@@ -59,20 +59,20 @@ func wideLosses(d *request) []*table.Table {
 			}
 			t.AddRow(slices.Concat([]table.Cell{table.Label(m.Name)}, means, ratios)...)
 		}
-		t.Notes = append([]string{fmt.Sprintf("Relative losses have %s at 100.", d.run.Observed.RelativeTo)}, countNotes(models)...)
+		t.Key, t.Notes = function.name, append([]string{fmt.Sprintf("Relative losses have %s at 100.", d.run.Observed.RelativeTo)}, countNotes(models)...)
 		tables = append(tables, t)
 	}
 	return tables
 }
 
-func lossFigure(run *summary.Run) []*figure.Figure {
-	o, models := run.Observed, forecasting(run)
-	if len(models) < 2 || len(definedLosses(models)) == 0 {
+func lossFigure(d *request) []*figure.Figure {
+	o, models := d.run.Observed, forecasting(d.run)
+	if len(models) < 2 || len(models[0].Losses) < 2 || len(definedLosses(models)) == 0 {
 		return nil
 	}
 	f := &figure.Figure{
 		Name: "losses", Caption: fmt.Sprintf("Losses of the median forecasts of %s, relative to %s.", forecastTarget(o), o.RelativeTo),
-		XLabel: "Horizon", YLabel: "Per cent of " + o.RelativeTo, RowHeight: 6.5,
+		XLabel: notation.Words("Horizon"), YLabel: notation.Words("Per cent of " + o.RelativeTo), RowHeight: 6.5,
 	}
 	for i, m := range models {
 		f.Legend = append(f.Legend, figure.Key{Label: notation.Words(m.Name), Style: figure.MarkedLineStyle(i)})

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/results/report/internal/table"
@@ -15,10 +16,11 @@ import (
 // maxPageFigures keeps the page of a large study small enough to open.
 const maxPageFigures = 60
 
-// addSections makes a page of the document: its tables, between the design and the figures.
-func addSections(d *table.Document, run *summary.Run) error {
+// addSections makes a page of the document: its tables, then the figures, the design and the provenance.
+func addSections(d *table.Document, r *request) error {
+	run := r.run
 	d.Warnings = slices.Concat(d.Warnings, run.Manifest.Warnings)
-	drawn, figures := table.Section{Heading: "Figures"}, allFigures(run)
+	drawn, figures := table.Section{Heading: "Figures"}, allFigures(r)
 	if len(figures) > maxPageFigures {
 		d.Warnings = append(d.Warnings, fmt.Sprintf("This page shows %d of %d figures. For the others, choose cells with --process or --model, or use --plots.",
 			maxPageFigures, len(figures)))
@@ -30,11 +32,11 @@ func addSections(d *table.Document, run *summary.Run) error {
 		}
 		drawn.Figures = append(drawn.Figures, table.Figure{SVG: svg, Caption: f.Caption})
 	}
-	d.Sections = []table.Section{{Heading: "Design", Tables: []*table.Table{designTable(run)}}, {Heading: "Results", Tables: d.Tables}}
+	d.Sections = []table.Section{{Heading: "Results", Tables: d.Tables}}
 	if len(figures) > 0 {
 		d.Sections = append(d.Sections, drawn)
 	}
-	d.Sections = append(d.Sections, table.Section{Heading: "Provenance", Tables: []*table.Table{provenanceTable(run)}})
+	d.Sections = append(d.Sections, table.Section{Heading: "Design", Tables: []*table.Table{designTable(run)}}, table.Section{Heading: "Provenance", Tables: []*table.Table{provenanceTable(run)}})
 	return nil
 }
 
@@ -44,13 +46,9 @@ func designTable(run *summary.Run) *table.Table {
 	t := table.New("", 1, "Part", "Settings")
 	var parts []string
 	for _, c := range run.Chosen {
-		for _, part := range c.Parts {
-			if !slices.Contains(parts, part) {
-				parts = append(parts, part)
-			}
-		}
+		parts = append(parts, c.Parts...)
 	}
-	for _, part := range parts {
+	for _, part := range lists.Distinct(parts) {
 		var lines []string
 		previous := "?"
 		for _, s := range run.Manifest.Definitions[part] {

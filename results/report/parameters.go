@@ -1,9 +1,15 @@
 package report
 
 import (
+	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/results/summary"
 )
 
 // block names the part of a model that a parameter belongs to: a regime, the
@@ -37,4 +43,64 @@ func parameterOrder(a, b string) int {
 		return []int{1, slices.Index([]string{"alpha", "mu", "persistence", "scale", "mean", "variance", "acf"}, parts[0]), regime}
 	}
 	return slices.Compare(key(a), key(b))
+}
+
+// wants reports whether Options.Parameters has the name, or a stem of it such as
+// phi or phi_1. Without that option it returns the default.
+func (d *request) wants(name string, byDefault bool) bool {
+	if d.Parameters == nil {
+		return byDefault
+	}
+	return slices.ContainsFunc(d.Parameters, func(wanted string) bool { return strings.HasPrefix(name+"_", wanted+"_") })
+}
+
+// checkParameters reports a name in Options.Parameters that the run lacks.
+func (d *request) checkParameters() error {
+	var known []string
+	for _, c := range d.run.Cells {
+		known = append(known, lists.Map(slices.Concat(c.Parameters, c.Scales), func(p summary.Parameter) string { return p.Name })...)
+	}
+	if isObserved(d.run) {
+		for _, m := range d.run.Observed.Models {
+			known = append(known, lists.Map(m.Estimates, func(e summary.Estimate) string { return e.Name })...)
+		}
+	}
+	for _, wanted := range d.Parameters {
+		if !slices.ContainsFunc(known, func(name string) bool { return strings.HasPrefix(name+"_", wanted+"_") }) {
+			return fmt.Errorf("no chosen cell has the parameter %q; %s", wanted, text.Choices(wanted, lists.Distinct(known)))
+		}
+	}
+	return nil
+}
+
+func isScale(c *summary.Cell, p summary.Parameter) bool {
+	return slices.ContainsFunc(c.Scales, func(scale summary.Parameter) bool { return scale.Name == p.Name })
+}
+
+// parametersOf lists the parameters to show of the cells, each as the first cell
+// has it. By default the scales are among them only where they are needed.
+func (d *request) parametersOf(cells []*summary.Cell) []summary.Parameter {
+	var all []summary.Parameter
+	scales := isOftenAtLowerBound(cells)
+	for _, c := range cells {
+		all = append(all, lists.Filter(slices.Concat(c.Parameters, c.Scales), func(p summary.Parameter) bool { return d.wants(p.Name, scales || !isScale(c, p)) })...)
+	}
+	return lists.Map(lists.GroupBy(all, func(p summary.Parameter) string { return p.Name }), func(same []summary.Parameter) summary.Parameter { return same[0] })
+}
+
+// parameterOf returns one without measures if the cell lacks it.
+func parameterOf(c *summary.Cell, name string) summary.Parameter {
+	for _, p := range slices.Concat(c.Parameters, c.Scales) {
+		if p.Name == name {
+			return p
+		}
+	}
+	return summary.Parameter{Name: name, Truth: math.NaN()}
+}
+
+func measureOf(p summary.Parameter, stat summary.Stat) summary.Measure {
+	if m, ok := p.Measures[stat]; ok {
+		return m
+	}
+	return summary.Measure{Value: math.NaN(), MCSE: math.NaN()}
 }

@@ -15,19 +15,25 @@ import (
 // PlotFormats lists the formats of [Plots].
 func PlotFormats() []string { return figure.Formats() }
 
+// Plots is [Options.Plots] with the default options.
+func Plots(run *summary.Run, format string, save func(name string, content []byte) error) error {
+	return DefaultOptions().Plots(run, format, save)
+}
+
 // Plots draws the run's figures and passes each to save, with a file name. The
 // summary must have been made with Options.Shapes. It ends with captions.txt.
-func Plots(run *summary.Run, format string, save func(name string, content []byte) error) error {
+func (o Options) Plots(run *summary.Run, format string, save func(name string, content []byte) error) error {
 	if !slices.Contains(PlotFormats(), format) {
 		return fmt.Errorf("there is no plot format %q; %s", format, text.Choices(format, PlotFormats()))
 	}
+	d, err := o.request(run)
+	if err != nil {
+		return err
+	}
 	var captions bytes.Buffer
-	used := map[string]int{}
-	for _, f := range allFigures(run) {
-		name := f.Name
-		if used[f.Name]++; used[f.Name] > 1 { // different names can have one slug
-			name += fmt.Sprint("_", used[f.Name])
-		}
+	used := names{}
+	for _, f := range allFigures(d) {
+		name := used.unique(f.Name)
 		content, err := f.Render(format)
 		if err == nil {
 			err = save(name+"."+format, content)
@@ -35,16 +41,16 @@ func Plots(run *summary.Run, format string, save func(name string, content []byt
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(&captions, "%s\n%s\n", name, text.Wrap(table.TextWidth, f.Caption))
+		fmt.Fprintf(&captions, "%s\n%s\n", name, text.Wrap(table.DefaultWidth, f.Caption))
 	}
 	return save("captions.txt", captions.Bytes())
 }
 
-func allFigures(run *summary.Run) []*figure.Figure {
+func allFigures(d *request) []*figure.Figure {
 	var figures []*figure.Figure
 	for _, g := range galleries {
-		if g.applies(run) {
-			figures = append(figures, g.draw(run)...)
+		if g.applies(d.run) {
+			figures = append(figures, g.draw(d)...)
 		}
 	}
 	return figures

@@ -21,33 +21,50 @@ var flagWords = map[summary.Flag]string{
 
 // recordNotes says, for each sample size, what the figures rest on.
 func recordNotes(d *request, cells []*summary.Cell) []string {
-	var notes []string
-	for _, c := range cells {
+	return lists.Map(cells, func(c *summary.Cell) string {
 		note := fmt.Sprintf("T = %d: %s", c.SampleSize, text.Count(c.Used, "replication"))
 		if c.Used < c.Units {
 			note += fmt.Sprintf(" of %s", text.Thousands(c.Units))
 		}
-		var facts []string
-		if len(d.run.Options.Exclude) > 0 {
-			facts = append(facts, text.Count(c.Excluded, "flagged fit")+" left out")
-		}
-		for _, flag := range summary.Flags() {
-			if n := c.Flagged[flag]; n > 0 || flag == summary.Failed {
-				facts = append(facts, text.Thousands(n)+" "+flagWords[flag])
-			}
-		}
-		if isOftenAtLowerBound([]*summary.Cell{c}) {
-			facts = append(facts, text.Thousands(c.AtLowerBound)+" with nu on its lower bound")
-		}
-		if !math.IsNaN(c.Switched.Value) {
-			facts = append(facts, fmt.Sprintf("labels switched in %.1f%%", 100*c.Switched.Value))
-		}
-		if note += "; " + strings.Join(facts, ", ") + "."; c.Failure != "" {
-			note += " The first failure: " + c.Failure + "."
-		}
-		notes = append(notes, note)
+		return note + "; " + record(d, []*summary.Cell{c})
+	})
+}
+
+func totalRecord(d *request, cells []*summary.Cell) string {
+	return fmt.Sprintf("Of %s in all, %s", text.Count(total(cells, func(c *summary.Cell) int { return c.Fits }), "fit"), record(d, cells))
+}
+
+func total(cells []*summary.Cell, count func(*summary.Cell) int) int {
+	n := 0
+	for _, c := range cells {
+		n += count(c)
 	}
-	return notes
+	return n
+}
+
+// record counts what is held against the cells' fits.
+func record(d *request, cells []*summary.Cell) string {
+	var facts []string
+	if len(d.run.Options.Exclude) > 0 {
+		facts = append(facts, text.Count(total(cells, func(c *summary.Cell) int { return c.Excluded }), "flagged fit")+" left out")
+	}
+	for _, flag := range summary.Flags() {
+		if n := total(cells, func(c *summary.Cell) int { return c.Flagged[flag] }); n > 0 || flag == summary.Failed {
+			facts = append(facts, text.Thousands(n)+" "+flagWords[flag])
+		}
+	}
+	if isOftenAtLowerBound(cells) {
+		facts = append(facts, text.Thousands(total(cells, func(c *summary.Cell) int { return c.AtLowerBound }))+" with nu on its lower bound")
+	}
+	if shares := lists.Filter(lists.Map(cells, func(c *summary.Cell) float64 { return c.Switched.Value }), func(x float64) bool { return x >= 0 }); len(shares) == 1 {
+		facts = append(facts, fmt.Sprintf("labels switched in %.1f%%", 100*shares[0]))
+	} else if shares != nil {
+		facts = append(facts, fmt.Sprintf("labels switched in %.1f to %.1f%% of a cell", 100*slices.Min(shares), 100*slices.Max(shares)))
+	}
+	if i := slices.IndexFunc(cells, func(c *summary.Cell) bool { return c.Failure != "" }); i >= 0 {
+		return strings.Join(facts, ", ") + ". The first failure: " + cells[i].Failure + "."
+	}
+	return strings.Join(facts, ", ") + "."
 }
 
 const (

@@ -3,8 +3,10 @@
 package report
 
 import (
+	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
@@ -23,6 +25,13 @@ type Options struct {
 	Stats []summary.Stat
 	// Digits is the number of decimals for people. CSV and JSON have them all.
 	Digits int
+	// By says what stands side by side in a simulation's tables: "model",
+	// "process", "sample_size" or a factor.
+	By string
+	// Parameters keeps only these, or those with such a stem: phi or phi_1.
+	Parameters []string
+	// Width is the most columns that a line of text takes; 0 means 80.
+	Width int
 }
 
 // DefaultOptions give the paper's tables as text.
@@ -70,45 +79,82 @@ func (o Options) Validate() error {
 	return nil
 }
 
+func (o Options) request(run *summary.Run) (*request, error) {
+	d, known := &request{o, run}, append([]string{"model", "process", "sample_size"}, run.Manifest.Factors()...)
+	if o.By != "" && !slices.Contains(known, o.By) {
+		return nil, fmt.Errorf("nothing can stand side by side by %q; %s", o.By, text.Choices(o.By, known))
+	}
+	return d, d.checkParameters()
+}
+
 // Render returns the report.
 func Render(run *summary.Run, o Options) (string, error) {
-	if err := o.Validate(); err != nil {
+	d, err := o.request(run)
+	if err = errors.Join(o.Validate(), err); err != nil {
 		return "", err
 	}
-	f, d := formats[slices.Index(Formats(), o.Format)], &request{o, run}
-	out := &table.Document{Name: run.Manifest.Name, Partial: run.Partial(), Warnings: Warnings(run), Digits: o.Digits}
-	found, needs := false, ""
-	for _, s := range subjects {
-		if o.Table != "" && o.Table != s.name {
-			continue
-		}
-		if !s.applies(run) {
-			needs = s.needs
-			continue
-		}
-		if found = true; f.tidy {
-			t := s.tidy(d)
-			t.Title = s.name
-			addBasisColumns(t, run)
-			out.Tables = append(out.Tables, t)
-		} else if o.Table != "" || f.name == "html" || s.onRequest == nil || !s.onRequest(run) {
-			for _, t := range s.wide(d) {
-				if s.name != "estimates" && s.name != "optimiser" { // each of those names its own models
-					t.Notes = append(t.Notes, basisNotes(run, chosenModels(run))...)
-				}
-				out.Tables = append(out.Tables, t)
-			}
-		}
-	}
-	if !found {
-		return "", fmt.Errorf("this run has no %s table: that needs %s", o.Table, needs)
+	f := formats[slices.Index(Formats(), o.Format)]
+	out := &table.Document{Name: run.Manifest.Name, Partial: run.Partial(), Warnings: Warnings(run), Digits: o.Digits, Width: o.Width}
+	named := lists.Filter(subjects, func(s subject) bool { return o.Table == s.name || o.Table == "" && !s.bulky })
+	shown := lists.Filter(named, func(s subject) bool { return s.applies(run) })
+	switch {
+	case shown == nil:
+		return "", fmt.Errorf("this run has no %s table: that needs %s", o.Table, named[0].needs)
+	case f.tidy:
+		out.Tables = lists.Map(shown, d.tidy)
+	default:
+		out.Tables = d.wide(shown)
 	}
 	if f.name == "html" {
-		if err := addSections(out, run); err != nil {
+		if err := addSections(out, d); err != nil {
 			return "", err
 		}
 	}
 	return f.render(out)
+}
+
+func (d *request) tidy(s subject) *table.Table {
+	t := s.tidy(d)
+	t.Title = s.name
+	for _, factor := range d.run.Manifest.Factors() {
+		t.Derive(factorMark+factor, "process", func(p string) table.Cell { return table.Literal(d.run.Manifest.Points[p].Level(factor)) })
+	}
+	if !s.bulky {
+		addBasisColumns(t, d.run)
+	}
+	return t
+}
+
+// wide returns the subjects' tables for people, with the study's answer first.
+func (d *request) wide(shown []subject) []*table.Table {
+	if isSimulated(d.run) {
+		slices.SortStableFunc(shown, func(a, b subject) int { return b.lead - a.lead })
+	}
+	var tables []*table.Table
+	keys := names{}
+	for _, s := range shown {
+		if d.Table == "" && d.Format != "html" && s.onRequest != nil && s.onRequest(d) {
+			continue
+		}
+		for _, t := range s.wide(d) {
+			if s.name != "estimates" && s.name != "optimiser" { // each of those names its own models
+				t.Notes = append(t.Notes, basisNotes(d.run, chosenModels(d.run))...)
+			}
+			t.Key = keys.unique(strings.Trim(text.Slug(d.run.Manifest.Name)+"-"+s.name+"-"+text.Slug(t.Key), "-"))
+			tables = append(tables, t)
+		}
+	}
+	return tables
+}
+
+// names numbers a name from its second use on, since different texts can have one slug.
+type names map[string]int
+
+func (n names) unique(name string) string {
+	if n[name]++; n[name] > 1 {
+		return fmt.Sprint(name, "_", n[name])
+	}
+	return name
 }
 
 // Warnings is what stands at the head of a report. CSV has no place for it.

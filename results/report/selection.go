@@ -1,11 +1,15 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/results/report/internal/figure"
+	"github.com/mcrun/mcrun/results/report/internal/notation"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
@@ -25,36 +29,53 @@ func tidySelection(d *request) *table.Table {
 	return t
 }
 
-func wideSelection(d *request) []*table.Table {
-	var tables []*table.Table
-	for _, sizes := range lists.GroupBy(d.run.Selections, func(s summary.Selection) string { return s.Process }) {
-		t := table.New(fmt.Sprintf("How often each criterion picks each model for %s, in per cent", sizes[0].Process), 1, "")
-		t.Notes = []string{errorsNote}
-		for _, s := range sizes {
-			addShareColumns(t, sampleSize(s.SampleSize), lists.Map(summary.Criteria(), strings.ToUpper))
-			t.Notes = append(t.Notes, fmt.Sprintf("T = %d: %s.", s.SampleSize, selectionRecord(s)))
-		}
-		for i, model := range sizes[0].Models {
-			cells := []table.Cell{table.Label(model)}
-			for _, s := range sizes {
-				cells = append(cells, shareCells(s.Shares[i][:])...)
+func (d *request) selectionFacts() []fact {
+	var facts []fact
+	for _, s := range d.run.Selections {
+		for i, model := range s.Models {
+			for k, criterion := range summary.Criteria() {
+				at := d.placeOf(s.Process, s.SampleSize).with(byModel, model).with(byMeasure, strings.ToUpper(criterion))
+				facts = append(facts, fact{at: at, Measure: s.Shares[i][k], n: s.N})
 			}
-			t.AddRow(cells...)
 		}
-		tables = append(tables, t)
 	}
-	return tables
+	return facts
 }
 
-func selectionRecord(s summary.Selection) string {
+func wideSelection(d *request) []*table.Table {
+	group, heading := cmp.Or(d.by(), bySize), byMeasure
+	if d.By == "" && d.isGrid() {
+		group, heading = byMeasure, byModel
+	}
+	t := pivotShares("How often each criterion picks each model", d.selectionFacts(), append(d.design(), byModel), group, heading)
 	var barred []string
-	for i, n := range s.Barred {
+	for i, model := range d.run.Selections[0].Models {
+		n := 0
+		for _, s := range d.run.Selections {
+			n += s.Barred[i]
+		}
 		if n > 0 {
-			barred = append(barred, fmt.Sprintf("%s of %s", text.Thousands(n), s.Models[i]))
+			barred = append(barred, text.Thousands(n)+" of "+model)
 		}
 	}
-	if barred == nil {
-		return text.Count(s.N, "replication")
+	if barred != nil {
+		t.Notes = append(t.Notes, "Spikes, failed fits and those that did not converge cannot be picked: "+strings.Join(barred, ", ")+".")
 	}
-	return fmt.Sprintf("%s; spikes, failed fits and those that did not converge cannot be picked (%s)", text.Count(s.N, "replication"), strings.Join(barred, ", "))
+	return []*table.Table{t}
+}
+
+// isOfOneModel reports whether the rivals differ only in how they are estimated, so that there is nothing to select.
+func isOfOneModel(d *request) bool {
+	specs := lists.Map(d.run.Selections[0].Models, func(model string) string {
+		return fmt.Sprint(lists.Filter(d.run.Manifest.Definitions["model "+model], func(s results.Setting) bool { return !strings.Contains(s.Key, ".") }))
+	})
+	return len(lists.Distinct(specs)) == 1
+}
+
+func selectionFigures(d *request) []*figure.Figure {
+	if isOfOneModel(d) {
+		return nil
+	}
+	f := figure.Figure{Name: "selection", Caption: "How often each criterion picks each model.", YLabel: notation.Words("Share, %")}
+	return d.plotFacts(f, inPerCent(d.selectionFacts()), []dimension{byMeasure}, byModel, fromNoneToAll)
 }

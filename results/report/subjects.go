@@ -17,10 +17,19 @@ type subject struct {
 	wide    func(*request) []*table.Table
 	// onRequest, if it says so, keeps the subject out of the default report for
 	// people, but for the HTML page.
-	onRequest func(*summary.Run) bool
+	onRequest func(*request) bool
+	// lead ranks the subjects that are a simulation's answer, which people see first.
+	lead int
+	// bulky keeps the subject out of every report that does not name it.
+	bulky bool
 }
 
-func always(*summary.Run) bool { return true }
+func always(*request) bool { return true }
+
+// isPowerStudy reports whether the default report is the rejection rates alone.
+func isPowerStudy(d *request) bool {
+	return hasTests(d.run) && d.isGrid() && d.Parameters == nil && d.Stats == nil && d.run.Options.RelativeTo == ""
+}
 
 const (
 	needsData     = "a study with [data]"
@@ -28,23 +37,30 @@ const (
 )
 
 var subjects = []subject{
-	{name: "estimates", applies: isSimulated, tidy: tidyEstimates, wide: wideEstimates},
+	{name: "estimates", applies: isSimulated, tidy: tidyEstimates, wide: wideEstimates, onRequest: isPowerStudy},
 	{name: "estimates", applies: isObserved, tidy: tidyFits, wide: wideFits},
 	{name: "criteria", applies: isObserved, needs: needsData, tidy: tidyCriteria, wide: wideCriteria},
 	{name: "maxima", applies: isObserved, needs: needsData, tidy: tidyMaxima, wide: wideMaxima},
-	{name: "selection", applies: hasSelection, needs: "a simulation study with several models", tidy: tidySelection, wide: wideSelection},
-	{name: "tests", applies: hasTests, needs: "a study with [[test]], and both of its models among any chosen", tidy: tidyTests, wide: wideTests},
+	{
+		name: "selection", applies: hasSelection, needs: "a simulation study with several models", tidy: tidySelection, wide: wideSelection,
+		lead: 1, onRequest: func(d *request) bool { return isPowerStudy(d) || isOfOneModel(d) },
+	},
+	{name: "tests", applies: hasTests, needs: "a study with [[test]], and both of its models among any chosen", tidy: tidyTests, wide: wideTests, lead: 2},
 	{name: "intervals", applies: isEvaluated, needs: needsOutcomes, tidy: tidyIntervals, wide: wideIntervals},
 	{name: "losses", applies: isEvaluated, needs: needsOutcomes, tidy: tidyLosses, wide: wideLosses},
-	{name: "forecast", applies: hasForecasts, needs: "a study with [forecast]", tidy: tidyForecast, wide: wideForecast, onRequest: isEvaluated},
+	{name: "forecast", applies: hasForecasts, needs: "a study with [forecast]", tidy: tidyForecast, wide: wideForecast, onRequest: func(d *request) bool { return isEvaluated(d.run) }},
+	{name: "curves", applies: isObserved, needs: needsData, tidy: tidyCurves, wide: wideCurves, bulky: true},
 	{name: "optimiser", applies: isSimulated, needs: "a simulation study", tidy: tidyOptimiser, wide: wideOptimiser, onRequest: always},
 }
 
 // galleries are the figures that a run may have, in the order that a page shows them.
 var galleries = []struct {
 	applies func(*summary.Run) bool
-	draw    func(*summary.Run) []*figure.Figure
+	draw    func(*request) []*figure.Figure
 }{
+	{isSimulated, powerFigures},
+	{hasSelection, selectionFigures},
+	{isSimulated, comparisonFigures},
 	{isSimulated, estimateFigures},
 	{isEvaluated, lossFigure},
 	{isObserved, fitFigures},

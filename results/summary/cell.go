@@ -26,6 +26,8 @@ type Cell struct {
 	// the fits with a ν on its lower bound, where only the scale is identified.
 	Scales       []Parameter
 	AtLowerBound int
+
+	errors squaredErrors // until they are paired
 }
 
 // fits holds a cell's estimates by parameter, then by fit.
@@ -103,6 +105,7 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 	c := &Cell{Cell: f.cell, Fits: len(f.records), Flagged: map[Flag]int{}, Failure: f.failure, AtLowerBound: f.atLowerBound}
 	c.SecondsPerFit, c.Switched = seconds/float64(c.Fits), Measure{math.NaN(), math.NaN()}
 	matcher, switched := newMatcher(f), 0
+	var used []int
 	for i, r := range f.records {
 		for _, flag := range r.flags {
 			c.Flagged[flag]++
@@ -122,7 +125,10 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 		for j := range f.names {
 			f.estimates[j][c.Used], f.stdErrors[j][c.Used] = f.estimates[j][i], f.stdErrors[j][i]
 		}
-		c.Used++
+		used, c.Used = append(used, r.replication), c.Used+1
+	}
+	if options.RelativeTo != "" {
+		c.errors = f.errorsOf(used)
 	}
 	if matcher != nil {
 		c.Switched = share(switched, c.Used)

@@ -2,11 +2,9 @@ package summary
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
 )
 
@@ -84,16 +82,13 @@ func (m *Model) score(position int, r results.Forecast) {
 
 // relate sets the losses against those of the wanted model, or else of the
 // study's choice, or else of the first that has any.
-func (o *Observed) relate(wanted string) error {
+func (o *Observed) relate(wanted string) {
 	var names []string
 	for _, m := range o.Models {
 		names = append(names, m.Name)
 	}
 	if len(names) == 0 {
-		return nil
-	}
-	if wanted != "" && !slices.Contains(names, wanted) {
-		return fmt.Errorf("%w: losses cannot be relative to %q, which is not among the models chosen (see --model); %s", ErrOption, wanted, text.Choices(wanted, names))
+		return
 	}
 	i := slices.Index(names, cmp.Or(wanted, o.RelativeTo))
 	if i < 0 {
@@ -109,5 +104,4 @@ func (o *Observed) relate(wanted string) error {
 			}
 		}
 	}
-	return nil
 }

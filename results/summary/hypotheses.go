@@ -4,73 +4,97 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
+	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// TestLevels are the levels at which rejections are counted.
+// TestLevels are the levels at which rejections are counted by default.
 func TestLevels() []float64 { return []float64{0.10, 0.05, 0.01} }
 
 // A Test summarises one statistic of a test in one cell.
 type Test struct {
 	results.Cell
-	Statistic string // "lr" or "wald"
+	Statistic string // such as "lr" or "wald"
 	DF        int
 	// N counts the replications that have the statistic, and Flagged those whose
-	// status is not "ok". Options.Exclude leaves Excluded of them out.
-	N, Flagged, Excluded int
-	// Undefined counts the stored replications that have no statistic.
-	Undefined int
-	// Rejections is indexed as [TestLevels].
-	Rejections []Measure
+	// status is not "ok". Options.Exclude leaves Excluded of them out, and
+	// Undefined have none.
+	N, Flagged, Excluded, Undefined int
+	// Rejections is indexed as Options.TestLevels. So is Adjusted, the rates at
+	// the critical values of Options.SizeFrom; it is nil without those.
+	Rejections, Adjusted []Measure
 	// Value, PValue and Status are those of the last replication: for observed data, the only one.
 	Value, PValue float64
 	Status        string
+
+	rejected []int
+	scores   []float64 // by replication, for adjusting: the larger, the more extreme
+}
+
+// An outcome is one statistic in one replication.
+type outcome struct {
+	replication   int
+	value, pValue float64
+	status        string
 }
 
 func (r *Run) readTests(run *results.Run, c results.Cell) error {
-	var tests []*Test
-	rejections := map[*Test][]int{}
-	err := results.Read(run, c, func(rows []results.Test) {
+	first := len(r.Tests)
+	return results.Read(run, c, func(rows []results.Test) {
 		for _, row := range rows {
-			i := slices.IndexFunc(tests, func(t *Test) bool { return t.Statistic == row.Statistic })
-			if i < 0 {
-				i, tests = len(tests), append(tests, &Test{Cell: c, Statistic: row.Statistic, DF: row.DF})
-				rejections[tests[i]] = make([]int, len(TestLevels()))
+			pValue := math.NaN()
+			if row.DF > 0 && !math.IsNaN(row.Value) {
+				pValue = distuv.ChiSquared{K: float64(row.DF)}.Survival(row.Value)
 			}
-			tests[i].add(row, r.Options, rejections[tests[i]])
+			r.testOf(first, c, row.Statistic, row.DF).add(outcome{row.Replication, row.Value, pValue, row.Status}, r.Options)
 		}
 	})
-	for _, t := range tests {
-		for _, n := range rejections[t] {
-			t.Rejections = append(t.Rejections, share(n, t.N))
-		}
-	}
-	r.Tests = append(r.Tests, tests...)
-	return err
 }
 
-func (t *Test) add(r results.Test, options Options, rejections []int) {
-	t.Value, t.PValue, t.Status = r.Value, math.NaN(), r.Status
-	if r.Status != results.StatusOK {
+// testOf finds or adds a statistic of the cell, whose tests begin at first.
+func (r *Run) testOf(first int, c results.Cell, statistic string, df int) *Test {
+	if i := slices.IndexFunc(r.Tests[first:], func(t *Test) bool { return t.Statistic == statistic }); i >= 0 {
+		return r.Tests[first+i]
+	}
+	t := &Test{Cell: c, Statistic: statistic, DF: df, rejected: make([]int, len(r.Options.TestLevels))}
+	if r.Options.SizeFrom != "" {
+		t.scores = slices.Repeat([]float64{math.NaN()}, c.Units)
+	}
+	r.Tests = append(r.Tests, t)
+	return t
+}
+
+func (t *Test) add(o outcome, options Options) {
+	t.Value, t.PValue, t.Status = o.value, math.NaN(), o.status
+	if o.status != results.StatusOK {
 		t.Flagged++
 	}
-	flag := Flag(r.Status)
-	if r.Status == results.StatusBelowNull {
+	flag := Flag(o.status)
+	if o.status == results.StatusBelowNull {
 		flag = BelowNested
 	}
 	switch {
-	case math.IsNaN(r.Value):
+	case math.IsNaN(o.pValue):
 		t.Undefined++
 	case slices.Contains(options.Exclude, flag):
 		t.Excluded++
 	default:
-		t.N, t.PValue = t.N+1, distuv.ChiSquared{K: float64(r.DF)}.Survival(r.Value)
-		for k, level := range TestLevels() {
-			if t.PValue < level {
-				rejections[k]++
+		t.N, t.PValue = t.N+1, o.pValue
+		for k, level := range options.TestLevels {
+			if t.PValue <= level {
+				t.rejected[k]++
 			}
 		}
+		if t.scores != nil && t.DF > 0 {
+			t.scores[o.replication-1] = o.value
+		} else if t.scores != nil {
+			t.scores[o.replication-1] = -o.pValue
+		}
 	}
+}
+
+// rate turns the counts into shares.
+func (t *Test) rate() {
+	t.Rejections = lists.Map(t.rejected, func(n int) Measure { return share(n, t.N) })
 }

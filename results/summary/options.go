@@ -5,14 +5,17 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
 )
 
 // Options choose what to summarise, and how. The zero value is the paper's way.
 type Options struct {
-	// Processes, Models and SampleSizes each keep only the cells named, unless empty.
+	// Processes, Models and SampleSizes each keep only the cells named, unless empty. A
+	// grid's name keeps all of its points, and one with some factors those that agree.
 	Processes, Models []string
 	SampleSizes       []int
 	// Exclude leaves out fits with any of these flags. Failed fits have no
@@ -24,8 +27,12 @@ type Options struct {
 	Level float64
 	// TargetMCSE is the error of the bias that ReplicationsNeeded aims at; 0 means 0.01.
 	TargetMCSE float64
-	// RelativeTo names the model that forecast losses are compared with.
+	// RelativeTo names the model that forecast losses, and a simulation's RMSEs, are compared with.
 	RelativeTo string
+	// TestLevels are those at which rejections are counted; none means [TestLevels].
+	TestLevels []float64
+	// SizeFrom names the process whose statistics give size-adjusted critical values.
+	SizeFrom string
 	// Shapes asks for what plots need too.
 	Shapes bool
 }
@@ -53,23 +60,32 @@ func (o Options) Select(m *results.Manifest) ([]results.Cell, error) {
 		if len(filter.wanted) == 0 {
 			continue
 		}
-		var known []string
-		for _, c := range cells {
-			if name := filter.of(c); name != "" && !slices.Contains(known, name) {
-				known = append(known, name)
-			}
-		}
+		known := lists.Filter(lists.Distinct(lists.Map(cells, filter.of)), func(name string) bool { return name != "" })
+		var wanted []string
 		for _, name := range filter.wanted {
-			if !slices.Contains(known, name) {
+			matches := lists.Filter(known, func(own string) bool { return own == name || filter.what == "process" && inGrid(m.Points[own], name) })
+			if wanted = append(wanted, matches...); matches == nil {
 				return nil, fmt.Errorf("no chosen cell has the %s %q; %s", filter.what, name, text.Choices(name, known))
 			}
 		}
 		cells = slices.DeleteFunc(cells, func(c results.Cell) bool {
 			if c.Test != "" && filter.what == "model" { // a test needs both of its models
-				return slices.ContainsFunc(m.Definitions["test "+c.Test], func(s results.Setting) bool { return !slices.Contains(filter.wanted, s.Value) })
+				return slices.ContainsFunc(m.Definitions["test "+c.Test], func(s results.Setting) bool { return !slices.Contains(wanted, s.Value) })
 			}
-			return !slices.Contains(filter.wanted, filter.of(c))
+			return !slices.Contains(wanted, filter.of(c))
 		})
 	}
 	return cells, nil
+}
+
+// inGrid reports whether a name such as power, power[b=0] or b=0 includes the point.
+func inGrid(p results.Point, name string) bool {
+	levels := strings.Trim(strings.TrimPrefix(name, p.Section+"["), "] ")
+	return p.Section != "" && (name == p.Section || !slices.ContainsFunc(strings.Split(levels, ","), func(pair string) bool {
+		factor, level, _ := strings.Cut(pair, "=")
+		own, level := p.Level(strings.TrimSpace(factor)), strings.TrimSpace(level)
+		x, notNumber := strconv.ParseFloat(level, 64)
+		y, ownNotNumber := strconv.ParseFloat(own, 64)
+		return own == "" || own != level && (notNumber != nil || ownNotNumber != nil || x != y)
+	}))
 }

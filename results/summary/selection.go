@@ -54,6 +54,9 @@ func (r *Run) readRivals(run *results.Run, cells []results.Cell) error {
 	for _, c := range cells {
 		r.Cells, s.Models = append(r.Cells, summaries[c.Model]), append(s.Models, c.Model)
 	}
+	if r.Options.RelativeTo != "" {
+		pair(r.Cells[len(r.Cells)-len(cells):], r.Options.RelativeTo)
+	}
 	if len(cells) > 1 && r.Observed == nil {
 		s.count(records, r.Options)
 		r.Selections = append(r.Selections, s)

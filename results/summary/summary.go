@@ -6,8 +6,11 @@ package summary
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
 )
 
@@ -46,9 +49,24 @@ var readers = map[results.Kind]func(*Run, *results.Run, results.Cell) error{
 
 // Summarise reads the run's files.
 func Summarise(run *results.Run, options Options) (*Run, error) {
+	s, err := summarise(run, options)
+	if err == nil && options.SizeFrom != "" {
+		err = s.adjustForSize(run)
+	}
+	return s, err
+}
+
+func summarise(run *results.Run, options Options) (*Run, error) {
 	cells, err := options.Select(run.Manifest)
 	if err != nil {
 		return nil, err
+	}
+	models := lists.Distinct(lists.Map(cells, func(c results.Cell) string { return c.Model }))
+	if base := options.RelativeTo; base != "" && !slices.Contains(models, base) {
+		return nil, fmt.Errorf("%w: nothing can be relative to %q, which is not among the models chosen (see --model); %s", ErrOption, base, text.Choices(base, models))
+	}
+	if len(options.TestLevels) == 0 {
+		options.TestLevels = TestLevels()
 	}
 	options.Level, options.TargetMCSE = cmp.Or(options.Level, 0.95), cmp.Or(options.TargetMCSE, 0.01)
 	s := &Run{Manifest: run.Manifest, Options: options, Chosen: cells, Warnings: run.Warnings()}
@@ -72,11 +90,14 @@ func Summarise(run *results.Run, options Options) (*Run, error) {
 			rivals = nil
 		}
 	}
-	if s.Observed == nil {
-		return s, nil
+	for _, t := range s.Tests {
+		t.rate()
 	}
-	s.Observed.choose()
-	return s, s.Observed.relate(options.RelativeTo)
+	if s.Observed != nil {
+		s.Observed.choose()
+		s.Observed.relate(options.RelativeTo)
+	}
+	return s, nil
 }
 
 func sameData(a, b results.Cell) bool {

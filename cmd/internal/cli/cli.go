@@ -88,7 +88,7 @@ func flagError(cmd *cobra.Command, err error) error {
 		}
 	}
 	if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
-		wanted := map[string]string{"int": "a whole number", "intSlice": "whole numbers, as 500,1000", "float64": "a number", "bool": "no value"}
+		wanted := map[string]string{"int": "a whole number", "intSlice": "whole numbers, as 500,1000", "float64": "a number", "float64Slice": "numbers, as 0.05,0.01", "bool": "no value"}
 		err = fmt.Errorf("--%s takes %s, not %q", invalid.GetFlag().Name, cmp.Or(wanted[invalid.GetFlag().Value.Type()], "a list with commas between its items"), invalid.GetValue())
 	}
 	return BadInputf("%w; see '%s --help'", err, cmd.CommandPath())

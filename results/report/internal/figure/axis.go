@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcrun/mcrun/results/report/internal/notation"
 	"gonum.org/v1/plot"
 )
 
@@ -13,6 +14,7 @@ type Axis struct {
 	Low, High float64
 	fixed     bool
 	Log       bool
+	Title     string
 	ticks     []plot.Tick // chosen to suit the range if nil
 }
 
@@ -25,6 +27,19 @@ func (a *Axis) holds(v float64) bool { return !math.IsNaN(v) && (!a.Log || v > 0
 
 // AddTick asks for a tick at v, in place of the round ones.
 func (a *Axis) AddTick(v float64) { a.ticks = append(a.ticks, tick(v)) }
+
+// AddNamedTick is AddTick with a label of its own.
+func (a *Axis) AddNamedTick(v float64, label string) {
+	a.ticks = append(a.ticks, plot.Tick{Value: v, Label: label})
+}
+
+// label says so if the axis is logarithmic.
+func (a *Axis) label(title notation.Formula) notation.Formula {
+	if a.Log && title != (notation.Formula{}) {
+		title.Words += " (log scale)"
+	}
+	return title
+}
 
 // Cover widens the axis to hold v.
 func (a *Axis) Cover(v float64) {
@@ -53,6 +68,7 @@ func (a Axis) configure(out *plot.Axis, mostTicks float64) {
 		a.ticks = a.roundTicks(mostTicks)
 	}
 	out.Min, out.Max, out.Tick.Marker, out.Padding = a.Low, a.High, plot.ConstantTicks(a.ticks), 0
+	out.Label.Text, out.Label.TextStyle.Font.Size = a.label(notation.Words(a.Title)).Words, labelSize-1
 	out.Tick.Label.Font.Size, out.Tick.Length = labelSize-1.5, 3
 }
 

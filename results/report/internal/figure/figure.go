@@ -20,8 +20,9 @@ import (
 
 // A Figure is a grid of panels with one legend, as wide as a journal's text.
 type Figure struct {
-	Name, Caption  string
-	XLabel, YLabel string
+	Name, Caption string
+	// XLabel and YLabel title the axes of all panels, unless those have their own.
+	XLabel, YLabel notation.Formula
 	Columns        int
 	RowHeight      float64 // in centimetres
 	Panels         []*Panel
@@ -42,14 +43,14 @@ func (f *Figure) Render(format string) ([]byte, error) {
 	rows, legend := (len(f.Panels)+f.Columns-1)/f.Columns, f.legendLines()
 	rowHeight := vg.Length(f.RowHeight) * vg.Centimeter
 	height := vg.Length(rows)*rowHeight + margin*vg.Length(1+len(legend))
-	var canvas vg.CanvasWriterTo
+	canvas := &outlined{all: format == "pdf"}
 	switch format {
 	case "svg":
-		canvas = vgsvg.New(figureWidth, height)
+		canvas.CanvasWriterTo = vgsvg.New(figureWidth, height)
 	case "pdf":
-		canvas = outlined{vgpdf.New(figureWidth, height)}
+		canvas.CanvasWriterTo = vgpdf.New(figureWidth, height)
 	default:
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(figureWidth, height), vgimg.UseDPI(200))}
+		canvas.CanvasWriterTo = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(figureWidth, height), vgimg.UseDPI(200))}
 	}
 	whole := draw.New(canvas)
 	body := draw.Crop(whole, margin, -4, margin, -margin*vg.Length(len(legend)))
@@ -65,19 +66,23 @@ func (f *Figure) Render(format string) ([]byte, error) {
 	for i, panel := range f.Panels {
 		p, area := plots[i/f.Columns][i%f.Columns], areas[i/f.Columns][i%f.Columns]
 		p.Draw(area)
-		data := p.DataCanvas(area)
-		drawLabel(whole, vg.Point{X: data.Center().X - labelWidth(panel.Title)/2, Y: area.Max.Y + 5}, panel.Title)
+		data, title := p.DataCanvas(area), shortened(panel.Title, area.Size().X+8)
+		drawLabel(whole, vg.Point{X: min(data.Center().X, area.Max.X+4-labelWidth(title)/2) - labelWidth(title)/2, Y: area.Max.Y + 5}, title)
 	}
-	drawLabel(whole, vg.Point{X: body.Center().X - labelWidth(notation.Words(f.XLabel))/2, Y: 4}, notation.Words(f.XLabel))
+	across, up := f.Panels[0].X.label(f.XLabel), f.Panels[0].Y.label(f.YLabel)
+	drawLabel(whole, vg.Point{X: body.Center().X - labelWidth(across)/2, Y: 4}, across)
 	whole.Push()
 	whole.Rotate(math.Pi / 2)
-	drawLabel(whole, vg.Point{X: body.Center().Y - labelWidth(notation.Words(f.YLabel))/2, Y: -10}, notation.Words(f.YLabel))
+	drawLabel(whole, vg.Point{X: body.Center().Y - labelWidth(up)/2, Y: -10}, up)
 	whole.Pop()
 	for i, keys := range legend {
 		drawLegend(whole, height-margin*vg.Length(i+1)+4, keys)
 	}
 	var out bytes.Buffer
 	_, err := canvas.WriteTo(&out)
+	if format == "svg" {
+		return canvas.portable(out.Bytes()), err
+	}
 	return out.Bytes(), err
 }
 
@@ -93,6 +98,9 @@ func (f Figure) Paged() []*Figure {
 	for panels := range slices.Chunk(f.Panels, gridPanels) {
 		page := f
 		page.Panels, page.Columns, page.RowHeight = panels, gridColumns, gridHeight
+		if n := len(f.Panels); n < gridColumns || n == 4 {
+			page.Columns, page.RowHeight = min(n, 2), 5.5
+		}
 		if len(pages) > 0 {
 			page.Name, page.Caption = fmt.Sprint(f.Name, "_page", len(pages)+1), f.Caption+" (Continued.)"
 		}

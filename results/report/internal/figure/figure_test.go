@@ -21,7 +21,7 @@ func example() *Figure {
 	logged.X, logged.Y.Log = LogAxisAt([]int{100, 1000}), true
 	logged.Add(LineStyle(1), []Point{{100, 3}, {500, -1}, {1000, 0.01}})
 	return &Figure{
-		XLabel: "Sample size", YLabel: "RMSE", Columns: 2, RowHeight: 4, Panels: []*Panel{linear, logged},
+		XLabel: notation.Words("Sample size"), YLabel: notation.Words("RMSE"), Columns: 2, RowHeight: 4, Panels: []*Panel{linear, logged},
 		Legend: []Key{{notation.Symbol("T = 5"), MarkedLineStyle(0)}},
 	}
 }

@@ -1,18 +1,42 @@
 package figure
 
 import (
+	"fmt"
+	"regexp"
+
 	"golang.org/x/image/font/sfnt"
 	"golang.org/x/image/math/fixed"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 )
 
-// outlined draws text as filled shapes. The PDF canvas knows only Western
-// European letters, so it could not set φ; and a PDF without fonts has none
+// outlined draws the letters of formulas, or all text, as filled shapes. The PDF
+// canvas knows only Western European letters; and a PDF without fonts has none
 // that a publisher could find missing.
-type outlined struct{ vg.CanvasWriterTo }
+type outlined struct {
+	vg.CanvasWriterTo
+	all    bool
+	widths []vg.Length // of the text that is left as text
+}
 
-func (c outlined) FillString(face font.Face, at vg.Point, s string) {
+var svgText = regexp.MustCompile(`(?s)<text (.*?)font-family:Liberation Serif;`)
+
+// portable names fonts that any machine has, and holds each text to its width in whichever is used.
+func (c *outlined) portable(svg []byte) []byte {
+	return svgText.ReplaceAllFunc(svg, func(text []byte) []byte {
+		width := c.widths[0]
+		c.widths = c.widths[1:]
+		return svgText.ReplaceAll(text, fmt.Appendf(nil,
+			`<text textLength="%.2f" lengthAdjust="spacingAndGlyphs" ${1}font-family:'Liberation Serif','Times New Roman',Times,serif;`, width.Points()))
+	})
+}
+
+func (c *outlined) FillString(face font.Face, at vg.Point, s string) {
+	if !c.all && face.Font.Typeface != mathTypeface {
+		c.widths = append(c.widths, face.Width(s))
+		c.CanvasWriterTo.FillString(face, at, s)
+		return
+	}
 	var buffer sfnt.Buffer
 	var path vg.Path
 	em := fixed.I(int(face.Face.UnitsPerEm()))
@@ -35,7 +59,10 @@ func (c outlined) FillString(face font.Face, at vg.Point, s string) {
 				control := to.Scale(2.0 / 3)
 				to = point(segment.Args[1])
 				path.CubeTo(last.Scale(1.0/3).Add(control), to.Scale(1.0/3).Add(control), to)
-			default: // TrueType outlines have only lines besides
+			case sfnt.SegmentOpCubeTo:
+				path.CubeTo(to, point(segment.Args[1]), point(segment.Args[2]))
+				to = point(segment.Args[2])
+			default:
 				path.Line(to)
 			}
 			last = to

@@ -1,47 +1,99 @@
-// Package notation sets the names of parameters as the paper does.
+// Package notation sets the names of parameters and factors as the paper does.
 package notation
 
 import (
 	"cmp"
+	"regexp"
 	"strings"
+	"unicode/utf8"
 )
 
-// A Formula is a parameter's name in the paper's notation. Without a letter it
-// has none, and is set as its words.
+// A Formula is a name in the paper's notation. Without a letter it has none, and
+// is set as its words.
 type Formula struct {
 	Letter, Command string // φ and \varphi
 	Below, Above    string
 	Words           string
+	// Then follows it in a figure's label.
+	Then *Formula
 }
 
 // Words is plain text.
 func Words(s string) Formula { return Formula{Words: s} }
 
-// Symbol is the notation for a name such as phi_1_0 or "T = 500".
+// Join makes one label of several, with commas between them.
+func Join(parts ...Formula) Formula {
+	if len(parts) == 0 {
+		return Formula{}
+	}
+	first := parts[0]
+	if len(parts) > 1 {
+		rest := Join(parts[1:]...)
+		first.Words, first.Then = first.Words+", ", &rest
+	}
+	return first
+}
+
+// greek has the letters that LaTeX has a command for, by that command's name.
+var greek = func() map[string]rune {
+	letters := map[string]rune{}
+	for i, name := range strings.Fields("alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho - sigma tau upsilon phi chi psi omega") {
+		if name == "-" {
+			continue
+		}
+		if letters[name] = 'α' + rune(i); strings.Contains(" gamma delta theta lambda xi pi sigma upsilon phi psi omega ", " "+name+" ") {
+			letters[strings.ToUpper(name[:1])+name[1:]] = 'Α' + rune(i)
+		}
+	}
+	return letters
+}()
+
+// Command is LaTeX's for a Greek letter, or "".
+func Command(letter rune) string {
+	for name, own := range greek {
+		if own == letter && (name == "phi" || name == "epsilon") {
+			return `\var` + name
+		} else if own == letter {
+			return `\` + name
+		}
+	}
+	return ""
+}
+
+var indexed = regexp.MustCompile(`^(\pL+?)(?:_?(\d+(?:_[\ddwm]+)*))?$`)
+
+// Symbol is the notation for a name such as phi_1_0 or rho, or for "T = 500".
 func Symbol(name string) Formula {
-	stem, rest, _ := strings.Cut(name, "_")
-	index := strings.ReplaceAll(rest, "_", ",")
-	if strings.Trim(index, "0123456789,dwm") != "" {
-		index = ""
+	if name, value, ok := strings.Cut(name, " = "); ok {
+		f := Symbol(name)
+		if value == "inf" {
+			value = "∞"
+		}
+		f.Words += " = " + value
+		return f
 	}
+	match := indexed.FindStringSubmatch(name)
+	if match == nil || momentWords[name] != "" {
+		return Words(cmp.Or(momentWords[name], name))
+	}
+	stem, f := match[1], Formula{Below: strings.ReplaceAll(match[2], "_", ",")}
+	if rest, squared := strings.CutPrefix(name, "sigma2"); squared && (rest == "" || rest[0] == '_') {
+		f.Above, f.Below = "2", strings.TrimPrefix(f.Below[1:], ",")
+	}
+	letter, size := utf8.DecodeRuneInString(stem)
 	switch {
-	case stem == "phi" && index != "":
-		return Formula{Letter: "φ", Command: `\varphi`, Below: index}
-	case stem == "sigma2":
-		return Formula{Letter: "σ", Command: `\sigma`, Below: index, Above: "2"}
-	case stem == "nu":
-		return Formula{Letter: "ν", Command: `\nu`, Below: index}
-	case stem == "alpha":
-		return Formula{Letter: "α", Command: `\alpha`, Below: index}
-	case stem == "mu":
-		return Formula{Letter: "μ", Command: `\mu`, Below: index}
-	case (stem == "persistence" || stem == "scale") && index != "":
-		return Formula{Words: strings.ToUpper(stem[:1]) + stem[1:] + " " + index}
-	case name == "T", strings.HasPrefix(name, "T = "), strings.HasPrefix(name, "h = "):
-		return Formula{Letter: name[:1], Command: name[:1], Words: name[1:]}
+	case greek[stem] != 0:
+		f.Letter, f.Command = string(greek[stem]), Command(greek[stem])
+	case size == len(stem) && Command(letter) != "":
+		f.Letter, f.Command = stem, Command(letter)
+	case len(stem) == 1:
+		f.Letter, f.Command = stem, stem
+	case (stem == "persistence" || stem == "scale") && f.Below != "":
+		return Words(strings.ToUpper(stem[:1]) + stem[1:] + " " + f.Below)
 	default:
-		return Formula{Words: cmp.Or(momentWords[name], strings.ReplaceAll(name, "_", " "))}
+		return Words(name)
 	}
+	return f
 }
 
 var momentWords = map[string]string{"mean": "Mean", "variance": "Variance", "acf_1": "ACF(1)"}

@@ -18,6 +18,7 @@ const (
 	kindCount
 	kindPValue
 	kindPercent
+	kindLiteral
 )
 
 // A Cell is a word or a figure. The zero value is blank, and so is NaN.
@@ -49,6 +50,14 @@ func Count(n int) Cell { return Cell{kind: kindCount, value: float64(n)} }
 // Percent is a share, shown to people as a percentage.
 func Percent(x float64) Cell { return Cell{kind: kindPercent, value: x} }
 
+// Literal is a number that is shown as it was typed, or else a label.
+func Literal(s string) Cell {
+	if x, err := strconv.ParseFloat(s, 64); err == nil && !math.IsNaN(x) {
+		return Cell{kind: kindLiteral, text: s, value: x}
+	}
+	return Label(s)
+}
+
 // Truth is true or false.
 func Truth(b bool) Cell { return Cell{kind: kindTruth, text: strconv.FormatBool(b)} }
 
@@ -66,6 +75,8 @@ func (c Cell) numeric() bool { return c.kind >= kindNumber }
 // exact is a figure at full precision, for programs.
 func (c Cell) exact() string {
 	switch {
+	case c.kind == kindLiteral && math.IsInf(c.value, 0):
+		return c.text
 	case math.IsNaN(c.value), math.IsInf(c.value, 0):
 		return ""
 	case c.kind == kindCount:
@@ -79,7 +90,7 @@ func (c Cell) exact() string {
 func (c Cell) markup(escape func(string) string) string {
 	switch {
 	case c.numeric():
-		return strings.NewReplacer("-", "−", "<", "&lt;").Replace(c.text)
+		return strings.NewReplacer("-", "−", "<", "&lt;", "inf", "∞").Replace(c.text)
 	case c.kind != kindSymbol:
 		return escape(c.text)
 	}

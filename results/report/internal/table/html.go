@@ -14,6 +14,9 @@ import (
 //go:embed page.html
 var pageSource string
 
+// pageWidth is the widest table, in characters, that a large window holds.
+const pageWidth = 200
+
 type page struct {
 	Name     string
 	Warnings []string
@@ -27,9 +30,9 @@ type pageSection struct {
 }
 
 type pageTable struct {
-	Title  string
-	Panels []template.HTML
-	Notes  []string
+	Title, Key string
+	Panels     []template.HTML
+	Notes      []string
 }
 
 type pageFigure struct {
@@ -57,7 +60,7 @@ func HTML(d *Document) (string, error) {
 	for _, section := range d.Sections {
 		s := pageSection{Heading: section.Heading}
 		for _, t := range section.Tables {
-			s.Tables = append(s.Tables, pageTable{t.Title, lists.Map(t.rounded(d.Digits).panels(TextWidth+10), (*Table).html), t.remarks()})
+			s.Tables = append(s.Tables, pageTable{t.Title, t.Key, lists.Map(t.rounded(d.Digits).panels(pageWidth, roomy), (*Table).html), t.remarks()})
 		}
 		for _, f := range section.Figures {
 			_, body, _ := bytes.Cut(f.SVG, []byte("<svg"))
@@ -77,7 +80,7 @@ func (t *Table) html() template.HTML {
 		for j := s.from; j < s.to; j++ {
 			if t.leftAligned(j) {
 				classes[j] = ` class="words"`
-			} else if j == s.from && s.gap() == groupGap {
+			} else if j == s.from && s.group.text != "" {
 				classes[j] = ` class="first"`
 			}
 		}
@@ -93,7 +96,11 @@ func (t *Table) html() template.HTML {
 		}
 		out.WriteString("</tr>\n")
 	}
-	out.WriteString("<table><thead>")
+	if t.leftAligned(len(t.columns)-1) && len(t.columns) == 2 {
+		out.WriteString(`<table class="prose"><thead>`)
+	} else {
+		out.WriteString("<table><thead>")
+	}
 	if t.grouped() {
 		out.WriteString("<tr>")
 		for _, s := range t.spans() {

@@ -3,6 +3,7 @@ package table
 import (
 	"cmp"
 	"encoding/json"
+	"math"
 	"strings"
 )
 
@@ -21,7 +22,7 @@ func (r jsonRow) MarshalJSON() ([]byte, error) {
 	for j, c := range r.cells {
 		value := ""
 		switch {
-		case c.numeric():
+		case c.numeric() && (c.kind != kindLiteral || !math.IsInf(c.value, 0)):
 			value = c.exact()
 		case c.kind == kindTruth:
 			value = c.text

@@ -3,7 +3,6 @@ package table
 import (
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
@@ -19,38 +18,28 @@ const latexPreamble = `% Tables by mcrun. Compile this file as it is, or \input 
 \fi
 `
 
-// A float holds at most so many characters across and rows down.
-const (
-	latexWidth = 92
-	latexRows  = 40
-)
-
 // LaTeX renders a file that compiles alone, and inside a paper.
 func LaTeX(d *Document) (string, error) {
 	var out strings.Builder
 	out.WriteString(latexPreamble)
 	for _, warning := range d.Warnings {
-		fmt.Fprintf(&out, "\n\\noindent\\textbf{%s}\n", escapeLaTeX(warning))
+		fmt.Fprintf(&out, "\n{\\raggedright\\noindent\\textbf{%s}\\par}\n", latexProse(warning))
 	}
-	floats := 0
+	count := 0
 	for _, t := range d.Tables {
-		var parts []*Table
-		for _, panel := range t.rounded(d.Digits).panels(latexWidth) {
-			for rows := range slices.Chunk(panel.rows, latexRows) {
-				parts = append(parts, &Table{columns: panel.columns, rows: rows})
-			}
-		}
-		for i, part := range parts {
-			caption := `\caption{` + escapeLaTeX(t.Title) + "}"
+		size, floats := t.rounded(d.Digits).floats()
+		for i, f := range floats {
+			caption := fmt.Sprintf(`\caption{%s}\label{tab:%s}`, latexProse(t.Title), t.Key)
 			if i > 0 {
-				caption = `\addtocounter{table}{-1}\caption[]{` + escapeLaTeX(t.Title) + " (continued)}"
+				caption = `\addtocounter{table}{-1}\caption[]{` + latexProse(t.Title) + " (continued)}"
 			}
-			fmt.Fprintf(&out, "\n\\begin{table}[!htbp]\n\\centering\n%s\n\\medskip\\small\\setlength{\\tabcolsep}{4pt}\n%s", caption, part.latex())
-			if i == len(parts)-1 && len(t.Notes) > 0 {
-				fmt.Fprintf(&out, "\n\\medskip\n\\parbox{0.92\\linewidth}{\\footnotesize\\emph{Notes:}\n%s}\n", strings.Join(lists.Map(t.Notes, latexNote), "\n"))
+			fmt.Fprintf(&out, "\n\\begin{table}[!htbp]\n\\centering\\sloppy\n%s\n\\medskip%s\\setlength{\\tabcolsep}{0.3em}\n", caption, size.commands)
+			out.WriteString(strings.Join(lists.Map(f.panels, (*Table).latex), "\n\\medskip\n"))
+			if len(f.notes) > 0 {
+				fmt.Fprintf(&out, "\n\\smallskip\n\\parbox{\\linewidth}{\\scriptsize\\raggedright\\emph{Notes:}\n%s}\n", strings.Join(lists.Map(f.notes, latexNote), "\n"))
 			}
 			out.WriteString("\\end{table}\n")
-			if floats++; floats%16 == 0 {
+			if count++; count%16 == 0 {
 				out.WriteString("\\clearpage % LaTeX can keep only so many tables waiting\n")
 			}
 		}
@@ -64,43 +53,45 @@ func (t *Table) latex() string {
 	var alignment, rules string
 	var groups []string
 	for _, s := range t.spans() {
-		if s.gap() == groupGap {
-			alignment += `@{\hspace{1.6em}}`
-			rules += fmt.Sprintf(`\cmidrule(r{1.2em}){%d-%d}`, s.from+1, s.to)
+		if s.group.text != "" {
+			rules += fmt.Sprintf(`\cmidrule(l{0.3em}r{0.3em}){%d-%d}`, s.from+1, s.to)
 		}
 		for j := s.from; j < s.to; j++ {
 			alignment += map[bool]string{true: "l", false: "r"}[t.leftAligned(j)]
 		}
 		groups = append(groups, fmt.Sprintf(`\multicolumn{%d}{c}{%s}`, s.to-s.from, s.group.latex()))
 	}
-	fmt.Fprintf(&out, "\\makebox[\\linewidth]{\\begin{tabular}{%s}\n\\toprule\n", alignment)
+	fmt.Fprintf(&out, "\\begin{tabular}{%s}\n\\toprule\n", alignment)
 	if t.grouped() {
 		line(groups)
 	}
 	if t.headed() {
-		if at := strings.LastIndex(rules, "(r{1.2em})"); at >= 0 { // no gap follows the last group
-			out.WriteString(rules[:at] + "(r{4pt})" + rules[at+len("(r{1.2em})"):] + "\n")
+		if rules != "" {
+			out.WriteString(rules + "\n")
 		}
 		line(lists.Map(t.columns, func(c column) string { return c.heading.latex() }))
 	}
 	out.WriteString("\\midrule\n")
 	for i, r := range t.rows {
 		if r.gap && i > 0 {
-			out.WriteString("\\addlinespace\n")
+			out.WriteString("\\addlinespace[3pt]\n")
 		}
 		line(lists.Map(r.cells, Cell.latex))
 	}
-	return out.String() + "\\bottomrule\n\\end{tabular}}\n"
+	return out.String() + "\\bottomrule\n\\end{tabular}\n"
 }
 
-var exponent = regexp.MustCompile(`e\+?(-?)0*(\d+)`)
+var (
+	exponent = regexp.MustCompile(`e\+?(-?)0*(\d+)`)
+	equation = regexp.MustCompile(`^ = -?([\d.]+|∞)$`)
+)
 
 func (c Cell) latex() string {
 	switch {
 	case c.text == "":
 		return ""
 	case c.numeric():
-		return "$" + exponent.ReplaceAllString(strings.ReplaceAll(c.text, ",", "{,}"), `\times10^{$1$2}`) + "$"
+		return "$" + exponent.ReplaceAllString(strings.NewReplacer(",", "{,}", "inf", `\infty`, "<", "{<}").Replace(c.text), `\times10^{$1$2}`) + "$"
 	case c.isMark():
 		return `\multicolumn{1}{@{}l}{` + escapeLaTeX(c.text) + "}"
 	case c.kind != kindSymbol:
@@ -115,7 +106,10 @@ func (c Cell) latex() string {
 			f.Command += part[0] + "{" + part[1] + "}"
 		}
 	}
-	return "$" + f.Command + escapeLaTeX(f.Words) + "$"
+	if equation.MatchString(f.Words) {
+		return "$" + f.Command + strings.Replace(f.Words, "∞", `\infty`, 1) + "$"
+	}
+	return "$" + f.Command + "$" + escapeLaTeX(f.Words)
 }
 
 var (
@@ -125,5 +119,6 @@ var (
 
 // latexNote sets the symbols that our notes use.
 func latexNote(s string) string {
-	return noteNu.ReplaceAllString(noteSampleSize.ReplaceAllString(escapeLaTeX(s), `$$$0$$`), `$$\${1}$$ $2`)
+	s = strings.NewReplacer("sets sigma2", `sets $\sigma^2$`, "sigma2 (nu - 2)/nu", `$\sigma^2(\nu-2)/\nu$`).Replace(latexProse(s))
+	return noteNu.ReplaceAllString(noteSampleSize.ReplaceAllString(s, `$$$0$$`), `$$\${1}$$ $2`)
 }

@@ -2,8 +2,11 @@ package table
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/results/report/internal/notation"
 	"golang.org/x/text/unicode/norm"
 )
 
@@ -13,10 +16,7 @@ var (
 		'|': `\textbar{}`, '"': `{''}`, '`': "{`}", '[': `{[}`, ']': `{]}`, '*': `{*}`, '-': `-{}`,
 		'&': `\&`, '%': `\%`, '$': `\$`, '#': `\#`, '_': `\_`, '{': `\{`, '}': `\}`,
 		'ß': `\ss{}`, 'ø': `\o{}`, 'Ø': `\O{}`, 'æ': `\ae{}`, 'Æ': `\AE{}`, 'ł': `\l{}`, 'Ł': `\L{}`, 'œ': `\oe{}`, 'ı': `\i{}`,
-		'†': `\dag{}`, '–': `--`, '—': `---`, '−': `$-$`, '’': `'`, '×': `$\times$`, '≤': `$\le$`, '≥': `$\ge$`, '∞': `$\infty$`, '²': `$^2$`,
-		'α': `$\alpha$`, 'β': `$\beta$`, 'γ': `$\gamma$`, 'δ': `$\delta$`, 'ε': `$\varepsilon$`, 'θ': `$\theta$`, 'λ': `$\lambda$`,
-		'μ': `$\mu$`, 'ν': `$\nu$`, 'π': `$\pi$`, 'ρ': `$\rho$`, 'σ': `$\sigma$`, 'τ': `$\tau$`, 'φ': `$\varphi$`, 'χ': `$\chi$`,
-		'ω': `$\omega$`, 'Δ': `$\Delta$`, 'Σ': `$\Sigma$`,
+		'…': `\dots{}`, '†': `\dag{}`, '–': `--`, '—': `---`, '−': `$-$`, '’': `'`, '×': `$\times$`, '≤': `$\le$`, '≥': `$\ge$`, '∞': `$\infty$`, '²': `$^2$`,
 	}
 	latexAccents = map[rune]byte{
 		'\u0300': '`', '\u0301': '\'', '\u0302': '^', '\u0303': '~', '\u0304': '=', '\u0306': 'u',
@@ -36,6 +36,8 @@ func escapeLaTeX(s string) string {
 			out.WriteRune(r)
 		case special:
 			out.WriteString(command)
+		case notation.Command(r) != "":
+			out.WriteString("$" + notation.Command(r) + "$")
 		case ' ' <= r && r <= '~':
 			out.WriteRune(r)
 		case len(parts) == 2 && parts[0] <= 'z' && latexAccents[parts[1]] != 0:
@@ -45,4 +47,12 @@ func escapeLaTeX(s string) string {
 		}
 	}
 	return out.String()
+}
+
+var longWord = regexp.MustCompile(`\S{24}`)
+
+// latexProse is escapeLaTeX for a paragraph, in which even a long name must break.
+func latexProse(s string) string {
+	pieces := strings.Split(longWord.ReplaceAllString(s, "$0\n"), "\n")
+	return strings.Join(lists.Map(pieces, escapeLaTeX), `\allowbreak{}`)
 }

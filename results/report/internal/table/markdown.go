@@ -24,7 +24,7 @@ func Markdown(d *Document) (string, error) {
 	}
 	for _, t := range d.Tables {
 		blocks = append(blocks, "### "+escapeMarkdown(t.Title)+"\n")
-		for _, panel := range t.rounded(d.Digits).panels(TextWidth) {
+		for _, panel := range t.rounded(d.Digits).panels(proseWidth, roomy) {
 			blocks = append(blocks, panel.markdown())
 		}
 		if len(t.remarks()) > 0 {

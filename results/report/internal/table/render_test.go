@@ -16,6 +16,7 @@ const awkward = `=1+1 <b>a_b</b> \x & 5% [*| ä 中`
 // wide has groups, asides, marks, gaps, blanks and figures of every size, and must be split.
 func wide() *Table {
 	t := New("Results for "+awkward, 2, "", "True")
+	t.Key, t.Advice = "results", []string{"Use --flag."}
 	t.Notes = []string{"T = 500: 3 with nu on a bound.", strings.Repeat("A long note. ", 12) + awkward}
 	rows := [][]Cell{
 		{Symbol("phi_1_0"), Number(-1.5)}, {Symbol("sigma2_1"), Number(3e-7)}, {Symbol("acf_1"), Number(math.NaN())}, {Label("BIC"), {}},
@@ -61,9 +62,9 @@ func TestSplittingKeepsEveryColumnOnceAndWithinTheLimit(t *testing.T) {
 	whole := wide().rounded(3)
 	for limit := 45; limit < 160; limit++ {
 		var columns []column
-		for _, panel := range whole.panels(limit) {
+		for _, panel := range whole.panels(limit, roomy) {
 			columns = append(columns, panel.columns[whole.stubs:]...)
-			for line := range strings.Lines(panel.plainText()) {
+			for line := range strings.Lines(panel.plainText(roomy)) {
 				if runewidth.StringWidth(line) > limit {
 					t.Fatalf("wider than %d: %s", limit, line)
 				}
@@ -81,7 +82,7 @@ func TestALargeFigureDoesNotHideItsSmallNeighbour(t *testing.T) {
 		both.AddColumn(Label(group), Cell{})
 	}
 	both.AddRow(Label("x"), Number(3), Number(0.0004).Aside(), Number(2e-4), Number(3e-5).Aside(), Number(2e-7), Number(math.NaN()).Aside())
-	if got := strings.Join(strings.Fields(both.rounded(3).plainText()), " "); !strings.HasSuffix(got, "x 3.000 (0.000) 2.00e-04 (3.00e-05) 2.00e-07") {
+	if got := strings.Join(strings.Fields(both.rounded(3).plainText(roomy)), " "); !strings.HasSuffix(got, "x 3.000 (0.000) 2.00e-04 (3.00e-05) 2.00e-07") {
 		t.Error(got)
 	}
 }

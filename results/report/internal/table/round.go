@@ -15,7 +15,7 @@ import (
 func (t *Table) rounded(digits int) *Table {
 	out, nothing, small := *t, math.Pow10(-digits)/2, min(0.01, 10*math.Pow10(-digits))
 	out.rows = make([]row, len(t.rows))
-	spans := t.spans()
+	spans, decimals := t.spans(), t.literalDecimals()
 	for i, r := range t.rows {
 		cells, tinyRow := slices.Clone(r.cells), below(r.cells, small)
 		for _, s := range spans {
@@ -24,7 +24,9 @@ func (t *Table) rounded(digits int) *Table {
 				if pair := pairAt(cells, j); pair != nil {
 					tiny = below(pair, small) && below(pair[1:], nothing)
 				}
-				if cells[j].numeric() {
+				if cells[j].kind == kindLiteral && decimals[j] > 0 {
+					cells[j].text = strings.Replace(strconv.FormatFloat(cells[j].value, 'f', decimals[j], 64), "+Inf", "inf", 1)
+				} else if cells[j].numeric() {
 					cells[j].text = cells[j].round(digits, tiny || tinyRow)
 				}
 			}
@@ -32,6 +34,25 @@ func (t *Table) rounded(digits int) *Table {
 		out.rows[i] = row{cells, r.gap}
 	}
 	return &out
+}
+
+// literalDecimals has, by column, the decimals that line its literals up, if they are few.
+func (t *Table) literalDecimals() []int {
+	decimals := make([]int, len(t.columns))
+	for _, r := range t.rows {
+		for j, c := range r.cells {
+			if c.kind == kindLiteral {
+				_, fraction, _ := strings.Cut(strconv.FormatFloat(c.value, 'f', -1, 64), ".")
+				decimals[j] = max(decimals[j], len(fraction))
+			}
+		}
+	}
+	for j := range decimals {
+		if decimals[j] > 6 {
+			decimals[j] = 0
+		}
+	}
+	return decimals
 }
 
 // pairAt returns the figure and standard error that cell j is one of, or nil.
@@ -61,6 +82,8 @@ func (c Cell) round(digits int, tiny bool) string {
 	switch {
 	case math.IsNaN(c.value):
 		return ""
+	case c.kind == kindLiteral:
+		return c.text
 	case c.kind == kindCount && c.value < 1e12:
 		s = text.Thousands(int(c.value))
 	case c.kind == kindPValue:

@@ -18,12 +18,16 @@ type Document struct {
 	Sections []Section
 	// Digits is the number of decimals for people.
 	Digits int
+	// Width is the most columns that a line of text takes.
+	Width int
 }
 
 // A Table is what every format renders. For people it is wide, with column
 // groups; for programs it is tidy, with one plain heading a column.
 type Table struct {
 	Title string
+	// Key names the table for references to it. It does not change with the results.
+	Key   string
 	Notes []string
 	// Advice says what to do about the notes. It has no place in a paper.
 	Advice []string
@@ -109,7 +113,9 @@ func (t *Table) spans() []span {
 	return spans
 }
 
-func (t *Table) grouped() bool { return t.columns[len(t.columns)-1].group.text != "" }
+func (t *Table) grouped() bool {
+	return slices.ContainsFunc(t.columns, func(c column) bool { return c.group.text != "" })
+}
 
 // headed reports whether any column has a heading of its own.
 func (t *Table) headed() bool {

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/mattn/go-runewidth"
@@ -8,34 +9,45 @@ import (
 	"github.com/mcrun/mcrun/internal/text"
 )
 
-// TextWidth is the most columns that a line of text takes.
-const TextWidth = 100
+// DefaultWidth is that of a terminal that says nothing else, and proseWidth the
+// most that is easy to read.
+const (
+	DefaultWidth = 80
+	proseWidth   = 100
+)
 
 // Text renders the document for a terminal.
 func Text(d *Document) (string, error) {
 	var blocks []string
+	width := cmp.Or(d.Width, DefaultWidth)
+	wrap := func(paragraphs ...string) { blocks = append(blocks, text.Wrap(min(width, proseWidth), paragraphs...)) }
 	for _, warning := range d.Warnings {
-		blocks = append(blocks, text.Wrap(TextWidth, warning))
+		wrap(warning)
 	}
 	for _, t := range d.Tables {
-		blocks = append(blocks, text.Wrap(TextWidth, t.Title))
-		for _, panel := range t.rounded(d.Digits).panels(TextWidth) {
-			blocks = append(blocks, panel.plainText())
+		wrap(t.Title)
+		by, rounded := roomy, t.rounded(d.Digits)
+		panels, names := rounded.fit(width, by)
+		if closer, fewer := rounded.fit(width, tight); len(closer)+len(fewer) < len(panels)+len(names) {
+			by, panels, names = tight, closer, fewer
 		}
-		if len(t.remarks()) > 0 {
-			blocks = append(blocks, text.Wrap(TextWidth, t.remarks()...))
+		for _, panel := range panels {
+			blocks = append(blocks, panel.plainText(by))
+		}
+		if notes := append(names, t.remarks()...); len(notes) > 0 {
+			wrap(notes...)
 		}
 	}
 	return text.Printable(strings.Join(blocks, "\n")), nil
 }
 
-func (t *Table) plainText() string {
+func (t *Table) plainText(by ruler) string {
 	var out strings.Builder
-	widths, spans := t.widths(), t.spans()
+	widths, spans := t.widths(by), t.spans()
 	line := func(content func(span) string) {
 		var b strings.Builder
 		for _, s := range spans {
-			b.WriteString(strings.Repeat(" ", s.gap()) + content(s))
+			b.WriteString(strings.Repeat(" ", s.gap(by)) + content(s))
 		}
 		out.WriteString(strings.TrimRight(b.String(), " ") + "\n")
 	}
@@ -49,19 +61,19 @@ func (t *Table) plainText() string {
 					padded = append(padded, runewidth.FillLeft(at(j).text, widths[j]))
 				}
 			}
-			return strings.Join(padded, strings.Repeat(" ", columnGap))
+			return strings.Join(padded, strings.Repeat(" ", by.columnGap))
 		})
 	}
 	if t.grouped() {
 		line(func(s span) string {
-			indent := (s.width(widths) - runewidth.StringWidth(s.group.text)) / 2
-			return runewidth.FillRight(strings.Repeat(" ", indent)+s.group.text, s.width(widths))
+			indent := (s.width(widths, by) - runewidth.StringWidth(s.group.text)) / 2
+			return runewidth.FillRight(strings.Repeat(" ", indent)+s.group.text, s.width(widths, by))
 		})
 	}
 	if t.headed() {
 		cells(func(j int) Cell { return t.columns[j].heading })
 	}
-	line(func(s span) string { return strings.Repeat("-", s.width(widths)) })
+	line(func(s span) string { return strings.Repeat("-", s.width(widths, by)) })
 	for _, r := range t.rows {
 		if r.gap {
 			out.WriteString("\n")
