@@ -66,7 +66,9 @@ func TestEveryExampleFitsThePage(t *testing.T) {
 			if name == "sp500" {
 				u = dataUser(t, "spx_rk.csv")
 			}
-			needVectors(t)
+			if needVectors(t); interpreters[name] != "" {
+				u.needs(interpreters[name])
+			}
 			u.mcrun("init", name)
 			study := little.ReplaceAllString(u.read(name+".toml"), "$1 = 12")
 			if strings.Contains(study, "[data]") {

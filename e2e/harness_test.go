@@ -39,7 +39,7 @@ var build = sync.OnceValue(func() error {
 		}
 		return err
 	})
-	if out, failed := exec.Command("go", "build", "-o", binDir, "../cmd/...").CombinedOutput(); failed != nil {
+	if out, failed := exec.Command("go", "build", "-o", binDir, "../cmd/...", "./worker").CombinedOutput(); failed != nil {
 		return fmt.Errorf("%w\n%s", failed, out)
 	}
 	return err

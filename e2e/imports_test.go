@@ -18,6 +18,7 @@ func TestImportsRunOneWay(t *testing.T) {
 		"study":                   {"results", "jobs"},
 		"internal":                {"jobs", "slurm", "cmd", "results/"},
 		"internal/series":         {"stmar", "study", "results"},
+		"internal/script":         {"stmar", "study", "results"},
 		"jobs":                    {"stmar", "forecast", "results/"},
 		"slurm":                   {"results", "jobs", "study"},
 		"results":                 {"study", "jobs", "internal/experiment"},

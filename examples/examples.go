@@ -3,12 +3,13 @@
 package examples
 
 import (
+	"bytes"
 	"embed"
 	"io/fs"
 	"strings"
 )
 
-//go:embed *.toml *.csv
+//go:embed *.toml *.csv *.R *.py
 var files embed.FS
 
 // Names lists the examples.
@@ -20,12 +21,14 @@ func Names() []string {
 	return names
 }
 
-// Files returns an example's study file and any data that comes with it, by file name.
+// Files returns an example's study file and the data and scripts that come with it, by file name.
 func Files(name string) map[string][]byte {
 	found := map[string][]byte{}
-	for _, file := range []string{name + ".toml", name + ".csv"} {
-		if content, err := files.ReadFile(file); err == nil {
-			found[file] = content
+	study, _ := files.ReadFile(name + ".toml") // without it nothing is found
+	all, _ := fs.Glob(files, "*")
+	for _, file := range all {
+		if file == name+".toml" || bytes.Contains(study, []byte(`"`+file+`"`)) {
+			found[file], _ = files.ReadFile(file)
 		}
 	}
 	return found

@@ -55,7 +55,7 @@ func (p *Plan) propose(settings study.Slurm, longest time.Duration) study.Slurm 
 		settings.Time = (min(3*longest, 365*24*time.Hour) + 6*time.Minute).Truncate(time.Minute)
 	}
 	if settings.MemoryMiB == 0 && settings.MemoryPerCPUMiB == 0 {
-		unit := slices.MaxFunc(p.experiment.Work, func(a, b experiment.Work) int { return a.Bytes - b.Bytes }).Bytes
+		unit := slices.MaxFunc(p.experiment.Work, func(a, b experiment.Work) int { return a.Bytes - b.Bytes }).Bytes + p.scriptBytes
 		// The follow-up job holds one cell's estimates. Garbage may double both.
 		settings.MemoryMiB = 500 + 2*max(unit*settings.CPUsPerTask, p.experiment.SummaryBytes)>>20
 	}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -51,7 +52,7 @@ type draft struct {
 }
 
 // newDraft packs units into at most limit tasks.
-func (p *Plan) newDraft(ctx context.Context, units unitSet, settings study.Slurm, limit int) (*draft, error) {
+func (p *Plan) newDraft(ctx context.Context, units unitSet, settings study.Slurm, limit int, runCode bool) (*draft, error) {
 	runDir, err := filepath.Abs(p.Run.Dir)
 	if err != nil {
 		return nil, err
@@ -61,7 +62,14 @@ func (p *Plan) newDraft(ctx context.Context, units unitSet, settings study.Slurm
 		submission: submission{Name: name, Study: p.Study.Name, Data: p.Run.Manifest.Data, Created: time.Now().UTC(), runDir: runDir},
 		plan:       p, given: settings, shards: p.shards(units),
 	}
-	d.unitSeconds = p.pilot(ctx, d.shards, time.Second)
+	if runCode = runCode && slices.ContainsFunc(d.shards, p.runsCode); runCode {
+		// Setup lines that fail here may yet work on the nodes.
+		p.experiment.Scripts.Env, err = environmentAfter(ctx, settings.Setup)
+		runCode = err == nil
+	}
+	if d.unitSeconds, err = p.pilot(ctx, d.shards, time.Second, runCode); err != nil {
+		return nil, err
+	}
 	d.resize(min(limit, wantedTasks(totalSeconds(d.shards, d.unitSeconds), settings)))
 	d.program, err = currentProgram(runDir)
 	d.Program = filepath.Base(d.program.path)
@@ -100,7 +108,7 @@ func taskLimit(ctx context.Context, settings study.Slurm, live int) (int, error)
 }
 
 // DryRun describes what Submit would do if nothing of the run were queued. It
-// writes nothing and needs no SLURM. It returns nil if nothing is missing.
+// writes nothing, starts no script and needs no SLURM. It returns nil if nothing is missing.
 func (p *Plan) DryRun(ctx context.Context, settings study.Slurm) (*Array, error) {
 	units := missing(p.Run)
 	if len(units) == 0 {
@@ -110,7 +118,7 @@ func (p *Plan) DryRun(ctx context.Context, settings study.Slurm) (*Array, error)
 	if err != nil {
 		return nil, err
 	}
-	d, err := p.newDraft(ctx, units, settings, limit)
+	d, err := p.newDraft(ctx, units, settings, limit, false)
 	if err != nil {
 		return nil, err
 	}
@@ -143,7 +151,7 @@ func (p *Plan) submit(ctx context.Context, survey *survey, units unitSet, settin
 	if err != nil {
 		return nil, err
 	}
-	d, err := p.newDraft(ctx, units, settings, limit)
+	d, err := p.newDraft(ctx, units, settings, limit, true)
 	if err != nil {
 		return nil, err
 	}

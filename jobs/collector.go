@@ -81,6 +81,9 @@ func (c *collector) save(shard int) error {
 	for len(waiting) > 0 {
 		first, stamp := waiting[0], experiment.Stamp()
 		units := results.Range{First: first.number, Last: first.number}
+		if code := c.plan.experiment.Work[c.shards[shard].Cell].Code; code != nil {
+			stamp.Interpreter = code.Interpreters()
+		}
 		stamp.Seconds = first.seconds
 		for waiting = waiting[1:]; len(waiting) > 0 && waiting[0].number == units.Last+1; waiting = waiting[1:] {
 			first.rows.Append(waiting[0].rows)

@@ -4,6 +4,7 @@ import (
 	"path/filepath"
 
 	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
 )
@@ -12,6 +13,11 @@ import (
 func (p *Plan) freeze(dir string) error {
 	if d := p.Study.Data; d != nil {
 		if err := (results.Series{Dates: d.Dates, Values: d.Values}).Write(dir); err != nil {
+			return err
+		}
+	}
+	for name, content := range p.Study.Code {
+		if err := atomicfile.Write(filepath.Join(dir, study.ScriptFolder, script.StoredName(name)), content); err != nil {
 			return err
 		}
 	}

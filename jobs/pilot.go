@@ -5,48 +5,67 @@ import (
 	"context"
 	"slices"
 	"time"
+
+	"github.com/mcrun/mcrun/internal/lists"
 )
 
 // pilot times a few units of the cells that the shards belong to, cheapest
-// first, for at most about the given time, and keeps none of their results. It
-// returns the seconds that a unit of each cell takes. Cells that it did not
-// reach get their guess, scaled by how the other guesses fared.
-func (p *Plan) pilot(ctx context.Context, shards []shard, limit time.Duration) []float64 {
-	ctx, cancel := context.WithTimeout(ctx, limit)
-	defer cancel()
-	cells := slices.CompactFunc(slices.Clone(shards), func(a, b shard) bool { return a.Cell == b.Cell })
-	slices.SortStableFunc(cells, func(a, b shard) int {
-		return cmp.Compare(p.experiment.Work[a.Cell].Cost, p.experiment.Work[b.Cell].Cost)
+// first, for about the given time, and keeps none of their results. It returns the
+// seconds that a unit of each cell takes. Cells that it did not reach get their
+// guess, scaled by how the other guesses fared. A script's guess says little, so
+// with runCode the first round may take a minute; without it no script starts.
+func (p *Plan) pilot(parent context.Context, shards []shard, limit time.Duration, runCode bool) ([]float64, error) {
+	defer p.Close()
+	work, patience := p.experiment.Work, limit
+	cells := lists.Filter(firstOfEachCell(shards), func(s shard) bool {
+		// A unit that cannot end in time would only use up the pilot.
+		return runCode && p.runsCode(s) || !p.runsCode(s) && !work[s.Cell].Shared && work[s.Cell].Cost <= limit.Seconds()
 	})
-	spent, units := make([]float64, len(p.experiment.Work)), make([]float64, len(p.experiment.Work))
-	guessed, measured := 1e-3, 1e-3
-	for round := 0; round < 8 && ctx.Err() == nil; round++ {
+	slices.SortStableFunc(cells, func(a, b shard) int { return cmp.Compare(work[a.Cell].Cost, work[b.Cell].Cost) })
+	if err := p.loadScripts(parent, cells); err != nil {
+		return nil, err
+	}
+	if slices.ContainsFunc(cells, p.runsCode) {
+		patience = time.Minute
+	}
+	ctx, cancel := context.WithTimeout(parent, patience)
+	defer cancel()
+	spent, units := make([]float64, len(work)), make([]float64, len(work))
+	guessed, measured, began := 1e-3, 1e-3, time.Now()
+	for round := range 8 {
 		for _, s := range cells {
-			// A unit that cannot end in time would only use up the pilot.
-			if ctx.Err() != nil || p.experiment.Work[s.Cell].Cost > limit.Seconds() || p.experiment.Work[s.Cell].Shared || round >= s.Len() {
+			if ctx.Err() != nil || round >= s.Len() || time.Since(began) > limit && (round > 0 || !p.runsCode(s)) {
 				continue
 			}
 			start := time.Now()
-			if _, err := p.experiment.Work[s.Cell].Compute(ctx, s.First+round); err == nil {
-				seconds := time.Since(start).Seconds()
+			_, err := work[s.Cell].Compute(ctx, s.First+round)
+			if err != nil && ctx.Err() == nil {
+				return nil, err
+			}
+			if seconds := time.Since(start).Seconds(); err == nil || seconds > work[s.Cell].Cost { // one cut off takes at least that
 				spent[s.Cell], units[s.Cell] = spent[s.Cell]+seconds, units[s.Cell]+1
-				guessed, measured = guessed+p.experiment.Work[s.Cell].Cost, measured+seconds
+				guessed, measured = guessed+work[s.Cell].Cost, measured+seconds
 			}
 		}
 	}
-	for i, w := range p.experiment.Work {
+	for i, w := range work {
 		if units[i] == 0 {
 			spent[i], units[i] = w.Cost*measured/guessed, 1
 		}
 		spent[i] /= units[i]
 	}
-	return spent
+	return spent, nil
 }
 
 // ExpectedCPU estimates the CPU time of the missing work, from a short pilot.
+// That starts no script, so their time is a guess.
 func (p *Plan) ExpectedCPU(ctx context.Context) time.Duration {
 	shards := p.shards(missing(p.Run))
-	return duration(totalSeconds(shards, p.pilot(ctx, shards, time.Second/2)))
+	unitSeconds, err := p.pilot(ctx, shards, time.Second/2, false)
+	if err != nil { // the run will report it
+		return 0
+	}
+	return duration(totalSeconds(shards, unitSeconds))
 }
 
 func totalSeconds(shards []shard, unitSeconds []float64) float64 {

@@ -20,7 +20,8 @@ type Plan struct {
 	Study *study.Study
 	Run   *results.Run
 
-	experiment *experiment.Experiment
+	experiment  *experiment.Experiment
+	scriptBytes int // that one core's interpreters took in the pilot
 }
 
 // A shard is a range of the units of one cell.
@@ -47,7 +48,28 @@ func NewPlan(s *study.Study, dir string) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Plan{s, run, e}, nil
+	return &Plan{Study: s, Run: run, experiment: e}, nil
+}
+
+// Redo sets aside what dir has stored of the named processes, models and tests,
+// with the study and scripts that made it. It returns their new folder, or "".
+func Redo(s *study.Study, dir string, names []string) (string, error) {
+	e, err := experiment.Lay(s)
+	if err != nil {
+		return "", err
+	}
+	run, err := results.Open(dir)
+	if errors.Is(err, results.ErrNoRun) {
+		run, err = results.Scan(dir, e.Manifest)
+	}
+	if err != nil {
+		return "", err
+	}
+	aside, err := run.Redo(e.Manifest, names)
+	if old, unreadable := LoadFrozen(dir); aside != "" && err == nil && unreadable == nil {
+		err = (&Plan{Study: old}).freeze(aside)
+	}
+	return aside, err
 }
 
 // checkUnused keeps a new run from overwriting the user's own files.
@@ -62,7 +84,7 @@ func checkUnused(dir string) error {
 	}
 	for _, name := range names {
 		if matched, _ := filepath.Match("tables.*", name); matched || results.Kind(name).Known() ||
-			slices.Contains([]string{results.StudyFile, results.SeriesFile, submissionFolder}, name) {
+			slices.Contains([]string{results.StudyFile, results.SeriesFile, study.ScriptFolder, submissionFolder}, name) {
 			return fmt.Errorf("%s is not a run directory, and a run would take over its %s; choose a new or empty folder with --out", dir, name)
 		}
 	}

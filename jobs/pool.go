@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"path/filepath"
 	"runtime"
 	"strconv"
 	"sync"
@@ -33,7 +34,7 @@ func GrantedCPUs() int {
 // RunLocal computes what is missing, and brings p.Run up to date. When ctx is
 // cancelled it saves the finished units and returns the cause.
 func (p *Plan) RunLocal(ctx context.Context, workers int, report func(Progress)) error {
-	if err := p.runShards(ctx, p.shards(missing(p.Run)), workers, report); err != nil {
+	if err := p.runShards(ctx, p.shards(missing(p.Run)), workers, filepath.Join(p.Run.Dir, logFolder, "scripts.log"), report); err != nil {
 		return err
 	}
 	return p.rescan()
@@ -60,7 +61,14 @@ type unit struct {
 
 // runShards hands out single units, not shards, so that every worker is busy
 // until the end. One collector writes, so that no worker waits for the disk.
-func (p *Plan) runShards(parent context.Context, shards []shard, workers int, report func(Progress)) error {
+func (p *Plan) runShards(parent context.Context, shards []shard, workers int, scriptLog string, report func(Progress)) error {
+	log := &lazyFile{path: scriptLog}
+	p.experiment.Scripts.Log = log
+	defer log.close()
+	defer p.Close()
+	if err := p.loadScripts(parent, shards); err != nil {
+		return err
+	}
 	ctx, stop := context.WithCancelCause(parent)
 	defer stop(nil)
 	// A run's live heap is tiny, so the garbage collector would run every few fits
@@ -70,12 +78,8 @@ func (p *Plan) runShards(parent context.Context, shards []shard, workers int, re
 	var running sync.WaitGroup
 	for range workers {
 		running.Go(func() {
-			for u, ok := next(); ok && ctx.Err() == nil; u, ok = next() {
-				if err := p.computeUnit(ctx, shards[u.shard].Cell, &u); err != nil {
-					stop(err)
-					return
-				}
-				finished <- u
+			if err := p.work(ctx, shards, next, finished); err != nil {
+				stop(err)
 			}
 		})
 	}
@@ -93,32 +97,62 @@ func (p *Plan) runShards(parent context.Context, shards []shard, workers int, re
 	return context.Cause(ctx)
 }
 
-// unitSource returns a function that gives each unit out once, in order.
-func unitSource(shards []shard) func() (unit, bool) {
+// unitSource returns a function that gives each unit out once, in order: the
+// index of a shard, and as many of its units as are wanted of it and left.
+func unitSource(shards []shard) func(wanted func(shard) int) (int, results.Range) {
 	var mutex sync.Mutex
 	current, given := 0, 0
-	return func() (unit, bool) {
+	return func(wanted func(shard) int) (int, results.Range) {
 		mutex.Lock()
 		defer mutex.Unlock()
 		if current < len(shards) && given == shards[current].Len() {
 			current, given = current+1, 0
 		}
 		if current == len(shards) {
-			return unit{}, false
+			return -1, results.Range{}
 		}
-		given++
-		return unit{shard: current, number: shards[current].First + given - 1}, true
+		s := shards[current]
+		units := results.Range{First: s.First + given, Last: min(s.Last, s.First+given+wanted(s)-1)}
+		given += units.Len()
+		return current, units
 	}
 }
 
-func (p *Plan) computeUnit(ctx context.Context, cell int, u *unit) (err error) {
+// handfulTime is the most work that a worker takes at once, where several units are quicker together.
+const handfulTime = 0.1
+
+func (p *Plan) work(ctx context.Context, shards []shard, next func(func(shard) int) (int, results.Range), finished chan<- unit) error {
+	handfuls := map[int]int{} // by cell
+	for ctx.Err() == nil {
+		i, units := next(func(s shard) int { return max(1, handfuls[s.Cell]) })
+		if i < 0 {
+			break
+		}
+		cell, start := shards[i].Cell, time.Now()
+		tables, err := p.compute(ctx, cell, units)
+		if err != nil {
+			return err
+		}
+		seconds := time.Since(start).Seconds() / float64(units.Len())
+		for k, rows := range tables {
+			finished <- unit{i, units.First + k, rows, seconds}
+		}
+		if p.experiment.Work[cell].Several != nil {
+			handfuls[cell] = int(min(handfulTime/seconds, 2*float64(max(handfuls[cell], 1)), 256))
+		}
+	}
+	return nil
+}
+
+func (p *Plan) compute(ctx context.Context, cell int, units results.Range) (tables []*results.Table, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("internal error in %v, number %d: %v; please report it with the study file", p.Run.Manifest.Cells[cell], u.number, cause)
+			err = fmt.Errorf("internal error in %v, number %d: %v; please report it with the study file", p.Run.Manifest.Cells[cell], units.First, cause)
 		}
 	}()
-	start := time.Now()
-	u.rows, err = p.experiment.Work[cell].Compute(ctx, u.number)
-	u.seconds = time.Since(start).Seconds()
-	return err
+	if w := p.experiment.Work[cell]; w.Several != nil {
+		return w.Several(ctx, units)
+	}
+	rows, err := p.experiment.Work[cell].Compute(ctx, units.First)
+	return []*results.Table{rows}, err
 }

@@ -4,18 +4,20 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"os"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/results"
 )
 
-// A Replication is one fit, with all that went into it: its Series, its Fit or
-// else its Failure, and LogLikTruth.
+// A Replication is one fit, with all that went into it: its Series or Data, its
+// Fit or a script's Result or else its Failure, and LogLikTruth.
 type Replication experiment.Replication
 
 // Replay computes one replication of a cell again. It also returns the stored
-// log-likelihood, or NaN if there is none.
+// log-likelihood, or a script's first value, or NaN if there is none. What a
+// script prints goes to standard error; see [Plan.Close].
 func (p *Plan) Replay(ctx context.Context, c results.Cell, number int) (*Replication, float64, error) {
 	i := slices.IndexFunc(p.Run.Manifest.Cells, func(own results.Cell) bool { return own.ID == c.ID && own.Kind == results.Estimates })
 	if i < 0 || number < 1 || number > c.Units {
@@ -24,8 +26,18 @@ func (p *Plan) Replay(ctx context.Context, c results.Cell, number int) (*Replica
 	stored := math.NaN()
 	err := results.Read(p.Run, c, func(rows []results.Estimate) {
 		if j := slices.IndexFunc(rows, func(r results.Estimate) bool { return r.Replication == number }); j >= 0 {
-			stored = rows[j].LogLik
+			if stored = rows[j].LogLik; p.Run.Manifest.Models[c.Model].Script {
+				stored = rows[j].Estimate
+			}
 		}
 	})
-	return (*Replication)(p.experiment.Work[i].Replay(ctx, number)), stored, err
+	p.experiment.Scripts.Log = os.Stderr
+	if err == nil {
+		err = p.loadScripts(ctx, []shard{{Cell: i}})
+	}
+	if err != nil {
+		return nil, 0, err
+	}
+	r, err := p.experiment.Work[i].Replay(ctx, number)
+	return (*Replication)(r), stored, err
 }

@@ -6,6 +6,9 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/text"
 )
 
 // Extend returns the run as it is under a new manifest, which it completes
@@ -24,18 +27,25 @@ func (r *Run) Extend(m *Manifest) (*Run, error) {
 			inUse[part] = inUse[part] || len(r.files[c.ID]) > 0
 		}
 	}
-	var changes []string
+	var changes, redo []string
 	for _, part := range slices.Sorted(maps.Keys(inUse)) {
 		if now, ok := m.Definitions[part]; !ok {
 			m.Definitions[part] = r.Manifest.Definitions[part]
-		} else if inUse[part] {
-			changes = append(changes, differences(part, r.Manifest.Definitions[part], now)...)
+		} else if found := differences(part, r.Manifest.Definitions[part], now); inUse[part] && found != nil {
+			if _, name, named := strings.Cut(part, " "); named {
+				section := cmp.Or(m.Points[name].Section, name)
+				redo = append(redo, "--redo "+text.Shell(section))
+				found = lists.Map(found, func(change string) string { return strings.Replace(change, name+": ", section+": ", 1) })
+			}
+			changes = append(changes, found...)
 		}
 	}
 	if len(changes) > 0 {
-		return nil, fmt.Errorf("the study has changed in a way that would alter the results stored in %s:\n  %s\n"+
-			"Undo the change, or start a new run with --out DIR. A changed process or model may also take a new name",
-			r.Dir, strings.Join(changes, "\n  "))
+		remedy := "Undo the change, or start a new run with --out DIR"
+		if redo != nil {
+			remedy += ". A changed process or model may also take a new name. To set its stored results aside and compute them again, add " + strings.Join(lists.Distinct(redo), " ")
+		}
+		return nil, fmt.Errorf("the study has changed in a way that would alter the results stored in %s:\n  %s\n%s", r.Dir, strings.Join(lists.Distinct(changes), "\n  "), remedy)
 	}
 	m.Created = r.Manifest.Created
 	extended := *r

@@ -32,12 +32,14 @@ func (r Range) Len() int { return r.Last - r.First + 1 }
 // A Stamp says how a file was made. It stays out of the rows, which have the
 // same bits however they were computed.
 type Stamp struct {
-	Version   string  `json:"version"`
-	Estimator int     `json:"estimator"`
-	Platform  string  `json:"platform"`
-	Processor string  `json:"processor"`
-	Kernel    string  `json:"kernel"`
-	Seconds   float64 `json:"seconds"` // that workers spent on the units
+	Version   string `json:"version"`
+	Estimator int    `json:"estimator"`
+	Platform  string `json:"platform"`
+	Processor string `json:"processor"`
+	Kernel    string `json:"kernel"`
+	// Interpreter has the versions of those that ran the user's scripts.
+	Interpreter string  `json:"interpreter,omitempty"`
+	Seconds     float64 `json:"seconds"` // that workers spent on the units
 }
 
 // A header is a file's own account of itself, kept in its Parquet metadata.

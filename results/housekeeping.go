@@ -10,10 +10,12 @@ import (
 	"github.com/mcrun/mcrun/internal/atomicfile"
 )
 
+const asideFolder = "set-aside"
+
 // SetAside moves bad files to set-aside/, where no Parquet reader finds them,
 // and returns them. It also removes old temporary files.
 func (r *Run) SetAside() ([]BadFile, error) {
-	bad, aside := r.Bad(), filepath.Join(r.Dir, "set-aside")
+	bad, aside := r.Bad(), filepath.Join(r.Dir, asideFolder)
 	for _, b := range bad {
 		if err := os.MkdirAll(aside, 0o777); err != nil {
 			return nil, err
@@ -62,7 +64,7 @@ func (r *Run) merge(c Cell, files []storedFile, union Range) error {
 	rows, stamp := emptyTable(rowTypes[c.Kind]), files[0].Stamp
 	stamp.Seconds = 0
 	for _, s := range group.Stamps(c) {
-		if s.Estimator != stamp.Estimator || s.Platform != stamp.Platform {
+		if s.Estimator != stamp.Estimator || s.Platform != stamp.Platform || s.Interpreter != stamp.Interpreter {
 			return nil // one stamp could not tell the truth about both
 		}
 		stamp.Seconds += s.Seconds

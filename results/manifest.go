@@ -17,7 +17,7 @@ import (
 )
 
 // FormatVersion is the newest format of run directory that this release knows.
-const FormatVersion = 1
+const FormatVersion = 2
 
 const manifestName = "manifest.json"
 
@@ -60,8 +60,9 @@ type Model struct {
 	Classes []int `json:"classes"`
 	// Nested names the models that are special cases of this one.
 	Nested []string `json:"nested,omitempty"`
-	// Reference marks AR and HAR.
+	// Reference marks AR, HAR and scripts, and Script those alone.
 	Reference bool `json:"reference,omitempty"`
+	Script    bool `json:"script,omitempty"`
 }
 
 // Data describes an observed series, whose values are in SeriesFile.

@@ -47,6 +47,9 @@ const (
 	StatusBelowNull    = "below_null" // tests only
 )
 
+// PValuePrefix starts the parameter of a row that holds a script's p-value.
+const PValuePrefix = "p_value:"
+
 // An Estimate is one parameter of one fit. docs/run-directory.md explains the columns.
 type Estimate struct {
 	Process     string  `column:"process"`

@@ -9,6 +9,8 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+
+	"github.com/mcrun/mcrun/internal/lists"
 )
 
 // A Run is a run directory as it stood when it was scanned.
@@ -179,6 +181,9 @@ func (r *Run) Warnings() []string {
 	estimators, architectures, outside := map[int]bool{}, map[string]bool{},
 		slices.ContainsFunc(r.Manifest.Retired, func(c Cell) bool { return len(r.files[c.ID]) > 0 })
 	for _, c := range r.Manifest.Cells {
+		if versions := lists.Distinct(lists.Map(r.Stamps(c), func(s Stamp) string { return s.Interpreter })); len(versions) > 1 {
+			warnings = append(warnings, fmt.Sprintf("Some scripts ran under different interpreters: %s.", strings.Join(slices.Sorted(slices.Values(versions)), " and ")))
+		}
 		for _, f := range r.files[c.ID] {
 			estimators[f.Estimator], architectures[filepath.Base(f.Platform)], outside = true, true, outside || f.Last > c.Units
 		}
@@ -194,5 +199,5 @@ func (r *Run) Warnings() []string {
 	if outside {
 		warnings = append(warnings, "The run directory also holds results that the study no longer asks for. They are kept, but not counted.")
 	}
-	return warnings
+	return lists.Distinct(warnings)
 }

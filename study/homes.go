@@ -11,7 +11,7 @@ import (
 
 // skeletons have every section, so that reading them asks for every key.
 var skeletons = []string{
-	"[[process]]\nregimes = [{}]\n[[model]]\n[[test]]\n",
+	"[[process]]\nregimes = [{}]\n[[model]]\n[[test]]\n[[model]]\nscript = 0\n[[process]]\nscript = 0\n",
 	"[data]\n[forecast]\n",
 }
 

@@ -48,6 +48,10 @@ func readTest(t *table, s *Study) *Test {
 			return nil
 		}
 		m := checkModelName(t, key, wanted, s.Models)
+		if m != nil && m.Script != nil {
+			t.fail(key, "is a script, which makes its own tests; let its estimate return p_value")
+			return nil
+		}
 		if m != nil && m.Family != StMAR {
 			t.fail(key, "tests are between models fitted by maximum likelihood; write a Gaussian AR as M = 1 with gaussian = 1")
 			return nil

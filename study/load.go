@@ -7,6 +7,7 @@ import (
 
 	"github.com/BurntSushi/toml"
 
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/internal/text"
 )
 
@@ -30,11 +31,13 @@ const defaultBatchSize = 250
 
 // Load reads and checks a study file. Its error lists every mistake, each with
 // its line, key and remedy.
-func Load(path string) (*Study, error) { return LoadFrozen(path, nil) }
+func Load(path string) (*Study, error) { return loadFile(path, nil, false) }
 
 // LoadFrozen is [Load] with the column, values and dates of frozen, unless that
-// is nil, in place of the study's data file.
-func LoadFrozen(path string, frozen *Data) (*Study, error) {
+// is nil, in place of the study's data file, and with the scripts in [ScriptFolder].
+func LoadFrozen(path string, frozen *Data) (*Study, error) { return loadFile(path, frozen, true) }
+
+func loadFile(path string, frozen *Data, frozenScripts bool) (*Study, error) {
 	data, err := text.ReadFile(path, maxMegabytes)
 	if err != nil {
 		return nil, err
@@ -47,12 +50,12 @@ func LoadFrozen(path string, frozen *Data) (*Study, error) {
 	if tooDeep > 0 {
 		return nil, fmt.Errorf("%s:%d: nested more than %d levels deep; check the brackets", path, tooDeep, maxNesting)
 	}
-	root := &table{file: &file{path: path, lines: lines, guessed: guessed}}
+	root := &table{file: &file{path: path, lines: lines, guessed: guessed, frozen: frozenScripts}}
 	if _, err := toml.Decode(source, &root.values); err != nil {
 		return nil, syntaxError(path, source, err)
 	}
 	s := read(root, frozen)
-	s.Source = source
+	s.Source, s.Code = source, root.file.code
 	for _, warning := range root.file.warnings {
 		s.Warnings = append(s.Warnings, warning.String())
 	}
@@ -63,6 +66,7 @@ func LoadFrozen(path string, frozen *Data) (*Study, error) {
 }
 
 func read(root *table, frozen *Data) *Study {
+	root.file.code, root.file.programs = map[string][]byte{}, map[string]*script.Program{}
 	base := filepath.Base(root.file.path)
 	s := &Study{Name: strings.TrimSuffix(base, filepath.Ext(base)), Seed: 1, BatchSize: defaultBatchSize}
 	optional(root, "name", &s.Name, name)

@@ -1,9 +1,11 @@
 package study
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
+	"path"
 	"slices"
 	"strings"
 
@@ -35,6 +37,11 @@ func readModel(t *table, options stmar.Options, observed bool) []*Model {
 	defer t.finish()
 	given, family := "", string(StMAR)
 	optional(t, "name", &given, name)
+	if isScripted(t) {
+		f := readScript(t)
+		stem := path.Base(f.Name())
+		return []*Model{{Name: cmp.Or(given, strings.TrimSuffix(stem, path.Ext(stem))), Family: Scripted, Spec: stmar.Spec{M: 1}, Script: f}}
+	}
 	optional(t, "family", &family, familyName)
 	var models []*Model
 	if Family(family) == StMAR {
@@ -98,7 +105,7 @@ func readStMAR(t *table, shared stmar.Options) []*Model {
 			if !ok {
 				continue
 			}
-			model := &Model{Name: defaultModelName(spec) + suffix, Family: StMAR, Spec: spec, Estimation: options, ownKeys: &own}
+			model := &Model{Name: defaultModelName(spec) + suffix, Family: StMAR, Spec: spec, Estimation: options, ownKeys: own}
 			if start != nil {
 				var fits bool
 				if model.Start, fits = spec.Arrange(start); !fits {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/internal/text"
 )
 
@@ -17,6 +18,11 @@ type file struct {
 	guessed  bool // its encoding
 	problems []problem
 	warnings []problem
+	// frozen says that the scripts are in ScriptFolder. Each is read once, into code.
+	frozen    bool
+	code      map[string][]byte
+	codeBytes int
+	programs  map[string]*script.Program
 	// homes has the keys of each kind of section. A file without a path only fills it.
 	homes map[string][]string
 }

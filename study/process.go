@@ -2,6 +2,7 @@ package study
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -42,7 +43,7 @@ func readSimulation(root *table, s *Study) {
 				point.fail("name", fmt.Sprintf("duplicate name %q; give each process its own", section))
 			}
 			if s.Processes, names[p.Name] = append(s.Processes, p), true; len(p.SampleSizes) > 0 {
-				checkLength(owner, "sample_sizes", p.SampleSizes[0], s.modelsOf(p))
+				checkLength(owner, p, s.modelsOf(p))
 			}
 		})
 		names[section] = true
@@ -56,15 +57,20 @@ func sampleSizes(v value) ([]int, error) {
 	return sizes, err
 }
 
-// checkLength names the largest model that the terms are too few for.
-func checkLength(t *table, key string, terms int, models []*Model) {
+// checkLength names the largest model that the process's shortest series is too short for.
+func checkLength(t *table, p *Process, models []*Model) {
+	needs := func(m *Model) int {
+		if p.Script != nil || m.Family != StMAR { // the initial values are among the T
+			return m.leastValues()
+		}
+		return m.Spec.MinTerms()
+	}
 	if len(models) == 0 {
 		return
 	}
-	m := slices.MaxFunc(models, func(a, b *Model) int { return a.Spec.MinTerms() - b.Spec.MinTerms() })
-	if terms < m.Spec.MinTerms() {
-		t.fail(key, fmt.Sprintf("T = %d is too small for %s, which has %d parameters; use at least %d",
-			terms, m.Name, m.Spec.NumParameters(), m.Spec.MinTerms()))
+	if m := slices.MaxFunc(models, func(a, b *Model) int { return needs(a) - needs(b) }); p.SampleSizes[0] < needs(m) {
+		t.fail("sample_sizes", fmt.Sprintf("T = %d is too small for %s, which has %d parameters; use at least %d",
+			p.SampleSizes[0], m.Name, m.Spec.NumParameters(), needs(m)))
 	}
 }
 
@@ -82,6 +88,12 @@ func readProcess(t *table, s *Study) *Process {
 	defer t.finish()
 	p := &Process{}
 	optional(t, "sample_sizes", &p.SampleSizes, sampleSizes)
+	if isScripted(t) {
+		if p.Script, p.Truth = readScript(t), readTruth(t); len(s.Models) == 0 {
+			t.fail("script", "has no model of its own; add a [[model]] section")
+		}
+		return p
+	}
 	t.require("regimes", "regimes = "+regimesExample)
 	var orders []int
 	if p.Model, orders = readRegimes(t, "regimes"); p.Model == nil {
@@ -94,6 +106,8 @@ func readProcess(t *table, s *Study) *Process {
 			spec.Nu[i] = r.Nu
 		}
 	}
+	p.Truth = p.Model.Values()
+	maps.DeleteFunc(p.Truth, func(_ string, x float64) bool { return math.IsInf(x, 1) })
 	p.own = &Model{Name: defaultModelName(spec), Family: StMAR, Spec: spec, Estimation: s.Estimation}
 	fitted := lists.Filter(s.modelsOf(p), func(m *Model) bool { return m.Family == StMAR })
 	for _, options := range lists.Distinct(lists.Map(fitted, func(m *Model) stmar.Options { return m.Estimation })) {

@@ -2,7 +2,9 @@ package study
 
 import (
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -58,7 +60,16 @@ func estimationSettings(o stmar.Options) []Setting {
 }
 
 // Settings lists the process's parameters.
-func (p *Process) Settings() []Setting { return regimeSettings("regimes", p.Model) }
+func (p *Process) Settings() []Setting {
+	if p.Script == nil {
+		return regimeSettings("regimes", p.Model)
+	}
+	settings := scriptSettings(p.Script)
+	for _, name := range slices.Sorted(maps.Keys(p.Truth)) {
+		settings = append(settings, Setting{Key: "truth." + name, Value: formatNumber(p.Truth[name])})
+	}
+	return settings
+}
 
 func regimeSettings(key string, m *stmar.Model) []Setting {
 	var settings []Setting
@@ -76,6 +87,9 @@ func regimeSettings(key string, m *stmar.Model) []Setting {
 
 // Settings lists the model's orders, restrictions, starting values and own keys of estimation.
 func (m *Model) Settings() []Setting {
+	if m.Script != nil {
+		return scriptSettings(m.Script)
+	}
 	settings := []Setting{{Key: "p", Value: fmt.Sprint(m.Spec.P)}, {Key: "M", Value: fmt.Sprint(m.Spec.M)}}
 	if m.Family != StMAR {
 		return []Setting{{Key: "family", Value: string(m.Family)}, settings[0]}
@@ -92,8 +106,5 @@ func (m *Model) Settings() []Setting {
 	if m.Start != nil {
 		settings = append(settings, regimeSettings("start", m.Start)...)
 	}
-	if m.ownKeys != nil {
-		settings = append(settings, *m.ownKeys...)
-	}
-	return settings
+	return append(settings, m.ownKeys...)
 }

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/stmar"
 )
 
@@ -31,12 +32,17 @@ type Study struct {
 	Warnings []string
 	// Source is the file's text.
 	Source string
+	// Code has the scripts and their files, by the names in the study.
+	Code map[string][]byte
 }
 
 // A Process generates simulated paths.
 type Process struct {
-	Name        string
-	Model       *stmar.Model // regimes by falling α
+	Name   string
+	Model  *stmar.Model // regimes by falling α; nil for a script
+	Script *script.Function
+	// Truth has the true values of what may be estimated, by name.
+	Truth       map[string]float64
 	SampleSizes []int
 	// Section is the name in the file, which the random streams go by. A point of
 	// a grid has its Factors, in alphabetical order, added to that in Name.
@@ -50,11 +56,12 @@ type Model struct {
 	Name   string
 	Family Family
 	// Spec gives AR and HAR as one Gaussian regime. P is 0 where BIC is to choose it.
-	Spec  stmar.Spec
-	Start *stmar.Model // nil for a search
+	Spec   stmar.Spec
+	Start  *stmar.Model     // nil for a search
+	Script *script.Function // for the family Scripted
 	// Estimation is the study's, with the model's own keys applied.
 	Estimation stmar.Options
-	ownKeys    *[]Setting // where those differ
+	ownKeys    []Setting // where those differ
 }
 
 // A Family is a kind of model.
@@ -69,10 +76,14 @@ const (
 
 // leastValues is the length of the shortest series that the model can be fitted to.
 func (m *Model) leastValues() int {
-	if m.Family == HAR {
+	switch m.Family {
+	case HAR:
 		return m.Spec.P + 10
+	case Scripted:
+		return 1
+	default:
+		return max(7, m.Spec.P+m.Spec.MinTerms())
 	}
-	return max(7, m.Spec.P+m.Spec.MinTerms())
 }
 
 // A Cell is one model fitted to the paths of one process and sample size.

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"io/fs"
+	"maps"
 	"os"
 	"slices"
 	"strings"
@@ -45,6 +46,6 @@ func writeTemplate(name string) error {
 			return err
 		}
 	}
-	cli.Say("Wrote %s.toml. Edit it, then check it with: mcrun %[1]s.toml", name)
+	cli.Say("Wrote %s. Edit the study, then check it with: mcrun %s.toml", strings.Join(slices.Sorted(maps.Keys(files)), ", "), name)
 	return nil
 }

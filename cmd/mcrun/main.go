@@ -20,6 +20,7 @@ type rootFlags struct {
 	out                        string
 	local, slurm, dryRun, wait bool
 	workers                    int
+	redo                       []string
 }
 
 func main() {
@@ -44,6 +45,7 @@ Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input, 128 + signal 
 	root.PersistentFlags().StringVar(&flags.out, "out", "", "the run directory, `DIR` (default runs/NAME)")
 	root.Flags().BoolVar(&flags.local, "local", false, "run what is missing on this machine, then print the tables")
 	root.Flags().IntVar(&flags.workers, "workers", 0, "with --local, use `N` cores (default all that are granted)")
+	root.Flags().StringArrayVar(&flags.redo, "redo", nil, "set aside what the process, model or test `NAME` has stored, and compute it again")
 	root.Flags().BoolVar(&flags.slurm, "slurm", false, "submit what is missing as a SLURM job array; the flags below go with this")
 	root.Flags().BoolVar(&flags.dryRun, "dry-run", false, "print the script and the sbatch command, and submit nothing")
 	root.Flags().BoolVar(&flags.wait, "wait", false, "wait for the jobs, then print the tables")
@@ -80,10 +82,12 @@ func (f *rootFlags) run(cmd *cobra.Command, arg string) error {
 		return cli.BadInputf("--workers goes with --local, and takes a number from 1 to %d", maxWorkers)
 	case f.local && f.slurm:
 		return cli.BadInputf("give --local or --slurm, not both")
+	case f.redo != nil && (!f.local && !f.slurm || f.dryRun):
+		return cli.BadInputf("--redo goes with --local or --slurm, and not with --dry-run")
 	case !f.slurm && (f.dryRun || f.wait || len(overrides) > 0):
 		return cli.BadInputf("--dry-run, --wait and the cluster's settings go with --slurm; add it")
 	}
-	plan, err := loadPlan(arg, f.out)
+	plan, err := loadPlan(arg, f.out, f.redo...)
 	if err != nil {
 		return err
 	}
@@ -109,7 +113,7 @@ func (f *rootFlags) run(cmd *cobra.Command, arg string) error {
 }
 
 // loadPlan reads a study file, or the frozen study of a run directory.
-func loadPlan(arg, out string) (*jobs.Plan, error) {
+func loadPlan(arg, out string, redo ...string) (*jobs.Plan, error) {
 	load := study.Load
 	if info, err := os.Stat(arg); err == nil && info.IsDir() {
 		load, out = jobs.LoadFrozen, cmp.Or(out, arg)
@@ -118,6 +122,14 @@ func loadPlan(arg, out string) (*jobs.Plan, error) {
 	if err != nil {
 		return nil, cli.BadInput(err)
 	}
-	plan, err := jobs.NewPlan(s, cmp.Or(out, s.DefaultDir()))
+	if out = cmp.Or(out, s.DefaultDir()); redo != nil {
+		aside, err := jobs.Redo(s, out, redo)
+		if err != nil {
+			return nil, cli.BadInput(err)
+		} else if aside != "" {
+			cli.Say("The old results are set aside in %s.", aside)
+		}
+	}
+	plan, err := jobs.NewPlan(s, out)
 	return plan, cli.BadInput(err)
 }

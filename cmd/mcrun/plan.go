@@ -35,8 +35,11 @@ func showPlan(plan *jobs.Plan, arg, out string) error {
 		report += fmt.Sprintf("Nothing is missing. For the tables: %s\n", text.Shell("aggregate", run.Dir))
 	} else {
 		command := "mcrun " + text.Shell(studyArguments(arg, out)...)
-		report += fmt.Sprintf("Missing: %s, about %s of CPU time.\nTo run them here:   %s --local\nOr on a cluster:    %[3]s --slurm\n",
-			text.Count(shards, "shard"), text.Duration(plan.ExpectedCPU(context.Background())), command)
+		effort := ".\nThey run the study's scripts, which have not been started or timed"
+		if !plan.RunsCode() {
+			effort = fmt.Sprintf(", about %s of CPU time", text.Duration(plan.ExpectedCPU(context.Background())))
+		}
+		report += fmt.Sprintf("Missing: %s%s.\nTo run them here:   %s --local\nOr on a cluster:    %[3]s --slurm\n", text.Count(shards, "shard"), effort, command)
 	}
 	return cli.Print(text.Printable(report))
 }

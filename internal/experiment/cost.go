@@ -6,6 +6,12 @@ import (
 
 // fitCost guesses the seconds of one fit: climbs × evaluations × an evaluation's cost.
 func fitCost(m *study.Model, terms int) float64 {
+	if m.Script != nil {
+		return scriptCost(terms)
+	}
+	if m.Family != study.StMAR {
+		return 5e-9 * float64(terms*(m.Spec.P+30))
+	}
 	climbs, options := 40, m.Estimation
 	if m.Spec.M <= 2 {
 		climbs = min(30, 4+(m.Spec.M-1)*20_000/terms)

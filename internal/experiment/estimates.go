@@ -6,45 +6,53 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
-	"github.com/mcrun/mcrun/study"
 )
 
 func (l *layout) addEstimates() {
-	s := l.study
-	for _, c := range s.Cells() {
-		l.add(results.Cell{
-			Kind: results.Estimates, Process: c.Process.Name, SampleSize: c.SampleSize, Model: c.Model.Name, Units: s.Replications,
+	add := func(c results.Cell, w Work, replay source) {
+		checked := replay.unlessBroken(c)
+		several := func(ctx context.Context, units results.Range) ([]*results.Table, error) {
+			all, err := checked(ctx, units)
+			if err != nil {
+				return nil, err
+			}
+			return lists.Map(all, func(r *Replication) *results.Table { return results.NewTable(r.rows()) }), nil
+		}
+		w.Replay, w.Compute = replay.one, func(ctx context.Context, number int) (*results.Table, error) {
+			tables, err := several(ctx, results.Range{First: number, Last: number})
+			return append(tables, nil)[0], err
+		}
+		if w.Code != nil {
+			w.Several = several
+		}
+		l.add(c, w)
+	}
+	for _, c := range l.study.Cells() {
+		add(results.Cell{
+			Kind: results.Estimates, Process: c.Process.Name, SampleSize: c.SampleSize, Model: c.Model.Name, Units: l.study.Replications,
 			Parts: []string{l.defineProcess(c.Process), l.defineModel(c.Model)},
-		}, Work{
-			Cost:   fitCost(c.Model, c.SampleSize),
-			Bytes:  fitBytes(c.SampleSize),
-			Replay: func(ctx context.Context, number int) *Replication { return replicate(ctx, s, c, number) },
-			Compute: func(ctx context.Context, number int) (*results.Table, error) {
-				return results.NewTable(replicate(ctx, s, c, number).rows()), ctx.Err()
-			},
-		})
+		}, Work{Cost: fitCost(c.Model, c.SampleSize), Bytes: fitBytes(c.SampleSize), Code: l.codeOf(c.Process.Script, c.Model.Script)}, l.replications(c))
 	}
 	for _, o := range l.fits {
-		w := Work{Cost: 0.01, Replay: func(ctx context.Context, _ int) *Replication { return o.replication(ctx) }}
-		if o.model.Family == study.StMAR {
-			w.Cost = fitCost(o.model, s.Data.InSample)
-		}
-		l.addOfFit(o, results.Cell{Kind: results.Estimates, Units: 1}, w, func(_ context.Context, r *Replication, _ int) (*results.Table, error) {
-			return results.NewTable(r.rows()), nil
-		})
+		c, w := l.ofFit(o, results.Cell{Kind: results.Estimates, Units: 1}, Work{Cost: fitCost(o.model, l.study.Data.InSample), Code: l.codeOf(nil, o.model.Script)})
+		add(c, w, o.source)
 	}
 }
 
 func (r *Replication) rows() []results.Estimate {
 	nan := math.NaN()
 	row := results.Estimate{
-		Process: r.process, Model: r.model.Name, SampleSize: r.terms(), Replication: r.number,
+		Process: r.process, Model: r.model.Name, SampleSize: r.size, Replication: r.number,
 		LogLikTruth: r.LogLikTruth, LogLik: nan, AIC: nan, HQC: nan, BIC: nan, LastAlphaStdError: nan,
 	}
 	var parameters []stmar.Parameter
-	if fit := r.Fit; fit != nil {
+	switch fit := r.Fit; {
+	case r.model.Script != nil:
+		parameters, row.Status, row.Converged = r.scriptParameters(), results.StatusOK, r.Failure == nil
+	case fit != nil:
 		parameters = slices.Concat(fit.Parameters, fit.Implied)
 		if r.process == "" { // a simulation's fits must all have the same rows
 			parameters = append(parameters, boundScales(fit)...)
@@ -52,11 +60,13 @@ func (r *Replication) rows() []results.Estimate {
 		row.LogLik, row.AIC, row.HQC, row.BIC = fit.LogLik, r.criteria.AIC, r.criteria.HQC, r.criteria.BIC
 		row.Status, row.Converged, row.SpikeSetAside = status(fit), fit.Converged, fit.SpikeSetAside
 		row.Starts, row.StartsAgreed, row.LastAlphaStdError = fit.Starts, fit.Agreed, fit.LastAlpha.StdError
-	} else {
-		row.Status, row.Reason = results.StatusFailed, r.Failure.Error()
+	default:
 		for _, name := range slices.Concat(r.model.Spec.Names(), stmar.ImpliedNames()) {
 			parameters = append(parameters, stmar.Parameter{Name: name, Value: nan, StdError: nan})
 		}
+	}
+	if row.Reason = strings.Join(r.warnings, "\n"); r.Failure != nil {
+		row.Status, row.Reason = results.StatusFailed, r.Failure.Error()
 	}
 	rows := make([]results.Estimate, len(parameters))
 	for i, p := range parameters {

@@ -7,6 +7,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
@@ -27,19 +28,25 @@ type Experiment struct {
 	Work     []Work // one for each of Manifest.Cells
 	// SummaryBytes bounds the memory that summarising the largest cell takes.
 	SummaryBytes int
+	// Scripts runs the user's own code. Whoever computes a unit must close it.
+	Scripts *script.Pool
 }
 
 // Work says how to compute the units of one cell.
 type Work struct {
 	Compute func(ctx context.Context, unit int) (*results.Table, error)
+	// Several, if set, computes a range of units quicker than one at a time.
+	Several func(ctx context.Context, units results.Range) ([]*results.Table, error)
 	// Cost guesses the seconds that a unit takes. A pilot corrects it.
 	Cost float64
 	// Bytes bounds the memory that computing a unit takes.
 	Bytes int
 	// Shared says that the units rest on a slow fit that is made once, so timing one would mislead.
 	Shared bool
+	// Code is the user's own that a unit runs, if any.
+	Code *Code
 	// Replay is set for cells of estimates.
-	Replay func(ctx context.Context, number int) *Replication
+	Replay func(ctx context.Context, number int) (*Replication, error)
 }
 
 // Lay lays a study out. It fails if this processor cannot run the kernel that
@@ -49,6 +56,7 @@ func Lay(s *study.Study) (*Experiment, error) {
 		return nil, err
 	}
 	l := &layout{study: s}
+	l.Scripts = &script.Pool{Seed: streamSeed(s.Seed, "load", "", 0, 0)}
 	l.Manifest = &results.Manifest{
 		FormatVersion: results.FormatVersion,
 		Name:          s.Name,

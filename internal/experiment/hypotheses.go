@@ -1,8 +1,8 @@
 package experiment
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -20,10 +20,8 @@ func (l *layout) addTests() {
 				c := results.Cell{Process: p.Name, SampleSize: size, Parts: []string{l.defineProcess(p)}}
 				c.NullHolds, c.Remark = nullHolds(t, p)
 				l.addTest(t, c,
-					Work{Cost: fitCost(t.Null, size) + fitCost(t.Alternative, size), Bytes: 2 * fitBytes(size)},
-					func(ctx context.Context, m *study.Model, number int) *Replication {
-						return replicate(ctx, s, study.Cell{Process: p, SampleSize: size, Model: m}, number)
-					})
+					Work{Cost: fitCost(t.Null, size) + fitCost(t.Alternative, size), Bytes: 2 * fitBytes(size), Code: l.codeOf(p.Script, nil)},
+					func(m *study.Model) source { return l.replications(study.Cell{Process: p, SampleSize: size, Model: m}) })
 			}
 		}
 	}
@@ -33,17 +31,15 @@ func (l *layout) addTests() {
 	for _, t := range s.Tests {
 		l.addTest(t, results.Cell{SampleSize: s.Data.InSample - t.Null.Spec.P, Parts: []string{l.defineData()}},
 			Work{Cost: 0.01, Shared: true, Bytes: fitBytes(len(s.Data.Values))},
-			func(ctx context.Context, m *study.Model, _ int) *Replication {
-				return l.fits[slices.Index(s.Models, m)].replication(ctx)
-			})
+			func(m *study.Model) source { return l.fits[slices.Index(s.Models, m)].source })
 	}
 }
 
-// nullHolds tells a size from a power. It returns nil where the null has more
-// regimes than the process, and so might repeat one.
+// nullHolds tells a size from a power. It returns nil for a script, and where
+// the null has more regimes than the process, and so might repeat one.
 func nullHolds(t *study.Test, p *study.Process) (holds *bool, remark string) {
 	null := t.Null.Spec
-	if null.M > p.Model.M() {
+	if p.Script != nil || null.M > p.Model.M() {
 		return nil, ""
 	}
 	_, ok := null.ArrangeLimit(p.Model)
@@ -56,12 +52,21 @@ func nullHolds(t *study.Test, p *study.Process) (holds *bool, remark string) {
 
 // addTest lays out a test as a cell that makes its own two fits. They have the
 // bits of the stored ones, which adding a test therefore never changes.
-func (l *layout) addTest(t *study.Test, c results.Cell, w Work, fit func(context.Context, *study.Model, int) *Replication) {
+func (l *layout) addTest(t *study.Test, c results.Cell, w Work, fits func(*study.Model) source) {
 	c.Kind, c.Test, c.Units = results.Tests, t.Name, l.study.Replications
 	c.Parts = append(c.Parts, l.defineModel(t.Null), l.defineModel(t.Alternative), l.define("test "+t.Name, t.Settings))
+	nulls, alternatives := fits(t.Null).unlessBroken(c), fits(t.Alternative)
 	w.Compute = func(ctx context.Context, number int) (*results.Table, error) {
+		null, err := nulls.one(ctx, number)
+		if err != nil {
+			return nil, err
+		}
+		alternative, err := alternatives.one(ctx, number)
+		if err != nil {
+			return nil, err
+		}
 		row := results.Test{Process: c.Process, Test: t.Name, SampleSize: c.SampleSize, Replication: number}
-		rows := testRows(ctx, row, fit(ctx, t.Null, number), fit(ctx, t.Alternative, number), t.Alternative.Estimation)
+		rows := testRows(ctx, row, null, alternative, t.Alternative.Estimation)
 		return results.NewTable(rows), ctx.Err()
 	}
 	l.add(c, w)
@@ -69,7 +74,7 @@ func (l *layout) addTest(t *study.Test, c results.Cell, w Work, fit func(context
 
 func testRows(ctx context.Context, row results.Test, null, alternative *Replication, options stmar.Options) []results.Test {
 	nan := math.NaN()
-	lr, wald, err := nan, nan, errors.Join(null.Failure, alternative.Failure)
+	lr, wald, err := nan, nan, cmp.Or(null.Failure, alternative.Failure)
 	row.DF = alternative.model.Spec.NumParameters() - null.model.Spec.NumParameters()
 	var c *stmar.Comparison
 	if err == nil {

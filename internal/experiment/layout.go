@@ -31,7 +31,7 @@ func (l *layout) define(part string, settings func() []study.Setting) string {
 
 func (l *layout) defineModel(m *study.Model) string {
 	if _, known := l.Manifest.Models[m.Name]; !known {
-		described := results.Model{P: m.Spec.P, M: m.Spec.M, Classes: m.Spec.Classes(), Reference: m.Family != study.StMAR}
+		described := results.Model{P: m.Spec.P, M: m.Spec.M, Classes: m.Spec.Classes(), Reference: m.Family != study.StMAR, Script: m.Script != nil}
 		for _, smaller := range l.study.Nested(m) {
 			described.Nested = append(described.Nested, smaller.Name)
 		}

@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -8,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/mcrun/mcrun/forecast"
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
 	"github.com/mcrun/mcrun/study"
@@ -16,7 +18,7 @@ import (
 // An observedFit is one model of the observed series. All of the model's cells
 // need the fit. They share it within a process, and each process makes its own.
 type observedFit struct {
-	study *study.Study
+	*layout
 	model *study.Model
 	y     []float64 // the whole series, on the model's scale
 
@@ -26,25 +28,35 @@ type observedFit struct {
 
 func (o *observedFit) inSample() []float64 { return o.y[:o.study.Data.InSample] }
 
-func (o *observedFit) replication(ctx context.Context) *Replication {
+func (o *observedFit) replication(ctx context.Context) (*Replication, error) {
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
 	if o.done != nil {
-		return o.done
+		return o.done, nil
 	}
-	r := &Replication{Series: o.inSample(), LogLikTruth: math.NaN(), model: o.model, number: 1}
+	r := &Replication{LogLikTruth: math.NaN(), model: o.model, size: o.study.Data.InSample - o.model.Spec.P, number: 1}
+	r.setSeries(o.inSample())
+	var err error
 	switch o.model.Family {
 	case study.AR:
 		r.setRegression(forecast.AR(r.Series, o.model.Spec.P))
 	case study.HAR:
 		r.setRegression(forecast.HAR(r.Series))
+	case study.Scripted:
+		err = o.estimateByScript(ctx, []*Replication{r}, o.model, "")
 	default:
 		r.estimate(ctx, o.study.Seed, "")
 	}
-	if ctx.Err() == nil {
+	if err = cmp.Or(err, ctx.Err()); err == nil {
 		o.done = r
 	}
-	return r
+	return r, err
+}
+
+// source has the fit as the one replication.
+func (o *observedFit) source(ctx context.Context, _ results.Range) ([]*Replication, error) {
+	r, err := o.replication(ctx)
+	return []*Replication{r}, err
 }
 
 // setRegression presents a regression as a fit with one maximum.
@@ -86,7 +98,7 @@ func (l *layout) observe() {
 	s, y := l.study, l.study.Data.Modelled()
 	l.Manifest.Data = &results.Data{Column: s.Data.Column, Log: s.Data.Log, InSample: s.Data.InSample, Length: len(y)}
 	for _, m := range s.Models {
-		o := &observedFit{study: s, model: withOrder(m, s, y[:s.Data.InSample]), y: y}
+		o := &observedFit{layout: l, model: withOrder(m, s, y[:s.Data.InSample]), y: y}
 		l.fits = append(l.fits, o)
 		if s.Forecast != nil && s.Forecast.RelativeTo == m.Name {
 			l.Manifest.Data.RelativeTo = o.model.Name
@@ -97,7 +109,7 @@ func (l *layout) observe() {
 // forEachObservedFit keeps the cells that share a fit together, so that few tasks have to make it.
 func forEachObservedFit(kinds ...func(*layout, *observedFit)) func(*layout) {
 	return func(l *layout) {
-		for _, o := range l.fits {
+		for _, o := range lists.Filter(l.fits, func(o *observedFit) bool { return o.model.Script == nil }) {
 			for _, add := range kinds {
 				add(l, o)
 			}
@@ -105,18 +117,23 @@ func forEachObservedFit(kinds ...func(*layout, *observedFit)) func(*layout) {
 	}
 }
 
-// addOfFit adds a cell whose rows follow from an observed fit. The cell has its
-// kind, its units, and any parts beside the data and the model.
-func (l *layout) addOfFit(o *observedFit, c results.Cell, w Work, rows func(context.Context, *Replication, int) (*results.Table, error)) {
+// ofFit completes a cell that rests on an observed fit. The cell has its kind, its
+// units, and any parts beside the data and the model.
+func (l *layout) ofFit(o *observedFit, c results.Cell, w Work) (results.Cell, Work) {
 	c.SampleSize, c.Model = l.study.Data.InSample-o.model.Spec.P, o.model.Name
 	c.Parts = append([]string{l.defineData(), l.defineModel(o.model)}, c.Parts...)
-	w.Shared, w.Bytes = true, w.Bytes+200*(o.model.Spec.M+4)*len(o.y)
+	w.Shared, w.Bytes = w.Code == nil, w.Bytes+200*(o.model.Spec.M+4)*len(o.y)
+	return c, w
+}
+
+// addOfFit adds such a cell, whose rows follow from the fit.
+func (l *layout) addOfFit(o *observedFit, c results.Cell, w Work, rows func(context.Context, *Replication, int) (*results.Table, error)) {
 	w.Compute = func(ctx context.Context, unit int) (*results.Table, error) {
-		r := o.replication(ctx)
-		if err := ctx.Err(); err != nil {
+		r, err := o.replication(ctx)
+		if err != nil {
 			return nil, err
 		}
 		return rows(ctx, r, unit)
 	}
-	l.add(c, w)
+	l.add(l.ofFit(o, c, w))
 }

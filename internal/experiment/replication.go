@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
 	"github.com/mcrun/mcrun/study"
@@ -13,58 +15,109 @@ import (
 
 // A Replication is one fit, with all that went into it.
 type Replication struct {
+	// Data has the Series, or a script's whole data frame.
+	Data   script.Data
 	Series []float64
+	// Result is a script's, in place of Fit.
+	Result *script.Result
 	// Fit is nil if the fit failed, and then Failure says why.
 	Fit     *stmar.Fit
 	Failure error
 	// LogLikTruth is NaN if the model cannot express the process.
 	LogLikTruth float64
 
-	process  string // empty for observed data
-	model    *study.Model
-	number   int
-	criteria stmar.Criteria
-	truth    map[string]float64
+	process      string // empty for observed data
+	model        *study.Model
+	size, number int
+	warnings     []string
+	criteria     stmar.Criteria
+	truth        map[string]float64
 }
-
-// terms is T, the number of values after the initial ones.
-func (r *Replication) terms() int { return len(r.Series) - r.model.Spec.P }
 
 func (r *Replication) estimate(ctx context.Context, seed int64, stream string) {
 	options := r.model.Estimation
-	options.Seed, options.Start = streamSeed(seed, "search", stream, r.terms(), r.number), r.model.Start
+	options.Seed, options.Start = streamSeed(seed, "search", stream, r.size, r.number), r.model.Start
 	if r.Fit, r.Failure = stmar.Estimate(ctx, r.Series, r.model.Spec, options); r.Failure == nil {
 		r.criteria = r.Fit.Criteria()
 	}
 }
 
-func replicate(ctx context.Context, s *study.Study, c study.Cell, number int) *Replication {
-	spec, likelihood := c.Model.Spec, c.Model.Estimation.Likelihood
-	r := &Replication{Series: simulatePath(s, c, number, spec.P), LogLikTruth: math.NaN(), process: c.Process.Name, model: c.Model, number: number}
-	r.estimate(ctx, s.Seed, c.Process.Section)
-	if r.Fit != nil && likelihood == stmar.Exact {
-		// Models of different orders have different initial values here, so
-		// criteria can be compared only on the T observations that they share.
-		if value, err := r.Fit.Model.LogLikelihood(r.Series, stmar.Conditional); err == nil {
-			r.criteria = stmar.InformationCriteria(value, spec.NumParameters(), c.SampleSize)
-		}
-	}
+// A source makes a range of one cell's replications.
+type source func(ctx context.Context, units results.Range) ([]*Replication, error)
 
-	// Only now does the truth come in.
-	if truth, ok := spec.ArrangeLimit(c.Process.Model); ok {
-		r.truth = truth.Values()
-		maps.DeleteFunc(r.truth, func(_ string, value float64) bool { return math.IsInf(value, 1) })
-		// No estimate can be expected to reach the likelihood of a limit.
-		if _, reachable := spec.Arrange(c.Process.Model); reachable {
-			if value, err := truth.LogLikelihood(r.Series, likelihood); err == nil {
-				r.LogLikTruth = value
+func (s source) one(ctx context.Context, number int) (*Replication, error) {
+	all, err := s(ctx, results.Range{First: number, Last: number})
+	if err != nil {
+		return nil, err
+	}
+	return all[0], nil
+}
+
+// replications returns the source of a simulation's cell.
+func (l *layout) replications(c study.Cell) source {
+	return func(ctx context.Context, units results.Range) ([]*Replication, error) {
+		all := make([]*Replication, units.Len())
+		for i := range all {
+			all[i] = &Replication{LogLikTruth: math.NaN(), process: c.Process.Name, model: c.Model, size: c.SampleSize, number: units.First + i, truth: c.Process.Truth}
+			if c.Process.Script == nil {
+				all[i].setSeries(simulatePath(l.study, c, all[i].number, c.Model.Spec.P))
 			}
 		}
-	} else {
-		r.truth = c.Process.Model.Values()
-		maps.DeleteFunc(r.truth, func(name string, _ float64) bool { return !slices.Contains(stmar.ImpliedNames(), name) })
+		if c.Process.Script != nil {
+			if err := l.generate(ctx, all, c.Process); err != nil {
+				return nil, err
+			}
+		}
+		drawn := lists.Filter(all, func(r *Replication) bool { return r.Failure == nil })
+		if c.Model.Script != nil {
+			return all, l.estimateByScript(ctx, drawn, c.Model, c.Process.Section)
+		}
+		for _, r := range drawn {
+			if r.estimate(ctx, l.study.Seed, c.Process.Section); r.Fit != nil {
+				r.compareOnSharedValues()
+			}
+			if c.Process.Script == nil { // only now does the truth come in
+				r.setTruth(c.Process.Model)
+			}
+		}
+		return all, ctx.Err()
 	}
-	return r
+}
+
+func (r *Replication) setSeries(y []float64) {
+	r.Series, r.Data = y, script.Data{Columns: [][]float64{y}}
+}
+
+// compareOnSharedValues sets the criteria for the T values that all models see:
+// given the initial values if those are extra, and otherwise all of them.
+func (r *Replication) compareOnSharedValues() {
+	likelihood := stmar.Conditional
+	if len(r.Series) == r.size {
+		likelihood = stmar.Exact
+	}
+	if likelihood == r.Fit.Likelihood {
+		return
+	}
+	if value, err := r.Fit.Model.LogLikelihood(r.Series, likelihood); err == nil {
+		r.criteria = stmar.InformationCriteria(value, r.model.Spec.NumParameters(), r.size)
+	}
+}
+
+func (r *Replication) setTruth(process *stmar.Model) {
+	truth, ok := r.model.Spec.ArrangeLimit(process)
+	if !ok {
+		r.truth = process.Values()
+		maps.DeleteFunc(r.truth, func(name string, _ float64) bool { return !slices.Contains(stmar.ImpliedNames(), name) })
+		return
+	}
+	r.truth = truth.Values()
+	maps.DeleteFunc(r.truth, func(_ string, value float64) bool { return math.IsInf(value, 1) })
+	// No estimate can be expected to reach the likelihood of a limit.
+	if _, reachable := r.model.Spec.Arrange(process); reachable {
+		if value, err := truth.LogLikelihood(r.Series, r.model.Estimation.Likelihood); err == nil {
+			r.LogLikTruth = value
+		}
+	}
 }
 
 func status(fit *stmar.Fit) string {

@@ -13,10 +13,14 @@ import (
 
 // likelihoodOf names what a model's fit maximises.
 func likelihoodOf(run *summary.Run, model string) string {
-	if run.Manifest.Models[model].Reference {
+	switch m := run.Manifest.Models[model]; {
+	case m.Script:
+		return ""
+	case m.Reference:
 		return "conditional"
+	default:
+		return run.Manifest.Setting("model "+model, "estimation.likelihood")
 	}
-	return run.Manifest.Setting("model "+model, "estimation.likelihood")
 }
 
 func isFromStart(run *summary.Run, model string) bool {
@@ -34,6 +38,9 @@ func basisNotes(run *summary.Run, models []string) []string {
 	groups := lists.GroupBy(lists.Distinct(models), func(m string) string { return likelihoodOf(run, m) })
 	for _, group := range groups {
 		whose := ""
+		if likelihoodOf(run, group[0]) == "" {
+			continue
+		}
 		if len(groups) > 1 {
 			whose = " of " + strings.Join(group, ", ")
 		}

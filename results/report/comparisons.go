@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results/report/internal/figure"
 	"github.com/mcrun/mcrun/results/report/internal/notation"
@@ -24,7 +25,8 @@ func (d *request) withRelative(stats []summary.Stat) []summary.Stat {
 // comparesMethods reports whether the study's answer is how several models do on
 // the same true parameters.
 func comparesMethods(d *request) bool {
-	if hasTests(d.run) && d.Table == "" || hasSelection(d.run) && !isOfOneModel(d) {
+	rivalScript := slices.ContainsFunc(chosenModels(d.run), func(m string) bool { return d.run.Manifest.Models[m].Script })
+	if !rivalScript && (hasTests(d.run) && d.Table == "" || hasSelection(d.run) && !isOfOneModel(d)) {
 		return false
 	}
 	return len(d.run.Cells) > 1 && slices.ContainsFunc(split(d.estimateFacts(), append(d.design(), byParameter)...), func(same []fact) bool {
@@ -80,10 +82,16 @@ func comparisons(d *request) []*table.Table {
 	if facts == nil {
 		return designTables(d)
 	}
+	shown := valuesOf(facts, byParameter)
+	hidden := lists.Filter(lists.Map(d.parametersOf(d.run.Cells), func(p summary.Parameter) string { return p.Name }), func(name string) bool {
+		return d.Stats == nil && !slices.Contains(shown, name)
+	})
 	var tables []*table.Table
 	add := func(title, key string, facts []fact, group, heading dimension) {
 		t := pivot(title, facts, slices.Concat([]dimension{byParameter}, d.design(), []dimension{byModel}), group, heading)
-		if slices.ContainsFunc(facts, func(f fact) bool { return block(f.at[byParameter]) == "moments" }) {
+		if slices.ContainsFunc(facts, func(f fact) bool {
+			return block(f.at[byParameter]) == "moments" && !d.run.Manifest.Models[f.at[byModel]].Script
+		}) {
 			t.Notes = append(t.Notes, momentsNote)
 		}
 		if base := d.run.Options.RelativeTo; slices.Contains(valuesOf(facts, byMeasure), statHeadings[summary.RelativeRMSE]) {
@@ -94,6 +102,9 @@ func comparisons(d *request) []*table.Table {
 		}
 		t.Key, t.Notes, t.Advice = key, append(t.Notes, statNotes(d)...), flagAdvice(d.run.Cells)
 		addLabelNotes(t, d.run, d.run.Cells)
+		if hidden != nil {
+			t.Advice = append(t.Advice, "For the parameters without a true value ("+strings.Join(hidden, ", ")+"), use --stats mean,sd.")
+		}
 		t.Notes = slices.Concat(t.Notes, basisNotes(d.run, chosenModels(d.run)), []string{totalRecord(d, d.run.Cells)})
 		tables = append(tables, t)
 	}
@@ -112,7 +123,7 @@ func comparisons(d *request) []*table.Table {
 
 // comparisonFigures draw each measure against a factor, with a line for each model.
 func comparisonFigures(d *request) []*figure.Figure {
-	if !comparesMethods(d) && d.Parameters == nil && (!d.isGrid() || hasTests(d.run)) {
+	if !comparesMethods(d) && d.Parameters == nil && (!d.isGrid() || hasOwnTests(d.run)) {
 		return nil
 	}
 	var figures []*figure.Figure

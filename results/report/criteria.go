@@ -63,7 +63,7 @@ func tidyCriteria(d *request) *table.Table {
 		if c := m.Common; c != nil {
 			common = []table.Cell{table.Number(c.LogLik), table.Number(c.AIC), table.Number(c.HQC), table.Number(c.BIC), table.Count(c.SampleSize)}
 		}
-		if f := m.Fit; f.Status != "" {
+		if f := m.Fit; f.Status != "" && !m.Script {
 			t.AddRow(append([]table.Cell{
 				table.Label(m.Name), table.Number(f.LogLik), table.Number(f.AIC), table.Number(f.HQC), table.Number(f.BIC), table.Count(m.Terms),
 				table.Label(strings.Join(m.ChosenBy, " ")), table.Label(f.Status), table.Count(f.Starts), table.Count(f.StartsAgreed),
@@ -102,7 +102,7 @@ func wideCriteria(d *request) []*table.Table {
 		t.Notes = append(t.Notes, "On other observations, and so not comparable with the rest: "+strings.Join(apart, ", ")+".")
 	}
 	for _, m := range d.run.Observed.Models {
-		if m.Estimates == nil {
+		if m.Estimates == nil && !m.Script {
 			t.Notes = append(t.Notes, fmt.Sprintf("%s has no estimates: %s.", m.Name, cmp.Or(m.Fit.Reason, "it is not computed yet")))
 		}
 	}

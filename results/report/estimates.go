@@ -133,7 +133,7 @@ func designTables(d *request) []*table.Table {
 		t.Notes, t.Advice = measureNotes(d, cells), flagAdvice(cells)
 		addLabelNotes(t, d.run, cells)
 		t.Notes = slices.Concat(t.Notes, basisNotes(d.run, []string{cells[0].Model}), recordNotes(d, cells))
-		if !t.Empty() || d.Parameters == nil {
+		if !t.Empty() {
 			tables = append(tables, t)
 		}
 	}
@@ -152,7 +152,9 @@ func measureNotes(d *request, cells []*summary.Cell) []string {
 	if isOftenAtLowerBound(cells) {
 		notes = append(notes, lowerBoundNote)
 	}
-	if math.IsNaN(cells[0].Parameters[0].Truth) {
+	if d.run.Manifest.Models[cells[0].Model].Script {
+		notes = nil
+	} else if !isScripted(d.run, cells[0].Cell) && math.IsNaN(cells[0].Parameters[0].Truth) {
 		notes = append(notes, "The model cannot express the process, so only its implied moments have a true value.")
 	}
 	if len(d.Stats) > 0 {

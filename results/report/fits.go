@@ -13,9 +13,9 @@ import (
 	"github.com/mcrun/mcrun/results/summary"
 )
 
-// fitted lists the models that have estimates.
+// fitted lists our own models that have estimates.
 func fitted(run *summary.Run) []*summary.Model {
-	return slices.DeleteFunc(slices.Clone(run.Observed.Models), func(m *summary.Model) bool { return m.Estimates == nil })
+	return slices.DeleteFunc(slices.Clone(run.Observed.Models), func(m *summary.Model) bool { return m.Estimates == nil || m.Script })
 }
 
 func seriesName(o *summary.Observed) string {
@@ -35,7 +35,7 @@ func sampleName(o *summary.Observed) string {
 
 func tidyFits(d *request) *table.Table {
 	t := table.New("", 0, "model", "parameter", "estimate", "std_error", "on_bound")
-	for _, m := range fitted(d.run) {
+	for _, m := range d.run.Observed.Models {
 		for _, e := range lists.Filter(m.Estimates, func(e summary.Estimate) bool { return d.wants(e.Name, true) }) {
 			t.AddRow(table.Label(m.Name), table.Label(e.Name), table.Number(e.Value), table.Number(e.StdError), table.Truth(e.OnBound))
 		}
@@ -107,7 +107,7 @@ func wideFits(d *request) []*table.Table {
 		}
 		tables = append(tables, t)
 	}
-	return tables
+	return append(tables, scriptFits(d)...)
 }
 
 // addFitNotes says what is amiss with a fit, and what to do about it.

@@ -13,7 +13,10 @@ import (
 	"github.com/mcrun/mcrun/results/summary"
 )
 
-func hasTests(run *summary.Run) bool {
+func hasTests(run *summary.Run) bool { return len(run.Tests) > 0 || hasOwnTests(run) }
+
+// hasOwnTests leaves the p-values of scripts aside.
+func hasOwnTests(run *summary.Run) bool {
 	return slices.ContainsFunc(run.Chosen, func(c results.Cell) bool { return c.Kind == results.Tests })
 }
 
@@ -65,6 +68,9 @@ func nullHolds(s *summary.Test) table.Cell {
 }
 
 func hypothesis(run *summary.Run, s *summary.Test) string {
+	if s.Model != "" {
+		return fmt.Sprintf("%s: the p-values are those of %s.", s.Test, run.Manifest.Setting("model "+s.Model, "script"))
+	}
 	models := lists.Map(run.Manifest.Definitions["test "+s.Test], func(s results.Setting) string { return s.Value })
 	return fmt.Sprintf("%s: the null is %s, with %s.", s.Test, strings.Join(models, " and the alternative "), text.Count(s.DF, "restriction"))
 }
@@ -77,7 +83,7 @@ func observedTests(run *summary.Run) *table.Table {
 				t.Notes = append(t.Notes, fmt.Sprintf("Do not rely on it: its status is %s.", s.Status))
 			}
 		}
-		t.AddRow(table.Label(s.Test), table.Label(statisticName(s.Statistic)), table.Number(s.Value), table.Count(s.DF), table.PValue(s.PValue))
+		t.AddRow(table.Label(s.Test), table.Label(statisticName(s.Statistic)), table.Number(s.Value), freedom(s), table.PValue(s.PValue))
 	}
 	return t
 }

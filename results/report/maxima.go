@@ -38,7 +38,7 @@ func wideMaxima(d *request) []*table.Table {
 				remark = "a spike"
 			}
 			t.AddRowAfter(i == 0, table.Label(name), table.Number(found.LogLik), table.Percent(float64(found.Starts)/float64(m.Fit.Starts)),
-				table.Label(fmt.Sprintf("%s%.3f", weights, rest)), table.Label(remark))
+				table.Label(fmt.Sprintf("%s%.3f", weights, max(0, rest))), table.Label(remark))
 		}
 	}
 	if t.Empty() {

@@ -53,7 +53,7 @@ func designTable(run *summary.Run) *table.Table {
 		previous := "?"
 		for _, s := range run.Manifest.Definitions[part] {
 			prefix, key, nested := strings.Cut(s.Key, ".")
-			if prefix += ": "; !nested {
+			if prefix += ": "; !nested || strings.HasPrefix(prefix, "the file ") {
 				prefix, key = "", s.Key
 			}
 			if prefix == previous {
@@ -92,6 +92,9 @@ func provenanceTable(run *summary.Run) *table.Table {
 	for _, s := range run.Stamps {
 		t.AddRow(table.Label("CPU time"), table.Label(fmt.Sprintf("%s by mcrun %s (estimator version %d) on %s %s, %s kernel",
 			text.Duration(time.Duration(s.Seconds*float64(time.Second))), s.Version, s.Estimator, s.Platform, s.Processor, s.Kernel)))
+		if s.Interpreter != "" {
+			t.AddRow(table.Label("with scripts in"), table.Label(s.Interpreter))
+		}
 	}
 	t.AddRow(table.Label("Report"), table.Label("aggregate version "+version.String()))
 	return t

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,17 +16,21 @@ import (
 // block names the part of a model that a parameter belongs to: a regime, the
 // weights, what is derived for each regime, or the implied moments.
 func block(parameter string) string {
-	switch parts := strings.Split(parameter, "_"); parts[0] {
-	case "phi", "sigma2", "nu":
-		return parts[1]
-	case "alpha":
-		return "weights"
-	case "mu", "persistence", "scale":
-		return "derived"
-	default:
+	switch parts := append(strings.Split(parameter, "_"), ""); {
+	case slices.Contains([]string{"mean", "variance", "acf_1"}, parameter):
 		return "moments"
+	case !regimeParameter.MatchString(parameter):
+		return "a script's"
+	case parts[0] == "alpha":
+		return "weights"
+	case slices.Contains([]string{"phi", "sigma2", "nu"}, parts[0]):
+		return parts[1]
+	default:
+		return "derived"
 	}
 }
+
+var regimeParameter = regexp.MustCompile(`^(phi|sigma2|nu|alpha|mu|persistence|scale|variance|root)_\d`)
 
 // parameterOrder sorts names as the paper does: by regime, then the weights,
 // then what follows from them.

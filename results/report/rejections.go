@@ -25,7 +25,7 @@ func rateName(s *summary.Test) string {
 }
 
 func byTest(run *summary.Run) [][]*summary.Test {
-	return lists.GroupBy(run.Tests, func(s *summary.Test) string { return s.Test })
+	return lists.GroupBy(run.Tests, func(s *summary.Test) [2]string { return [2]string{s.Test, s.Model} })
 }
 
 // rejectionFacts has the rates of one test's statistics, and then the adjusted ones.
@@ -92,7 +92,10 @@ func (d *request) rejectionTable(tests []*summary.Test) *table.Table {
 	if from := d.run.Options.SizeFrom; from != "" {
 		t.Notes = append(t.Notes, fmt.Sprintf("Size-adjusted rates take their critical values from %s at the same sample size, and their errors allow for that.", from))
 	}
-	if t.Notes = append(t.Notes, fmt.Sprintf("In all, %d flagged, %d of them left out.", flagged, excluded)); undefined > 0 {
+	if tests[0].Model == "" {
+		t.Notes = append(t.Notes, fmt.Sprintf("In all, %d flagged, %d of them left out.", flagged, excluded))
+	}
+	if undefined > 0 {
 		t.Notes = append(t.Notes, fmt.Sprintf("%s could not be computed.", text.Count(undefined, "statistic")))
 	}
 	if len(d.run.Options.Exclude) > 0 {

@@ -137,7 +137,7 @@ func (d *request) wide(shown []subject) []*table.Table {
 			continue
 		}
 		for _, t := range s.wide(d) {
-			if s.name != "estimates" && s.name != "optimiser" { // each of those names its own models
+			if !slices.Contains([]string{"estimates", "optimiser", "messages"}, s.name) { // those name their own models
 				t.Notes = append(t.Notes, basisNotes(d.run, chosenModels(d.run))...)
 			}
 			t.Key = keys.unique(strings.Trim(text.Slug(d.run.Manifest.Name)+"-"+s.name+"-"+text.Slug(t.Key), "-"))

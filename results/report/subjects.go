@@ -28,7 +28,7 @@ func always(*request) bool { return true }
 
 // isPowerStudy reports whether the default report is the rejection rates alone.
 func isPowerStudy(d *request) bool {
-	return hasTests(d.run) && d.isGrid() && d.Parameters == nil && d.Stats == nil && d.run.Options.RelativeTo == ""
+	return hasOwnTests(d.run) && d.isGrid() && d.Parameters == nil && d.Stats == nil && d.run.Options.RelativeTo == ""
 }
 
 const (
@@ -39,17 +39,21 @@ const (
 var subjects = []subject{
 	{name: "estimates", applies: isSimulated, tidy: tidyEstimates, wide: wideEstimates, onRequest: isPowerStudy},
 	{name: "estimates", applies: isObserved, tidy: tidyFits, wide: wideFits},
-	{name: "criteria", applies: isObserved, needs: needsData, tidy: tidyCriteria, wide: wideCriteria},
-	{name: "maxima", applies: isObserved, needs: needsData, tidy: tidyMaxima, wide: wideMaxima},
+	{name: "criteria", applies: hasFits, needs: needsData, tidy: tidyCriteria, wide: wideCriteria},
+	{name: "maxima", applies: hasFits, needs: needsData, tidy: tidyMaxima, wide: wideMaxima},
 	{
 		name: "selection", applies: hasSelection, needs: "a simulation study with several models", tidy: tidySelection, wide: wideSelection,
 		lead: 1, onRequest: func(d *request) bool { return isPowerStudy(d) || isOfOneModel(d) },
 	},
-	{name: "tests", applies: hasTests, needs: "a study with [[test]], and both of its models among any chosen", tidy: tidyTests, wide: wideTests, lead: 2},
+	{name: "tests", applies: hasTests, needs: "a study with [[test]], and its models among any chosen, or a script's p-values", tidy: tidyTests, wide: wideTests, lead: 2},
 	{name: "intervals", applies: isEvaluated, needs: needsOutcomes, tidy: tidyIntervals, wide: wideIntervals},
 	{name: "losses", applies: isEvaluated, needs: needsOutcomes, tidy: tidyLosses, wide: wideLosses},
 	{name: "forecast", applies: hasForecasts, needs: "a study with [forecast]", tidy: tidyForecast, wide: wideForecast, onRequest: func(d *request) bool { return isEvaluated(d.run) }},
 	{name: "curves", applies: isObserved, needs: needsData, tidy: tidyCurves, wide: wideCurves, bulky: true},
+	{
+		name: "messages", applies: hasScripts, needs: "a study with a script", tidy: tidyMessages, wide: wideMessages,
+		onRequest: func(d *request) bool { return d.Format == "latex" },
+	},
 	{name: "optimiser", applies: isSimulated, needs: "a simulation study", tidy: tidyOptimiser, wide: wideOptimiser, onRequest: always},
 }
 

@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
 )
 
@@ -17,6 +19,7 @@ type Cell struct {
 	Flagged              map[Flag]int
 	// Failure is the reason of the first failed fit.
 	Failure       string
+	Messages      []Message
 	SecondsPerFit float64
 	// Switched is the share of used fits whose regimes match the true ones
 	// better in another order. It is NaN where there is no such choice.
@@ -42,7 +45,7 @@ type fits struct {
 	truths               []float64
 	estimates, stdErrors [][]float64
 	records              []record
-	failure              string
+	messages             messages
 }
 
 // A record is what is kept of a fit beside its parameters.
@@ -54,16 +57,19 @@ type record struct {
 	lastAlphaStdError float64
 }
 
-func readFits(run *results.Run, c results.Cell) (*fits, error) {
+// readFits passes a script's p-values on to tested.
+func readFits(run *results.Run, c results.Cell, tested func(results.Estimate)) (*fits, error) {
 	f := &fits{
 		cell: c, model: run.Manifest.Models[c.Model], records: make([]record, 0, run.Done(c)),
 		nuMin: lowerBound(run.Manifest, c.Model), inverseNus: fixedInverseNus(run.Manifest, c.Model),
 	}
 	err := results.Read(run, c, func(rows []results.Estimate) {
 		for len(rows) > 0 {
-			n := 1
-			for n < len(rows) && rows[n].Replication == rows[0].Replication {
-				n++
+			n := 0
+			for ; n < len(rows) && rows[n].Replication == rows[0].Replication; n++ {
+				if strings.HasPrefix(rows[n].Parameter, results.PValuePrefix) {
+					tested(rows[n])
+				}
 			}
 			f.add(rows[:n])
 			rows = rows[n:]
@@ -72,28 +78,54 @@ func readFits(run *results.Run, c results.Cell) (*fits, error) {
 	return f, err
 }
 
+// isParameter tells an estimate's row from those of a script's p-values and failures.
+func isParameter(row *results.Estimate) bool {
+	return row.Parameter != "" && !strings.HasPrefix(row.Parameter, results.PValuePrefix)
+}
+
+// add goes by name, since a script may return other parameters each time.
 func (f *fits) add(rows []results.Estimate) {
-	if f.names == nil {
-		for _, row := range rows {
-			f.names, f.truths = append(f.names, row.Parameter), append(f.truths, row.Truth)
-			f.estimates = append(f.estimates, make([]float64, 0, cap(f.records)))
-			f.stdErrors = append(f.stdErrors, make([]float64, 0, cap(f.records)))
-		}
-		f.regimes = locateRegimes(f.names, f.model.M)
+	if f.regimes == nil && !f.model.Script {
+		f.regimes = locateRegimes(lists.Map(rows, func(r results.Estimate) string { return r.Parameter }), f.model.M)
 	}
 	if withdrawErrors(rows, f.regimes, f.nuMin) != nil {
 		f.atLowerBound++
 	}
+	fit := len(f.records)
+	for j := range f.names {
+		f.estimates[j], f.stdErrors[j] = append(f.estimates[j], math.NaN()), append(f.stdErrors[j], math.NaN())
+	}
 	for j := range rows {
-		if math.IsNaN(f.truths[j]) { // a later release may know it
-			f.truths[j] = rows[j].Truth
+		row := &rows[j]
+		if !isParameter(row) {
+			continue
 		}
-		f.estimates[j], f.stdErrors[j] = append(f.estimates[j], rows[j].Estimate), append(f.stdErrors[j], rows[j].StdError)
+		if j >= len(f.names) || f.names[j] != row.Parameter {
+			j = f.column(row.Parameter)
+		}
+		if f.estimates[j][fit], f.stdErrors[j][fit] = row.Estimate, row.StdError; math.IsNaN(f.truths[j]) { // a later release may know it
+			f.truths[j] = row.Truth
+		}
 	}
-	if f.failure == "" {
-		f.failure = rows[0].Reason
+	f.messages.add(&rows[0])
+	flags := flagsOf(rows)
+	if f.model.Script { // it need not have any
+		flags = slices.DeleteFunc(flags, func(flag Flag) bool { return flag == NoStdErrors })
 	}
-	f.records = append(f.records, record{rows[0].Replication, flagsOf(rows), rows[0].LogLik, CriteriaOf(&rows[0]), rows[0].LastAlphaStdError})
+	f.records = append(f.records, record{rows[0].Replication, flags, rows[0].LogLik, CriteriaOf(&rows[0]), rows[0].LastAlphaStdError})
+}
+
+// column finds a parameter, or adds it as one that the fits so far lack.
+func (f *fits) column(name string) int {
+	if j := slices.Index(f.names, name); j >= 0 {
+		return j
+	}
+	none := func() []float64 {
+		return slices.Grow(slices.Repeat([]float64{math.NaN()}, len(f.records)+1), max(0, cap(f.records)-len(f.records)-1))
+	}
+	f.names, f.truths = append(f.names, name), append(f.truths, math.NaN())
+	f.estimates, f.stdErrors = append(f.estimates, none()), append(f.stdErrors, none())
+	return len(f.names) - 1
 }
 
 func (o Options) excludes(flags []Flag) bool {
@@ -102,7 +134,10 @@ func (o Options) excludes(flags []Flag) bool {
 
 // summarise uses up f's estimates.
 func (f *fits) summarise(options Options, seconds float64) *Cell {
-	c := &Cell{Cell: f.cell, Fits: len(f.records), Flagged: map[Flag]int{}, Failure: f.failure, AtLowerBound: f.atLowerBound}
+	c := &Cell{Cell: f.cell, Fits: len(f.records), Flagged: map[Flag]int{}, Messages: f.messages.all, AtLowerBound: f.atLowerBound}
+	if i := slices.IndexFunc(c.Messages, func(m Message) bool { return !m.Warning }); i >= 0 {
+		c.Failure = c.Messages[i].Text
+	}
 	c.SecondsPerFit, c.Switched = seconds/float64(c.Fits), Measure{math.NaN(), math.NaN()}
 	matcher, switched := newMatcher(f), 0
 	var used []int

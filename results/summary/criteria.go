@@ -19,7 +19,7 @@ func CriteriaOf(fit *results.Estimate) [3]float64 { return [3]float64{fit.AIC, f
 // choice among the regular, converged fits. As in the paper, the AR and HAR
 // reference models take no part, unless they are the only ones.
 func (o *Observed) choose() {
-	fitted := slices.DeleteFunc(slices.Clone(o.Models), func(m *Model) bool { return m.Estimates == nil })
+	fitted := slices.DeleteFunc(slices.Clone(o.Models), func(m *Model) bool { return m.Estimates == nil || m.Script })
 	rivals := slices.Clone(fitted)
 	if slices.ContainsFunc(rivals, func(m *Model) bool { return !m.Reference }) {
 		rivals = slices.DeleteFunc(rivals, func(m *Model) bool { return m.Reference })

@@ -124,6 +124,12 @@ func (m *Model) setFit(rows []results.Estimate, nuMin float64) {
 	if m.Fit = rows[0]; m.Fit.Status == results.StatusFailed {
 		return
 	}
+	if m.Script {
+		for _, r := range lists.Filter(rows, func(r results.Estimate) bool { return isParameter(&r) }) {
+			m.Estimates = append(m.Estimates, Estimate{Name: r.Parameter, Value: r.Estimate, StdError: r.StdError})
+		}
+		return
+	}
 	names := lists.Map(rows, func(r results.Estimate) string { return r.Parameter })
 	regimes := locateRegimes(names, m.M)
 	bound := withdrawErrors(rows, regimes, nuMin)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"strings"
 )
 
 // A matcher finds the assignment of a fit's regimes to the true ones with the
@@ -30,8 +31,13 @@ type matcher struct {
 // newMatcher returns nil if there is no truth, or only one regime.
 func newMatcher(f *fits) *matcher {
 	n, variance := f.model.M, slices.Index(f.names, "variance")
-	if n < 2 || variance < 0 || math.IsNaN(f.truths[0]) {
+	if n < 2 || variance < 0 {
 		return nil
+	}
+	for j, name := range f.names[:variance+1] { // a script's process may give only some
+		if math.IsNaN(f.truths[j]) && !strings.HasPrefix(name, "nu_") && name != "mean" {
+			return nil
+		}
 	}
 	m := &matcher{
 		fits: f, rows: f.regimes, spread: math.Sqrt(f.truths[variance]),

@@ -3,6 +3,7 @@ package summary
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/results"
 )
@@ -36,9 +37,17 @@ func (r *Run) readRivals(run *results.Run, cells []results.Cell) error {
 		})
 	}
 	for _, c := range slices.SortedStableFunc(slices.Values(needed), func(a, b results.Cell) int { return len(nested(a)) - len(nested(b)) }) {
-		f, err := readFits(run, c)
+		first, tested := len(r.Tests), c
+		tested.Test = c.Model
+		f, err := readFits(run, c, func(row results.Estimate) {
+			test := r.testOf(first, tested, strings.TrimPrefix(row.Parameter, results.PValuePrefix), 0)
+			test.add(outcome{row.Replication, math.NaN(), row.Estimate, row.Status}, r.Options)
+		})
 		if err != nil {
 			return err
+		}
+		for _, t := range r.Tests[first:] {
+			t.Undefined = len(f.records) - t.N
 		}
 		for _, name := range nested(c) {
 			for i := range f.records {
@@ -52,12 +61,14 @@ func (r *Run) readRivals(run *results.Run, cells []results.Cell) error {
 	}
 	s := Selection{Process: cells[0].Process, SampleSize: cells[0].SampleSize}
 	for _, c := range cells {
-		r.Cells, s.Models = append(r.Cells, summaries[c.Model]), append(s.Models, c.Model)
+		if r.Cells = append(r.Cells, summaries[c.Model]); !run.Manifest.Models[c.Model].Script {
+			s.Models = append(s.Models, c.Model)
+		}
 	}
 	if r.Options.RelativeTo != "" {
 		pair(r.Cells[len(r.Cells)-len(cells):], r.Options.RelativeTo)
 	}
-	if len(cells) > 1 && r.Observed == nil {
+	if len(s.Models) > 1 && r.Observed == nil {
 		s.count(records, r.Options)
 		r.Selections = append(r.Selections, s)
 	}

@@ -1,0 +1,112 @@
+package script
+
+import (
+	_ "embed"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/mcrun/mcrun/internal/lists"
+)
+
+var (
+	//go:embed driver.R
+	driverR []byte
+	//go:embed driver.py
+	driverPython []byte
+)
+
+// A language says how its scripts are run.
+type language struct {
+	interpreter []string
+	driver      []byte
+	spelling
+}
+
+// A spelling has a language's words for parameters.
+type spelling struct {
+	truth           [2]string
+	infinity        string
+	text            func(string) string
+	list, table     func(items []string, flat bool) string
+	nameToValueWith string
+}
+
+// jsonSpelling has Infinity too, as Python reads it.
+var jsonSpelling = spelling{
+	truth: [2]string{"false", "true"}, infinity: "Infinity", nameToValueWith: ": ",
+	text: func(s string) string {
+		quoted, _ := json.Marshal(s) // every string can be marshalled
+		return string(quoted)
+	},
+	list:  func(items []string, _ bool) string { return "[" + strings.Join(items, ", ") + "]" },
+	table: func(items []string, _ bool) string { return "{" + strings.Join(items, ", ") + "}" },
+}
+
+func rList(items []string, flat bool) string {
+	if flat {
+		return "c(" + strings.Join(items, ", ") + ")"
+	}
+	return "list(" + strings.Join(items, ", ") + ")"
+}
+
+var languages = map[string]language{
+	".r": {[]string{"Rscript"}, driverR, spelling{
+		truth: [2]string{"FALSE", "TRUE"}, infinity: "Inf", nameToValueWith: " = ", list: rList, table: rList,
+		text: func(s string) string { return strconv.QuoteToASCII(strings.ReplaceAll(s, "\x00", "")) },
+	}},
+	".py": {[]string{"python3", "-u", "-B"}, driverPython, jsonSpelling},
+}
+
+// HasDriver reports whether a script of this name can be run.
+func HasDriver(name string) bool { return (&Program{Script: name}).language().driver != nil }
+
+func (p *Program) language() language {
+	if known, ok := languages[strings.ToLower(path.Ext(p.Script))]; ok {
+		return known
+	}
+	return language{spelling: jsonSpelling}
+}
+
+// Encode spells a tree of parameters for the program, on one line. The tree has
+// what a TOML decoder gives, which has no more precise type.
+func (p *Program) Encode(tree any) string {
+	s := p.language().spelling
+	switch v := tree.(type) {
+	case bool:
+		if v {
+			return s.truth[1]
+		}
+		return s.truth[0]
+	case int64:
+		return strconv.FormatInt(v, 10)
+	case float64:
+		word := strings.NewReplacer("+Inf", s.infinity, "Inf", s.infinity).Replace(strconv.FormatFloat(v, 'g', -1, 64))
+		if strings.Trim(word, "-0123456789") == "" { // Python tells 1.0 from 1
+			word += ".0"
+		}
+		return word
+	case []any:
+		return s.list(lists.Map(v, p.Encode), !slices.ContainsFunc(v, isNested))
+	case map[string]any:
+		return s.table(lists.Map(slices.Sorted(maps.Keys(v)), func(key string) string { return s.text(key) + s.nameToValueWith + p.Encode(v[key]) }), false)
+	case time.Time:
+		return s.text(strings.TrimSuffix(v.Format(time.DateTime), " 00:00:00"))
+	default:
+		return s.text(fmt.Sprint(v))
+	}
+}
+
+func isNested(item any) bool {
+	switch item.(type) {
+	case []any, map[string]any:
+		return true
+	default:
+		return false
+	}
+}

@@ -1,0 +1,73 @@
+// Package script runs a user's R, Python or other program as a long-lived worker,
+// by the protocol of docs/scripts.md. It knows nothing of StMAR or of studies.
+package script
+
+import (
+	"cmp"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+)
+
+// A Program is a script, or a command, with all the files that it reads.
+type Program struct {
+	// Script is a file of R or Python. Without one there is a Command.
+	Script  string
+	Command []string
+	// Files are by their names as the program knows them, with forward slashes.
+	Files map[string][]byte
+}
+
+// Name is how messages call the program.
+func (p *Program) Name() string { return cmp.Or(p.Script, strings.Join(p.Command, " ")) }
+
+// A Function is a program's generate or estimate, with what it is called with.
+type Function struct {
+	*Program
+	// Parameters are as [Program.Encode] spells them.
+	Parameters string
+	// Timeout limits a call; 0 is no limit.
+	Timeout time.Duration
+}
+
+// Data is one unnamed column, or a data frame of named ones.
+type Data struct {
+	Names   []string
+	Columns [][]float64
+}
+
+// Series is the only column, or else the one named y, or else nil.
+func (d Data) Series() []float64 {
+	if i := slices.Index(d.Names, "y"); i >= 0 || d.Names == nil && d.Columns != nil {
+		return d.Columns[max(0, i)]
+	}
+	return nil
+}
+
+// A Value is one named number of a [Result].
+type Value struct {
+	Name  string
+	Value float64
+	// StdError is NaN where there is none.
+	StdError float64
+}
+
+// A Result is what estimate returned.
+type Result struct{ Estimates, PValues []Value }
+
+// A Failure is that of one call. Any other error means that no call can succeed.
+type Failure string
+
+func (f Failure) Error() string { return string(f) }
+
+// StoredName is a file's place in a folder of frozen copies, whatever its path.
+func StoredName(name string) string {
+	parts := strings.Split(strings.ReplaceAll(name, ":", "_"), "/")
+	for i, part := range parts {
+		if part == ".." || part == "" {
+			parts[i] = "_" + part + "_"
+		}
+	}
+	return filepath.Join(parts...)
+}

@@ -1,0 +1,165 @@
+package script
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"sync"
+	"syscall"
+	"time"
+)
+
+// A worker is one running program.
+type worker struct {
+	home              *home
+	cmd               *exec.Cmd
+	requests, replies *os.File
+	reader            *bufio.Reader
+	lifeline          *os.File
+	output            *tail
+	killed            sync.Once
+	ended             chan struct{}
+}
+
+// watched starts a program beside a watchdog, which waits on descriptor 5. That
+// closes when mcrun ends in any way, even by SIGKILL, and the watchdog then ends
+// the program and all that it started. $0 is the scratch folder.
+const watched = `( (read -r _ <&5; kill -KILL $$; rm -rf -- "$0"; kill -KILL 0) >/dev/null 2>&1 3<&- 4>&- & ); exec "$@" 5<&-`
+
+// oneThread keeps numerical libraries within the worker's core, and their sums in one order.
+var oneThread = []string{
+	"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1", "BLIS_NUM_THREADS=1", "VECLIB_MAXIMUM_THREADS=1",
+	"NUMEXPR_NUM_THREADS=1", "NUMBA_NUM_THREADS=1", "JULIA_NUM_THREADS=1", "PYTHONHASHSEED=0",
+}
+
+// rareCollections starts R with a heap that spares it most of its garbage collections.
+const rareCollections = "R_NSIZE=1500k"
+
+func (h *home) start(env []string, log io.Writer) (*worker, error) {
+	w := &worker{home: h, output: &tail{log: log}, ended: make(chan struct{})}
+	w.cmd = exec.Command("/bin/sh", append([]string{"-c", watched, h.root}, h.command...)...)
+	w.cmd.Dir, w.cmd.Stdout, w.cmd.Stderr, w.cmd.WaitDelay = h.dir, w.output, w.output, time.Second/10
+	w.cmd.Env = slices.Concat([]string{rareCollections}, env, oneThread, []string{"TMPDIR=" + h.root})
+	err := isolate(w.cmd)
+	for _, ours := range []**os.File{&w.requests, &w.replies, &w.lifeline} {
+		theirs, other, failed := os.Pipe()
+		if *ours = other; ours == &w.replies {
+			*ours, theirs = theirs, other
+		}
+		defer theirs.Close()
+		w.cmd.ExtraFiles, err = append(w.cmd.ExtraFiles, theirs), errors.Join(err, failed)
+	}
+	if err == nil {
+		err = w.cmd.Start()
+	}
+	if err != nil {
+		w.closePipes()
+		return nil, fmt.Errorf("cannot start %s: %w", h.Name(), err)
+	}
+	widen(w.requests)
+	w.reader = bufio.NewReaderSize(w.replies, pipeBytes)
+	go func() {
+		_ = w.cmd.Wait() // its state says how it ended
+		w.kill()
+		_ = w.replies.SetReadDeadline(time.Now().Add(time.Second)) // in case a stray child holds the pipe
+		close(w.ended)
+	}()
+	return w, nil
+}
+
+func (w *worker) closePipes() {
+	for _, f := range []*os.File{w.requests, w.replies, w.lifeline} {
+		f.Close()
+	}
+}
+
+// stop lets the program end by itself for at most the given time.
+func (w *worker) stop(grace time.Duration) {
+	w.requests.Close()
+	select {
+	case <-w.ended:
+	case <-time.After(grace):
+		w.kill()
+		<-w.ended
+	}
+	w.closePipes()
+}
+
+// pipeBytes is what a pipe usually holds.
+const pipeBytes = 1 << 16
+
+// exchange passes each request's reply to accept, until there is an error: ctx's
+// cause, or else a [Failure]. After an error the worker must be stopped.
+func (w *worker) exchange(ctx context.Context, requests []request, timeout time.Duration, accept func(*reply) error) (err error) {
+	defer context.AfterFunc(ctx, w.kill)()
+	out := make([]byte, 0, len(requests)*(4*seedWords+200+8*requests[0].n*len(requests[0].data.Columns)))
+	for _, r := range requests {
+		out = r.appendTo(out)
+	}
+	go func() { _, _ = w.requests.Write(out) }() // if the program has ended, reading fails too
+	var answer *reply
+	for i, start := 0, time.Now(); i < len(requests) && err == nil; i++ {
+		// Being woken by each reply would slow both sides, so let some gather in the pipe.
+		if left := len(requests) - i; i > 0 && left > 3 && w.reader.Buffered() == 0 {
+			gather := min(i, left/3, pipeBytes/(100+8*len(answer.numbers)))
+			time.Sleep(min(time.Since(start)/time.Duration(i)*time.Duration(gather), 30*time.Millisecond))
+		}
+		if answer, err = w.await(ctx, &requests[i], timeout); err == nil {
+			err = accept(answer)
+		}
+	}
+	return cmp.Or(context.Cause(ctx), err)
+}
+
+func (w *worker) await(ctx context.Context, r *request, timeout time.Duration) (*reply, error) {
+	inTime := func() bool { return true }
+	if timeout > 0 {
+		inTime = time.AfterFunc(timeout, w.kill).Stop
+	}
+	most := maxValues
+	if r.action == actionGenerate {
+		most *= r.n
+	}
+	answer, err := readReply(w.reader, min(most, 1<<28))
+	if !inTime() {
+		return nil, Failure(fmt.Sprintf("timeout: no result after %v", timeout))
+	}
+	if _, isFailure := errors.AsType[Failure](err); err != nil && !isFailure {
+		return nil, w.crash(ctx)
+	}
+	return answer, err
+}
+
+// crash waits a moment, since a scheduler's signal may reach the program before it reaches us.
+func (w *worker) crash(ctx context.Context) error {
+	w.stop(time.Second)
+	wait := time.Second / 10
+	if status, ok := w.cmd.ProcessState.Sys().(syscall.WaitStatus); ok && status.Signaled() && status.Signal() == syscall.SIGTERM {
+		wait = 2 * time.Second
+	}
+	select {
+	case <-ctx.Done():
+	case <-time.After(wait):
+	}
+	return Failure("crash: the program ended with " + strings.TrimSuffix(w.cmd.ProcessState.String(), " (core dumped)"))
+}
+
+// A tail passes output on to a log, and remembers the end of it.
+type tail struct {
+	log  io.Writer
+	last []byte
+}
+
+func (t *tail) Write(p []byte) (int, error) {
+	t.last = append(t.last, p...)
+	t.last = t.last[max(0, len(t.last)-600):]
+	_, _ = t.log.Write(p) // a lost log is no reason to stop
+	return len(p), nil
+}

@@ -1,0 +1,53 @@
+package results
+
+import (
+	"cmp"
+	"crypto/rand"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/text"
+)
+
+// Redo moves what rests on the named processes, models and tests into a new folder
+// under set-aside/, and returns that folder; "" if nothing is stored. It moves
+// nothing unless the rest of the run agrees with the new manifest.
+func (r *Run) Redo(m *Manifest, names []string) (string, error) {
+	rest, known := *r, []string(nil)
+	rest.files = maps.Clone(r.files)
+	var moved []storedFile
+	for _, c := range slices.Concat(r.Manifest.Cells, r.Manifest.Retired, m.Cells) {
+		for _, part := range c.Parts {
+			_, name, named := strings.Cut(part, " ")
+			section := cmp.Or(m.Points[name].Section, r.Manifest.Points[name].Section, name)
+			if named {
+				known = append(known, section, name)
+			}
+			if named && (slices.Contains(names, name) || slices.Contains(names, section)) {
+				moved, rest.files[c.ID] = append(moved, rest.files[c.ID]...), nil
+			}
+		}
+	}
+	for _, name := range names {
+		if !slices.Contains(known, name) {
+			return "", fmt.Errorf("there is no process, model or test %q to redo; %s", name, text.Choices(name, lists.Distinct(known)))
+		}
+	}
+	if _, err := rest.Extend(m); err != nil || moved == nil {
+		return "", err
+	}
+	aside := filepath.Join(r.Dir, asideFolder, "redone-"+time.Now().Format("2006-01-02-150405-")+rand.Text()[:4])
+	for _, f := range moved {
+		folder := filepath.Join(aside, filepath.Base(filepath.Dir(f.path)))
+		if err := cmp.Or(os.MkdirAll(folder, 0o777), unlessGone(os.Rename(f.path, filepath.Join(folder, filepath.Base(f.path))))); err != nil {
+			return "", err
+		}
+	}
+	return aside, r.Manifest.Write(aside)
+}
