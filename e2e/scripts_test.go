@@ -16,6 +16,7 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/testkit"
+	"github.com/mcrun/mcrun/internal/text"
 )
 
 func commandStudy(replications, batchSize int, model string) string {
@@ -105,7 +106,7 @@ func eachLanguage(t *testing.T, test func(u *user, l language, study string)) {
 		t.Run(l.interpreter, func(t *testing.T) {
 			u, clean := newUser(t).scratch()
 			u.needs(l.interpreter)
-			test(u, l, header(12, 5, "30")+process12+"[[model]]\ntimeout = 1\nscript = '"+l.file+"'\n")
+			test(u, l, header(12, 5, "30")+process12+"[[model]]\nscript = '"+l.file+"'\n")
 			clean()
 		})
 	}
@@ -116,7 +117,11 @@ func TestScriptsThatMisbehave(t *testing.T) {
 		for want, fault := range l.faults {
 			u.check(os.RemoveAll(u.path("s")))
 			u.write(l.file, strings.Replace(l.source, "FAULT", fault, 1))
-			u.local("s", study)
+			if want == "timeout" {
+				u.local("s", study+"timeout = 1\n")
+			} else {
+				u.same(fault, u.local("s", study), u.local("one by one "+text.Slug(want), strings.Replace(study, "batch_size = 5", "batch_size = 1", 1)))
+			}
 			u.aggregate("s").says(want)
 			n, failed := u.table("s", "estimates")[0].number("n"), u.table("s", "optimiser")[0].number("failed")
 			if n+failed != 12 || (failed == 0) != (want == "warning" || want == "0 failed") {

@@ -18,9 +18,9 @@ func main() {
 	in, out := bufio.NewReader(os.NewFile(3, "requests")), os.NewFile(4, "replies")
 	for {
 		var head struct {
-			Action, N, TextBytes, Count int32
-			Seed                        [32]byte
-			_                           [4*624 - 32]byte
+			Action, N, TextBytes, Count, _ int32
+			Seed                           [32]byte
+			_                              [4*624 - 32]byte
 		}
 		if binary.Read(in, binary.NativeEndian, &head) != nil {
 			return

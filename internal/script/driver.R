@@ -5,6 +5,7 @@ local(envir = new.env(parent = baseenv()), {
   replies <- file("/dev/fd/4", "wb", raw = TRUE)
   global <- globalenv()
   warned <- character()
+  may_wait <- FALSE
 
   tagged <- function(tag, texts) paste0(tag, "\t", gsub("[\r\n\t]+", " ", enc2utf8(texts), useBytes = TRUE), "\n", collapse = "")
 
@@ -22,7 +23,7 @@ local(envir = new.env(parent = baseenv()), {
     .Internal(writeBin(c(length(text), length(numbers)), replies, NA_integer_, FALSE, FALSE))
     .Internal(writeBin(text, replies, NA_integer_, FALSE, FALSE))
     .Internal(writeBin(numbers, replies, NA_integer_, FALSE, FALSE))
-    .Internal(flush(replies))
+    if (!may_wait) .Internal(flush(replies))
   }
 
   # The worker is replaced after an error, so one handler outside the loop serves all calls.
@@ -35,6 +36,7 @@ local(envir = new.env(parent = baseenv()), {
     message("Error: ", conditionMessage(error))
     for (i in utils::tail(which(own), 30)) message("  at ", places[i], substr(as.character(attr(calls[[i]], "srcref"))[1], 1, 100))
     flush(stdout())
+    may_wait <<- FALSE
     reply(tagged("error", paste0(utils::tail(places[own], 1), conditionMessage(error))))
     quit(save = "no", status = 1)
   }
@@ -79,8 +81,9 @@ local(envir = new.env(parent = baseenv()), {
   serve <- function() {
     known <- list(list(), list(), list())
     repeat {
-      head <- read("integer", 4L)
-      if (length(head) < 4L) break
+      head <- read("integer", 5L)
+      if (length(head) < 5L) break
+      may_wait <<- head[5] == 1L
       action <- head[1]
       # Mersenne-Twister, with Inversion and Rejection as by default, and all of its state.
       global$.Random.seed <- c(10403L, 624L, read("integer", 624L))

@@ -98,8 +98,8 @@ def serve() -> None:
     # Every call must report its own warnings, whichever came before it.
     warnings.simplefilter("always")
     warnings.showwarning = note
-    while head := requests.read(16):
-        action, n, size, count = struct.unpack("=4i", head)
+    while head := requests.read(20):
+        action, n, size, count, may_wait = struct.unpack("=5i", head)
         seed(requests.read(4 * 624))
         text, *names = requests.read(size).decode().split("\n")[:-1]
         data = requests.read(8 * count)
@@ -117,11 +117,12 @@ def serve() -> None:
                 lines, numbers = pack_result(script.estimate(frame or sequence(data), parameters))
         except (Exception, SystemExit) as error:
             traceback.print_exception(type(error), error, error.__traceback__.tb_next)
-            lines = [("error", describe(error, root))]
+            lines, may_wait = [("error", describe(error, root))], False
         reply = "".join(f"{tag}\t{' '.join(str(words).split())}\n" for tag, words in lines + warned).encode(errors="replace")
         warned.clear()
         replies.write(struct.pack("=2i", len(reply), len(numbers) // 8) + reply + numbers)
-        replies.flush()
+        if not may_wait:
+            replies.flush()
 
 
 serve()

@@ -62,7 +62,7 @@ type Call struct {
 
 // Generate calls generate for n values, once for each call.
 func (p *Pool) Generate(ctx context.Context, f *Function, calls []*Call, n int) error {
-	return p.run(ctx, f, calls, func(c *Call) request { return request{actionGenerate, n, c.Seed, f.Parameters, Data{}} },
+	return p.run(ctx, f, calls, func(c *Call) request { return request{action: actionGenerate, n: n} },
 		func(c *Call, r *reply) (err error) {
 			c.Data, err = r.data(n)
 			return err
@@ -72,7 +72,7 @@ func (p *Pool) Generate(ctx context.Context, f *Function, calls []*Call, n int) 
 // Estimate calls estimate on each call's data.
 func (p *Pool) Estimate(ctx context.Context, f *Function, calls []*Call) error {
 	return p.run(ctx, f, calls, func(c *Call) request {
-		return request{actionEstimate, len(c.Data.Columns[0]), c.Seed, f.Parameters, c.Data}
+		return request{action: actionEstimate, n: len(c.Data.Columns[0]), data: c.Data}
 	},
 		func(c *Call, r *reply) (err error) {
 			c.Result, err = r.result()
@@ -80,16 +80,21 @@ func (p *Pool) Estimate(ctx context.Context, f *Function, calls []*Call) error {
 		})
 }
 
-// run sends all requests at once, since waking a program for each would take as
-// long as a quick function does. A worker whose call fails may be left in any
+// run sends all requests at once, and lets the replies gather, since a system call
+// for each would take as long as a quick function does. A worker whose call fails may be left in any
 // state, so the rest go to a new one.
 func (p *Pool) run(ctx context.Context, f *Function, calls []*Call, ask func(*Call) request, accept func(*Call, *reply) error) error {
+	gather := f.Timeout == 0
 	for len(calls) > 0 {
+		requests := lists.Map(calls, ask)
+		for i, c := range calls {
+			requests[i].seed, requests[i].parameters, requests[i].mayWait = c.Seed, f.Parameters, gather && i < len(calls)-1
+		}
 		w, err := p.take(ctx, f)
 		if err != nil {
 			return err
 		}
-		err = w.exchange(ctx, lists.Map(calls, ask), f.Timeout, func(r *reply) error {
+		err = w.exchange(ctx, requests, f.Timeout, func(r *reply) error {
 			err := accept(calls[0], r)
 			if err == nil {
 				calls[0].Warnings, calls = r.warnings, calls[1:]
@@ -100,6 +105,10 @@ func (p *Pool) run(ctx context.Context, f *Function, calls []*Call, ask func(*Ca
 		failure, ok := errors.AsType[Failure](err)
 		if !ok {
 			return err
+		}
+		if strings.HasPrefix(string(failure), crashed) && gather && len(calls) > 1 {
+			gather = false // replies may be lost, so find out which call it was
+			continue
 		}
 		if !strings.HasPrefix(string(failure), strings.TrimPrefix(f.Name(), "/")+":") {
 			failure = Failure(f.Name()+": ") + failure
@@ -153,7 +162,7 @@ func (p *Pool) take(ctx context.Context, f *Function) (*worker, error) {
 
 // loadError is no Failure: every call would end so.
 func loadError(f *Function, cause, output string) error {
-	if strings.HasPrefix(cause, "crash") && output != "" {
+	if strings.HasPrefix(cause, crashed) && output != "" {
 		cause += ", after printing:\n" + strings.TrimSpace(output)
 	}
 	return fmt.Errorf("%s cannot be loaded: %s\nCorrect it. Any other file that it reads must be listed in files", f.Name(), cause)

@@ -39,13 +39,19 @@ type request struct {
 	seed       [32]byte
 	parameters string
 	data       Data
+	// mayWait lets the reply stay in the program's buffer, since more requests follow.
+	mayWait bool
 }
 
 var native = binary.NativeEndian
 
 func (r *request) appendTo(out []byte) []byte {
 	lines := strings.Join(append([]string{r.parameters}, r.data.Names...), "\n") + "\n"
-	for _, v := range []int{r.action, r.n, len(lines), r.n * len(r.data.Columns)} {
+	head := []int{r.action, r.n, len(lines), r.n * len(r.data.Columns), 0}
+	if r.mayWait {
+		head[4] = 1
+	}
+	for _, v := range head {
 		out = native.AppendUint32(out, uint32(v))
 	}
 	words := rand.NewChaCha8(r.seed)

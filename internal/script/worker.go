@@ -64,7 +64,7 @@ func (h *home) start(env []string, log io.Writer) (*worker, error) {
 		return nil, fmt.Errorf("cannot start %s: %w", h.Name(), err)
 	}
 	widen(w.requests)
-	w.reader = bufio.NewReaderSize(w.replies, pipeBytes)
+	w.reader = bufio.NewReaderSize(w.replies, 1<<16)
 	go func() {
 		_ = w.cmd.Wait() // its state says how it ended
 		w.kill()
@@ -92,9 +92,6 @@ func (w *worker) stop(grace time.Duration) {
 	w.closePipes()
 }
 
-// pipeBytes is what a pipe usually holds.
-const pipeBytes = 1 << 16
-
 // exchange passes each request's reply to accept, until there is an error: ctx's
 // cause, or else a [Failure]. After an error the worker must be stopped.
 func (w *worker) exchange(ctx context.Context, requests []request, timeout time.Duration, accept func(*reply) error) (err error) {
@@ -104,13 +101,8 @@ func (w *worker) exchange(ctx context.Context, requests []request, timeout time.
 		out = r.appendTo(out)
 	}
 	go func() { _, _ = w.requests.Write(out) }() // if the program has ended, reading fails too
-	var answer *reply
-	for i, start := 0, time.Now(); i < len(requests) && err == nil; i++ {
-		// Being woken by each reply would slow both sides, so let some gather in the pipe.
-		if left := len(requests) - i; i > 0 && left > 3 && w.reader.Buffered() == 0 {
-			gather := min(i, left/3, pipeBytes/(100+8*len(answer.numbers)))
-			time.Sleep(min(time.Since(start)/time.Duration(i)*time.Duration(gather), 30*time.Millisecond))
-		}
+	for i := 0; i < len(requests) && err == nil; i++ {
+		var answer *reply
 		if answer, err = w.await(ctx, &requests[i], timeout); err == nil {
 			err = accept(answer)
 		}
@@ -137,6 +129,8 @@ func (w *worker) await(ctx context.Context, r *request, timeout time.Duration) (
 	return answer, err
 }
 
+const crashed = "crash: "
+
 // crash waits a moment, since a scheduler's signal may reach the program before it reaches us.
 func (w *worker) crash(ctx context.Context) error {
 	w.stop(time.Second)
@@ -148,7 +142,7 @@ func (w *worker) crash(ctx context.Context) error {
 	case <-ctx.Done():
 	case <-time.After(wait):
 	}
-	return Failure("crash: the program ended with " + strings.TrimSuffix(w.cmd.ProcessState.String(), " (core dumped)"))
+	return Failure(crashed + "the program ended with " + strings.TrimSuffix(w.cmd.ProcessState.String(), " (core dumped)"))
 }
 
 // A tail passes output on to a log, and remembers the end of it.
