@@ -111,6 +111,12 @@ func TestRestrictionAndTestMistakes(t *testing.T) {
 		"there are 3 orders for 2 regimes":           test("M = 2\norders = [1, 1, 0]"),
 		"regime 1 has order 2; use 0 to p = 1":       test("p = 1\norders = [2, 1]"),
 		"need the same order":                        test("orders = [1, 0]\ncommon_ar = true"),
+		"use a bootstrap":                            test("p = 1\nM = 1"),
+		"has 2 columns but rank 1":                   test("M = 2\nconstraints = [[1, 2], [2, 4]]"),
+		"needs p of at least 22":                     test("p = 4\nM = 2\nhar = true"),
+		"the model estimates no phi_3_1":             "[[test]]\nmodel = 'StMAR(1,2)'\nrestrictions = ['phi_3_1 = 0']",
+		"too few for the residual_lags":              "[[test]]\nmodel = 'StMAR(1,2)'\nresidual_lags = 30",
+		"give the number of draws":                   test("p = 1\nM = 1") + "bootstrap = true",
 		`there is no model "common"`:                 commonTest,
 	} {
 		u.write("s.toml", header(2, 2, "100")+process12+fullModel+section)

@@ -249,3 +249,10 @@ func TestClusterRunsObservedData(t *testing.T) {
 	u.mcrun("runs/s", "--slurm", "--wait")
 	u.same("cluster", u.aggregate("runs/s", "--format", "json").stdout, u.aggregate("s", "--format", "json").stdout)
 }
+
+func TestClusterRunsABootstrap(t *testing.T) {
+	u := clusterUser(t)
+	u.local("s", observedBootstrap(u, "199"))
+	u.mcrun("s.toml", "--slurm", "--task-work=1ms", "--wait").says("in 7 tasks")
+	u.same("cluster", u.aggregate("runs/s", "--format", "json").stdout, u.aggregate("s", "--format", "json").stdout)
+}

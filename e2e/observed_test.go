@@ -67,7 +67,10 @@ func TestSP500Estimates(t *testing.T) {
 func TestSP500Forecasts(t *testing.T) {
 	needVectors(t)
 	u := dataUser(t, "spx_rk.csv")
-	u.local("s", strings.Replace(u.repoFile("examples/sp500.toml"), "500000", "20000", 1))
+	u.local("s", strings.NewReplacer("500000", "20000", "= 999", "= 39").Replace(u.repoFile("examples/sp500.toml")))
+	regimes := u.table("s", "tests")[0]
+	u.near("LR of one regime against two", regimes.number("value"), 42.98, 0.005)
+	u.near("its p-value", regimes.number("p_value"), 1.0/40, 0)
 	u.near("from the paper's StMAR(4,3)", u.find(u.table("s", "criteria"), record{"model": "StMAR(4,3)"}, "model").number("loglik"), -2820.077, 0.001)
 	ours, paper := u.table("s", "intervals"), u.records(u.repoFile("e2e/testdata/paper_interval_coverage.csv"))
 	for _, want := range paper {

@@ -19,7 +19,7 @@ func (p *Plan) pilot(parent context.Context, shards []shard, limit time.Duration
 	work, patience := p.experiment.Work, limit
 	cells := lists.Filter(firstOfEachCell(shards), func(s shard) bool {
 		// A unit that cannot end in time would only use up the pilot.
-		return runCode && p.runsCode(s) || !p.runsCode(s) && !work[s.Cell].Shared && work[s.Cell].Cost <= limit.Seconds()
+		return runCode && p.runsCode(s) || !p.runsCode(s) && !work[s.Cell].Shared && work[s.Cell].Cost/max(1, work[s.Cell].Samples) <= limit.Seconds()
 	})
 	slices.SortStableFunc(cells, func(a, b shard) int { return cmp.Compare(work[a.Cell].Cost, work[b.Cell].Cost) })
 	if err := p.loadScripts(parent, cells); err != nil {
@@ -37,12 +37,15 @@ func (p *Plan) pilot(parent context.Context, shards []shard, limit time.Duration
 			if ctx.Err() != nil || round >= s.Len() || time.Since(began) > limit && (round > 0 || !p.runsCode(s)) {
 				continue
 			}
-			start := time.Now()
-			_, err := work[s.Cell].Compute(ctx, s.First+round)
+			start, compute := time.Now(), work[s.Cell].Compute
+			if work[s.Cell].Sample != nil {
+				compute = work[s.Cell].Sample
+			}
+			_, err := compute(ctx, s.First+round)
 			if err != nil && ctx.Err() == nil {
 				return nil, err
 			}
-			if seconds := time.Since(start).Seconds(); err == nil || seconds > work[s.Cell].Cost { // one cut off takes at least that
+			if seconds := time.Since(start).Seconds() * max(1, work[s.Cell].Samples); err == nil || seconds > work[s.Cell].Cost { // one cut off takes at least that
 				spent[s.Cell], units[s.Cell] = spent[s.Cell]+seconds, units[s.Cell]+1
 				guessed, measured = guessed+work[s.Cell].Cost, measured+seconds
 			}

@@ -100,6 +100,9 @@ func (c Cell) String() string {
 	if c.Test != "" {
 		name = "test " + c.Test
 	}
+	if c.Kind == Bootstraps {
+		name += ", bootstrap"
+	}
 	if c.Process == "" && c.Test != "" {
 		return name
 	}

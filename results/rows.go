@@ -12,27 +12,29 @@ type Kind string
 
 // The kinds of result.
 const (
-	Estimates Kind = "estimates"
-	Maxima    Kind = "maxima"
-	Curves    Kind = "curves"
-	Forecasts Kind = "forecasts"
-	Fans      Kind = "fans"
-	Tests     Kind = "tests"
+	Estimates  Kind = "estimates"
+	Maxima     Kind = "maxima"
+	Curves     Kind = "curves"
+	Forecasts  Kind = "forecasts"
+	Fans       Kind = "fans"
+	Tests      Kind = "tests"
+	Bootstraps Kind = "bootstraps"
 )
 
 // Row is any of the row types. Their tags name the Parquet columns; "unit"
 // marks the column that a file's range counts. NaN and "" are stored as null.
 type Row interface {
-	Estimate | Maximum | CurvePoint | Forecast | Test
+	Estimate | Maximum | CurvePoint | Forecast | Test | Bootstrap
 }
 
 var rowTypes = map[Kind]reflect.Type{
-	Estimates: reflect.TypeFor[Estimate](),
-	Maxima:    reflect.TypeFor[Maximum](),
-	Curves:    reflect.TypeFor[CurvePoint](),
-	Forecasts: reflect.TypeFor[Forecast](),
-	Fans:      reflect.TypeFor[Forecast](),
-	Tests:     reflect.TypeFor[Test](),
+	Estimates:  reflect.TypeFor[Estimate](),
+	Maxima:     reflect.TypeFor[Maximum](),
+	Curves:     reflect.TypeFor[CurvePoint](),
+	Forecasts:  reflect.TypeFor[Forecast](),
+	Fans:       reflect.TypeFor[Forecast](),
+	Tests:      reflect.TypeFor[Test](),
+	Bootstraps: reflect.TypeFor[Bootstrap](),
 }
 
 // Known reports whether k is one of the kinds.
@@ -140,4 +142,20 @@ type Test struct {
 	LogLikAlternative float64 `column:"loglik_alternative"`
 	Status            string  `column:"status"`
 	Reason            string  `column:"reason"`
+}
+
+// A Bootstrap is one statistic of a series, with its draws: all of a
+// replication's, or for observed data, whose units are draws, one.
+type Bootstrap struct {
+	Process    string  `column:"process"`
+	Test       string  `column:"test"`
+	SampleSize int     `column:"sample_size"`
+	Number     int     `column:"replication,unit"`
+	Statistic  string  `column:"statistic"`
+	Value      float64 `column:"value"`
+	FirstDraw  float64 `column:"draw"`
+	Draws      int     `column:"draws"`
+	AtOrAbove  int     `column:"draws_at_or_above"`
+	Status     string  `column:"status"`
+	Reason     string  `column:"reason"`
 }

@@ -10,9 +10,9 @@ import (
 )
 
 // reported lists the quantities that a fit reports: the entries, the implied
-// moments, and each regime's scale.
-func (c *chart) reported(components []component, entries []entry) []float64 {
-	regimes, values := make([]Regime, len(components)), make([]float64, 0, len(entries)+3+len(components))
+// moments, then each regime's mean, variance and scale, and any ψ.
+func reported(components []component, entries []entry, psis []psi) []float64 {
+	regimes, values := make([]Regime, len(components)), make([]float64, 0, len(entries)+3+3*len(components)+len(psis))
 	for m := range components {
 		regimes[m] = components[m].regime()
 	}
@@ -22,29 +22,36 @@ func (c *chart) reported(components []component, entries []entry) []float64 {
 	moments := implied(components)
 	values = append(values, moments[:]...)
 	for m := range components {
-		values = append(values, kernel.Exp(components[m].logScale))
+		c := &components[m]
+		values = append(values, c.mean, c.variance(regimes[m].Sigma2), kernel.Exp(c.logScale))
+	}
+	for _, p := range psis {
+		values = append(values, dot(p.weights, regimes[p.regime].Phi))
 	}
 	return values
 }
 
 // describe fills in the fit's parameters and their standard errors.
 func (c *chart) describe(fit *Fit, x []float64, u units, covariance *mat.SymDense) {
-	entries := c.spec.entries()
+	entries, psis := c.spec.entries(), c.spec.psis()
 	var names []string
 	for _, e := range entries {
 		names = append(names, e.name())
 	}
 	names = append(names, ImpliedNames()...)
 	for m := range c.spec.M {
-		names = append(names, fmt.Sprint("scale_", m+1))
+		names = append(names, fmt.Sprint("mu_", m+1), fmt.Sprint("variance_", m+1), fmt.Sprint("scale_", m+1))
+	}
+	for _, p := range psis {
+		names = append(names, p.name)
 	}
 	all, free := make([]Parameter, len(names)), len(entries)-1
-	for i, value := range c.reported(fit.Model.components, entries) {
+	for i, value := range reported(fit.Model.components, entries, psis) {
 		onBound := i < free && entries[i].field == fieldNu && (value == c.nuMin || value == c.nuMax)
 		all[i] = Parameter{Name: names[i], Value: value, StdError: math.NaN(), OnBound: onBound}
 	}
 	fit.Parameters, fit.LastAlpha = all[:free:free], all[free]
-	fit.Implied, fit.Scales = all[free+1:free+4:free+4], all[free+4:]
+	fit.Implied, fit.Derived = all[free+1:free+4:free+4], all[free+4:]
 	if covariance == nil {
 		return
 	}
@@ -61,7 +68,7 @@ func (c *chart) describe(fit *Fit, x []float64, u units, covariance *mat.SymDens
 	for i, p := range fit.Parameters {
 		if p.OnBound && p.Value == c.nuMin {
 			fit.Parameters[i-1].StdError, fit.Implied[1].StdError = math.NaN(), math.NaN()
-			if c.spec.M > 1 {
+			if fit.Derived[3*entries[i].regime+1].StdError = math.NaN(); c.spec.M > 1 {
 				fit.Implied[2].StdError = math.NaN()
 			}
 		}
@@ -71,13 +78,13 @@ func (c *chart) describe(fit *Fit, x []float64, u units, covariance *mat.SymDens
 // transform is the delta method. The reported quantities have the covariance
 // J·C·J′, for their derivatives J and the covariance C of the coordinates.
 func (c *chart) transform(x []float64, u units, covariance *mat.SymDense) *mat.SymDense {
-	components, entries := newComponents(c.spec.P, c.spec.M), c.spec.entries()
+	components, entries, psis := newComponents(c.spec.P, c.spec.M), c.spec.entries(), c.spec.psis()
 	c.unpack(x, components)
 	order := c.spec.reportingOrder(components)
 	slopes := c.differentiate(x, func(moved []float64) []float64 {
 		c.unpack(moved, components)
 		u.restore(components)
-		return c.reported(pick(components, order), entries)
+		return reported(pick(components, order), entries, psis)
 	})
 	var half, product mat.Dense
 	half.Mul(slopes.T(), covariance)

@@ -10,7 +10,8 @@
 // [New] builds a [Model] from its parameters. A Model gives moments, densities,
 // mixing weights and likelihoods, and simulates paths. [Estimate] fits a [Spec]
 // to a series by maximum likelihood and returns a [Fit], with standard errors
-// and a record of the search.
+// and a record of the search. [Compare], [Fit.Wald] and [Fit.ResidualTests] are its
+// χ² tests, and a [Bootstrap] also tests the number of regimes.
 //
 // A series is a slice in time order whose first p values are the initial
 // values. Log-likelihoods are sums, not averages.

@@ -29,10 +29,10 @@ type Fit struct {
 	Parameters, Implied []Parameter
 	// LastAlpha is the weight that the others imply.
 	LastAlpha Parameter
-	// Scales has each regime's σ²(ν−2)/ν, as scale_m. Where ν is on its lower
-	// bound the scale keeps its standard error, while σ² and the implied
-	// variance, which that bound sets, have none.
-	Scales []Parameter
+	// Derived has each regime's stationary mean, variance and scale σ²(ν−2)/ν, as
+	// mu_m, variance_m and scale_m, and then any [Spec.Coefficients]. Where ν is on
+	// its lower bound, that sets σ² and the variances, which have no standard error.
+	Derived []Parameter
 	// Covariance is that of Parameters, or nil if the Hessian is not negative definite.
 	Covariance *mat.SymDense
 

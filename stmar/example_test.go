@@ -57,3 +57,65 @@ func ExampleModel_MixingWeights() {
 	fmt.Printf("%.3f\n", weights)
 	// Output: [[0.331 0.669]]
 }
+
+func ExampleModel_String() {
+	fmt.Println(twoRegimes())
+	// Output:
+	// StMAR(1,2)
+	// regime 1: alpha 0.6, phi0 -1.5, phi [0.85], sigma2 0.35, nu 4
+	// regime 2: alpha 0.4, phi0 -5.5, phi [0.35], sigma2 0.3, nu 8
+}
+
+func fitted(spec stmar.Spec) ([]float64, *stmar.Fit) {
+	y := twoRegimes().Simulate(rand.New(rand.NewPCG(1, 2)), 2000)
+	fit, err := stmar.Estimate(context.Background(), y, spec, stmar.DefaultOptions())
+	if err != nil {
+		log.Fatal(err)
+	}
+	return y, fit
+}
+
+// Fit lags 1 and 3 alone.
+func ExampleLags() {
+	_, fit := fitted(stmar.Spec{P: 3, M: 1, Constraints: [][][]float64{stmar.Lags(3, 1, 3)}})
+	fmt.Println(fit.Spec.Names())
+	// Output: [phi_1_0 phi_1_1 phi_1_3 sigma2_1 nu_1]
+}
+
+func ExampleFit_Wald() {
+	y, fit := fitted(stmar.Spec{P: 1, M: 2})
+	wald, err := fit.Wald(context.Background(), y, "phi_1_1 = phi_2_1")
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(wald.DF, wald.PValue() < 0.001)
+	// Output: 1 true
+}
+
+func ExampleFit_ResidualTests() {
+	y, fit := fitted(stmar.Spec{P: 1, M: 2})
+	statistics, err := fit.ResidualTests(y, 6)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, s := range statistics {
+		fmt.Println(s.Name, s.PValue() < 0.01)
+	}
+	// Output:
+	// normality false
+	// autocorrelation_6 false
+	// heteroskedasticity_6 false
+}
+
+// Test one regime against two.
+func ExampleBootstrapComparison() {
+	ctx, y := context.Background(), twoRegimes().Simulate(rand.New(rand.NewPCG(1, 2)), 1000)
+	one := stmar.Estimator{Spec: stmar.Spec{P: 1, M: 1}, Options: stmar.DefaultOptions()}
+	two := stmar.Estimator{Spec: stmar.Spec{P: 1, M: 2}, Options: stmar.DefaultOptions()}
+	test, err := stmar.BootstrapComparison(ctx, y, one, two)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(test.PValues(ctx, 19))
+	// Output: [0.05] <nil>
+}

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/mcrun/mcrun/stmar/internal/kernel"
+	"gonum.org/v1/gonum/mat"
 )
 
 // A breeder proposes starting points.
@@ -12,15 +13,16 @@ type breeder struct {
 	*objective // judges fitness
 	rng        *rand.Rand
 	y          []float64
-	pooled     component // the one-regime fit
-	pooledR    []float64 // its atanh r_k
+	pooled     component         // the one-regime fit
+	pooledR    []float64         // its atanh r_k
+	nearest    map[int][]float64 // its like within each constraint, by place
 	members    [][]float64
 	fitness    []float64
 	child      []float64
 }
 
 func newBreeder(o *objective, rng *rand.Rand, y []float64, pooled component, size int) *breeder {
-	b := &breeder{objective: o, rng: rng, y: y, pooled: pooled, fitness: make([]float64, size), child: make([]float64, o.size)}
+	b := &breeder{objective: o, rng: rng, y: y, pooled: pooled, nearest: map[int][]float64{}, fitness: make([]float64, size), child: make([]float64, o.size)}
 	for _, r := range pooled.r {
 		b.pooledR = append(b.pooledR, math.Atanh(r))
 	}
@@ -89,9 +91,7 @@ func (b *breeder) drawAll(x []float64) {
 // drawRegime jitters the one-regime fit, around a mean drawn from the data.
 func (b *breeder) drawRegime(x []float64, at places) {
 	x[at.mean] = b.y[b.rng.IntN(len(b.y))]
-	for k, r := range b.pooledR[:at.order] {
-		x[at.r+k] = r*(0.3+0.8*b.rng.Float64()) + 0.15*b.normal()
-	}
+	b.drawLags(x[at.r:at.r+at.order], at)
 	x[at.scale] = b.pooled.logScale + 0.5*b.normal()
 	if at.nu != fixed {
 		x[at.nu] = b.angle(1 / (0.01 + 0.32*b.rng.Float64()))
@@ -99,6 +99,49 @@ func (b *breeder) drawRegime(x []float64, at places) {
 	if at.weight != fixed {
 		x[at.weight] = 1.2 * b.normal()
 	}
+}
+
+func (b *breeder) drawLags(x []float64, at places) {
+	if at.space == nil {
+		for k, r := range b.pooledR[:at.order] {
+			x[k] = r*(0.3+0.8*b.rng.Float64()) + 0.15*b.normal()
+		}
+		return
+	}
+	if b.nearest[at.r] == nil {
+		b.nearest[at.r] = at.space.regress(b.y)
+	}
+	share := 0.4 + 0.65*b.rng.Float64()
+	for k, v := range b.nearest[at.r] {
+		x[k] = share*v + 0.15*b.normal()/max(1, math.Abs(sum(at.space[k])))
+	}
+	at.shrink(x)
+}
+
+// regress solves the Yule–Walker equations Q′ΓQx = Q′γ of a standardised series, within the subspace Q.
+func (space subspace) regress(z []float64) []float64 {
+	gamma, q := make([]float64, len(space[0])+1), len(space)
+	for lag := range gamma {
+		gamma[lag] = dot(z[lag:], z) / float64(len(z))
+	}
+	left, right := mat.NewSymDense(q, nil), mat.NewVecDense(q, nil)
+	for a := range space {
+		right.SetVec(a, dot(space[a], gamma[1:]))
+		for b := range a + 1 {
+			total := 0.0
+			for i, u := range space[a] {
+				for j, v := range space[b] {
+					total += u * v * gamma[max(i-j, j-i)]
+				}
+			}
+			left.SetSym(a, b, total)
+		}
+	}
+	x := mat.NewVecDense(q, nil)
+	if inverse := invert(left); inverse != nil {
+		x.MulVec(inverse, right)
+	}
+	return x.RawVector().Data
 }
 
 // normal avoids rand.NormFloat64, which calls math.Exp.

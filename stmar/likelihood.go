@@ -3,6 +3,7 @@ package stmar
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/mcrun/mcrun/stmar/internal/kernel"
 )
@@ -52,11 +53,12 @@ func (m *Model) Gradient(y []float64, kind Likelihood) (value float64, gradient 
 	}
 	for i, r := range m.regimes {
 		s := &slopes[i]
+		m.components[i].toPhiSlopes(s.r)
 		// μ = φ₀/(1 − Σφ) and ln scale = ln σ² + ln(1 − 2/ν).
 		g := Regime{
 			Alpha:  s.logAlpha/r.Alpha - slopes[last].logAlpha/m.regimes[last].Alpha,
 			Phi0:   s.mean / (1 - sum(r.Phi)),
-			Phi:    m.components[i].phiSlopes(s.r),
+			Phi:    slices.Clone(s.r),
 			Sigma2: s.logScale / r.Sigma2,
 			Nu:     s.nu + s.logScale*2/(r.Nu*(r.Nu-2)),
 		}
@@ -68,21 +70,18 @@ func (m *Model) Gradient(y []float64, kind Likelihood) (value float64, gradient 
 	return value, gradient, nil
 }
 
-// phiSlopes turns derivatives with respect to r into those with respect to φ,
+// toPhiSlopes turns derivatives with respect to r into those with respect to φ,
 // by differentiating φ_{k−1,j} = (φ_{k,j} + r_k φ_{k,k−j})/(1 − r_k²).
-func (c *component) phiSlopes(rSlopes []float64) []float64 {
-	var slopes []float64
+func (c *component) toPhiSlopes(slopes []float64) {
 	for k, r := range c.r {
 		phi, before, shrink := c.predictor(k+1), c.predictor(k), 1-r*r
-		next := make([]float64, k+1)
-		next[k] = rSlopes[k]
-		for j, s := range slopes {
-			next[j] = (s + r*slopes[k-1-j]) / shrink
-			next[k] += s * (phi[k-1-j] + 2*r*before[j]) / shrink
+		for j, s := range slopes[:k] {
+			slopes[k] += s * (phi[k-1-j] + 2*r*before[j]) / shrink
 		}
-		slopes = next
+		for i, j := 0, k-1; i <= j; i, j = i+1, j-1 {
+			slopes[i], slopes[j] = (slopes[i]+r*slopes[j])/shrink, (slopes[j]+r*slopes[i])/shrink
+		}
 	}
-	return slopes
 }
 
 // Criteria are information criteria. Smaller is better.

@@ -120,6 +120,15 @@ func (m *Model) Regimes() []Regime {
 	return regimes
 }
 
+// String gives the orders, and a line for each regime.
+func (m *Model) String() string {
+	s := fmt.Sprintf("StMAR(%d,%d)", m.P(), m.M())
+	for i, r := range m.regimes {
+		s += fmt.Sprintf("\nregime %d: alpha %.4g, phi0 %.4g, phi %.4g, sigma2 %.4g, nu %.4g", i+1, r.Alpha, r.Phi0, r.Phi, r.Sigma2, r.Nu)
+	}
+	return s
+}
+
 // reordered returns the model whose regime i is m's regime order[i].
 func (m *Model) reordered(order []int) *Model {
 	return &Model{pick(m.regimes, order), pick(m.components, order), pick(m.densities, order)}

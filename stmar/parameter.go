@@ -36,8 +36,10 @@ func (s Spec) entries() []entry {
 	var entries []entry
 	for m := range s.M {
 		entries = append(entries, entry{fieldPhi0, m, 0})
-		for lag := 1; lag <= s.order(m); lag++ {
-			entries = append(entries, entry{fieldPhi, m, lag})
+		for lag := 1; lag <= s.P; lag++ {
+			if s.hasLag(m, lag) {
+				entries = append(entries, entry{fieldPhi, m, lag})
+			}
 		}
 		entries = append(entries, entry{fieldSigma2, m, 0})
 		if s.fixedNu(m) == 0 {
@@ -80,7 +82,8 @@ func (e entry) in(regimes []Regime) *float64 {
 }
 
 // Names lists the parameters that a fit of s reports, in order. Fixed ones and
-// the last weight are left out; common coefficients appear in every regime.
+// the last weight are left out; common coefficients appear in every regime, and
+// constrained ones unless they are zero.
 func (s Spec) Names() []string {
 	entries := s.entries()
 	names := make([]string, len(entries)-1)

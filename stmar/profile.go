@@ -4,7 +4,8 @@ import "math"
 
 // LogLikAlong returns the log-likelihood of y, the fitted series, with
 // Parameters[i] at each of the values and the others at their estimates. The
-// last weight takes up a change in another. Invalid values give NaN.
+// last weight takes up a change in another, and constrained coefficients move
+// together. Invalid values give NaN.
 func (f *Fit) LogLikAlong(y []float64, i int, values []float64) []float64 {
 	moved, curve := f.Spec.entries()[i], make([]float64, len(values))
 	for k, value := range values {
@@ -13,8 +14,10 @@ func (f *Fit) LogLikAlong(y []float64, i int, values []float64) []float64 {
 			regimes[len(regimes)-1].Alpha -= value - f.Parameters[i].Value
 		}
 		for m := range regimes {
-			if m == moved.regime || moved.field == fieldPhi && f.Spec.CommonAR {
-				*entry{moved.field, m, moved.lag}.in(regimes) = value
+			if moved.field == fieldPhi && (m == moved.regime || f.Spec.CommonAR) {
+				f.Spec.span(m).move(regimes[m].Phi, moved.lag-1, value)
+			} else if m == moved.regime {
+				*moved.in(regimes) = value
 			}
 		}
 		model, err := New(regimes...)
@@ -26,4 +29,17 @@ func (f *Fit) LogLikAlong(y []float64, i int, values []float64) []float64 {
 		}
 	}
 	return curve
+}
+
+// move changes v[i] to the value, by the shortest step within the subspace.
+func (space subspace) move(v []float64, i int, value float64) {
+	coordinates, direction := make([]float64, len(space)), make([]float64, len(v))
+	for j, q := range space {
+		coordinates[j] = q[i]
+	}
+	space.combine(coordinates, direction)
+	step := (value - v[i]) / direction[i]
+	for k := range v {
+		v[k] += step * direction[k]
+	}
 }

@@ -64,11 +64,12 @@ func restrictedCases() map[string]restrictedCase {
 	}
 	own := []float64{0.2, -0.3}
 	return map[string]restrictedCase{
-		"GMAR":      {Spec{P: 2, M: 2, Nu: []float64{inf, inf}}, two(own, inf, inf), 9},
-		"G-StMAR":   {Spec{P: 2, M: 2, Nu: []float64{inf, 0}}, two(own, 5, inf), 10},
-		"orders":    {Spec{P: 2, M: 2, Orders: []int{1, 2}}, two([]float64{0.3}, 5, 8), 10},
-		"common AR": {Spec{P: 2, M: 2, CommonAR: true}, two([]float64{0.5, 0.2}, 5, 8), 9},
-		"fixed nu":  {Spec{P: 2, M: 2, Nu: []float64{8, 5}}, two(own, 5, 8), 9},
+		"GMAR":       {Spec{P: 2, M: 2, Nu: []float64{inf, inf}}, two(own, inf, inf), 9},
+		"G-StMAR":    {Spec{P: 2, M: 2, Nu: []float64{inf, 0}}, two(own, 5, inf), 10},
+		"orders":     {Spec{P: 2, M: 2, Orders: []int{1, 2}}, two([]float64{0.3}, 5, 8), 10},
+		"common AR":  {Spec{P: 2, M: 2, CommonAR: true}, two([]float64{0.5, 0.2}, 5, 8), 9},
+		"constraint": {Spec{P: 2, M: 2, Constraints: [][][]float64{nil, {{2}, {-3}}}}, two(own, 5, 8), 10},
+		"fixed nu":   {Spec{P: 2, M: 2, Nu: []float64{8, 5}}, two(own, 5, 8), 9},
 	}
 }
 
@@ -98,6 +99,8 @@ func TestRestrictedGradientsAgreeWithFiniteDifferences(t *testing.T) {
 			for i := range x {
 				x[i] = rng.NormFloat64() / 2
 			}
+			at := o.places[1]
+			at.shrink(x[at.r : at.r+at.order])
 			o.evaluate(x, gradient)
 			for i := range x {
 				at := func(step float64) float64 {
@@ -138,7 +141,7 @@ func TestTestsWithoutAChiSquaredLimitAreRefused(t *testing.T) {
 // In a long series the two statistics nearly agree, and one restriction's Wald
 // statistic is its squared t ratio.
 func TestWaldAgreesWithTheLikelihoodRatio(t *testing.T) {
-	for name, df := range map[string]int{"orders": 1, "common AR": 2, "fixed nu": 2} {
+	for name, df := range map[string]int{"orders": 1, "common AR": 2, "fixed nu": 2, "constraint": 1} {
 		c := restrictedCases()[name]
 		y := c.truth.Simulate(seeded(10), 40_000)
 		null, full := testkit.Must(Estimate(t.Context(), y, c.spec, DefaultOptions())), testkit.Must(Estimate(t.Context(), y, Spec{P: 2, M: 2}, DefaultOptions()))

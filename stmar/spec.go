@@ -25,6 +25,9 @@ type Spec struct {
 	Nu []float64
 	// CommonAR makes all regimes share their autoregressive coefficients.
 	CommonAR bool
+	// Constraints, if not nil, has each regime's matrix C, by rows, or nil. Its
+	// coefficients are then φ = Cψ for free ψ. See [Lags] and [HAR].
+	Constraints [][][]float64
 }
 
 // Validate reports what is wrong with s, if anything.
@@ -38,6 +41,8 @@ func (s Spec) Validate() error {
 		return fmt.Errorf("there are %d orders for %d regimes; give one for each", len(s.Orders), s.M)
 	case s.Nu != nil && len(s.Nu) != s.M:
 		return fmt.Errorf("there are %d values of nu for %d regimes; give one for each", len(s.Nu), s.M)
+	case s.Constraints != nil && len(s.Constraints) != s.M:
+		return fmt.Errorf("there are %d constraints for %d regimes; give one for all, or one for each", len(s.Constraints), s.M)
 	}
 	for m := range s.M {
 		switch order, nu := s.order(m), s.fixedNu(m); {
@@ -45,8 +50,11 @@ func (s Spec) Validate() error {
 			return fmt.Errorf("regime %d has order %d; use 0 to p = %d", m+1, order, s.P)
 		case nu != 0 && !(nu > 2):
 			return fmt.Errorf("regime %d has nu fixed at %v; use a number above 2", m+1, nu)
-		case s.CommonAR && order != s.order(0):
-			return errors.New("common AR coefficients need the same order in every regime")
+		case s.CommonAR && (order != s.order(0) || !s.sameConstraint(m, 0)):
+			return errors.New("common AR coefficients need the same order and constraint in every regime")
+		}
+		if err := s.validateConstraint(m); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -71,7 +79,7 @@ func (s Spec) fixedNu(m int) float64 {
 func (s Spec) Classes() []int {
 	classes := make([]int, s.M)
 	for m := range classes {
-		for s.order(classes[m]) != s.order(m) || s.fixedNu(classes[m]) != s.fixedNu(m) {
+		for s.order(classes[m]) != s.order(m) || s.fixedNu(classes[m]) != s.fixedNu(m) || !s.sameConstraint(classes[m], m) {
 			classes[m]++
 		}
 	}
@@ -83,7 +91,7 @@ func (s Spec) NumParameters() int {
 	count := 3*s.M - 1
 	for m := range s.M {
 		if m == 0 || !s.CommonAR {
-			count += s.order(m)
+			count += s.freeLags(m)
 		}
 		if s.fixedNu(m) == 0 {
 			count++
@@ -126,7 +134,7 @@ func (s Spec) arrange(m *Model, limit bool) (*Model, bool) {
 		if limit && s.fixedNu(place) == 0 {
 			r.Nu = 0
 		}
-		return s.admits(place, lastLag(r.Phi), r.Nu) && (!s.CommonAR || slices.Equal(r.Phi, m.regimes[0].Phi))
+		return s.admitsNu(place, r.Nu) && s.admitsPhi(place, r.Phi) && (!s.CommonAR || slices.Equal(r.Phi, m.regimes[0].Phi))
 	})
 	if !found {
 		return nil, false
@@ -135,9 +143,17 @@ func (s Spec) arrange(m *Model, limit bool) (*Model, bool) {
 	return m.reordered(s.reportingOrder(m.components)), true
 }
 
-// admits reports whether a regime of the given order and ν can take a place.
-func (s Spec) admits(place, order int, nu float64) bool {
-	return order <= s.order(place) && (nu == s.fixedNu(place) || s.fixedNu(place) == 0 && !math.IsInf(nu, 1))
+// admitsNu reports whether a regime with that ν, or 0 for any, can take a place.
+func (s Spec) admitsNu(place int, nu float64) bool {
+	return nu == s.fixedNu(place) || s.fixedNu(place) == 0 && !math.IsInf(nu, 1)
+}
+
+// admitsPhi allows for coefficients that were rounded to five decimals.
+func (s Spec) admitsPhi(place int, phi []float64) bool {
+	if s.constraint(place) == nil {
+		return lastLag(phi) <= s.order(place)
+	}
+	return s.span(place).holds(phi, 2e-5)
 }
 
 func lastLag(phi []float64) int {

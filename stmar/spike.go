@@ -41,7 +41,7 @@ func (o Options) Admitting(m *Model) Options {
 	o.Start, o.MinPopulations, o.MaxPopulations = nil, 1, 1
 	y := m.Simulate(rand.New(rand.NewPCG(1, 1)), 20_000)
 	if fit, err := Estimate(context.Background(), y, Spec{P: m.P(), M: 1}, o); err == nil {
-		if ratio := narrowest / fit.Scales[0].Value; ratio < o.SpikeScale {
+		if ratio := narrowest / kernel.Exp(fit.Model.components[0].logScale); ratio < o.SpikeScale {
 			lowered.SpikeScale = ratio / 10
 		}
 	}

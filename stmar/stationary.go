@@ -3,8 +3,11 @@ package stmar
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
+	"slices"
 
 	"github.com/mcrun/mcrun/stmar/internal/kernel"
+	"gonum.org/v1/gonum/mat"
 )
 
 // Mean is the stationary mean, Σ α_m μ_m.
@@ -40,10 +43,7 @@ func autocovariances(components []component, gamma []float64) {
 		c := &components[i]
 		regime := c.regime()
 		clear(own)
-		own[0] = regime.Sigma2
-		for _, r := range c.r {
-			own[0] /= (1 - r) * (1 + r)
-		}
+		own[0] = c.variance(regime.Sigma2)
 		for k := range gamma {
 			for j, phi := range c.predictor(k) {
 				own[k] += phi * own[k-1-j]
@@ -51,6 +51,37 @@ func autocovariances(components []component, gamma []float64) {
 			gamma[k] += regime.Alpha * (own[k] + (c.mean-mean)*(c.mean-mean))
 		}
 	}
+}
+
+func (c *component) variance(sigma2 float64) float64 {
+	for _, r := range c.r {
+		sigma2 /= (1 - r) * (1 + r)
+	}
+	return sigma2
+}
+
+// RootModuli returns the moduli of the roots of 1 − φ₁z − … − φ_p z^p, rising. They
+// are the inverses of those of the companion matrix's eigenvalues.
+func (r Regime) RootModuli() []float64 {
+	p := lastLag(r.Phi)
+	if p == 0 {
+		return nil
+	}
+	companion := mat.NewDense(p, p, nil)
+	companion.SetRow(0, r.Phi[:p])
+	for i := 1; i < p; i++ {
+		companion.Set(i, i-1, 1)
+	}
+	var eigen mat.Eigen
+	if !eigen.Factorize(companion, mat.EigenNone) {
+		return nil
+	}
+	moduli := make([]float64, p)
+	for i, value := range eigen.Values(nil) {
+		moduli[i] = 1 / cmplx.Abs(value)
+	}
+	slices.Sort(moduli)
+	return moduli
 }
 
 // Density is the stationary density of one value, a mixture of t densities.

@@ -60,6 +60,7 @@ func readObserved(root *table, s *Study, frozen *Data) {
 	if slices.Min(s.Data.Values[:s.Data.InSample]) == slices.Max(s.Data.Values[:s.Data.InSample]) && s.Data.InSample > 1 {
 		t.fail(key, "the series is constant in sample, so there is nothing to fit; take more of it")
 	}
+	checkResidualLags(t, key, s.Tests, s.Data.InSample)
 	for _, m := range s.Models {
 		if least := m.leastValues(); s.Data.InSample < least {
 			t.fail(key, fmt.Sprintf("the series is too short for %s: it has %s in sample, and needs %d; use more data or a smaller model",

@@ -54,3 +54,13 @@ func readEstimation(t *table, o stmar.Options) stmar.Options {
 	optional(t, "spike_root", &o.SpikeRoot, numberIf("from 1 to 2", func(x float64) bool { return x >= 1 && x <= 2 }))
 	return o
 }
+
+// Repeated returns the model's estimation for one of many fits, as in a bootstrap.
+// That has a simulation's search, where the study left the effort to mcrun.
+func (m *Model) Repeated() stmar.Options {
+	o, thorough, usual := m.Estimation, stmar.ThoroughOptions(), stmar.DefaultOptions()
+	if o.Start = m.Start; o.MinPopulations == thorough.MinPopulations && o.MaxPopulations == thorough.MaxPopulations {
+		o.MinPopulations, o.MaxPopulations = usual.MinPopulations, usual.MaxPopulations
+	}
+	return o
+}

@@ -1,22 +1,43 @@
 package study
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
+	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/stmar"
 )
 
-// A Test sets a null model against an alternative that it is nested in.
+// A Test sets a null model against an alternative that it is nested in, or tests
+// one model, which is then both: its quantile residuals, or restrictions on it.
 type Test struct {
 	Name              string
 	Null, Alternative *Model
+	ResidualLags      []int
+	Restrictions      []string
+	// Asymptotic says that the statistics have a χ² limit.
+	Asymptotic bool
+	// Draws is the size of the bootstrap, or 0. Warp pools one from each replication.
+	Draws int
+	Warp  bool
 }
 
-// Settings names the test's models.
+const maxDraws = 1_000_000
+
+// Settings names the test's models, and what it tests of one.
 func (t *Test) Settings() []Setting {
-	return []Setting{{Key: "null", Value: t.Null.Name}, {Key: "alternative", Value: t.Alternative.Name}}
+	switch {
+	case t.ResidualLags != nil:
+		return []Setting{{Key: "model", Value: t.Null.Name}, {Key: "residual_lags", Value: formatList(t.ResidualLags)}}
+	case t.Restrictions != nil:
+		return []Setting{{Key: "model", Value: t.Null.Name}, {Key: "restrictions", Value: strings.Join(t.Restrictions, "; ")}}
+	default:
+		return []Setting{{Key: "null", Value: t.Null.Name}, {Key: "alternative", Value: t.Alternative.Name}}
+	}
 }
 
 func readTests(root *table, s *Study) []*Test {
@@ -58,22 +79,80 @@ func readTest(t *table, s *Study) *Test {
 		}
 		return m
 	}
-	test := &Test{Null: model("null"), Alternative: model("alternative")}
-	named := optional(t, "name", &test.Name, name)
-	if test.Null == nil || test.Alternative == nil {
+	test := &Test{Asymptotic: true}
+	optional(t, "name", &test.Name, name)
+	readBootstrap(t, test)
+	ofResiduals, ofRestrictions := t.has("residual_lags"), t.has("restrictions")
+	if t.has("model") || ofResiduals || ofRestrictions {
+		if t.has("null") || t.has("alternative") || ofResiduals == ofRestrictions {
+			t.fail("model", "a test has null and alternative, or model and residual_lags, or model and restrictions; write a [[test]] for each")
+			return nil
+		}
+		if test.Null = model("model"); test.Null == nil {
+			return nil
+		}
+		readModelTest(t, test)
+		return test
+	}
+	if test.Null, test.Alternative = model("null"), model("alternative"); test.Null == nil || test.Alternative == nil {
 		return nil
 	}
-	if !named {
-		test.Name = test.Null.Name + " against " + test.Alternative.Name
+	test.Name = cmp.Or(test.Name, test.Null.Name+" against "+test.Alternative.Name)
+	noLimit := test.Null.Spec.CheckTest(test.Alternative.Spec)
+	if noLimit == nil && !reaches(test.Alternative, test.Null.Spec) {
+		noLimit = errors.New("its fixed nu is not strictly between nu_min and nu_max, so the test has no chi-squared limit; widen them in [estimation], or add bootstrap = 999")
 	}
-	if err := test.Null.Spec.CheckTest(test.Alternative.Spec); err != nil {
+	if test.Asymptotic = noLimit == nil; t.has("bootstrap") {
+		noLimit = nil
+	}
+	if err := cmp.Or(test.Null.Spec.CheckBootstrap(test.Alternative.Spec), noLimit); err != nil {
 		t.fail("null", err.Error())
 	} else if !sameMethod(test.Null, test.Alternative) {
 		t.fail("null", "the models of a test need the same likelihood, bounds of nu and spike thresholds; set those in [estimation]")
-	} else if !reaches(test.Alternative, test.Null.Spec) {
-		t.fail("null", "its fixed nu is not strictly between nu_min and nu_max, so the test has no chi-squared limit; widen them in [estimation]")
 	}
 	return test
+}
+
+func readBootstrap(t *table, test *Test) {
+	optional(t, "bootstrap", &test.Draws, func(v value) (int, error) {
+		switch word, isText := v.(string); {
+		case isText && strings.EqualFold(word, "warp") && t.file.observed:
+			return 0, errors.New(`"warp" pools the replications of a simulation; for observed data give the number of draws, such as 999`)
+		case isText && strings.EqualFold(word, "warp"):
+			test.Warp = true
+			return 1, nil
+		case isText || v == true:
+			return 0, fmt.Errorf(`%s is not allowed; give the number of draws, such as 999, or in a simulation "warp"`, show(v))
+		default:
+			return count(1, maxDraws)(v)
+		}
+	})
+	if test.Draws > 0 && test.Draws < 19 && !test.Warp {
+		t.warn("bootstrap", fmt.Sprintf("with %s no p-value can be as low as 0.05; use 99 or more", text.Count(test.Draws, "draw")))
+	}
+}
+
+func readModelTest(t *table, test *Test) {
+	test.Alternative = test.Null
+	if optional(t, "residual_lags", &test.ResidualLags, set(maxOrder, count(1, maxOrder))) {
+		slices.Sort(test.ResidualLags)
+		test.Name = cmp.Or(test.Name, "residuals of "+test.Null.Name)
+	}
+	if optional(t, "restrictions", &test.Restrictions, list(200, line)) {
+		if err := test.Null.Spec.CheckRestrictions(test.Restrictions...); err != nil {
+			t.fail("restrictions", err.Error())
+		}
+		test.Name = cmp.Or(test.Name, "restrictions on "+test.Null.Name)
+	}
+}
+
+// checkResidualLags names a test with too many lags for a series of n values.
+func checkResidualLags(t *table, key string, tests []*Test, n int) {
+	for _, test := range tests {
+		if test.ResidualLags != nil && 4*slices.Max(test.ResidualLags) > n-test.Null.Spec.P {
+			t.fail(key, fmt.Sprintf("%s are too few for the residual_lags of the test %q; use at most a quarter as many lags", text.Count(n, "value"), test.Name))
+		}
+	}
 }
 
 // sameMethod reports whether two models' estimation differs in effort at most.

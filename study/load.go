@@ -73,10 +73,11 @@ func read(root *table, frozen *Data) *Study {
 	optional(root, "seed", &s.Seed, integer)
 	optional(root, "batch_size", &s.BatchSize, count(1, maxBatchSize))
 	observed := root.has("data")
+	root.file.observed = observed
 	estimation := root.section("estimation")
 	s.Estimation = readEstimation(estimation, defaultEstimation(observed))
 	estimation.finish()
-	s.Models = readModels(root.sections("model"), s.Estimation, observed)
+	s.Models = readModels(root.sections("model"), s.Estimation)
 	s.Tests = readTests(root, s)
 	s.Slurm = readSlurm(root.section("slurm"), defaultSlurm)
 	if observed {

@@ -14,11 +14,11 @@ import (
 	"github.com/mcrun/mcrun/stmar"
 )
 
-func readModels(tables []*table, options stmar.Options, observed bool) []*Model {
+func readModels(tables []*table, options stmar.Options) []*Model {
 	var models []*Model
 	names := map[string]bool{}
 	for _, t := range tables {
-		for _, m := range readModel(t, options, observed) {
+		for _, m := range readModel(t, options) {
 			if names[m.Name] {
 				t.fail("name", fmt.Sprintf("duplicate model %q; remove one, or give it a name of its own", m.Name))
 			}
@@ -33,7 +33,7 @@ func readModels(tables []*table, options stmar.Options, observed bool) []*Model 
 }
 
 // readModel returns one model for each combination of the section's lists.
-func readModel(t *table, options stmar.Options, observed bool) []*Model {
+func readModel(t *table, options stmar.Options) []*Model {
 	defer t.finish()
 	given, family := "", string(StMAR)
 	optional(t, "name", &given, name)
@@ -46,7 +46,7 @@ func readModel(t *table, options stmar.Options, observed bool) []*Model {
 	var models []*Model
 	if Family(family) == StMAR {
 		models = readStMAR(t, options)
-	} else if models = readReference(t, Family(family)); !observed {
+	} else if models = readReference(t, Family(family)); !t.file.observed {
 		t.fail("family", "AR and HAR models are for observed data; in a simulation, a Gaussian AR is M = 1 with gaussian = 1")
 	}
 	for _, m := range models {
@@ -90,11 +90,20 @@ func readStMAR(t *table, shared stmar.Options) []*Model {
 			suffix += " " + key + " " + s.Value
 		}
 	}
-	if !t.has("orders") {
+	switch {
+	case restricted.orders != nil:
+		orders, regimeCounts = []int{max(1, slices.Max(restricted.orders))}, []int{len(restricted.orders)}
+	case restricted.each != nil:
+		own, suffix = append(own, restricted.written), restricted.suffix+suffix
+		if orders, regimeCounts = []int{restricted.leastP}, []int{len(restricted.each)}; len(restricted.each) == 1 {
+			t.require("M", "M = 2")
+		}
+	case !t.has("orders") && !t.has("lags") && !t.has("constraints"):
 		t.require("p", "p = 1")
 		t.require("M", "M = 2")
-	} else if restricted.orders != nil {
-		orders, regimeCounts = []int{max(1, slices.Max(restricted.orders))}, []int{len(restricted.orders)}
+	}
+	if restricted.orders != nil && restricted.each != nil {
+		t.fail("orders", "cannot go with "+restricted.written.Key+"; give each regime its own lags, as lags = [[1, 2], [1]]")
 	}
 	optional(t, "p", &orders, set(maxOrder, count(1, maxOrder)))
 	optional(t, "M", &regimeCounts, set(maxRegimes, count(1, maxRegimes)))

@@ -16,6 +16,7 @@ type file struct {
 	path     string
 	lines    map[string]int
 	guessed  bool // its encoding
+	observed bool
 	problems []problem
 	warnings []problem
 	// frozen says that the scripts are in ScriptFolder. Each is read once, into code.

@@ -44,6 +44,7 @@ func readSimulation(root *table, s *Study) {
 			}
 			if s.Processes, names[p.Name] = append(s.Processes, p), true; len(p.SampleSizes) > 0 {
 				checkLength(owner, p, s.modelsOf(p))
+				checkResidualLags(owner, "sample_sizes", s.Tests, p.SampleSizes[0])
 			}
 		})
 		names[section] = true
@@ -75,9 +76,15 @@ func checkLength(t *table, p *Process, models []*Model) {
 }
 
 func checkSize(root *table, s *Study, cells int) {
-	if cells*s.Replications > maxFits {
+	fits := cells
+	for _, p := range s.Processes {
+		for _, t := range s.Tests {
+			fits = min(fits+len(p.SampleSizes)*t.Draws, 1000*maxFits)
+		}
+	}
+	if fits*s.Replications > maxFits {
 		root.fail("replications", fmt.Sprintf("the study has %s; the limit is %s, so split it",
-			text.Count(cells*s.Replications, "fit"), text.Thousands(maxFits)))
+			text.Count(fits*s.Replications, "fit"), text.Thousands(maxFits)))
 	} else if shards := cells * ((s.Replications + s.BatchSize - 1) / s.BatchSize); shards > maxShards {
 		root.fail("batch_size", fmt.Sprintf("the study has %s; the limit is %s, so raise batch_size",
 			text.Count(shards, "shard"), text.Thousands(maxShards)))

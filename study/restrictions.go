@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -15,6 +16,7 @@ type restrictions struct {
 	orders   []int
 	nu       []float64 // 0 where it is free
 	commonAR bool
+	constraints
 }
 
 func readRestrictions(t *table) restrictions {
@@ -28,6 +30,7 @@ func readRestrictions(t *table) restrictions {
 		}
 		return numberIf(`above 2, or "free"`, func(nu float64) bool { return nu > 2 && (nu <= 1e100 || math.IsInf(nu, 1)) })(v)
 	}))
+	r.constraints = readConstraints(t)
 	return r
 }
 
@@ -49,9 +52,12 @@ func (r restrictions) apply(t *table, p, m int) (stmar.Spec, bool) {
 			spec.Nu[r.gaussian+i] = r.nu[i%len(r.nu)]
 		}
 	}
-	err := spec.Validate()
+	var err error
+	if spec.Constraints, err = r.matrices(p, m); err == nil {
+		err = spec.Validate()
+	}
 	if err != nil {
-		t.fail("orders", err.Error())
+		t.fail(cmp.Or(r.written.Key, "orders"), err.Error())
 	}
 	return spec, err == nil
 }

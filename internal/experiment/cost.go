@@ -26,3 +26,18 @@ func fitCost(m *study.Model, terms int) float64 {
 
 // fitBytes allows for the copies of a series that a fit makes.
 func fitBytes(terms int) int { return 8 * 8 * terms }
+
+// testCost guesses the seconds of a test's fits and statistics.
+func testCost(t *study.Test, terms int) float64 {
+	quick := func(m *study.Model) float64 {
+		return fitCost(&study.Model{Family: m.Family, Spec: m.Spec, Start: m.Start, Estimation: m.Repeated()}, terms)
+	}
+	switch spec := t.Null.Spec; {
+	case t.ResidualLags != nil:
+		return quick(t.Null) + 4e-7*float64(spec.NumParameters()*spec.M*terms)
+	case spec.M < t.Alternative.Spec.M: // a regime too many takes the longest search
+		return quick(t.Null) + 8*quick(t.Alternative)
+	default:
+		return quick(t.Null) + quick(t.Alternative)
+	}
+}

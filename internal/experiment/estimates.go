@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -53,9 +54,9 @@ func (r *Replication) rows() []results.Estimate {
 	case r.model.Script != nil:
 		parameters, row.Status, row.Converged = r.scriptParameters(), results.StatusOK, r.Failure == nil
 	case fit != nil:
-		parameters = slices.Concat(fit.Parameters, fit.Implied)
-		if r.process == "" { // a simulation's fits must all have the same rows
-			parameters = append(parameters, boundScales(fit)...)
+		parameters = slices.Concat(fit.Parameters, named(fit.Derived, "psi_"), fit.Implied)
+		if r.process == "" {
+			parameters = append(parameters, describeRegimes(fit)...)
 		}
 		row.LogLik, row.AIC, row.HQC, row.BIC = fit.LogLik, r.criteria.AIC, r.criteria.HQC, r.criteria.BIC
 		row.Status, row.Converged, row.SpikeSetAside = status(fit), fit.Converged, fit.SpikeSetAside
@@ -80,10 +81,24 @@ func (r *Replication) rows() []results.Estimate {
 }
 
 // boundScales are the scales of the regimes whose σ² has lost its standard error to a bound of ν.
-func boundScales(fit *stmar.Fit) []stmar.Parameter {
-	return slices.DeleteFunc(slices.Clone(fit.Scales), func(scale stmar.Parameter) bool {
-		return math.IsNaN(scale.StdError) || !slices.ContainsFunc(fit.Parameters, func(p stmar.Parameter) bool {
-			return p.Name == strings.Replace(scale.Name, "scale", "sigma2", 1) && math.IsNaN(p.StdError)
-		})
-	})
+func named(parameters []stmar.Parameter, prefix string) []stmar.Parameter {
+	return lists.Filter(parameters, func(p stmar.Parameter) bool { return strings.HasPrefix(p.Name, prefix) })
+}
+
+// describeRegimes is what an observed fit has beside its parameters: each regime's
+// mean and variance, its scale if a bound of ν sets σ², and its roots' moduli.
+func describeRegimes(fit *stmar.Fit) []stmar.Parameter {
+	variances := named(fit.Derived, "variance_")
+	all := slices.Concat(named(fit.Derived, "mu_"), variances)
+	for m, scale := range named(fit.Derived, "scale_") {
+		if math.IsNaN(variances[m].StdError) && !math.IsNaN(scale.StdError) {
+			all = append(all, scale)
+		}
+	}
+	for m, regime := range fit.Model.Regimes() {
+		for k, modulus := range regime.RootModuli() {
+			all = append(all, stmar.Parameter{Name: fmt.Sprint("root_", m+1, "_", k+1), Value: modulus, StdError: math.NaN()})
+		}
+	}
+	return all
 }

@@ -19,7 +19,7 @@ import (
 var kinds = []func(*layout){
 	(*layout).addEstimates,
 	forEachObservedFit((*layout).addMaxima, (*layout).addCurves, (*layout).addForecasts),
-	(*layout).addTests,
+	forEachTrial((*layout).addTest, (*layout).addBootstrap),
 }
 
 // An Experiment is a study, laid out as cells.
@@ -37,6 +37,9 @@ type Work struct {
 	Compute func(ctx context.Context, unit int) (*results.Table, error)
 	// Several, if set, computes a range of units quicker than one at a time.
 	Several func(ctx context.Context, units results.Range) ([]*results.Table, error)
+	// Sample, if set, computes a small part of a long unit, which takes as long as so many Samples.
+	Sample  func(ctx context.Context, unit int) (*results.Table, error)
+	Samples float64
 	// Cost guesses the seconds that a unit takes. A pilot corrects it.
 	Cost float64
 	// Bytes bounds the memory that computing a unit takes.

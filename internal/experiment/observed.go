@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/mcrun/mcrun/forecast"
 	"github.com/mcrun/mcrun/internal/lists"
@@ -22,35 +21,28 @@ type observedFit struct {
 	model *study.Model
 	y     []float64 // the whole series, on the model's scale
 
-	mutex sync.Mutex
-	done  *Replication
+	fit shared[Replication]
 }
 
 func (o *observedFit) inSample() []float64 { return o.y[:o.study.Data.InSample] }
 
-func (o *observedFit) replication(ctx context.Context) (*Replication, error) {
-	o.mutex.Lock()
-	defer o.mutex.Unlock()
-	if o.done != nil {
-		return o.done, nil
-	}
+// unfitted has the in-sample series as the one replication.
+func (o *observedFit) unfitted(context.Context, results.Range) ([]*Replication, error) {
 	r := &Replication{LogLikTruth: math.NaN(), model: o.model, size: o.study.Data.InSample - o.model.Spec.P, number: 1}
 	r.setSeries(o.inSample())
-	var err error
-	switch o.model.Family {
-	case study.AR:
-		r.setRegression(forecast.AR(r.Series, o.model.Spec.P))
-	case study.HAR:
-		r.setRegression(forecast.HAR(r.Series))
-	case study.Scripted:
-		err = o.estimateByScript(ctx, []*Replication{r}, o.model, "")
-	default:
-		r.estimate(ctx, o.study.Seed, "")
-	}
-	if err = cmp.Or(err, ctx.Err()); err == nil {
-		o.done = r
-	}
-	return r, err
+	return []*Replication{r}, nil
+}
+
+func (o *observedFit) replication(ctx context.Context) (*Replication, error) {
+	return o.fit.get(func() (*Replication, error) {
+		r, err := source(o.unfitted).one(ctx, 1)
+		if o.model.Script != nil {
+			err = o.estimateByScript(ctx, []*Replication{r}, o.model, "")
+		} else {
+			r.estimate(ctx, o.study.Seed, "")
+		}
+		return r, cmp.Or(err, ctx.Err())
+	})
 }
 
 // source has the fit as the one replication.

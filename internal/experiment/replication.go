@@ -5,7 +5,9 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"sync"
 
+	"github.com/mcrun/mcrun/forecast"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/results"
@@ -37,8 +39,19 @@ type Replication struct {
 func (r *Replication) estimate(ctx context.Context, seed int64, stream string) {
 	options := r.model.Estimation
 	options.Seed, options.Start = streamSeed(seed, "search", stream, r.size, r.number), r.model.Start
-	if r.Fit, r.Failure = stmar.Estimate(ctx, r.Series, r.model.Spec, options); r.Failure == nil {
-		r.criteria = r.Fit.Criteria()
+	r.estimateWith(ctx, options)
+}
+
+func (r *Replication) estimateWith(ctx context.Context, options stmar.Options) {
+	switch r.model.Family {
+	case study.AR:
+		r.setRegression(forecast.AR(r.Series, r.model.Spec.P))
+	case study.HAR:
+		r.setRegression(forecast.HAR(r.Series))
+	default:
+		if r.Fit, r.Failure = stmar.Estimate(ctx, r.Series, r.model.Spec, options); r.Failure == nil {
+			r.criteria = r.Fit.Criteria()
+		}
 	}
 }
 
@@ -53,8 +66,8 @@ func (s source) one(ctx context.Context, number int) (*Replication, error) {
 	return all[0], nil
 }
 
-// replications returns the source of a simulation's cell.
-func (l *layout) replications(c study.Cell) source {
+// paths returns the series of a simulation's cell, not yet fitted.
+func (l *layout) paths(c study.Cell) source {
 	return func(ctx context.Context, units results.Range) ([]*Replication, error) {
 		all := make([]*Replication, units.Len())
 		for i := range all {
@@ -64,9 +77,18 @@ func (l *layout) replications(c study.Cell) source {
 			}
 		}
 		if c.Process.Script != nil {
-			if err := l.generate(ctx, all, c.Process); err != nil {
-				return nil, err
-			}
+			return all, l.generate(ctx, all, c.Process)
+		}
+		return all, nil
+	}
+}
+
+// replications returns the fits of a simulation's cell.
+func (l *layout) replications(c study.Cell) source {
+	return func(ctx context.Context, units results.Range) ([]*Replication, error) {
+		all, err := l.paths(c)(ctx, units)
+		if err != nil {
+			return nil, err
 		}
 		drawn := lists.Filter(all, func(r *Replication) bool { return r.Failure == nil })
 		if c.Model.Script != nil {
@@ -111,6 +133,7 @@ func (r *Replication) setTruth(process *stmar.Model) {
 		return
 	}
 	r.truth = truth.Values()
+	maps.Copy(r.truth, r.model.Spec.Coefficients(truth))
 	maps.DeleteFunc(r.truth, func(_ string, value float64) bool { return math.IsInf(value, 1) })
 	// No estimate can be expected to reach the likelihood of a limit.
 	if _, reachable := r.model.Spec.Arrange(process); reachable {
@@ -120,13 +143,35 @@ func (r *Replication) setTruth(process *stmar.Model) {
 	}
 }
 
-func status(fit *stmar.Fit) string {
-	switch {
-	case fit.Spike:
-		return results.StatusSpike
-	case !fit.Converged:
-		return results.StatusNotConverged
-	default:
-		return results.StatusOK
+// status is that of the first fit that is not ok.
+func status(fits ...*stmar.Fit) string {
+	for _, fit := range fits {
+		if fit.Spike {
+			return results.StatusSpike
+		}
+		if !fit.Converged {
+			return results.StatusNotConverged
+		}
 	}
+	return results.StatusOK
+}
+
+// A shared value is made once in a process, by whichever unit needs it first.
+type shared[T any] struct {
+	mutex sync.Mutex
+	value *T
+}
+
+// get tries again after an error, such as an interruption.
+func (s *shared[T]) get(compute func() (*T, error)) (*T, error) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.value != nil {
+		return s.value, nil
+	}
+	value, err := compute()
+	if err == nil {
+		s.value = value
+	}
+	return value, err
 }

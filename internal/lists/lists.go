@@ -36,5 +36,10 @@ func Filter[T any](items []T, pass func(T) bool) []T {
 
 // Distinct keeps the first of equal items.
 func Distinct[T comparable](items []T) []T {
-	return Map(GroupBy(items, func(item T) T { return item }), func(group []T) T { return group[0] })
+	seen := map[T]bool{}
+	return Filter(items, func(item T) bool {
+		first := !seen[item]
+		seen[item] = true
+		return first
+	})
 }

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -43,6 +44,9 @@ func tidyFits(d *request) *table.Table {
 	return t
 }
 
+// farRoot matches all but the four smallest roots of a regime.
+var farRoot = regexp.MustCompile(`^root_\d+_([5-9]|\d\d)$`)
+
 // wideFits is the paper's Table 1, for the StMAR models and for the reference models.
 func wideFits(d *request) []*table.Table {
 	var tables []*table.Table
@@ -60,7 +64,10 @@ func wideFits(d *request) []*table.Table {
 		for _, m := range models {
 			t.AddColumn(table.Label(m.Name), table.Cell{})
 			t.AddColumn(table.Label(m.Name), table.Cell{})
-			parameters = append(parameters, lists.Map(m.Estimates, func(e summary.Estimate) string { return e.Name })...)
+			names := lists.Map(m.Estimates, func(e summary.Estimate) string { return e.Name })
+			parameters = append(parameters, lists.Filter(names, func(name string) bool {
+				return d.wants(name, block(name) != "moments" && !followsFromPsi(name, names) && !farRoot.MatchString(name))
+			})...)
 		}
 		add := func(gap bool, name table.Cell, of func(*summary.Model) (table.Cell, table.Cell)) {
 			cells := []table.Cell{name}
@@ -71,7 +78,7 @@ func wideFits(d *request) []*table.Table {
 			t.AddRowAfter(gap, cells...)
 		}
 		slices.SortFunc(parameters, parameterOrder)
-		parameters = slices.DeleteFunc(slices.Compact(parameters), func(name string) bool { return !d.wants(name, block(name) != "moments") })
+		parameters = slices.Compact(parameters)
 		for i, name := range parameters {
 			add(i > 0 && block(name) != block(parameters[i-1]), table.Symbol(name), func(m *summary.Model) (table.Cell, table.Cell) {
 				j := slices.IndexFunc(m.Estimates, func(e summary.Estimate) bool { return e.Name == name })
@@ -95,7 +102,7 @@ func wideFits(d *request) []*table.Table {
 			})
 		}
 		add(false, table.Label("Observations"), func(m *summary.Model) (table.Cell, table.Cell) { return table.Count(m.Terms), table.Cell{} })
-		t.Notes = slices.Concat(t.Notes, []string{"Persistence is the sum of a regime's AR coefficients, and mu its mean."}, markNotes(d.run, models, shared))
+		t.Notes = slices.Concat(t.Notes, []string{"Persistence is the sum of a regime's AR coefficients, and mu its mean. Roots are the smallest moduli of its AR roots."}, markNotes(d.run, models, shared))
 		if !shared {
 			t.Notes = append(t.Notes, "Each likelihood is that of the model's own observations, so these criteria cannot be compared.")
 		}

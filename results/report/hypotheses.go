@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -17,22 +18,31 @@ func hasTests(run *summary.Run) bool { return len(run.Tests) > 0 || hasOwnTests(
 
 // hasOwnTests leaves the p-values of scripts aside.
 func hasOwnTests(run *summary.Run) bool {
-	return slices.ContainsFunc(run.Chosen, func(c results.Cell) bool { return c.Kind == results.Tests })
+	return slices.ContainsFunc(run.Chosen, func(c results.Cell) bool { return c.Test != "" })
 }
 
 var statisticNames = map[string]string{"lr": "Likelihood ratio", "wald": "Wald"}
 
-func statisticName(statistic string) string { return cmp.Or(statisticNames[statistic], statistic) }
+var residualStatistic = regexp.MustCompile(`^(autocorrelation|heteroskedasticity)_(\d+)$`)
+
+// statisticName is for people. A script's stays as it is.
+func statisticName(s *summary.Test) string {
+	if s.Model != "" {
+		return s.Statistic
+	}
+	name, bootstrapped := strings.CutSuffix(s.Statistic, "_bootstrap")
+	name = cmp.Or(statisticNames[name], residualStatistic.ReplaceAllString(strings.ToLower(name), "$1, lag $2"))
+	if name = strings.ToUpper(name[:1]) + name[1:]; bootstrapped {
+		name += ", bootstrap"
+	}
+	return name
+}
 
 func tidyTests(d *request) *table.Table {
 	if isObserved(d.run) {
-		t := table.New("", 0, "test", "statistic", "value", "df", "p_value", "status")
-		for _, s := range d.run.Tests {
-			t.AddRow(table.Label(s.Test), table.Label(s.Statistic), table.Number(s.Value), freedom(s), table.Number(s.PValue), table.Label(s.Status))
-		}
-		return t
+		return tidyObservedTests(d.run)
 	}
-	headings := []string{"process", "sample_size", "test", "statistic", "level", "n", "rejection_rate", "rejection_rate_mcse", "df", "n_flagged", "n_excluded", "null_holds", "n_undefined"}
+	headings := []string{"process", "sample_size", "test", "statistic", "level", "n", "rejection_rate", "rejection_rate_mcse", "df", "n_flagged", "n_excluded", "null_holds", "n_undefined", "critical_value"}
 	if d.run.Options.SizeFrom != "" {
 		headings = append(headings, "size_adjusted_rate", "size_adjusted_rate_mcse")
 	}
@@ -46,7 +56,7 @@ func tidyTests(d *request) *table.Table {
 			t.AddRow(append([]table.Cell{
 				table.Label(s.Process), table.Count(s.SampleSize), table.Label(s.Test), table.Label(s.Statistic), table.Number(level), table.Count(s.N),
 				table.Number(s.Rejections[k].Value), table.Number(s.Rejections[k].MCSE), freedom(s), table.Count(s.Flagged), table.Count(s.Excluded),
-				nullHolds(s), table.Count(s.Undefined),
+				nullHolds(s), table.Count(s.Undefined), critical(s, k),
 			}, adjusted...)[:len(headings)]...)
 		}
 	}
@@ -67,30 +77,47 @@ func nullHolds(s *summary.Test) table.Cell {
 	return table.Truth(*s.NullHolds)
 }
 
-func hypothesis(run *summary.Run, s *summary.Test) string {
-	if s.Model != "" {
-		return fmt.Sprintf("%s: the p-values are those of %s.", s.Test, run.Manifest.Setting("model "+s.Model, "script"))
+// critical is blank unless the statistic has pooled draws.
+func critical(s *summary.Test, level int) table.Cell {
+	if s.Bootstrap == nil {
+		return table.Cell{}
 	}
-	models := lists.Map(run.Manifest.Definitions["test "+s.Test], func(s results.Setting) string { return s.Value })
-	return fmt.Sprintf("%s: the null is %s, with %s.", s.Test, strings.Join(models, " and the alternative "), text.Count(s.DF, "restriction"))
+	return table.Number(s.Bootstrap.Critical[level])
 }
 
-func observedTests(run *summary.Run) *table.Table {
-	t := table.New("Tests for "+sampleName(run.Observed), 2, "Test", "Statistic", "Value", "df", "p-value")
-	for i, s := range run.Tests {
-		if i == 0 || run.Tests[i-1].Test != s.Test {
-			if t.Notes = append(t.Notes, hypothesis(run, s)); s.Status != results.StatusOK {
-				t.Notes = append(t.Notes, fmt.Sprintf("Do not rely on it: its status is %s.", s.Status))
-			}
+// addHypothesis says what one test's statistics test, and how.
+func addHypothesis(t *table.Table, run *summary.Run, tests []*summary.Test) {
+	s := tests[0]
+	setting := func(key string) string { return run.Manifest.Setting("test "+s.Test, key) }
+	note := fmt.Sprintf("the null is %s and the alternative %s", setting("null"), setting("alternative"))
+	bootstrapped := slices.ContainsFunc(tests, func(s *summary.Test) bool { return s.Kind == results.Bootstraps })
+	switch {
+	case s.Model != "":
+		note = "the p-values are those of " + run.Manifest.Setting("model "+s.Model, "script")
+	case setting("restrictions") != "":
+		note = fmt.Sprintf("the null is that in %s, %s", setting("model"), setting("restrictions"))
+	case setting("residual_lags") != "":
+		note = fmt.Sprintf("the null is that the quantile residuals of %s are independent and standard normal, with all lags up to the one named. "+
+			"The asymptotic tests reject too often in short series, and a bootstrap corrects that", setting("model"))
+		if !bootstrapped {
+			t.Advice = append(t.Advice, "For a bootstrap, add bootstrap = 999 to the [[test]].")
 		}
-		t.AddRow(table.Label(s.Test), table.Label(statisticName(s.Statistic)), table.Number(s.Value), freedom(s), table.PValue(s.PValue))
+	case s.DF > 0:
+		note += ", with " + text.Count(s.DF, "restriction")
 	}
-	return t
+	switch draws := run.Manifest.Setting("bootstrap "+s.Test, "bootstrap"); {
+	case !bootstrapped || draws == "":
+	case draws == "warp":
+		note += ". The bootstrap is the warp-speed one, whose errors allow for its estimated critical value"
+	default:
+		note += ". Each replication's bootstrap has " + draws + " draws"
+	}
+	t.Notes = append([]string{s.Test + ": " + note + "."}, t.Notes...)
 }
 
 func wideTests(d *request) []*table.Table {
 	if isObserved(d.run) {
-		return []*table.Table{observedTests(d.run)}
+		return observedTests(d.run)
 	}
 	return lists.Map(byTest(d.run), d.rejectionTable)
 }

@@ -23,14 +23,16 @@ func block(parameter string) string {
 		return "a script's"
 	case parts[0] == "alpha":
 		return "weights"
-	case slices.Contains([]string{"phi", "sigma2", "nu"}, parts[0]):
+	case slices.Contains([]string{"phi", "psi", "sigma2", "nu"}, parts[0]):
 		return parts[1]
+	case parts[0] == "root":
+		return "roots"
 	default:
 		return "derived"
 	}
 }
 
-var regimeParameter = regexp.MustCompile(`^(phi|sigma2|nu|alpha|mu|persistence|scale|variance|root)_\d`)
+var regimeParameter = regexp.MustCompile(`^(phi|psi|sigma2|nu|alpha|mu|persistence|scale|variance|root)_\d`)
 
 // parameterOrder sorts names as the paper does: by regime, then the weights,
 // then what follows from them.
@@ -42,10 +44,10 @@ func parameterOrder(a, b string) int {
 		if err != nil {
 			lag = 1000 + strings.Index("dwm", parts[2])
 		}
-		if own := slices.Index([]string{"phi", "sigma2", "nu"}, parts[0]); own >= 0 {
+		if own := slices.Index([]string{"phi", "psi", "sigma2", "nu"}, parts[0]); own >= 0 {
 			return []int{0, regime, own, lag}
 		}
-		return []int{1, slices.Index([]string{"alpha", "mu", "persistence", "scale", "mean", "variance", "acf"}, parts[0]), regime}
+		return []int{1, slices.Index([]string{"alpha", "mu", "persistence", "variance", "scale", "root", "mean", "acf"}, parts[0]), regime, lag}
 	}
 	return slices.Compare(key(a), key(b))
 }
@@ -78,6 +80,12 @@ func (d *request) checkParameters() error {
 	return nil
 }
 
+// followsFromPsi reports whether a coefficient is one of many that a regime's few ψ give.
+func followsFromPsi(name string, names []string) bool {
+	parts := strings.Split(name, "_")
+	return len(parts) == 3 && parts[0] == "phi" && parts[2] != "0" && slices.Contains(names, "psi_"+parts[1]+"_1")
+}
+
 func isScale(c *summary.Cell, p summary.Parameter) bool {
 	return slices.ContainsFunc(c.Scales, func(scale summary.Parameter) bool { return scale.Name == p.Name })
 }
@@ -88,7 +96,10 @@ func (d *request) parametersOf(cells []*summary.Cell) []summary.Parameter {
 	var all []summary.Parameter
 	scales := isOftenAtLowerBound(cells)
 	for _, c := range cells {
-		all = append(all, lists.Filter(slices.Concat(c.Parameters, c.Scales), func(p summary.Parameter) bool { return d.wants(p.Name, scales || !isScale(c, p)) })...)
+		names := lists.Map(c.Parameters, func(p summary.Parameter) string { return p.Name })
+		all = append(all, lists.Filter(slices.Concat(c.Parameters, c.Scales), func(p summary.Parameter) bool {
+			return d.wants(p.Name, (scales || !isScale(c, p)) && !followsFromPsi(p.Name, names))
+		})...)
 	}
 	return lists.Map(lists.GroupBy(all, func(p summary.Parameter) string { return p.Name }), func(same []summary.Parameter) summary.Parameter { return same[0] })
 }

@@ -18,7 +18,7 @@ func (dim dimension) heading() table.Cell {
 		return table.Symbol(factor)
 	case dim == bySize:
 		return table.Symbol("T")
-	case dim == byParameter:
+	case dim == byParameter, dim == byMeasure:
 		return table.Cell{}
 	default:
 		return table.Label(strings.ToUpper(string(dim[:1])) + string(dim[1:]))

@@ -32,7 +32,7 @@ func byTest(run *summary.Run) [][]*summary.Test {
 func (d *request) rejectionFacts(tests []*summary.Test) []fact {
 	var plain, adjusted []fact
 	for _, s := range tests {
-		name := strings.Replace(statisticName(s.Statistic), statisticName("lr"), "LR", 1)
+		name := strings.Replace(statisticName(s), statisticNames["lr"], "LR", 1)
 		for k, level := range d.run.Options.TestLevels {
 			at := d.placeOf(s.Process, s.SampleSize).with(byRate, rateName(s)).with(byLevel, levelName(level))
 			if plain = append(plain, fact{at: at.with(byMeasure, name), Measure: s.Rejections[k], n: s.N}); s.Adjusted != nil {
@@ -55,12 +55,14 @@ func atOneLevel(facts []fact) []fact {
 func (d *request) rejectionTable(tests []*summary.Test) *table.Table {
 	facts, dims := d.rejectionFacts(tests), d.design()
 	group, heading := byMeasure, byLevel
-	sideBySide := slices.Contains(dims, d.by())
-	if (sideBySide || len(valuesOf(facts, byMeasure)) > 3) && slices.Equal(d.run.Options.TestLevels, summary.TestLevels()) {
+	sideBySide, statistics := slices.Contains(dims, d.by()), len(valuesOf(facts, byMeasure))
+	if (sideBySide || statistics == 4) && slices.Equal(d.run.Options.TestLevels, summary.TestLevels()) {
 		facts = atOneLevel(facts)
 	}
 	title, levels := "Rejections by the test "+tests[0].Test, valuesOf(facts, byLevel)
 	switch {
+	case statistics > 4: // too many for columns
+		group, dims = "", append(dims, byMeasure)
 	case len(levels) == 1:
 		title, group, heading = title+" at the "+levels[0]+" level", "", byMeasure
 	case sideBySide:
@@ -75,7 +77,8 @@ func (d *request) rejectionTable(tests []*summary.Test) *table.Table {
 		dims = append(dims, byRate)
 	}
 	t := pivotShares(title, facts, dims, group, heading)
-	t.Key, t.Notes = tests[0].Test, append([]string{hypothesis(d.run, tests[0])}, t.Notes...)
+	t.Key = tests[0].Test
+	addHypothesis(t, d.run, tests)
 	flagged, excluded, undefined := 0, 0, 0
 	for _, s := range tests {
 		if s.Statistic == tests[0].Statistic {
@@ -99,7 +102,7 @@ func (d *request) rejectionTable(tests []*summary.Test) *table.Table {
 		t.Notes = append(t.Notes, fmt.Sprintf("%s could not be computed.", text.Count(undefined, "statistic")))
 	}
 	if len(d.run.Options.Exclude) > 0 {
-		t.Advice = []string{"Of the flags, only not_converged, spike and below_nested leave a test out."}
+		t.Advice = append(t.Advice, "Of the flags, only not_converged, spike and below_nested leave a test out.")
 	}
 	return t
 }

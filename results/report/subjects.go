@@ -66,6 +66,7 @@ var galleries = []struct {
 	{hasSelection, selectionFigures},
 	{isSimulated, comparisonFigures},
 	{isSimulated, estimateFigures},
+	{isObserved, bootstrapFigures},
 	{isEvaluated, lossFigure},
 	{isObserved, fitFigures},
 }

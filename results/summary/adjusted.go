@@ -58,6 +58,14 @@ func (r *Run) variesFromNull(candidates []*Test, factor string) bool {
 	return len(lists.GroupBy(holds, func(s *Test) string { return r.Manifest.Points[s.Process].Level(factor) })) == 1
 }
 
+// criticalValue is the least of the sorted values that at most the share level of them exceed.
+func criticalValue(sorted []float64, level float64) float64 {
+	if len(sorted) == 0 {
+		return math.NaN()
+	}
+	return sorted[max(0, min(len(sorted), int(math.Ceil((1-level)*float64(len(sorted))-1e-9)))-1)]
+}
+
 // rateBeyond is the share of the statistics x above c, the quantile of y at
 // 1 − level. Both are by replication, and may be dependent. As c is estimated,
 // a replication moves the rate by
@@ -72,9 +80,7 @@ func rateBeyond(x, y []float64, level float64) Measure {
 		return Measure{math.NaN(), math.NaN()}
 	}
 	slices.Sort(ys)
-	at := func(tail float64) float64 {
-		return ys[max(0, min(len(ys)-1, int(math.Ceil((1-tail)*float64(len(ys))-1e-9))-1))]
-	}
+	at := func(tail float64) float64 { return criticalValue(ys, tail) }
 	above := func(values []float64, limit float64) float64 {
 		return float64(len(lists.Filter(values, func(v float64) bool { return v > limit }))) / float64(len(values))
 	}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
-	"gonum.org/v1/gonum/stat/distuv"
+	"github.com/mcrun/mcrun/stmar"
 )
 
 // TestLevels are the levels at which rejections are counted by default.
@@ -27,6 +27,8 @@ type Test struct {
 	// Value, PValue and Status are those of the last replication: for observed data, the only one.
 	Value, PValue float64
 	Status        string
+	// Bootstrap is set for an observed statistic that has draws, and for a warp-speed one.
+	Bootstrap *Bootstrap
 
 	rejected []int
 	scores   []float64 // by replication, for adjusting: the larger, the more extreme
@@ -43,10 +45,7 @@ func (r *Run) readTests(run *results.Run, c results.Cell) error {
 	first := len(r.Tests)
 	return results.Read(run, c, func(rows []results.Test) {
 		for _, row := range rows {
-			pValue := math.NaN()
-			if row.DF > 0 && !math.IsNaN(row.Value) {
-				pValue = distuv.ChiSquared{K: float64(row.DF)}.Survival(row.Value)
-			}
+			pValue := stmar.Statistic{Value: row.Value, DF: row.DF}.PValue()
 			r.testOf(first, c, row.Statistic, row.DF).add(outcome{row.Replication, row.Value, pValue, row.Status}, r.Options)
 		}
 	})
@@ -55,6 +54,7 @@ func (r *Run) readTests(run *results.Run, c results.Cell) error {
 // testOf finds or adds a statistic of the cell, whose tests begin at first.
 func (r *Run) testOf(first int, c results.Cell, statistic string, df int) *Test {
 	if i := slices.IndexFunc(r.Tests[first:], func(t *Test) bool { return t.Statistic == statistic }); i >= 0 {
+		r.Tests[first+i].DF = max(df, r.Tests[first+i].DF) // a failed replication may not know it
 		return r.Tests[first+i]
 	}
 	t := &Test{Cell: c, Statistic: statistic, DF: df, rejected: make([]int, len(r.Options.TestLevels))}
@@ -65,7 +65,8 @@ func (r *Run) testOf(first int, c results.Cell, statistic string, df int) *Test 
 	return t
 }
 
-func (t *Test) add(o outcome, options Options) {
+// add reports whether the outcome counts.
+func (t *Test) add(o outcome, options Options) bool {
 	t.Value, t.PValue, t.Status = o.value, math.NaN(), o.status
 	if o.status != results.StatusOK {
 		t.Flagged++
@@ -91,10 +92,14 @@ func (t *Test) add(o outcome, options Options) {
 		} else if t.scores != nil {
 			t.scores[o.replication-1] = -o.pValue
 		}
+		return true
 	}
+	return false
 }
 
-// rate turns the counts into shares.
+// rate turns the counts into shares, unless a warp-speed bootstrap has given those.
 func (t *Test) rate() {
-	t.Rejections = lists.Map(t.rejected, func(n int) Measure { return share(n, t.N) })
+	if t.Rejections == nil {
+		t.Rejections = lists.Map(t.rejected, func(n int) Measure { return share(n, t.N) })
+	}
 }

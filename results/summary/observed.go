@@ -33,7 +33,8 @@ type Model struct {
 	// empty while the fit is missing.
 	Fit results.Estimate
 	// Estimates are the parameters, then each regime's mean (mu_m) and
-	// persistence, the scale of any whose ν is on its lower bound, then the implied moments.
+	// persistence, the scale of any whose ν is on its lower bound, then the implied moments,
+	// and each regime's variance (variance_m) and root moduli (root_m_k).
 	Estimates []Estimate
 	// Common is Fit on the SampleSize observations that the criteria compare.
 	// It is nil where the run does not have that.

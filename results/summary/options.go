@@ -69,8 +69,10 @@ func (o Options) Select(m *results.Manifest) ([]results.Cell, error) {
 			}
 		}
 		cells = slices.DeleteFunc(cells, func(c results.Cell) bool {
-			if c.Test != "" && filter.what == "model" { // a test needs both of its models
-				return slices.ContainsFunc(m.Definitions["test "+c.Test], func(s results.Setting) bool { return !slices.Contains(wanted, s.Value) })
+			if c.Test != "" && filter.what == "model" { // a test needs all of its models
+				return slices.ContainsFunc(m.Definitions["test "+c.Test], func(s results.Setting) bool {
+					return slices.Contains([]string{"null", "alternative", "model"}, s.Key) && !slices.Contains(wanted, s.Value)
+				})
 			}
 			return !slices.Contains(wanted, filter.of(c))
 		})

@@ -11,8 +11,9 @@ import (
 
 // regimeRows says where a regime's parameters are among those of a fit.
 type regimeRows struct {
-	phi               []int // the intercept first
-	sigma2, nu, alpha int   // −1 if absent
+	phi               []int // by lag, the intercept first; −1 for one that is fixed at 0
+	psi               []int
+	sigma2, nu, alpha int // −1 if absent
 }
 
 func locateRegimes(names []string, regimes int) []regimeRows {
@@ -23,8 +24,13 @@ func locateRegimes(names []string, regimes int) []regimeRows {
 			sigma2: slices.Index(names, "sigma2"+suffix), nu: slices.Index(names, "nu"+suffix), alpha: slices.Index(names, "alpha"+suffix),
 		}
 		for j, name := range names {
-			if strings.HasPrefix(name, "phi"+suffix+"_") {
+			if index, isPhi := strings.CutPrefix(name, "phi"+suffix+"_"); isPhi {
+				for lag, _ := strconv.Atoi(index); len(r.phi) < lag; { // HAR's are not numbered
+					r.phi = append(r.phi, -1)
+				}
 				r.phi = append(r.phi, j)
+			} else if strings.HasPrefix(name, "psi"+suffix+"_") {
+				r.psi = append(r.psi, j)
 			}
 		}
 		rows[m] = r
@@ -35,10 +41,24 @@ func locateRegimes(names []string, regimes int) []regimeRows {
 // persistence is the sum of the AR coefficients.
 func (r regimeRows) persistence(value func(row int) float64) float64 {
 	total := 0.0
-	for _, j := range r.phi[1:] {
-		total += value(j)
+	for lag := 1; lag < len(r.phi); lag++ {
+		total += r.coefficient(lag, value)
 	}
 	return total
+}
+
+func (r regimeRows) coefficient(lag int, value func(row int) float64) float64 {
+	if row := rowAt(r.phi, lag); row >= 0 {
+		return value(row)
+	}
+	return 0
+}
+
+func rowAt(rows []int, i int) int {
+	if i >= len(rows) {
+		return -1
+	}
+	return rows[i]
 }
 
 func (r regimeRows) mean(value func(row int) float64) float64 {

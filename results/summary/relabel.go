@@ -60,11 +60,8 @@ func (m *matcher) place(points [][]float64, value func(row int) float64) {
 		}
 		rest -= alpha
 		points[i] = append(points[i][:0], alpha, r.mean(value)/m.spread, math.Log(value(r.sigma2)*(1-2*inverseNu))/2, inverseNu)
-		for _, j := range r.phi[1:] {
-			points[i] = append(points[i], value(j))
-		}
-		for range m.fits.model.P + 1 - len(r.phi) {
-			points[i] = append(points[i], 0)
+		for lag := range max(m.fits.model.P, len(r.phi)-1) {
+			points[i] = append(points[i], r.coefficient(lag+1, value))
 		}
 	}
 }
@@ -115,10 +112,14 @@ func (m *matcher) permute(values [][]float64, fit int, lastAlpha float64) {
 	}
 	for target, source := range m.order {
 		to, from := m.rows[target], m.rows[source]
-		for k, j := range to.phi {
-			if values[j][fit] = math.NaN(); k < len(from.phi) {
-				values[j][fit] = m.scratch[from.phi[k]]
-			}
+		for lag, j := range to.phi {
+			move(j, rowAt(from.phi, lag), math.NaN())
+		}
+		if m.fits.model.Classes[target] != m.fits.model.Classes[source] { // another constraint's mean something else
+			from.psi = nil
+		}
+		for k, j := range to.psi {
+			move(j, rowAt(from.psi, k), math.NaN())
 		}
 		move(to.sigma2, from.sigma2, math.NaN())
 		move(to.nu, from.nu, math.NaN())

@@ -39,12 +39,13 @@ func (r *Run) Partial() bool { return r.Done < r.Planned }
 
 // readers add a cell of each kind to the summary.
 var readers = map[results.Kind]func(*Run, *results.Run, results.Cell) error{
-	results.Estimates: (*Run).readFit,
-	results.Maxima:    (*Run).readMaxima,
-	results.Curves:    (*Run).readCurves,
-	results.Forecasts: (*Run).readForecasts,
-	results.Fans:      (*Run).readFan,
-	results.Tests:     (*Run).readTests,
+	results.Estimates:  (*Run).readFit,
+	results.Maxima:     (*Run).readMaxima,
+	results.Curves:     (*Run).readCurves,
+	results.Forecasts:  (*Run).readForecasts,
+	results.Fans:       (*Run).readFan,
+	results.Tests:      (*Run).readTests,
+	results.Bootstraps: (*Run).readBootstraps,
 }
 
 // Summarise reads the run's files.

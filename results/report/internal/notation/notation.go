@@ -4,6 +4,7 @@ package notation
 import (
 	"cmp"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -88,7 +89,7 @@ func Symbol(name string) Formula {
 		f.Letter, f.Command = stem, Command(letter)
 	case len(stem) == 1:
 		f.Letter, f.Command = stem, stem
-	case (stem == "persistence" || stem == "scale") && f.Below != "":
+	case slices.Contains([]string{"persistence", "scale", "variance", "root"}, stem) && f.Below != "":
 		return Words(strings.ToUpper(stem[:1]) + stem[1:] + " " + f.Below)
 	default:
 		return Words(name)

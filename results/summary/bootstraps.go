@@ -1,0 +1,86 @@
+package summary
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/results"
+)
+
+// A Bootstrap describes the pooled draws of a statistic.
+type Bootstrap struct {
+	Draws int
+	// Critical has the values at Options.TestLevels.
+	Critical []float64
+	// PValueMCSE is the error that a finite number of draws gives an observed p-value.
+	PValueMCSE float64
+	// Histogram is the outline of the draws' density; empty unless Options.Shapes is set.
+	Histogram []Point
+}
+
+// pooled has a statistic and its first draw, by unit. Both are NaN where they do not count.
+type pooled struct{ values, draws []float64 }
+
+func (r *Run) readBootstraps(run *results.Run, c results.Cell) error {
+	first, observed := len(r.Tests), c.Process == ""
+	warp := r.Manifest.Setting("bootstrap "+c.Test, "bootstrap") == "warp"
+	pools, none := map[*Test]pooled{}, func() []float64 { return slices.Repeat([]float64{math.NaN()}, c.Units) }
+	err := results.Read(run, c, func(rows []results.Bootstrap) {
+		for _, row := range rows {
+			t := r.testOf(first, c, row.Statistic+"_bootstrap", 0)
+			pValue := float64(1+row.AtOrAbove) / float64(1+row.Draws)
+			if math.IsNaN(row.Value) {
+				pValue = row.Value
+			}
+			if !t.add(outcome{row.Number, row.Value, pValue, row.Status}, r.Options) || !observed && !warp {
+				continue
+			}
+			if pools[t].values == nil {
+				pools[t] = pooled{none(), none()}
+			}
+			pools[t].values[row.Number-1], pools[t].draws[row.Number-1] = row.Value, row.FirstDraw
+		}
+	})
+	for t, p := range pools {
+		t.pool(p, r.Options)
+	}
+	return err
+}
+
+// pool gives an observed statistic its p-value, (1 + draws at or above it)/(1 + draws), and a simulated one its rates.
+func (t *Test) pool(p pooled, options Options) {
+	draws := lists.Filter(p.draws, func(x float64) bool { return !math.IsNaN(x) })
+	slices.Sort(draws)
+	t.Bootstrap = &Bootstrap{Draws: len(draws), Critical: lists.Map(options.TestLevels, func(level float64) float64 { return criticalValue(draws, level) })}
+	if t.Process != "" {
+		t.Rejections = lists.Map(options.TestLevels, func(level float64) Measure { return rateBeyond(p.values, p.draws, level) })
+		if t.scores != nil {
+			t.scores = p.values
+		}
+		return
+	}
+	below, _ := slices.BinarySearch(draws, t.Value)
+	t.PValue = float64(1+len(draws)-below) / float64(1+len(draws))
+	if t.Bootstrap.PValueMCSE = math.Sqrt(t.PValue * (1 - t.PValue) / float64(len(draws))); options.Shapes {
+		t.Bootstrap.Histogram = histogram(draws)
+	}
+}
+
+// histogram has about √n bins from 0, less any far tail of up to 1%.
+func histogram(sorted []float64) []Point {
+	bins := min(40, 3+int(math.Sqrt(float64(len(sorted)))))
+	width := min(1.0001*quantile(sorted, 1), 2*quantile(sorted, 0.99)) / float64(bins)
+	if !(width > 0) {
+		return nil
+	}
+	outline := []Point{{}}
+	for i := range bins {
+		from, to := float64(i)*width, float64(i+1)*width
+		first, _ := slices.BinarySearch(sorted, from)
+		end, _ := slices.BinarySearch(sorted, to)
+		height := float64(end-first) / float64(len(sorted)) / width
+		outline = append(outline, Point{from, height}, Point{to, height})
+	}
+	return append(outline, Point{X: float64(bins) * width})
+}
