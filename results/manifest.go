@@ -67,7 +67,9 @@ type Model struct {
 
 // Data describes an observed series, whose values are in SeriesFile.
 type Data struct {
-	Column   string `json:"column"`
+	Column string `json:"column"`
+	// Label, if set, names the series in place of Column.
+	Label    string `json:"label,omitempty"`
 	Log      bool   `json:"log"`
 	InSample int    `json:"in_sample"`
 	Length   int    `json:"length"`

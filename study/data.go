@@ -2,13 +2,12 @@ package study
 
 import (
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"math"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
-	"time"
 
 	"github.com/mcrun/mcrun/internal/series"
 	"github.com/mcrun/mcrun/internal/text"
@@ -17,7 +16,9 @@ import (
 // Data is an observed series, in time order.
 type Data struct {
 	Column string
-	Values []float64 // on the original scale
+	// Label is the column with any differences and scale, which the values have too.
+	Label  string
+	Values []float64 // before any logarithm
 	Dates  []string  // in ISO form, or nil
 	// Log says that the models describe the logarithm of the values.
 	Log bool
@@ -73,21 +74,20 @@ func readObserved(root *table, s *Study, frozen *Data) {
 func readData(t *table, frozen *Data) *Data {
 	defer t.finish()
 	var file, transform string
-	var o series.Options
 	var end sampleEnd
-	before := len(t.file.problems)
+	before, scale := len(t.file.problems), 1.0
 	named := required(t, "file", `"series.csv"`, &file, line)
-	optional(t, "column", &o.Column, word)
-	optional(t, "date_column", &o.DateColumn, word)
-	optional(t, "date_format", &o.DateFormat, oneOf("dmy", "mdy", "ymd"))
-	optional(t, "decimal", &o.Decimal, oneOf(".", ","))
-	optional(t, "sheet", &o.Sheet, word)
-	optional(t, "transform", &transform, oneOf("log", "none"))
+	o := readSeriesOptions(t)
+	optional(t, "transform", &transform, oneOf("log", "diff", "log_diff", "none"))
+	optional(t, "scale", &scale, numberIf("from 1e-20 to 1e20, or the negative of one", func(x float64) bool { return math.Abs(x) >= 1e-20 && math.Abs(x) <= 1e20 }))
 	optional(t, "in_sample", &end, countOrDate)
-	if o.Positive = transform == "log"; !named || len(t.file.problems) > before {
+	if transform == "log" && scale < 0 {
+		t.fail("scale", "a negative value has no logarithm; make it positive")
+	}
+	if o.Positive = strings.HasPrefix(transform, "log"); !named || len(t.file.problems) > before {
 		return nil
 	}
-	d := &Data{Log: o.Positive}
+	d := &Data{Log: transform == "log"}
 	if frozen != nil {
 		d.Column, d.Values, d.Dates = frozen.Column, frozen.Values, frozen.Dates
 	} else {
@@ -95,6 +95,9 @@ func readData(t *table, frozen *Data) *Data {
 			file = filepath.Join(filepath.Dir(t.file.path), file)
 		}
 		read, err := series.Read(file, o)
+		if err == nil && len(read.Values) < 2 {
+			err = fmt.Errorf("%s: the series has only one value; use more data", file)
+		}
 		if err != nil {
 			t.fail("file", err.Error())
 			return nil
@@ -103,51 +106,75 @@ func readData(t *table, frozen *Data) *Data {
 		for _, note := range read.Notes {
 			t.warn("file", note)
 		}
+		d.transform(transform, scale)
+	}
+	if d.Label = d.Column; strings.HasSuffix(transform, "diff") {
+		d.Label = fmt.Sprintf("%s(%s)", transform, d.Column)
+	}
+	if scale != 1 {
+		d.Label = formatNumber(scale) + " × " + d.Label
 	}
 	var err error
 	if d.InSample, err = end.count(d); err != nil {
 		t.fail("in_sample", err.Error())
 		return nil
 	}
+	if year := strconv.Itoa(end.values); len(year) == 4 && d.Dates != nil && d.Dates[0][:4] <= year && year <= d.Dates[len(d.Dates)-1][:4] {
+		t.warn("in_sample", fmt.Sprintf(`%s is taken as a count of values, up to %s; for the year, write in_sample = "%[1]s"`, year, d.Dates[d.InSample-1]))
+	}
 	return d
 }
 
-// A sampleEnd is a number of values or a last date. The zero value is the whole series.
-type sampleEnd struct {
-	values int
-	date   string
+func readSeriesOptions(t *table) (o series.Options) {
+	optional(t, "column", &o.Column, cellText)
+	optional(t, "date_column", &o.DateColumns, list(4, word))
+	optional(t, "date_format", &o.DateFormat, oneOf(series.DateFormats...))
+	optional(t, "decimal", &o.Decimal, oneOf(".", ","))
+	optional(t, "sheet", &o.Sheet, word)
+	if optional(t, "missing", &o.Missing, orEmpty(list(100, cellText))) && o.Missing == nil {
+		o.Missing = []string{}
+	}
+	optional(t, "from", &o.From, period)
+	optional(t, "to", &o.To, period)
+	if _, isTable := t.values["where"].(map[string]value); t.has("where") && !isTable {
+		t.fail("where", `must name a heading and its value; write it as { Symbol = ".SPX" }`)
+		return o
+	}
+	where := t.section("where")
+	o.Where = map[string]string{}
+	for heading := range where.values {
+		var wanted string
+		optional(where, heading, &wanted, cellText)
+		o.Where[heading] = wanted
+	}
+	return o
 }
 
-func countOrDate(v value) (sampleEnd, error) {
-	switch v := v.(type) {
-	case time.Time:
-		return countOrDate(v.Format(time.DateTime))
-	case string:
-		if date := series.ISODate(v); date != "" && strings.Trim(v, "0123456789") != "" {
-			return sampleEnd{date: date}, nil
+// cellText is text or a number, as a file may have it.
+func cellText(v value) (string, error) {
+	if x, ok := v.(float64); ok {
+		return strconv.FormatFloat(x, 'f', -1, 64), nil
+	}
+	return word(v)
+}
+
+// transform takes any differences, each dated at its later value, and then scales.
+func (d *Data) transform(how string, scale float64) {
+	if strings.HasSuffix(how, "diff") {
+		for i, next := range d.Values[1:] {
+			if how == "diff" {
+				d.Values[i] = next - d.Values[i]
+			} else {
+				d.Values[i] = math.Log(next) - math.Log(d.Values[i])
+			}
 		}
-		return sampleEnd{}, fmt.Errorf("%s is neither a count nor a clear date; write it as 3597 or 2014-06-03, without quotes", show(v))
-	default:
-		n, err := count(1, maxSampleSize)(v)
-		return sampleEnd{values: n}, err
+		if d.Values = d.Values[:len(d.Values)-1]; d.Dates != nil {
+			d.Dates = d.Dates[1:]
+		}
 	}
-}
-
-func (e sampleEnd) count(d *Data) (int, error) {
-	switch last := len(d.Values) - 1; {
-	case e.values > len(d.Values):
-		return 0, fmt.Errorf("the series has only %s; lower it, or write a date as 2014-06-03", text.Count(len(d.Values), "value"))
-	case e.values > 0:
-		return e.values, nil
-	case e.date == "":
-		return len(d.Values), nil
-	case d.Dates == nil:
-		return 0, errors.New("the series has no dates; give a count, or set date_column")
-	case e.date < d.Dates[0][:10] || e.date[:10] > d.Dates[last]:
-		return 0, fmt.Errorf("%s is outside the series, which runs from %s to %s; correct it", e.date, d.Dates[0], d.Dates[last])
+	for i := range d.Values {
+		d.Values[i] *= scale
 	}
-	n, _ := slices.BinarySearch(d.Dates, e.date+"~") // after any time of that day
-	return max(n, 1), nil
 }
 
 func fingerprint(values []float64) string {

@@ -52,8 +52,15 @@ func describeData(d *study.Data) string {
 		}
 		return fmt.Sprintf("%v (%s)", d.Values[i], d.Dates[i])
 	}
-	return fmt.Sprintf("Read %s of column %q, from %s to %s; %s in sample.",
-		text.Count(len(d.Values), "value"), d.Column, end(0), end(len(d.Values)-1), text.Thousands(d.InSample))
+	as, through := "", ""
+	if d.Label != d.Column {
+		as = " as " + d.Label
+	}
+	if d.Dates != nil {
+		through = ", through " + d.Dates[d.InSample-1]
+	}
+	return fmt.Sprintf("Read %s of column %q%s, from %s to %s; %s in sample%s.",
+		text.Count(len(d.Values), "value"), d.Column, as, end(0), end(len(d.Values)-1), text.Thousands(d.InSample), through)
 }
 
 // studyArguments repeats how the user named the study.

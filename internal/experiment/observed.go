@@ -89,6 +89,9 @@ func withOrder(m *study.Model, s *study.Study, y []float64) *study.Model {
 func (l *layout) observe() {
 	s, y := l.study, l.study.Data.Modelled()
 	l.Manifest.Data = &results.Data{Column: s.Data.Column, Log: s.Data.Log, InSample: s.Data.InSample, Length: len(y)}
+	if s.Data.Label != s.Data.Column {
+		l.Manifest.Data.Label = s.Data.Label
+	}
 	for _, m := range s.Models {
 		o := &observedFit{layout: l, model: withOrder(m, s, y[:s.Data.InSample]), y: y}
 		l.fits = append(l.fits, o)

@@ -15,13 +15,16 @@ type spelledDate struct {
 	parts [3]int
 	order string // "ymd", "dmy" or "mdy"; "" if the spelling does not tell
 	dots  bool
-	clock time.Duration
+	// precision is 'd', 'm', 'q' or 'y', or 'n' for 1990:1, which may be a month or a quarter.
+	precision rune
+	clock     time.Duration
 }
 
 var (
 	clockSuffix = regexp.MustCompile(`[t ,]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|[a-z]{3,4}|[-+]\d\d:?(?:\d\d)?)?$`)
 	weekday     = regexp.MustCompile(`^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* +`)
 	dateTokens  = regexp.MustCompile(`\d+(?:st|nd|rd|th)?|\pL+|[^-/.,: ]`)
+	plainDates  = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "年", "-", "月", "-", "日", "")
 	monthNames  = strings.Fields("january february march april may june july august september october november december")
 )
 
@@ -31,14 +34,17 @@ var dateShapes = map[string]struct{ parts, order string }{
 	"Ynn": {"012", "ymd"}, "nnY": {"012", ""}, "nnn": {"012", ""}, "Ybn": {"012", "ymd"},
 	"nbY": {"012", "dmy"}, "nbn": {"012", "dmy"}, "bnY": {"012", "mdy"}, "bnn": {"012", "mdy"},
 	"Yn": {"01", "ymd"}, "Yb": {"01", "ymd"}, "Ymn": {"0-1", "ymd"}, "nY": {"10", "ymd"}, "bY": {"10", "ymd"}, "bn": {"10", "ymd"},
-	"Yqn": {"0-1", "ymd"}, "qnY": {"-10", "ymd"}, "Y": {"0", "ymd"},
+	"Yqn": {"0-1", "ymd"}, "qnY": {"-10", "ymd"}, "nqY": {"1-0", "ymd"}, "Y": {"0", "ymd"},
 }
 
 func splitDate(cell string) (d spelledDate, ok bool) {
 	if len(cell) > 60 {
 		return d, false
 	}
-	cell = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "年", "-", "月", "-", "日", "").Replace(strings.ToLower(cell))
+	if len(cell) == 10 && cell[4] == '-' && cell[7] == '-' && min(atoi(cell[:4]), atoi(cell[5:7]), atoi(cell[8:])) >= 0 { // most dates are so plain
+		return spelledDate{parts: [3]int{atoi(cell[:4]), atoi(cell[5:7]), atoi(cell[8:])}, order: "ymd", precision: 'd'}, true
+	}
+	cell = plainDates.Replace(strings.ToLower(cell))
 	cell = weekday.ReplaceAllString(cell, "")
 	if m := clockSuffix.FindStringSubmatch(cell); m != nil {
 		hour, minute, second := atoi(m[1]), atoi(m[2]), atoi(m[3])
@@ -48,23 +54,6 @@ func splitDate(cell string) (d spelledDate, ok bool) {
 		d.clock, cell = time.Duration(3600*hour+60*minute+second)*time.Second, strings.TrimSuffix(cell, m[0])
 	}
 	tokens := dateTokens.FindAllString(cell, -1)
-	if seconds, err := strconv.ParseUint(cell, 10, 63); err == nil && len(cell) >= 9 && len(cell) <= 13 { // since 1970
-		if len(cell) > 10 {
-			seconds /= 1000
-		}
-		return splitDate(isoDate(time.Unix(int64(seconds), 0).UTC()))
-	}
-	if len(tokens) == 1 && atoi(cell) > 0 {
-		switch len(cell) {
-		case 8:
-			tokens = []string{cell[:4], cell[4:6], cell[6:]}
-		case 6:
-			tokens = []string{cell[:4], cell[4:]}
-		case 5: // a spreadsheet's count of days
-			t := time.Date(1899, 12, 30+atoi(cell), 0, 0, 0, 0, time.UTC)
-			tokens = strings.Split(t.Format(time.DateOnly), "-")
-		}
-	}
 	shape, values := "", make([]int, len(tokens))
 	for i, token := range tokens {
 		digits := strings.TrimRight(token, "stndrh")
@@ -89,8 +78,13 @@ func splitDate(cell string) (d spelledDate, ok bool) {
 			d.parts[part-'0'] = values[i]
 		}
 	}
-	if strings.Contains(shape, "q") {
-		d.parts[1] = 3*d.parts[1] - 2
+	switch {
+	case strings.Contains(shape, "q"):
+		d.parts[1], d.precision = 3*d.parts[1]-2, 'q'
+	case shape == "Yn":
+		d.precision = 'n'
+	default:
+		d.precision = rune("yymd"[len(strings.ReplaceAll(known.parts, "-", ""))])
 	}
 	return d, ok
 }
@@ -123,40 +117,6 @@ func (d spelledDate) in(order string) string {
 
 func isoDate(t time.Time) string { return strings.TrimSuffix(t.Format(time.DateTime), " 00:00:00") }
 
-// ISODate returns a date of any spelling that leaves no doubt in ISO form, or "".
-func ISODate(s string) string {
-	if d, ok := splitDate(s); ok && d.order != "" {
-		return d.in("")
-	}
-	return ""
-}
-
-func readDates(rows []row, column int, order string) ([]string, error) {
-	spelled := make([]spelledDate, len(rows))
-	for i, r := range rows {
-		var ok bool
-		if spelled[i], ok = splitDate(r.cell(column)); !ok {
-			return nil, fmt.Errorf(`row %d: %.40q is not a date; write it as 2014-06-03, remove the row, or set date_column = "none" to take the rows as they stand`,
-				r.number, r.cell(column))
-		}
-	}
-	if order == "" {
-		var doubtful int
-		if order, doubtful = inferOrder(spelled); order == "" {
-			r := rows[doubtful]
-			return nil, fmt.Errorf(`row %d: %s is ambiguous; set date_format = "dmy" if it is %s, or date_format = "mdy" if it is %s`,
-				r.number, r.cell(column), spelled[doubtful].in("dmy"), spelled[doubtful].in("mdy"))
-		}
-	}
-	dates := make([]string, len(rows))
-	for i, r := range rows {
-		if dates[i] = spelled[i].in(order); dates[i] == "" {
-			return nil, fmt.Errorf("row %d: %.40q is no day of the calendar in the order %q; correct it, or set date_format", r.number, r.cell(column), cmp.Or(spelled[i].order, order))
-		}
-	}
-	return dates, nil
-}
-
 // inferOrder goes by the first date that exists in only one order. Failing
 // that, dots mean day first; otherwise it returns a date that is in doubt.
 func inferOrder(dates []spelledDate) (order string, doubtful int) {
@@ -172,8 +132,63 @@ func inferOrder(dates []spelledDate) (order string, doubtful int) {
 			doubtful = i
 		}
 	}
-	if doubtful < 0 {
+	// Over several years, a part that is always 1 is the day.
+	always1 := func(part int) bool {
+		return !slices.ContainsFunc(dates, func(d spelledDate) bool { return d.parts[part] != 1 })
+	}
+	switch years := dates[0].parts[2] != dates[len(dates)-1].parts[2]; {
+	case doubtful < 0, years && always1(0):
 		return "dmy", 0
+	case years && always1(1):
+		return "mdy", 0
 	}
 	return "", doubtful
+}
+
+// A Period is a day or a moment, a month, a quarter or a year. Its bounds compare
+// with dates as text. The zero value is no period.
+type Period struct{ First, Last string }
+
+// ParsePeriod reads a period of any spelling that leaves no doubt.
+func ParsePeriod(s string) (Period, bool) {
+	d, ok := splitDate(s)
+	if !ok || d.order == "" || d.in("") == "" {
+		return Period{}, false
+	}
+	first := d.in("")
+	t, _ := time.Parse(time.DateOnly, first[:10]) // we wrote it
+	if months := map[rune]int{'y': 12, 'q': 3, 'm': 1, 'n': 1}[d.precision]; months > 0 {
+		return Period{first, isoDate(t.AddDate(0, months, -1)) + "~"}, true // ~ comes after any time of that day
+	}
+	return Period{first, first + "~"}, true
+}
+
+// spelledDates reads the cells, whose rows are for messages.
+func spelledDates(cells []string, rows []row, order string) ([]string, error) {
+	spelled := make([]spelledDate, len(cells))
+	for i, cell := range cells {
+		var ok bool
+		if spelled[i], ok = splitDate(cell); !ok {
+			return nil, fmt.Errorf(`row %d: %.40q is not a date; write it as 2014-06-03, or remove the row. If the file has no dates, set date_column = "none"`, rows[i].number, cell)
+		}
+	}
+	if !slices.ContainsFunc(spelled, func(d spelledDate) bool { return d.precision != 'n' }) {
+		if dates := subperiods(len(cells), func(i int) (int, int) { return spelled[i].parts[0], spelled[i].parts[1] }); dates != nil {
+			return dates, nil
+		}
+	}
+	if len(order) != 3 {
+		var doubtful int
+		if order, doubtful = inferOrder(spelled); order == "" {
+			return nil, fmt.Errorf(`row %d: %s is ambiguous; set date_format = "dmy" if it is %s, or date_format = "mdy" if it is %s`,
+				rows[doubtful].number, cells[doubtful], spelled[doubtful].in("dmy"), spelled[doubtful].in("mdy"))
+		}
+	}
+	dates := make([]string, len(cells))
+	for i, cell := range cells {
+		if dates[i] = spelled[i].in(order); dates[i] == "" {
+			return nil, fmt.Errorf("row %d: %.40q is no day of the calendar in the order %q; correct it, or set date_format", rows[i].number, cell, cmp.Or(spelled[i].order, order))
+		}
+	}
+	return dates, nil
 }

@@ -1,13 +1,7 @@
 package series
 
 import (
-	"bytes"
-	"encoding/csv"
-	"errors"
 	"fmt"
-	"io"
-	"regexp"
-	"slices"
 	"strings"
 	"unicode"
 
@@ -20,6 +14,11 @@ const (
 	maxRows      = 2_000_000
 	maxCells     = 20_000_000
 )
+
+var errTooLarge = fmt.Errorf("the file is past the limit of %s rows or %s cells; keep only what you need", text.Thousands(maxRows), text.Thousands(maxCells))
+
+// unreadable starts a cell whose number cannot be had. The rest of it says why, and what to do.
+const unreadable = "\x00"
 
 // A grid is the rows of a file that are not blank, as trimmed text.
 type grid struct {
@@ -51,8 +50,7 @@ func (g *grid) add(number int, cells []string) error {
 		cells[j] = strings.TrimFunc(c, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
 	}
 	if g.cells += len(cells); g.cells > maxCells || number > maxRows {
-		return fmt.Errorf("row %d: the file is past the limit of %s rows or %s cells; keep only what you need",
-			number, text.Thousands(maxRows), text.Thousands(maxCells))
+		return fmt.Errorf("row %d: %w", number, errTooLarge)
 	}
 	width := len(cells)
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
@@ -66,75 +64,59 @@ func (g *grid) add(number int, cells []string) error {
 	return nil
 }
 
-// readGrid goes by the file's content, not its name.
-func readGrid(data []byte, o Options) (*grid, error) {
-	switch {
-	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
-		return readWorkbook(data, o.Sheet)
-	case bytes.HasPrefix(data, []byte("PAR1")):
-		return readParquet(data)
-	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
-		return nil, errors.New("this is an old or encrypted Excel file; save it as .xlsx or CSV")
-	}
-	source, _, err := text.Decode(data) // a wrong guess can spoil a heading, but no number
-	if err != nil {
-		return nil, err
-	}
-	head := source[:min(len(source), 1<<20)]
-	for _, delimiter := range []rune{'\t', ';', '|', ','} {
-		if sample, _ := split(head, delimiter); sample.isDelimited(o) {
-			return split(source, delimiter)
-		}
-	}
-	return split(source, 0)
-}
+// A kind is what a cell, or most of a column, holds.
+type kind int
 
-// split returns the rows so far even with an error.
-func split(source string, delimiter rune) (*grid, error) {
-	g, reader := &grid{delimiter: delimiter}, csv.NewReader(strings.NewReader(source))
-	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes, reader.TrimLeadingSpace = max(delimiter, '\x01'), -1, true, delimiter != '\t'
-	for previous := 0; ; {
-		cells, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			return g, nil
-		} else if err != nil {
-			return g, err
-		}
-		line, _ := reader.FieldPos(0)
-		g.blanks += line - previous - 1 // the reader skips empty lines
-		joined := strings.Join(cells, "")
-		if previous = line + strings.Count(joined, "\n"); previous > line && swallowedRow.MatchString(joined) {
-			return g, fmt.Errorf("row %d: a quotation mark is opened and runs into the rows below; close or remove it", line)
-		}
-		if err := g.add(line, cells); err != nil {
-			return g, err
-		}
-	}
-}
-
-var (
-	swallowedRow = regexp.MustCompile(`\n"?[-+]?\d[^\n]*[\d,;\t]`)
-	splitDecimal = regexp.MustCompile(`^[-+−]?[\d.]+(,\d[\d.]*)+([eE][-+]?\d+)?$`)
+const (
+	missing kind = iota
+	words
+	number
+	date
 )
 
-// isDelimited reports whether the delimiter splits most rows. Commas that only
-// split the numbers under a single heading are part of those numbers.
-func (g *grid) isDelimited(o Options) bool {
-	split := slices.DeleteFunc(slices.Clone(g.rows), func(r row) bool { return r.width < 2 })
-	if 3*len(split) <= len(g.rows) {
-		return false
+func classify(cell string) kind {
+	if isMissing(cell) {
+		return missing
 	}
-	if g.delimiter != ',' {
-		return true
+	if asPoint, asComma, _ := readings(cell); asPoint != "" || asComma != "" || strings.HasPrefix(cell, unreadable) {
+		return number
 	}
-	isNumber := func(r row) bool { return splitDecimal.MatchString(strings.Join(r.cells, ",")) }
-	first := slices.IndexFunc(g.rows, isNumber)
-	if first < 0 || slices.ContainsFunc(g.rows[first:], func(r row) bool { return len(r.cells) > 1 && !isNumber(r) }) {
-		return true
+	if _, ok := splitDate(cell); ok {
+		return date
 	}
-	headings := slices.DeleteFunc(slices.Clone(g.rows[:first]), func(r row) bool { return classify(r.cells[0]) != words && len(r.cells) == 1 })
-	if len(headings) == 0 {
-		return o.Decimal != ","
+	return words
+}
+
+// sample is some hundreds of the rows, spread over them all.
+func sample(rows []row) []row {
+	var some []row
+	for i := 0; i < len(rows); i += 1 + len(rows)/500 {
+		some = append(some, rows[i])
 	}
-	return len(headings[len(headings)-1].cells) > 1
+	return some
+}
+
+// columnKinds goes by the commonest kind. Values win a tie, so that a heading does
+// not outvote a short column. Dates that most rows lack are only remarks.
+func columnKinds(rows []row) []kind {
+	var counts [][date + 1]int
+	rows = sample(rows)
+	for _, r := range rows {
+		for j, cell := range r.cells {
+			if j == len(counts) {
+				counts = append(counts, [date + 1]int{})
+			}
+			counts[j][classify(cell)]++
+		}
+	}
+	kinds := make([]kind, len(counts))
+	for j, count := range counts {
+		count[missing] = 0
+		for k := words; k <= date; k++ {
+			if count[k] > 0 && count[k] >= count[kinds[j]] && (k != date || 3*count[k] > len(rows)) {
+				kinds[j] = k
+			}
+		}
+	}
+	return kinds
 }

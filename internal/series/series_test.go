@@ -29,7 +29,7 @@ func dated(a, b, c string) string {
 	return edited(cleanDates[0], a, cleanDates[1], b, cleanDates[2], c)
 }
 
-func workbook() string {
+func smallWorkbook() string {
 	book := excelize.NewFile()
 	testkit.Check(book.SetSheetRow("Sheet1", "A1", &[]string{"Notes only"}))
 	testkit.Must(book.NewSheet("Data"))
@@ -80,7 +80,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"timestamps":     dated("2000-01-03T00:00:00Z", "2000/01/04 00:00", "2000-01-13 00:00:00+00:00"),
 		"seconds":        strings.Replace(dated("946857600", "946944000", "947721600000"), "date", "timestamp", 1),
 		"day counts":     dated("36528", "36529", "36538"),
-		"workbook":       workbook(),
+		"workbook":       smallWorkbook(),
 		"Parquet":        parquetFile(),
 	} {
 		s, err := parse([]byte(source), Options{})
@@ -103,7 +103,7 @@ func TestSettingsSettleWhatIsInDoubt(t *testing.T) {
 		{dated("01/02/2000", "02/02/2000", "03/02/2000"), `row 2: 01/02/2000 is ambiguous; set date_format`, Options{DateFormat: "dmy"}, 1.5, "2000-02-01"},
 		{"Year,A,RK\n1999,1,2\n2000,3,4\n", "several columns have numbers; set column, and use one of: A, RK", Options{Column: "rk"}, 2, "1999-01-01"},
 		{"1.5,2.5\n3.5,4.5\n", "several columns", Options{Column: "2"}, 2.5, ""},
-		{dated("x", "y", "z"), `row 2: "x" is not a date`, Options{DateColumn: "none"}, 1.5, ""},
+		{dated("x", "y", "z"), `row 2: "x" is not a date`, Options{DateColumns: []string{"none"}}, 1.5, ""},
 	} {
 		if _, err := parse([]byte(c.source), Options{}); err == nil || !strings.Contains(err.Error(), c.doubt) {
 			t.Errorf("%q: got %v, want %q", c.source, err, c.doubt)
@@ -121,7 +121,7 @@ func TestWrongFilesAreRefused(t *testing.T) {
 		`row 2: "#DIV/0!" is not a number`:                  "y,\n#DIV/0!,\n0.5,\n0.6,\n",
 		"row 2 has 4 cells":                                 "Date,Close,Note\n2020-01-01,1,025.76,\n2020-01-02,990.5,ok\n2020-01-03,991,ok\n",
 		"row 3 has 4 cells":                                 "Date,Close,Source\n2020-01-01,325,ECB\n2020-01-02,325,76,ECB\n",
-		`row 2: "1 325.76" may be two columns`:              "t price\n1 325.76\n2 344.45\n",
+		`row 2: "1 325.76" may be two columns`:              "close price\n1 325.76\n1 344.45\n",
 		`row 2: "2020-W05" is not a date`:                   "week,y\n2020-W05,1\n2020-W04,2\n",
 		"the heading that pandas writes":                    "0\n0.5\n0.7\n",
 		`row 4: "Total" looks like a summary`:               "name,v\na,1\nb,2\nTotal,3\n",
@@ -134,7 +134,7 @@ func TestWrongFilesAreRefused(t *testing.T) {
 		"row 2: a quotation mark is opened":                 "date,rk,note\n2000-01-02,1,\"oops\n2000-01-03,2,\n2000-01-04,3,\n",
 		"is constant at 2":                                  "y\n2\n2\n2\n",
 		"no column of numbers":                              "",
-		"not a readable .xlsx":                              workbook()[:500],
+		"not a readable .xlsx":                              smallWorkbook()[:500],
 		"Parquet file is damaged":                           parquetFile()[:50],
 	} {
 		if _, err := parse([]byte(source), Options{}); err == nil || !strings.Contains(err.Error(), want) {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -19,11 +20,13 @@ func fitted(run *summary.Run) []*summary.Model {
 	return slices.DeleteFunc(slices.Clone(run.Observed.Models), func(m *summary.Model) bool { return m.Estimates == nil || m.Script })
 }
 
+func columnName(o *summary.Observed) string { return cmp.Or(o.Label, o.Column) }
+
 func seriesName(o *summary.Observed) string {
 	if o.Log {
-		return "log(" + o.Column + ")"
+		return "log(" + columnName(o) + ")"
 	}
-	return o.Column
+	return columnName(o)
 }
 
 func sampleName(o *summary.Observed) string {

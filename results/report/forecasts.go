@@ -28,9 +28,9 @@ func forecasting(run *summary.Run) []*summary.Model {
 
 func forecastTarget(o *summary.Observed) string {
 	if o.Cumulated {
-		return "cumulative " + o.Column
+		return "cumulative " + columnName(o)
 	}
-	return o.Column
+	return columnName(o)
 }
 
 // countNotes says how many forecasts there are, once for all models that have as many.
@@ -103,7 +103,7 @@ func fanFigure(o *summary.Observed, m *summary.Model) []*figure.Figure {
 	p, last := figure.NewPanel(notation.Formula{}), m.Fan[len(m.Fan)-1]
 	p.Y.Log = o.Log
 	f := &figure.Figure{
-		Name: "fan", XLabel: notation.Words("Steps from " + originName(last)), YLabel: notation.Words(o.Column), Columns: 1, RowHeight: 6.5, Panels: []*figure.Panel{p},
+		Name: "fan", XLabel: notation.Words("Steps from " + originName(last)), YLabel: notation.Words(columnName(o)), Columns: 1, RowHeight: 6.5, Panels: []*figure.Panel{p},
 		Caption: "The forecast from the end of the sample, step by step and not cumulated, with its two-sided prediction intervals.",
 		Legend:  []figure.Key{{Label: notation.Words("Observed"), Style: figure.ThinStyle(figure.Black)}, {Label: notation.Words("Median"), Style: figure.LineStyle(1)}},
 	}

@@ -1,0 +1,247 @@
+package series
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/text"
+)
+
+func (r *reading) undated() bool {
+	return len(r.Options.DateColumns) == 1 && strings.EqualFold(r.Options.DateColumns[0], "none")
+}
+
+// partHeadings are those of a date in several columns, in order.
+var partHeadings = []*regexp.Regexp{
+	regexp.MustCompile(`(?i)^(year|yr|yyyy|jahr)$`), regexp.MustCompile(`(?i)^(month|mon|mo|mm|monat|quarter|qtr|q|period)$`), regexp.MustCompile(`(?i)^(day|dd|tag)$`),
+}
+
+var clock = regexp.MustCompile(`(?i)^\d\d?:\d\d(:\d\d)?( ?[ap]m)?$`)
+
+// findDateColumns guesses them even under "none", so that they are not taken for values.
+func (r *reading) findDateColumns() error {
+	if r.Options.DateColumns == nil || r.undated() {
+		r.dateColumns = r.guessDateColumns()
+		return nil
+	}
+	for _, wanted := range r.Options.DateColumns {
+		j, err := r.find("date_column", wanted)
+		if r.dateColumns = append(r.dateColumns, j); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// guessDateColumns prefers spelled dates, then numbers under a heading that says so, then ones that are evidently dates.
+func (r *reading) guessDateColumns() []int {
+	varies := func(j int) int {
+		return len(lists.GroupBy(sample(r.rows), func(each row) string { return each.cell(j) }))
+	}
+	spelled := -1
+	for j, k := range r.kinds {
+		if k == date && (spelled < 0 || varies(spelled) == 1 && varies(j) > 1) {
+			spelled = j
+		}
+	}
+	if spelled >= 0 && len(r.rows) > 2 && varies(spelled) < len(sample(r.rows)) && clock.MatchString(r.rows[0].cell(spelled+1)) {
+		return []int{spelled, spelled + 1}
+	} else if spelled >= 0 {
+		return []int{spelled}
+	}
+	if len(r.kinds) == 1 {
+		return nil
+	}
+	var parts []int
+	for _, heading := range partHeadings {
+		j := slices.IndexFunc(r.header.cells, heading.MatchString)
+		if j < 0 || len(parts) == 1 && varies(j) > 13 {
+			break
+		}
+		parts = append(parts, j)
+	}
+	for j := range r.kinds {
+		if xs, ok := numbersIn(r.rows[:min(len(r.rows), 20)], j); ok && calendars[0].read(xs) != nil {
+			return []int{j}
+		}
+	}
+	if len(parts) > 1 {
+		return parts
+	}
+	for j, heading := range r.header.cells {
+		if dateHeading.MatchString(heading) && (!countsUp(r.rows, j, 3) || !indexHeading.MatchString(heading) || atoi(r.rows[0].cell(j)) > 1000) {
+			return []int{j}
+		}
+	}
+	if xs, ok := numbersIn(r.rows, 0); ok {
+		for _, c := range calendars {
+			if c.evident && isRegular(c.read(xs)) {
+				return []int{0}
+			}
+		}
+	}
+	return nil
+}
+
+// isRegular reports whether nine steps in ten are the same number of months.
+func isRegular(dates []string) bool {
+	steps := map[int]int{}
+	for i := 1; i < len(dates); i++ {
+		steps[12*(atoi(dates[i][:4])-atoi(dates[i-1][:4]))+atoi(dates[i][5:7])-atoi(dates[i-1][5:7])]++
+	}
+	return len(dates) >= 8 && slices.ContainsFunc([]int{1, 3, 6, 12, -1, -3, -6, -12}, func(step int) bool { return 10*steps[step] >= 9*(len(dates)-1) })
+}
+
+// dateCells joins a date's columns.
+func (r *reading) dateCells() []string {
+	quarterly := len(r.dateColumns) > 1 && strings.HasPrefix(strings.ToLower(r.header.cell(r.dateColumns[1])), "q")
+	return lists.Map(r.rows, func(each row) string {
+		parts := lists.Map(r.dateColumns, func(j int) string { return strings.TrimSuffix(each.cell(j), ".0") })
+		if quarterly && isWhole(parts[1]) {
+			parts[1] = "Q" + parts[1]
+		}
+		return strings.Join(parts, " ")
+	})
+}
+
+func (r *reading) readDates() (err error) {
+	if r.dateColumns == nil {
+		if len(r.kinds) > 1 && r.Options.DateColumns == nil {
+			r.note(`found no dates, so the first row is taken as the oldest; set date_column to their column, or to "none"`)
+		}
+		return nil
+	}
+	if r.undated() {
+		return r.refuseJoined()
+	}
+	xs, numeric := numbersIn(r.rows, r.dateColumns[0])
+	if !numeric || len(r.dateColumns) > 1 {
+		r.Dates, err = spelledDates(r.dateCells(), r.rows, r.Options.DateFormat)
+		return err
+	}
+	if _, counted := epochs[r.Options.DateFormat]; counted {
+		r.Dates = inDays(r.Options.DateFormat)(xs)
+	} else if r.Options.DateFormat != "" { // the user says that the digits are a day, a month and a year
+		layouts := map[string][]string{"ymd": {"060102"}, "dmy": {"02012006", "020106"}, "mdy": {"01022006", "010206"}}
+		r.Dates = packed(layouts[r.Options.DateFormat]...)(xs)
+	}
+	_, areDays := dayCounts(xs) // and not years with gaps
+	for _, c := range calendars {
+		if r.Dates == nil && (!areDays || partHeadings[0].MatchString(r.name(r.dateColumns[0]))) {
+			r.Dates = c.read(xs)
+			if r.Dates != nil && (c.name != "years" && c.name != "YYYYMMDD") {
+				r.note("read the column %q as %s, so that %s is %s", r.name(r.dateColumns[0]), c.name, r.rows[len(xs)-1].cell(r.dateColumns[0]), r.Dates[len(xs)-1])
+			}
+		}
+	}
+	if r.Dates == nil {
+		return r.readDayCounts(xs)
+	}
+	return nil
+}
+
+// readDayCounts goes without dates where it cannot tell them, if the order of the rows is safe.
+func (r *reading) readDayCounts(xs []float64) error {
+	possible, _ := dayCounts(xs)
+	first := r.rows[0].cell(r.dateColumns[0])
+	if len(possible) == 1 {
+		r.Dates = inDays(possible[0])(xs)
+	}
+	if r.Dates != nil {
+		r.note("read the column %q as days counted as in %q, so that %s is %s; if that is wrong, set date_format", r.name(r.dateColumns[0]), possible[0], first, r.Dates[0])
+		return nil
+	}
+	remedies := lists.Map(possible, func(epoch string) string {
+		return fmt.Sprintf("date_format = %q if it is %s, or ", epoch, isoDate(afterDays(epochs[epoch], xs[0])))
+	})
+	problem := fmt.Sprintf(`row %d: it is not clear what date %s is; set %sdate_column = "none"`, r.rows[0].number, first, strings.Join(remedies, ""))
+	if !rises(r.rows, r.dateColumns[0]) || r.Options.DateColumns != nil {
+		return errors.New(problem)
+	}
+	r.note("%s. For now the series has no dates", problem)
+	return nil
+}
+
+func (r *reading) keepPeriod() error {
+	from, to := r.Options.From.First, cmp.Or(r.Options.To.Last, "~")
+	if from == "" && to == "~" {
+		return nil
+	}
+	if r.Dates == nil {
+		return errors.New("from and to need dates, but none were read; set date_column, and date_format if they are numbers")
+	}
+	first, last, kept := slices.Min(r.Dates), slices.Max(r.Dates), 0
+	for i, date := range r.Dates {
+		if from <= date && date <= to {
+			r.rows[kept], r.Dates[kept] = r.rows[i], date
+			kept++
+		}
+	}
+	if r.rows, r.Dates = r.rows[:kept], r.Dates[:kept]; kept == 0 {
+		return fmt.Errorf("no value lies between from and to; the series runs from %s to %s", first, last)
+	}
+	return nil
+}
+
+// putInOrder reverses a series whose newest row is first, and refuses any other disorder.
+func (r *reading) putInOrder() error {
+	if later, earlier := firstRepeat(r.Dates); later > 0 {
+		return fmt.Errorf("row %d: the date %s is repeated from row %d; %s", r.rows[later].number, r.Dates[later], r.rows[earlier].number,
+			cmp.Or(r.whereRemedy(r.Dates), "remove one of them, or if the date is spread over several columns, list them in date_column"))
+	}
+	direction := 0
+	for i := 1; i < len(r.Dates); i++ {
+		direction += strings.Compare(r.Dates[i], r.Dates[i-1])
+	}
+	for i := 1; i < len(r.Dates); i++ {
+		if (r.Dates[i] < r.Dates[i-1]) != (direction < 0) {
+			return fmt.Errorf("row %d: the date %s is out of order after %s; correct it, sort the rows by date, or check date_format", r.rows[i].number, r.Dates[i], r.Dates[i-1])
+		}
+	}
+	if direction < 0 {
+		slices.Reverse(r.Dates)
+		slices.Reverse(r.rows)
+		r.note("reversed the rows, since the newest came first")
+	}
+	if slices.ContainsFunc(r.Dates, func(date string) bool { return len(date) > len(time.DateOnly) }) { // then midnight is a time too
+		r.Dates = lists.Map(r.Dates, func(date string) string { return (date + " 00:00:00")[:len(time.DateTime)] })
+	}
+	r.noteGaps()
+	return nil
+}
+
+func firstRepeat(dates []string) (later, earlier int) {
+	seen := map[string]int{}
+	for i, date := range dates {
+		if first, repeated := seen[date]; repeated {
+			return i, first
+		}
+		seen[date] = i
+	}
+	return 0, 0
+}
+
+// noteGaps remarks on steps of over ten days and three and a half usual steps.
+func (r *reading) noteGaps() {
+	var steps []float64
+	for i := 1; i < len(r.Dates); i++ {
+		before, _ := time.Parse(time.DateOnly, r.Dates[i-1][:10]) // we wrote both
+		after, _ := time.Parse(time.DateOnly, r.Dates[i][:10])
+		steps = append(steps, float64(after.Unix()-before.Unix())/86400)
+	}
+	if len(steps) < 5 {
+		return
+	}
+	usual := slices.Sorted(slices.Values(steps))[len(steps)/2]
+	if long := lists.Filter(steps, func(days float64) bool { return days > max(10, 3.5*usual) }); long != nil {
+		i := slices.Index(steps, slices.Max(long))
+		r.note("the dates have %s, the longest from %s to %s; the values on either side are taken as neighbours. To avoid that, set from or to",
+			text.Count(len(long), "long gap"), r.Dates[i], r.Dates[i+1])
+	}
+}
