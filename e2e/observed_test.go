@@ -59,7 +59,7 @@ func TestSP500Estimates(t *testing.T) {
 	}
 	t.Log("largest relative difference of a standard error:", worst)
 	u.near("standard errors", worst, 0, 0.15)
-	u.aggregate("s").says("different numbers of observations", "Local maxima", "-2820.077")
+	u.aggregate("s").says("same last 3,593 observations", "Local maxima", "-2820.077")
 }
 
 // With 20,000 paths a quantile's level is off by at most 0.35 points (one
@@ -146,7 +146,7 @@ func TestForecastsDoNotDependOnHowTheyAreRun(t *testing.T) {
 	u.check(os.Remove(u.path(u.files("shards/forecasts")[1])))
 	u.aggregate("shards").says("PARTIAL")
 	u.same("resumed", all(u, "shards", study), want)
-	u.plots("base", 20)
+	u.plots("base", 24)
 
 	u.write("observed.csv", strings.Replace(u.read("observed.csv"), "2015-01-06,", "2015-01-06,1", 1))
 	u.run(2, "mcrun", "base.toml", "--local", "--out", "base").says("data: file was 1485 values with checksum")
@@ -155,7 +155,7 @@ func TestForecastsDoNotDependOnHowTheyAreRun(t *testing.T) {
 func TestForecastFromTheEnd(t *testing.T) {
 	u := newUser(t)
 	u.write("s.toml", strings.Replace(smallObserved(u), "in_sample = 1485", "", 1))
-	u.mcrun("s.toml", "--local").says("Forecasts of cumulative volatility from 2020-10-02", "Median Low High")
+	u.mcrun("s.toml", "--local").says("Forecasts of cumulative volatility from 2020-10-02", "Median Mean Low High")
 	for _, f := range u.table("runs/s", "forecast") {
 		if !(0 < f.number("low") && f.number("low") < f.number("median") && f.number("median") < f.number("high")) || f["outcome"] != "" || f["origin"] != "1500" {
 			t.Errorf("%v", f)

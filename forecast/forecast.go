@@ -1,5 +1,5 @@
-// Package forecast makes and scores simulated forecasts: their intervals and
-// losses, and the AR and HAR models that the paper compares StMAR with.
+// Package forecast makes and scores forecasts: their intervals and losses, tests
+// of their accuracy and coverage, and the AR and HAR models that the paper compares StMAR with.
 package forecast
 
 import (
@@ -11,50 +11,108 @@ import (
 	"github.com/mcrun/mcrun/stmar"
 )
 
-// A Forecast sums up the simulated distribution at one horizon.
+// A Forecast sums up the distribution at one horizon.
 type Forecast struct {
 	Horizon int
 	// Median is the point forecast.
 	Median    float64
 	Intervals []Interval
+	// Mean is NaN where there is none, as for the exponential of a t regime.
+	Mean float64
+	// CRPS is the continuous ranked probability score; NaN without an outcome.
+	CRPS float64
 }
 
-// An Interval holds both prediction intervals of one level.
+// An Interval holds the prediction intervals of one level.
 type Interval struct {
 	Level float64
 	// Upper is the limit of the one-sided interval: the quantile at Level.
 	Upper float64
 	// Low and High are the quantiles at (1 ∓ Level)/2.
 	Low, High float64
+	// Lower is the one-sided limit from below: the quantile at 1 − Level.
+	Lower float64
 }
 
-// Simulate forecasts from the end of past, with intervals at each level.
+// Simulate forecasts from the end of past, with intervals at each level. One step
+// ahead it needs no paths, and uses the mixture itself.
 func Simulate(ctx context.Context, m *stmar.Model, past []float64, paths stmar.Paths, levels []float64) ([]Forecast, error) {
-	// The quantile at q is the ⌈qn⌉-th smallest value. The margin keeps
-	// 0.07 × 100 = 7.000000000000001 from rounding up.
-	rank := func(q float64) int { return max(0, int(math.Ceil(q*float64(paths.Count)-1e-6))-1) }
-	ranks := []int{rank(0.5)}
-	for _, level := range levels {
-		if !(level > 0 && level < 1) {
-			return nil, fmt.Errorf("the level %v is not between 0 and 1", level)
-		}
-		ranks = append(ranks, rank(level), rank((1-level)/2), rank((1+level)/2))
+	return Score(ctx, m, past, paths, levels, slices.Repeat([]float64{math.NaN()}, len(paths.Horizons)))
+}
+
+// Score is [Simulate] with an outcome for each horizon, or NaN, for the CRPS.
+func Score(ctx context.Context, m *stmar.Model, past []float64, paths stmar.Paths, levels, outcomes []float64) ([]Forecast, error) {
+	if i := slices.IndexFunc(levels, func(level float64) bool { return !(level > 0 && level < 1) }); i >= 0 {
+		return nil, fmt.Errorf("the level %v is not between 0 and 1", levels[i])
 	}
-	slices.Sort(ranks)
-	samples, err := m.Continue(ctx, past, paths)
+	if len(outcomes) != len(paths.Horizons) {
+		return nil, fmt.Errorf("there are %d outcomes for %d horizons", len(outcomes), len(paths.Horizons))
+	}
+	next, err := m.Next(past)
+	samples := make([][]float64, 1)
+	if err == nil && !slices.Equal(paths.Horizons, []int{1}) {
+		samples, err = m.Continue(ctx, past, paths)
+	}
 	if err != nil {
 		return nil, err
 	}
 	forecasts := make([]Forecast, len(samples))
-	for i, sample := range samples {
-		selectRanks(sample, 0, ranks)
-		forecasts[i] = Forecast{Horizon: paths.Horizons[i], Median: sample[rank(0.5)]}
-		for _, level := range levels {
-			forecasts[i].Intervals = append(forecasts[i].Intervals,
-				Interval{level, sample[rank(level)], sample[rank((1-level)/2)], sample[rank((1+level)/2)]})
+	for i, horizon := range paths.Horizons {
+		f := &forecasts[i]
+		if horizon == 1 {
+			*f = exactly(next, paths.Exp, levels, outcomes[i])
+		} else {
+			*f = fromSample(samples[i], levels, outcomes[i])
+		}
+		if f.Horizon = horizon; math.IsInf(next.Mean(paths.Exp), 1) {
+			f.Mean = math.NaN()
 		}
 	}
 	return forecasts, nil
+}
+
+func withQuantiles(levels []float64, quantile func(q float64) float64) Forecast {
+	f := Forecast{Median: quantile(0.5)}
+	for _, level := range levels {
+		f.Intervals = append(f.Intervals, Interval{level, quantile(level), quantile((1 - level) / 2), quantile((1 + level) / 2), quantile(1 - level)})
+	}
+	return f
+}
+
+func exactly(next *stmar.Predictive, exp bool, levels []float64, outcome float64) Forecast {
+	f := withQuantiles(levels, func(q float64) float64 {
+		if exp {
+			return math.Exp(next.Quantile(q))
+		}
+		return next.Quantile(q)
+	})
+	f.Mean, f.CRPS = next.Mean(exp), next.CRPS(outcome, exp)
+	return f
+}
+
+// fromSample needs no sorting for the CRPS. That is E|X − y| − ½E|X − X′|, which
+// is the mean distance from y to the interval between two independent paths.
+func fromSample(sample, levels []float64, outcome float64) Forecast {
+	n, total, distances := float64(len(sample)), 0.0, 0.0
+	before := sample[len(sample)-1]
+	for _, x := range sample {
+		total += x
+		distances += max(0, min(x, before)-outcome, outcome-max(x, before))
+		before = x
+	}
+	// The quantile at q is the ⌈qn⌉-th smallest value. The margin keeps
+	// 0.07 × 100 = 7.000000000000001 from rounding up.
+	rank := func(q float64) int { return max(0, int(math.Ceil(q*n-1e-6))-1) }
+	var ranks []int
+	withQuantiles(levels, func(q float64) float64 {
+		ranks = append(ranks, rank(q))
+		return 0
+	})
+	slices.Sort(ranks)
+	selectRanks(sample, 0, ranks)
+	f := withQuantiles(levels, func(q float64) float64 { return sample[rank(q)] })
+	f.Mean, f.CRPS = total/n, distances/n
+	return f
 }
 
 // QLIKE is the loss x/f − ln(x/f) − 1 of the forecast f of an outcome x. It is

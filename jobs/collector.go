@@ -10,10 +10,11 @@ import (
 )
 
 // A shard that is not yet complete is saved after this long, which bounds what
-// a kill can lose, or with this many units waiting, which bounds memory.
+// a kill can lose, or with this many units or rows waiting, which bounds memory.
 const (
 	saveEvery = 30 * time.Second
 	saveAfter = 2000
+	saveRows  = 100_000
 )
 
 // A collector gathers finished units into files.
@@ -52,7 +53,7 @@ func (c *collector) collect(finished <-chan unit) error {
 		}
 		open.waiting, open.finished = append(open.waiting, u), open.finished+1
 		complete := open.finished == s.Len()
-		if complete || len(open.waiting) >= saveAfter || time.Since(open.lastSaved) >= saveEvery {
+		if complete || len(open.waiting) >= min(saveAfter, saveRows/max(1, c.plan.experiment.Work[s.Cell].Rows)) || time.Since(open.lastSaved) >= saveEvery {
 			if err := c.save(u.shard); err != nil {
 				return err
 			}

@@ -32,7 +32,7 @@ func (r *Run) Extend(m *Manifest) (*Run, error) {
 		if now, ok := m.Definitions[part]; !ok {
 			m.Definitions[part] = r.Manifest.Definitions[part]
 		} else if found := differences(part, r.Manifest.Definitions[part], now); inUse[part] && found != nil {
-			if _, name, named := strings.Cut(part, " "); named {
+			if name, named := nameOf(part); named {
 				section := cmp.Or(m.Points[name].Section, name)
 				redo = append(redo, "--redo "+text.Shell(section))
 				found = lists.Map(found, func(change string) string { return strings.Replace(change, name+": ", section+": ", 1) })

@@ -37,8 +37,10 @@ type Manifest struct {
 	Definitions map[string][]Setting `json:"definitions"`
 	Models      map[string]Model     `json:"models"`
 	Points      map[string]Point     `json:"points,omitempty"` // by the name of the process
-	Data        *Data                `json:"data,omitempty"`   // nil for a simulation study
-	Cells       []Cell               `json:"cells"`
+	// RelativeTo names the model that a simulation's forecast losses are compared with.
+	RelativeTo string `json:"relative_to,omitempty"`
+	Data       *Data  `json:"data,omitempty"` // nil for a simulation study
+	Cells      []Cell `json:"cells"`
 	// Retired cells have left the study. Their files are kept, but not counted.
 	Retired []Cell `json:"retired,omitempty"`
 }
@@ -104,6 +106,8 @@ func (c Cell) String() string {
 	}
 	if c.Kind == Bootstraps {
 		name += ", bootstrap"
+	} else if c.Kind == Forecasts && c.Process != "" {
+		name += ", forecasts"
 	}
 	if c.Process == "" && c.Test != "" {
 		return name

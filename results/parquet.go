@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"reflect"
+	"slices"
 
 	"github.com/apache/arrow/go/v17/parquet"
 	"github.com/apache/arrow/go/v17/parquet/compress"
@@ -91,7 +92,14 @@ func readParquet(r *file.Reader, kind Kind) (*Table, error) {
 	for j := range t.columns {
 		c := &t.columns[j]
 		at := r.MetaData().Schema.ColumnIndexByName(c.name)
-		if at < 0 {
+		switch {
+		case at < 0 && c.isNew && c.kind == reflect.String:
+			c.texts = make([]string, t.rows)
+			continue
+		case at < 0 && c.isNew:
+			c.numbers = slices.Repeat([]float64{math.NaN()}, t.rows)
+			continue
+		case at < 0:
 			return nil, fmt.Errorf("it has no column %q", c.name)
 		}
 		in, err := group.Column(at)

@@ -24,7 +24,7 @@ func (r *Run) Redo(m *Manifest, names []string) (string, error) {
 	var moved []storedFile
 	for _, c := range slices.Concat(r.Manifest.Cells, r.Manifest.Retired, m.Cells) {
 		for _, part := range c.Parts {
-			_, name, named := strings.Cut(part, " ")
+			name, named := nameOf(part)
 			section := cmp.Or(m.Points[name].Section, r.Manifest.Points[name].Section, name)
 			if named {
 				known = append(known, section, name)
@@ -50,4 +50,13 @@ func (r *Run) Redo(m *Manifest, names []string) (string, error) {
 		}
 	}
 	return aside, r.Manifest.Write(aside)
+}
+
+// nameOf is what --redo calls a part of the study, if it can be redone.
+func nameOf(part string) (name string, ok bool) {
+	if part == "forecast" {
+		return part, true
+	}
+	_, name, ok = strings.Cut(part, " ")
+	return name, ok
 }

@@ -18,11 +18,13 @@ const (
 	Forecasts  Kind = "forecasts"
 	Fans       Kind = "fans"
 	Tests      Kind = "tests"
+	Refits     Kind = "refits"
 	Bootstraps Kind = "bootstraps"
 )
 
 // Row is any of the row types. Their tags name the Parquet columns; "unit"
-// marks the column that a file's range counts. NaN and "" are stored as null.
+// marks the column that a file's range counts, and "new" one that format 1 lacks.
+// NaN and "" are stored as null.
 type Row interface {
 	Estimate | Maximum | CurvePoint | Forecast | Test | Bootstrap
 }
@@ -34,6 +36,7 @@ var rowTypes = map[Kind]reflect.Type{
 	Forecasts:  reflect.TypeFor[Forecast](),
 	Fans:       reflect.TypeFor[Forecast](),
 	Tests:      reflect.TypeFor[Test](),
+	Refits:     reflect.TypeFor[Estimate](),
 	Bootstraps: reflect.TypeFor[Bootstrap](),
 }
 
@@ -127,6 +130,15 @@ type Forecast struct {
 	High         float64 `column:"high"`
 	QLIKE        float64 `column:"qlike"`
 	SquaredError float64 `column:"squared_error"`
+
+	Mean  float64 `column:"mean,new"`
+	Lower float64 `column:"lower,new"`
+	CRPS  float64 `column:"crps,new"`
+	// Refit is the status of the fit, at an origin where one is made.
+	Refit string `column:"refit,new"`
+	// In a simulation these are set, and Number is the replication.
+	Process    string `column:"process,new"`
+	SampleSize int    `column:"sample_size,new"`
 }
 
 // A Test is one statistic of one test on one series.

@@ -16,11 +16,11 @@ type Table struct {
 
 // A column has texts, or else numbers, which stand for integers and truth values too.
 type column struct {
-	name    string
-	kind    reflect.Kind
-	isUnit  bool
-	texts   []string
-	numbers []float64
+	name          string
+	kind          reflect.Kind
+	isUnit, isNew bool
+	texts         []string
+	numbers       []float64
 }
 
 func (c *column) isNull(i int) bool {
@@ -34,8 +34,8 @@ func emptyTable(row reflect.Type) *Table {
 	t := &Table{columns: make([]column, row.NumField())}
 	for i := range t.columns {
 		field := row.Field(i)
-		name, isUnit := strings.CutSuffix(field.Tag.Get("column"), ",unit")
-		t.columns[i] = column{name: name, kind: field.Type.Kind(), isUnit: isUnit}
+		name, mark, _ := strings.Cut(field.Tag.Get("column"), ",")
+		t.columns[i] = column{name: name, kind: field.Type.Kind(), isUnit: mark == "unit", isNew: mark == "new"}
 	}
 	return t
 }
@@ -82,7 +82,9 @@ func rowsOf[R Row](t *Table, rows []R) []R {
 			case reflect.Float64:
 				field.SetFloat(c.numbers[i])
 			case reflect.Int:
-				field.SetInt(int64(c.numbers[i]))
+				if field.SetInt(0); !c.isNull(i) {
+					field.SetInt(int64(c.numbers[i]))
+				}
 			default:
 				field.SetBool(c.numbers[i] == 1)
 			}

@@ -46,8 +46,8 @@ func readModel(t *table, options stmar.Options) []*Model {
 	var models []*Model
 	if Family(family) == StMAR {
 		models = readStMAR(t, options)
-	} else if models = readReference(t, Family(family)); !t.file.observed {
-		t.fail("family", "AR and HAR models are for observed data; in a simulation, a Gaussian AR is M = 1 with gaussian = 1")
+	} else if models = readReference(t, Family(family)); !t.file.observed && models[0].Spec.P == 0 && !t.has("p") {
+		t.fail("family", "BIC chooses an AR's order for observed data only; in a simulation give p, or a list of them")
 	}
 	for _, m := range models {
 		if given != "" && len(models) > 1 {

@@ -18,7 +18,7 @@ func readSimulation(root *table, s *Study) {
 	optional(root, "sample_sizes", &sizes, sampleSizes)
 	root.require("process", "a [[process]] or [data] section; 'mcrun init' writes one")
 	if root.has("forecast") {
-		root.fail("forecast", "needs observed data; add [data], or remove [forecast]")
+		s.Forecast = readForecast(root.section("forecast"), s)
 	}
 	cells, names := 0, map[string]bool{}
 	for i, t := range root.sections("process") {
@@ -61,10 +61,10 @@ func sampleSizes(v value) ([]int, error) {
 // checkLength names the largest model that the process's shortest series is too short for.
 func checkLength(t *table, p *Process, models []*Model) {
 	needs := func(m *Model) int {
-		if p.Script != nil || m.Family != StMAR { // the initial values are among the T
+		if p.Script != nil { // the initial values are among the T
 			return m.leastValues()
 		}
-		return m.Spec.MinTerms()
+		return m.leastValues() - m.Spec.P
 	}
 	if len(models) == 0 {
 		return
@@ -77,6 +77,9 @@ func checkLength(t *table, p *Process, models []*Model) {
 
 func checkSize(root *table, s *Study, cells int) {
 	fits := cells
+	if s.Forecast != nil {
+		fits += cells * s.Forecast.Origins
+	}
 	for _, p := range s.Processes {
 		for _, t := range s.Tests {
 			fits = min(fits+len(p.SampleSizes)*t.Draws, 1000*maxFits)

@@ -18,7 +18,7 @@ type Study struct {
 	Seed         int64
 	Replications int
 	BatchSize    int // replications or forecast origins in a shard
-	// A study has either Processes or Data, and only Data goes with a Forecast.
+	// A study has either Processes or Data.
 	Processes []*Process
 	Data      *Data
 	Forecast  *Forecast
@@ -67,7 +67,7 @@ type Model struct {
 // A Family is a kind of model.
 type Family string
 
-// The families. AR and HAR are fitted by least squares, to observed data only.
+// The families. AR and HAR are fitted by least squares.
 const (
 	StMAR Family = "stmar"
 	AR    Family = "ar"

@@ -95,6 +95,7 @@ func (f *flags) resolve(set *pflag.FlagSet) error {
 		f.report.Stats = append(f.report.Stats, summary.ReplicationsNeeded)
 	}
 	f.summary.Shapes = f.plots != "" || f.report.Format == "html" || f.report.Table == "curves"
+	f.summary.AllOrigins = f.report.Table == "origins"
 	f.report.Width = cli.Width(f.output == "")
 	return errors.Join(badStat, badFlag, f.report.Validate())
 }

@@ -29,9 +29,7 @@ func fitBytes(terms int) int { return 8 * 8 * terms }
 
 // testCost guesses the seconds of a test's fits and statistics.
 func testCost(t *study.Test, terms int) float64 {
-	quick := func(m *study.Model) float64 {
-		return fitCost(&study.Model{Family: m.Family, Spec: m.Spec, Start: m.Start, Estimation: m.Repeated()}, terms)
-	}
+	quick := func(m *study.Model) float64 { return repeatedCost(m, terms) }
 	switch spec := t.Null.Spec; {
 	case t.ResidualLags != nil:
 		return quick(t.Null) + 4e-7*float64(spec.NumParameters()*spec.M*terms)
@@ -40,4 +38,9 @@ func testCost(t *study.Test, terms int) float64 {
 	default:
 		return quick(t.Null) + quick(t.Alternative)
 	}
+}
+
+// repeatedCost is fitCost for one of many fits.
+func repeatedCost(m *study.Model, terms int) float64 {
+	return fitCost(&study.Model{Family: m.Family, Spec: m.Spec, Start: m.Start, Estimation: m.Repeated()}, terms)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
+	"github.com/mcrun/mcrun/study"
 )
 
 func (l *layout) addEstimates() {
@@ -62,7 +63,11 @@ func (r *Replication) rows() []results.Estimate {
 		row.Status, row.Converged, row.SpikeSetAside = status(fit), fit.Converged, fit.SpikeSetAside
 		row.Starts, row.StartsAgreed, row.LastAlphaStdError = fit.Starts, fit.Agreed, fit.LastAlpha.StdError
 	default:
-		for _, name := range slices.Concat(r.model.Spec.Names(), stmar.ImpliedNames()) {
+		names := r.model.Spec.Names()
+		if r.model.Family == study.HAR {
+			names = []string{"phi_1_0", "phi_1_d", "phi_1_w", "phi_1_m", "sigma2_1"}
+		}
+		for _, name := range slices.Concat(names, stmar.ImpliedNames()) {
 			parameters = append(parameters, stmar.Parameter{Name: name, Value: nan, StdError: nan})
 		}
 	}

@@ -19,6 +19,7 @@ import (
 var kinds = []func(*layout){
 	(*layout).addEstimates,
 	forEachObservedFit((*layout).addMaxima, (*layout).addCurves, (*layout).addForecasts),
+	(*layout).addSimulatedForecasts,
 	forEachTrial((*layout).addTest, (*layout).addBootstrap),
 }
 
@@ -44,6 +45,8 @@ type Work struct {
 	Cost float64
 	// Bytes bounds the memory that computing a unit takes.
 	Bytes int
+	// Rows is how many a unit has, if they are many.
+	Rows int
 	// Shared says that the units rest on a slow fit that is made once, so timing one would mislead.
 	Shared bool
 	// Code is the user's own that a unit runs, if any.

@@ -121,13 +121,13 @@ func (r *Replication) compareOnSharedValues() {
 		return
 	}
 	if value, err := r.Fit.Model.LogLikelihood(r.Series, likelihood); err == nil {
-		r.criteria = stmar.InformationCriteria(value, r.model.Spec.NumParameters(), r.size)
+		r.criteria = stmar.InformationCriteria(value, int(math.Round(r.criteria.AIC/2+r.Fit.LogLik)), r.size) // AIC gives k
 	}
 }
 
 func (r *Replication) setTruth(process *stmar.Model) {
 	truth, ok := r.model.Spec.ArrangeLimit(process)
-	if !ok {
+	if !ok || r.model.Family == study.HAR {
 		r.truth = process.Values()
 		maps.DeleteFunc(r.truth, func(name string, _ float64) bool { return !slices.Contains(stmar.ImpliedNames(), name) })
 		return

@@ -44,9 +44,3 @@ func tidyCurves(d *request) *table.Table {
 	}
 	return t
 }
-
-func wideCurves(d *request) []*table.Table {
-	t := tidyCurves(d)
-	t.Title = "The numbers behind the figures"
-	return []*table.Table{t}
-}

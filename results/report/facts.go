@@ -131,6 +131,8 @@ func (dim dimension) phrase(value string) (words string, formula bool) {
 		return factor + " = " + value, true
 	case dim == bySize:
 		return "T = " + value, true
+	case dim == byHorizon:
+		return "h = " + value, true
 	default:
 		return value, dim == byParameter
 	}

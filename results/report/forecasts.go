@@ -2,63 +2,19 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
-	"github.com/mcrun/mcrun/results/report/internal/figure"
-	"github.com/mcrun/mcrun/results/report/internal/notation"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
 
 func hasForecasts(run *summary.Run) bool {
 	return slices.ContainsFunc(run.Chosen, func(c results.Cell) bool { return c.Kind == results.Forecasts })
-}
-
-// isEvaluated reports whether there are outcomes to judge forecasts by.
-func isEvaluated(run *summary.Run) bool {
-	return hasForecasts(run) && run.Observed.InSample < run.Observed.Length
-}
-
-func forecasting(run *summary.Run) []*summary.Model {
-	return slices.DeleteFunc(slices.Clone(run.Observed.Models), func(m *summary.Model) bool { return m.Coverages == nil })
-}
-
-func forecastTarget(o *summary.Observed) string {
-	if o.Cumulated {
-		return "cumulative " + columnName(o)
-	}
-	return columnName(o)
-}
-
-// countNotes says how many forecasts there are, once for all models that have as many.
-func countNotes(models []*summary.Model) []string {
-	describe := func(m *summary.Model) string {
-		return strings.Join(lists.Map(m.Losses, func(l summary.Loss) string { return fmt.Sprintf("%d at h = %d", l.N, l.Horizon) }), ", ")
-	}
-	var notes []string
-	groups := lists.GroupBy(models, describe)
-	for _, group := range groups {
-		whose := ""
-		if len(groups) > 1 {
-			whose = " of " + strings.Join(lists.Map(group, func(m *summary.Model) string { return m.Name }), ", ")
-		}
-		notes = append(notes, fmt.Sprintf("Forecasts%s: %s.", whose, describe(group[0])))
-	}
-	return notes
-}
-
-func tidyForecast(d *request) *table.Table {
-	t := table.New("", 0, "model", "origin", "date", "horizon", "level", "median", "low", "high", "upper", "outcome")
-	for _, m := range d.run.Observed.Models {
-		for _, f := range m.First {
-			t.AddRow(table.Label(m.Name), table.Count(f.Origin), table.Label(f.Date), table.Count(f.Horizon), table.Number(f.Level),
-				table.Number(f.Median), table.Number(f.Low), table.Number(f.High), table.Number(f.Upper), table.Number(f.Outcome))
-		}
-	}
-	return t
 }
 
 func originName(f results.Forecast) string {
@@ -68,64 +24,141 @@ func originName(f results.Forecast) string {
 	return fmt.Sprint("value ", f.Origin)
 }
 
+// isEvaluated reports whether there are outcomes to judge forecasts by.
+func isEvaluated(run *summary.Run) bool {
+	return hasForecasts(run) && (isSimulated(run) || run.Observed.InSample < run.Observed.Length)
+}
+
+func forecastSetting(run *summary.Run, key string) string {
+	return run.Manifest.Setting("forecast", key)
+}
+
+func forecastTarget(run *summary.Run) string {
+	name := "y"
+	if isObserved(run) {
+		name = columnName(run.Observed)
+	}
+	if forecastSetting(run, "cumulate") == "true" {
+		return "cumulative " + name
+	}
+	return name
+}
+
+// A forecastTable is a tidy one, which in a simulation gains its cell, and may gain errors.
+type forecastTable struct {
+	*table.Table
+	simulated bool
+}
+
+func newForecastTable(run *summary.Run, headings, errors []string) forecastTable {
+	if isSimulated(run) {
+		headings = slices.Concat(headings, []string{"process", "sample_size"}, errors)
+	}
+	return forecastTable{table.New("", 0, headings...), isSimulated(run)}
+}
+
+func (t forecastTable) add(f *summary.Forecasts, cells []table.Cell, errors ...float64) {
+	if cells = append([]table.Cell{table.Label(f.Model)}, cells...); t.simulated {
+		cells = slices.Concat(cells, []table.Cell{table.Label(f.Process), table.Count(f.SampleSize)}, lists.Map(errors, table.Number))
+	}
+	t.AddRow(cells...)
+}
+
+// schemeNotes say how the models were estimated, and how many forecasts an observed series has.
+func schemeNotes(run *summary.Run) []string {
+	var notes []string
+	describe := func(f *summary.Forecasts) string {
+		return strings.Join(lists.Map(f.Losses, func(l summary.Loss) string { return fmt.Sprintf("%d at h = %d", l.N, l.Horizon) }), ", ")
+	}
+	for groups := lists.GroupBy(run.Forecasts, describe); isObserved(run) && len(notes) < len(groups); {
+		group, whose := groups[len(notes)], ""
+		if len(groups) > 1 {
+			whose = " of " + strings.Join(lists.Map(group, func(f *summary.Forecasts) string { return f.Model }), ", ")
+		}
+		notes = append(notes, fmt.Sprintf("Forecasts%s: %s.", whose, describe(group[0])))
+	}
+	if isSimulated(run) && forecastSetting(run, "origins") != "1" {
+		notes = append(notes, "Each replication has "+forecastSetting(run, "origins")+" origins.")
+	}
+	window := map[string]string{"rolling": "a rolling", "expanding": "an expanding"}[forecastSetting(run, "scheme")]
+	if window == "" {
+		return notes
+	}
+	counts, troubles := map[string]int{}, []string(nil)
+	for _, own := range lists.GroupBy(run.Forecasts, func(f *summary.Forecasts) string { return f.Model }) {
+		clear(counts)
+		for _, f := range own {
+			for status, n := range f.Refits {
+				counts[status] += n
+			}
+		}
+		if bad := counts[results.StatusFailed] + counts[results.StatusSpike] + counts[results.StatusNotConverged]; bad > 0 {
+			troubles = append(troubles, fmt.Sprintf("Of %s of %s, %d failed and left the one before in use, %d were spikes and %d did not converge.",
+				text.Count(bad+counts[results.StatusOK], "fit"), own[0].Model, counts[results.StatusFailed], counts[results.StatusSpike], counts[results.StatusNotConverged]))
+		}
+	}
+	if troubles == nil {
+		troubles = []string{"No refit failed or was a spike."}
+	}
+	every := "every origin"
+	if n := forecastSetting(run, "refit_every"); n != "1" {
+		every = "intervals of " + n + " origins"
+	}
+	return slices.Concat(notes, []string{fmt.Sprintf("The models are estimated again at %s, on %s window.", every, window)}, troubles)
+}
+
+func tidyForecast(d *request) *table.Table {
+	return listForecasts(d.run, func(f *summary.Forecasts) []results.Forecast { return f.First })
+}
+
+func tidyOrigins(d *request) *table.Table {
+	return listForecasts(d.run, func(f *summary.Forecasts) []results.Forecast { return f.All })
+}
+
+func listForecasts(run *summary.Run, rows func(*summary.Forecasts) []results.Forecast) *table.Table {
+	t := newForecastTable(run, []string{"model", "origin", "date", "horizon", "level", "median", "low", "high", "upper", "outcome", "mean", "lower", "crps"}, []string{"replication"})
+	for _, own := range run.Forecasts {
+		for _, f := range rows(own) {
+			t.add(own, append([]table.Cell{table.Count(f.Origin), table.Label(f.Date), table.Count(f.Horizon)},
+				lists.Map([]float64{f.Level, f.Median, f.Low, f.High, f.Upper, f.Outcome, f.Mean, f.Lower, f.CRPS}, table.Number)...), float64(f.Number))
+		}
+	}
+	return t.Table
+}
+
 func wideForecast(d *request) []*table.Table {
-	var t *table.Table
-	for _, m := range d.run.Observed.Models {
-		for i, rows := range lists.GroupBy(m.First, func(f results.Forecast) int { return f.Horizon }) {
-			if t == nil {
-				t = table.New(fmt.Sprintf("Forecasts of %s from %s, with two-sided intervals", forecastTarget(d.run.Observed), originName(rows[0])),
-					2, "", "Horizon", "Median")
-				for _, f := range rows {
-					t.AddColumn(table.Label(levelName(f.Level)), table.Label("Low"))
-					t.AddColumn(table.Label(levelName(f.Level)), table.Label("High"))
-				}
-			}
-			cells := []table.Cell{{}, table.Count(rows[0].Horizon), table.Number(rows[0].Median)}
-			if i == 0 {
-				cells[0] = table.Label(m.Name)
-			}
+	begun := lists.Filter(d.run.Forecasts, func(f *summary.Forecasts) bool { return f.First != nil })
+	if begun == nil {
+		return nil
+	}
+	first := begun[0].First
+	t := table.New(fmt.Sprintf("Forecasts of %s from %s, with two-sided intervals", forecastTarget(d.run), originName(first[0])), 2, "", "Horizon", "Median", "Mean")
+	for _, f := range lists.Filter(first, func(f results.Forecast) bool { return f.Horizon == first[0].Horizon }) {
+		t.AddColumn(table.Label(levelName(f.Level)), table.Label("Low"))
+		t.AddColumn(table.Label(levelName(f.Level)), table.Label("High"))
+	}
+	for _, own := range begun {
+		name := own.Model
+		if isSimulated(d.run) {
+			name, t.Title = strings.TrimSuffix(own.String(), ", forecasts"), "The first replication's forecasts, with two-sided intervals"
+		}
+		for i, rows := range lists.GroupBy(own.First, func(f results.Forecast) int { return f.Horizon }) {
+			cells := []table.Cell{table.Label(name), table.Count(rows[0].Horizon), table.Number(rows[0].Median), table.Number(rows[0].Mean)}
 			for _, f := range rows {
 				cells = append(cells, table.Number(f.Low), table.Number(f.High))
 			}
 			t.AddRowAfter(i == 0, cells...)
+			name = ""
 		}
 	}
-	if t == nil {
-		return nil
+	if hasHeavyExponential(d.run) {
+		t.Notes = []string{"The exponential of a t distribution has no mean, so a model of the logarithm with a t regime has no mean forecast."}
 	}
 	return []*table.Table{t}
 }
 
-func fanFigure(o *summary.Observed, m *summary.Model) []*figure.Figure {
-	if len(m.Fan) == 0 {
-		return nil
-	}
-	p, last := figure.NewPanel(notation.Formula{}), m.Fan[len(m.Fan)-1]
-	p.Y.Log = o.Log
-	f := &figure.Figure{
-		Name: "fan", XLabel: notation.Words("Steps from " + originName(last)), YLabel: notation.Words(columnName(o)), Columns: 1, RowHeight: 6.5, Panels: []*figure.Panel{p},
-		Caption: "The forecast from the end of the sample, step by step and not cumulated, with its two-sided prediction intervals.",
-		Legend:  []figure.Key{{Label: notation.Words("Observed"), Style: figure.ThinStyle(figure.Black)}, {Label: notation.Words("Median"), Style: figure.LineStyle(1)}},
-	}
-	start := figure.Point{Y: o.Series.Values[o.InSample-1]}
-	var medians []figure.Point
-	levels := lists.GroupBy(m.Fan, func(f results.Forecast) float64 { return f.Level })
-	for i, steps := range levels {
-		outline := []figure.Point{start}
-		medians = []figure.Point{start}
-		for _, s := range steps {
-			outline, medians = append(outline, figure.Point{X: float64(s.Horizon), Y: s.High}), append(medians, figure.Point{X: float64(s.Horizon), Y: s.Median})
-		}
-		for _, s := range slices.Backward(steps) {
-			outline = append(outline, figure.Point{X: float64(s.Horizon), Y: s.Low})
-		}
-		band := figure.FillStyle(figure.Tint(figure.Colour(0), 0.12+0.55*float64(i)/float64(len(levels))))
-		p.Add(band, outline)
-		f.Legend = append(f.Legend, figure.Key{Label: notation.Words(levelName(steps[0].Level)), Style: band})
-	}
-	p.Add(figure.LineStyle(1), medians)
-	from := max(0, o.InSample-max(20, 2*last.Horizon))
-	p.Add(figure.ThinStyle(figure.Black), numbered(o.Series.Values[from:min(o.Length, o.InSample+last.Horizon)], from+1-o.InSample))
-	p.Vertical(0)
-	return []*figure.Figure{f}
+func hasHeavyExponential(run *summary.Run) bool {
+	return isObserved(run) && run.Observed.Log && slices.ContainsFunc(run.Forecasts, func(f *summary.Forecasts) bool {
+		return f.First != nil && math.IsNaN(f.First[0].Mean) && !math.IsNaN(f.First[0].Lower)
+	})
 }

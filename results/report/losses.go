@@ -4,92 +4,125 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results/report/internal/figure"
 	"github.com/mcrun/mcrun/results/report/internal/notation"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
 
+// lossNames are in the order of summary.Loss.Accuracy.
+var lossNames = []string{"qlike", "mse", "crps"}
+
 func tidyLosses(d *request) *table.Table {
-	t := table.New("", 0, "model", "horizon", "n", "qlike", "mse", "relative_qlike", "relative_mse", "relative_to")
-	for _, m := range d.run.Observed.Models {
-		for _, l := range m.Losses {
-			t.AddRow(table.Label(m.Name), table.Count(l.Horizon), table.Count(l.N), table.Number(l.QLIKE), table.Number(l.MSE),
-				table.Number(l.RelativeQLIKE), table.Number(l.RelativeMSE), table.Label(d.run.Observed.RelativeTo))
+	t := newForecastTable(d.run, []string{"model", "horizon", "n", "qlike", "mse", "relative_qlike", "relative_mse", "relative_to", "crps", "relative_crps"},
+		[]string{"qlike_mcse", "relative_qlike_mcse", "mse_mcse", "relative_mse_mcse", "crps_mcse", "relative_crps_mcse"})
+	for _, f := range d.run.Forecasts {
+		for _, l := range f.Losses {
+			var errors []float64
+			for _, a := range l.Accuracy {
+				errors = append(errors, a.Mean.MCSE, a.Relative.MCSE)
+			}
+			t.add(f, []table.Cell{
+				table.Count(l.Horizon), table.Count(l.N), table.Number(l.QLIKE), table.Number(l.MSE), table.Number(l.RelativeQLIKE), table.Number(l.RelativeMSE),
+				table.Label(f.RelativeTo), table.Number(l.Accuracy[2].Mean.Value), table.Number(l.Accuracy[2].Relative.Value),
+			}, errors...)
 		}
 	}
-	return t
+	return t.Table
 }
 
-// A loss is one loss function's columns.
-type loss struct {
-	name string
-	of   func(summary.Loss) (mean, relative float64)
-}
-
-// definedLosses leaves out QLIKE where the series is not positive.
-func definedLosses(models []*summary.Model) []loss {
-	return slices.DeleteFunc([]loss{
-		{"QLIKE", func(l summary.Loss) (float64, float64) { return l.QLIKE, l.RelativeQLIKE }},
-		{"MSE", func(l summary.Loss) (float64, float64) { return l.MSE, l.RelativeMSE }},
-	}, func(function loss) bool {
-		return !slices.ContainsFunc(models, func(m *summary.Model) bool {
-			mean, _ := function.of(m.Losses[0])
-			return !math.IsNaN(mean)
-		})
+// definedLosses leaves out QLIKE where the series is not positive, and the CRPS that format 1 lacks.
+func definedLosses(run *summary.Run) []int {
+	return lists.Filter([]int{0, 1, 2}, func(k int) bool {
+		return slices.ContainsFunc(run.Forecasts, func(f *summary.Forecasts) bool { return !math.IsNaN(f.Losses[0].Accuracy[k].Mean.Value) })
 	})
 }
 
 func wideLosses(d *request) []*table.Table {
-	var tables []*table.Table
-	models := forecasting(d.run)
-	for _, function := range definedLosses(models) {
-		t := table.New(fmt.Sprintf("%s of the median forecasts of %s", function.name, forecastTarget(d.run.Observed)), 1, "")
-		for _, group := range []string{function.name, "Relative, %"} {
-			for _, l := range models[0].Losses {
-				t.AddColumn(table.Label(group), horizon(l.Horizon))
+	return lists.Map(definedLosses(d.run), func(k int) *table.Table {
+		name := strings.ToUpper(lossNames[k])
+		title, build := fmt.Sprintf("%s of the %sforecasts of %s", name, []string{"median ", "median ", ""}[k], forecastTarget(d.run)), observedLosses
+		if isSimulated(d.run) {
+			build = simulatedLosses
+		}
+		t := build(d, title, k)
+		t.Key, t.Notes = name, slices.Concat([]string{fmt.Sprintf("Relative losses have %s at 100.", d.run.Forecasts[0].RelativeTo)}, t.Notes, schemeNotes(d.run))
+		if k == 2 && hasHeavyExponential(d.run) {
+			t.Notes = append(t.Notes, "The exponential of a t distribution has no mean and no finite CRPS. This one leaves out the far upper tail that the paths do not reach.")
+		}
+		return t
+	})
+}
+
+func simulatedLosses(d *request, title string, k int) *table.Table {
+	var facts []fact
+	for _, f := range d.run.Forecasts {
+		for _, l := range f.Losses {
+			a, at := l.Accuracy[k], d.forecastPlace(f, l.Horizon)
+			facts = append(facts, fact{at: at.with(byMeasure, strings.ToUpper(lossNames[k])), Measure: a.Mean, n: a.N, cell: table.Number, showError: true})
+			if f.Model != f.RelativeTo {
+				facts = append(facts, fact{at: at.with(byMeasure, "Relative, %"), Measure: a.Relative, n: a.N, cell: table.Percent, showError: true})
 			}
 		}
-		for _, m := range models {
-			var means, ratios []table.Cell
-			for _, l := range m.Losses {
-				mean, relative := function.of(l)
-				means, ratios = append(means, table.Number(mean)), append(ratios, table.Percent(relative))
-			}
-			t.AddRow(slices.Concat([]table.Cell{table.Label(m.Name)}, means, ratios)...)
-		}
-		t.Key, t.Notes = function.name, append([]string{fmt.Sprintf("Relative losses have %s at 100.", d.run.Observed.RelativeTo)}, countNotes(models)...)
-		tables = append(tables, t)
 	}
-	return tables
+	return pivot(title, facts, append(d.design(), byModel), byHorizon, byMeasure)
+}
+
+func observedLosses(d *request, title string, k int) *table.Table {
+	t, all := table.New(title, 1, ""), d.run.Forecasts
+	for _, group := range []string{strings.ToUpper(lossNames[k]), "Relative, %"} {
+		for _, l := range all[0].Losses {
+			t.AddColumn(table.Label(group), horizon(l.Horizon))
+			t.AddColumn(table.Label(group), table.Cell{})
+		}
+	}
+	for _, f := range all {
+		var means, ratios []table.Cell
+		for _, l := range f.Losses {
+			a, dagger := l.Accuracy[k], ""
+			if a.SetPValue > 0.1 {
+				dagger = "†"
+			}
+			stars := strings.Repeat("*", len(lists.Filter(summary.TestLevels(), func(level float64) bool { return a.PValue <= level })))
+			means, ratios = append(means, table.Number(a.Mean.Value), table.Label(dagger).Aside()), append(ratios, table.Percent(a.Relative.Value), table.Label(stars).Aside())
+		}
+		t.AddRow(slices.Concat([]table.Cell{table.Label(f.Model)}, means, ratios)...)
+	}
+	if len(all) > 1 {
+		t.Notes = append([]string{"A dagger marks the 90% model confidence set. One, two or three stars mark a Diebold–Mariano test against that model that rejects at 10, 5 or 1%."}, nestingNotes(d.run)...)
+	}
+	return t
 }
 
 func lossFigure(d *request) []*figure.Figure {
-	o, models := d.run.Observed, forecasting(d.run)
-	if len(models) < 2 || len(models[0].Losses) < 2 || len(definedLosses(models)) == 0 {
+	all := d.run.Forecasts
+	if isSimulated(d.run) || len(all) < 2 || len(all[0].Losses) < 2 {
 		return nil
 	}
-	f := &figure.Figure{
-		Name: "losses", Caption: fmt.Sprintf("Losses of the median forecasts of %s, relative to %s.", forecastTarget(o), o.RelativeTo),
-		XLabel: notation.Words("Horizon"), YLabel: notation.Words("Per cent of " + o.RelativeTo), RowHeight: 6.5,
+	f := figure.Figure{
+		Name: "losses", Caption: fmt.Sprintf("Losses of the forecasts of %s, relative to %s.", forecastTarget(d.run), all[0].RelativeTo),
+		XLabel: notation.Words("Horizon"), YLabel: notation.Words("Per cent of " + all[0].RelativeTo), RowHeight: 6.5,
 	}
-	for i, m := range models {
-		f.Legend = append(f.Legend, figure.Key{Label: notation.Words(m.Name), Style: figure.MarkedLineStyle(i)})
+	for i, own := range all {
+		f.Legend = append(f.Legend, figure.Key{Label: notation.Words(own.Model), Style: figure.MarkedLineStyle(i)})
 	}
-	for _, function := range definedLosses(models) {
-		p := figure.NewPanel(notation.Words(function.name))
-		for i, m := range models {
-			var points []figure.Point
-			for _, l := range m.Losses {
-				_, relative := function.of(l)
-				if points = append(points, figure.Point{X: float64(l.Horizon), Y: 100 * relative}); i == 0 && len(m.Losses) <= 6 {
+	for _, k := range definedLosses(d.run) {
+		p := figure.NewPanel(notation.Words(strings.ToUpper(lossNames[k])))
+		for i, own := range all {
+			p.Add(figure.MarkedLineStyle(i), lists.Map(own.Losses, func(l summary.Loss) figure.Point {
+				if i == 0 && len(own.Losses) <= 6 {
 					p.X.AddTick(float64(l.Horizon))
 				}
-			}
-			p.Add(figure.MarkedLineStyle(i), points)
+				return figure.Point{X: float64(l.Horizon), Y: 100 * l.Accuracy[k].Relative.Value}
+			}))
 		}
 		f.Panels, f.Columns = append(f.Panels, p), f.Columns+1
 	}
-	return []*figure.Figure{f}
+	if f.Panels == nil {
+		return nil
+	}
+	return []*figure.Figure{&f}
 }

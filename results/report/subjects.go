@@ -24,6 +24,15 @@ type subject struct {
 	bulky bool
 }
 
+// asItIs shows people a tidy table.
+func asItIs(title string, tidy func(*request) *table.Table) func(*request) []*table.Table {
+	return func(d *request) []*table.Table {
+		t := tidy(d)
+		t.Title = title
+		return []*table.Table{t}
+	}
+}
+
 func always(*request) bool { return true }
 
 // isPowerStudy reports whether the default report is the rejection rates alone.
@@ -46,10 +55,14 @@ var subjects = []subject{
 		lead: 1, onRequest: func(d *request) bool { return isPowerStudy(d) || isOfOneModel(d) },
 	},
 	{name: "tests", applies: hasTests, needs: "a study with [[test]], and its models among any chosen, or a script's p-values", tidy: tidyTests, wide: wideTests, lead: 2},
-	{name: "intervals", applies: isEvaluated, needs: needsOutcomes, tidy: tidyIntervals, wide: wideIntervals},
-	{name: "losses", applies: isEvaluated, needs: needsOutcomes, tidy: tidyLosses, wide: wideLosses},
+	{name: "intervals", applies: isEvaluated, needs: needsOutcomes, tidy: tidyIntervals, wide: wideIntervals, lead: 2},
+	{name: "losses", applies: isEvaluated, needs: needsOutcomes, tidy: tidyLosses, wide: wideLosses, lead: 2},
+	{name: "accuracy", applies: hasRivalForecasts, needs: needsOutcomes + ", for several models", tidy: tidyAccuracy, wide: wideAccuracy, onRequest: always},
+	{name: "backtests", applies: hasOneStep, needs: needsOutcomes + ", at the horizon 1", tidy: tidyBacktests, wide: wideBacktests, onRequest: always},
 	{name: "forecast", applies: hasForecasts, needs: "a study with [forecast]", tidy: tidyForecast, wide: wideForecast, onRequest: func(d *request) bool { return isEvaluated(d.run) }},
-	{name: "curves", applies: isObserved, needs: needsData, tidy: tidyCurves, wide: wideCurves, bulky: true},
+	{name: "origins", applies: hasForecasts, needs: "a study with [forecast]", tidy: tidyOrigins, wide: asItIs("Every forecast", tidyOrigins), bulky: true},
+	{name: "curves", applies: isObserved, needs: needsData, tidy: tidyCurves, wide: asItIs("The numbers behind the figures", tidyCurves), bulky: true},
+	{name: "refits", applies: hasRefits, needs: "observed data, and a rolling or expanding scheme", tidy: tidyRefits, wide: asItIs("The estimates through time", tidyRefits), bulky: true},
 	{
 		name: "messages", applies: hasScripts, needs: "a study with a script", tidy: tidyMessages, wide: wideMessages,
 		onRequest: func(d *request) bool { return d.Format == "latex" },
@@ -68,6 +81,8 @@ var galleries = []struct {
 	{isSimulated, estimateFigures},
 	{isObserved, bootstrapFigures},
 	{isEvaluated, lossFigure},
+	{isEvaluated, violationFigures},
+	{hasRefits, refitFigures},
 	{isObserved, fitFigures},
 }
 

@@ -74,8 +74,7 @@ func criticalValue(sorted []float64, level float64) float64 {
 //
 // where ρ is the ratio of the two densities at c, from the counts near it.
 func rateBeyond(x, y []float64, level float64) Measure {
-	known := func(v float64) bool { return !math.IsNaN(v) }
-	xs, ys := lists.Filter(x, known), lists.Filter(y, known)
+	xs, ys := known(x), known(y)
 	if len(xs) == 0 || len(ys) == 0 {
 		return Measure{math.NaN(), math.NaN()}
 	}
@@ -91,7 +90,7 @@ func rateBeyond(x, y []float64, level float64) Measure {
 		ratio = (above(xs, low) - above(xs, high)) / near
 	}
 	influence := func(values []float64, i int, share float64, n int) float64 {
-		if i >= len(values) || !known(values[i]) {
+		if i >= len(values) || math.IsNaN(values[i]) {
 			return 0
 		}
 		return (above(values[i:i+1], c) - share) / float64(n)

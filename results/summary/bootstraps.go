@@ -50,7 +50,7 @@ func (r *Run) readBootstraps(run *results.Run, c results.Cell) error {
 
 // pool gives an observed statistic its p-value, (1 + draws at or above it)/(1 + draws), and a simulated one its rates.
 func (t *Test) pool(p pooled, options Options) {
-	draws := lists.Filter(p.draws, func(x float64) bool { return !math.IsNaN(x) })
+	draws := known(p.draws)
 	slices.Sort(draws)
 	t.Bootstrap = &Bootstrap{Draws: len(draws), Critical: lists.Map(options.TestLevels, func(level float64) float64 { return criticalValue(draws, level) })}
 	if t.Process != "" {

@@ -83,12 +83,14 @@ func isParameter(row *results.Estimate) bool {
 	return row.Parameter != "" && !strings.HasPrefix(row.Parameter, results.PValuePrefix)
 }
 
+func namesOf(rows []results.Estimate) []string {
+	return lists.Map(rows, func(r results.Estimate) string { return r.Parameter })
+}
+
 // add goes by name, since a script may return other parameters each time.
 func (f *fits) add(rows []results.Estimate) {
-	if f.regimes == nil && !f.model.Script {
-		f.regimes = locateRegimes(lists.Map(rows, func(r results.Estimate) string { return r.Parameter }), f.model.M)
-	}
-	if withdrawErrors(rows, f.regimes, f.nuMin) != nil {
+	isOnBound := func(r results.Estimate) bool { return r.OnBound }
+	if slices.ContainsFunc(rows, isOnBound) && withdrawErrors(rows, locateRegimes(namesOf(rows), f.model.M), f.nuMin) != nil {
 		f.atLowerBound++
 	}
 	fit := len(f.records)
@@ -139,6 +141,9 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 		c.Failure = c.Messages[i].Text
 	}
 	c.SecondsPerFit, c.Switched = seconds/float64(c.Fits), Measure{math.NaN(), math.NaN()}
+	if !f.model.Script {
+		f.regimes = locateRegimes(f.names, f.model.M)
+	}
 	matcher, switched := newMatcher(f), 0
 	var used []int
 	for i, r := range f.records {

@@ -1,10 +1,11 @@
 package summary
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/forecast"
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
 )
 
@@ -15,93 +16,153 @@ type IntervalCoverage struct {
 	N        int
 	Upper    float64 // at or below the level's quantile
 	TwoSided float64
+	Lower    float64 // at or above the quantile at 1 − Level
+	// MCSE has a simulation's errors of the three, and Violations their counts.
+	MCSE       [3]float64
+	Violations [3]forecast.Violations
 }
 
-// A Loss is the mean loss of N point forecasts.
+// A Loss is the mean loss of N forecasts.
 type Loss struct {
 	Horizon    int
 	N          int
 	QLIKE, MSE float64
-	// The relative losses are ratios to those of Observed.RelativeTo. They are
-	// NaN while the two rest on different numbers of forecasts.
+	// The relative losses are ratios to those of Forecasts.RelativeTo, on the forecasts that both have.
 	RelativeQLIKE, RelativeMSE float64
+	// Accuracy has all about QLIKE, MSE and CRPS, in that order.
+	Accuracy [3]Accuracy
+}
+
+// Forecasts summarises those of one model, for the data or for one process and sample size.
+type Forecasts struct {
+	results.Cell
+	Coverages []IntervalCoverage
+	Losses    []Loss
+	// RelativeTo names the model that the losses are compared with.
+	RelativeTo string
+	// First is the forecast from the end of the sample, in the first replication.
+	First []results.Forecast
+	// All is empty unless Options.AllOrigins is set.
+	All []results.Forecast
+	// OneStep has each observed forecast one step ahead at the highest level; empty unless Options.Shapes is set.
+	OneStep []results.Forecast
+	// Refits counts the fits by status.
+	Refits map[string]int
+
+	losses  [][3]unitMeans // as Losses
+	covered [][3]unitMeans // as Coverages
+}
+
+// unitMeans has, by unit, the mean over its origins; NaN for a unit that has none.
+type unitMeans struct {
+	values []float64
+	count  float64 // in the last unit
+	// undefined says that a value was NaN, as QLIKE is for a negative outcome.
+	undefined bool
+}
+
+func (u *unitMeans) add(unit int, x float64) {
+	for len(u.values) < unit {
+		u.values, u.count = append(u.values, math.NaN()), 0
+	}
+	u.undefined = u.undefined || math.IsNaN(x)
+	if u.count++; u.count == 1 {
+		u.values[unit-1] = x
+	} else {
+		u.values[unit-1] += (x - u.values[unit-1]) / u.count
+	}
 }
 
 func (r *Run) readFan(run *results.Run, c results.Cell) error {
 	return results.Read(run, c, func(rows []results.Forecast) { r.modelOf(c).Fan = slices.Clone(rows) })
 }
 
+func (r *Run) readRefits(run *results.Run, c results.Cell) error {
+	m := r.modelOf(c)
+	return results.Read(run, c, func(rows []results.Estimate) { m.Refits = append(m.Refits, rows...) })
+}
+
 // readForecasts relies on each origin having the same rows, by horizon and then level.
 func (r *Run) readForecasts(run *results.Run, c results.Cell) error {
-	m, position, number := r.modelOf(c), 0, 0
+	f, position := &Forecasts{Cell: c, Refits: map[string]int{}}, 0
+	var last results.Forecast
 	err := results.Read(run, c, func(rows []results.Forecast) {
 		for _, row := range rows {
-			if position++; row.Number != number {
-				position, number = 0, row.Number
+			if position++; row.Number != last.Number || row.Origin != last.Origin {
+				position, last = 0, row
+				f.Refits[row.Refit]++
 			}
-			if row.Number == 1 {
-				m.First = append(m.First, row)
+			if row.Number == 1 && (f.First == nil || row.Origin == f.First[0].Origin) {
+				f.First = append(f.First, row)
 			}
-			m.score(position, row)
+			if position == 0 && row.Horizon == 1 && r.Options.Shapes && c.Process == "" {
+				f.OneStep = append(f.OneStep, row)
+			}
+			f.score(position, row)
+		}
+		if r.Options.AllOrigins {
+			f.All = append(f.All, rows...)
 		}
 	})
-	for i := range m.Coverages {
-		c := &m.Coverages[i]
-		c.Upper, c.TwoSided = c.Upper/float64(c.N), c.TwoSided/float64(c.N)
-	}
-	for i := range m.Losses {
-		l := &m.Losses[i]
-		l.QLIKE, l.MSE = l.QLIKE/float64(l.N), l.MSE/float64(l.N)
+	if f.finish(); f.Coverages != nil {
+		r.Forecasts = append(r.Forecasts, f)
 	}
 	return err
 }
 
-// score adds a row to the sums that become the means.
-func (m *Model) score(position int, r results.Forecast) {
-	firstLevel := position == 0 || m.Coverages[position-1].Horizon != r.Horizon
-	if position == len(m.Coverages) {
-		if m.Coverages = append(m.Coverages, IntervalCoverage{Horizon: r.Horizon, Level: r.Level}); firstLevel {
-			m.Losses = append(m.Losses, Loss{Horizon: r.Horizon})
+func (f *Forecasts) score(position int, r results.Forecast) {
+	firstLevel := position == 0 || f.Coverages[position-1].Horizon != r.Horizon
+	if position == len(f.Coverages) {
+		f.Coverages, f.covered = append(f.Coverages, IntervalCoverage{Horizon: r.Horizon, Level: r.Level}), append(f.covered, [3]unitMeans{})
+		if firstLevel {
+			f.Losses, f.losses = append(f.Losses, Loss{Horizon: r.Horizon}), append(f.losses, [3]unitMeans{})
 		}
 	}
 	if math.IsNaN(r.SquaredError) { // no outcome yet, or no fit
 		return
 	}
-	c := &m.Coverages[position]
-	if c.N++; r.Outcome <= r.Upper {
-		c.Upper++
+	c := &f.Coverages[position]
+	c.N++
+	for side, within := range []bool{r.Outcome <= r.Upper, r.Low <= r.Outcome && r.Outcome <= r.High, r.Outcome >= r.Lower} {
+		if side == 2 && math.IsNaN(r.Lower) { // format 1 has none
+			continue
+		}
+		if c.Violations[side].Add(!within); f.Process != "" {
+			f.covered[position][side].add(r.Number, map[bool]float64{true: 1}[within])
+		}
 	}
-	if r.Low <= r.Outcome && r.Outcome <= r.High {
-		c.TwoSided++
-	}
-	if firstLevel {
-		l := &m.Losses[slices.IndexFunc(m.Losses, func(l Loss) bool { return l.Horizon == r.Horizon })]
-		l.N, l.QLIKE, l.MSE = l.N+1, l.QLIKE+r.QLIKE, l.MSE+r.SquaredError
+	if i := slices.IndexFunc(f.Losses, func(l Loss) bool { return l.Horizon == r.Horizon }); firstLevel {
+		f.Losses[i].N++
+		for k, loss := range []float64{r.QLIKE, r.SquaredError, r.CRPS} {
+			f.losses[i][k].add(r.Number, loss)
+		}
 	}
 }
 
-// relate sets the losses against those of the wanted model, or else of the
-// study's choice, or else of the first that has any.
-func (o *Observed) relate(wanted string) {
-	var names []string
-	for _, m := range o.Models {
-		names = append(names, m.Name)
-	}
-	if len(names) == 0 {
-		return
-	}
-	i := slices.Index(names, cmp.Or(wanted, o.RelativeTo))
-	if i < 0 {
-		i = max(0, slices.IndexFunc(o.Models, func(m *Model) bool { return len(m.Losses) > 0 && m.Losses[0].N > 0 }))
-	}
-	base := o.Models[i]
-	o.RelativeTo = base.Name
-	for _, m := range o.Models {
-		for i := range m.Losses {
-			l := &m.Losses[i]
-			if l.RelativeQLIKE, l.RelativeMSE = math.NaN(), math.NaN(); i < len(base.Losses) && base.Losses[i].N == l.N {
-				l.RelativeQLIKE, l.RelativeMSE = l.QLIKE/base.Losses[i].QLIKE, l.MSE/base.Losses[i].MSE
-			}
+func known(values []float64) []float64 {
+	return lists.Filter(values, func(x float64) bool { return !math.IsNaN(x) })
+}
+
+func itself(x float64) float64 { return x }
+
+// finish takes a simulation's errors from the spread of its replications, whose origins are dependent.
+func (f *Forecasts) finish() {
+	for i := range f.Coverages {
+		c := &f.Coverages[i]
+		for side, share := range []*float64{&c.Upper, &c.TwoSided, &c.Lower} {
+			v := c.Violations[side]
+			*share, c.MCSE[side] = float64(v.N-v.Count)/float64(v.N), average(known(f.covered[i][side].values), itself).MCSE
 		}
+	}
+	f.covered = nil
+	for i := range f.Losses {
+		l := &f.Losses[i]
+		for k := range l.Accuracy {
+			if own := &f.losses[i][k]; own.undefined {
+				own.values = nil
+			}
+			l.Accuracy[k].Mean = average(known(f.losses[i][k].values), itself)
+		}
+		l.QLIKE, l.MSE = l.Accuracy[0].Mean.Value, l.Accuracy[1].Mean.Value
 	}
 }

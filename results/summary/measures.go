@@ -71,7 +71,7 @@ func describe(name string, truth float64, estimates, stdErrors []float64, option
 		}
 		p.Measures[stat] = m
 	}
-	mean := average(estimates, func(t float64) float64 { return t })
+	mean := average(estimates, itself)
 	sd := standardDeviation(estimates, mean.Value)
 	set(Mean, mean)
 	set(SD, sd)
@@ -83,27 +83,27 @@ func describe(name string, truth float64, estimates, stdErrors []float64, option
 
 	// Wald intervals are t ± z·s.
 	z, covered := distuv.UnitNormal.Quantile((1+options.Level)/2), 0
-	known, their := make([]float64, 0, kept), make([]float64, 0, kept)
+	given, their := make([]float64, 0, kept), make([]float64, 0, kept)
 	for i, s := range stdErrors {
 		if math.IsNaN(s) {
 			continue
 		}
-		if known, their = append(known, s), append(their, estimates[i]); math.Abs(estimates[i]-truth) <= z*s {
+		if given, their = append(given, s), append(their, estimates[i]); math.Abs(estimates[i]-truth) <= z*s {
 			covered++
 		}
 	}
-	p.NStdErrors = len(known)
-	coverage := share(covered, len(known))
+	p.NStdErrors = len(given)
+	coverage := share(covered, len(given))
 	if math.IsNaN(truth) {
 		coverage.Value = truth
 	}
 	set(Coverage, coverage)
-	set(IntervalLength, average(known, func(s float64) float64 { return 2 * z * s }))
-	squared := average(known, func(s float64) float64 { return s * s })
+	set(IntervalLength, average(given, func(s float64) float64 { return 2 * z * s }))
+	squared := average(given, func(s float64) float64 { return s * s })
 	modelSE := math.Sqrt(squared.Value)
 	set(ModelSE, Measure{modelSE, squared.MCSE / (2 * modelSE)})
 
-	set(SERatio, errorRatio(their, known))
+	set(SERatio, errorRatio(their, given))
 
 	if options.Shapes {
 		p.Shape.addIntervals(truth, estimates, stdErrors, z)
@@ -125,7 +125,7 @@ func describe(name string, truth float64, estimates, stdErrors []float64, option
 //
 //	(s²/mean s² − (t − mean)²/SD²)/2n
 func errorRatio(estimates, stdErrors []float64) Measure {
-	n, mean := float64(len(estimates)), average(estimates, func(t float64) float64 { return t }).Value
+	n, mean := float64(len(estimates)), average(estimates, itself).Value
 	squared, variance, spread := sumOfSquares(stdErrors, 0)/n, sumOfSquares(estimates, mean)/(n-1), 0.0
 	for i, t := range estimates {
 		influence := (stdErrors[i]*stdErrors[i]/squared - (t-mean)*(t-mean)/variance) / (2 * n)

@@ -51,6 +51,8 @@ type Model struct {
 	Losses    []Loss
 	// First is the forecast from the end of the sample, and Fan the same step by step.
 	First, Fan []results.Forecast
+	// Refits are the rows of the estimates through time, numbered as replications.
+	Refits []results.Estimate
 }
 
 // An Estimate is one quantity of an observed fit.
@@ -131,7 +133,7 @@ func (m *Model) setFit(rows []results.Estimate, nuMin float64) {
 		}
 		return
 	}
-	names := lists.Map(rows, func(r results.Estimate) string { return r.Parameter })
+	names := namesOf(rows)
 	regimes := locateRegimes(names, m.M)
 	bound := withdrawErrors(rows, regimes, nuMin)
 	var means, persistences, scales []Estimate

@@ -35,6 +35,8 @@ type Options struct {
 	SizeFrom string
 	// Shapes asks for what plots need too.
 	Shapes bool
+	// AllOrigins keeps every forecast.
+	AllOrigins bool
 }
 
 // ErrOption says that an option does not suit the run.

@@ -3,8 +3,6 @@ package summary
 import (
 	"math"
 	"slices"
-
-	"github.com/mcrun/mcrun/internal/lists"
 )
 
 // RelativeRMSE is a parameter's RMSE over that of Options.RelativeTo, on the
@@ -40,18 +38,37 @@ func pair(cells []*Cell, model string) {
 	}
 }
 
-// rmseRatio is √(Σa/Σb) for paired squared errors, with the jackknife's error.
+// rmseRatio is √(Σa/Σb) for paired squared errors.
 func rmseRatio(a, b []float64) Measure {
-	var pairs [][2]float64
-	var sumA, sumB float64
-	for i := range min(len(a), len(b)) {
-		if !math.IsNaN(a[i] + b[i]) {
-			pairs, sumA, sumB = append(pairs, [2]float64{a[i], b[i]}), sumA+a[i], sumB+b[i]
+	pair := inCommon([][]float64{a, b})
+	return ratioOfMeans(pair[0], pair[1], math.Sqrt)
+}
+
+// inCommon keeps the places at which no series is NaN, or has ended.
+func inCommon(series [][]float64) [][]float64 {
+	kept := make([][]float64, len(series))
+	for t := range series[0] {
+		if !slices.ContainsFunc(series, func(x []float64) bool { return t >= len(x) || math.IsNaN(x[t]) }) {
+			for i, x := range series {
+				kept[i] = append(kept[i], x[t])
+			}
 		}
+	}
+	return kept
+}
+
+// ratioOfMeans is f(Σa/Σb) for pairs, with the jackknife's error.
+func ratioOfMeans(a, b []float64, f func(float64) float64) Measure {
+	var sumA, sumB float64
+	for i := range a {
+		sumA, sumB = sumA+a[i], sumB+b[i]
 	}
 	if !(sumB > 0) {
 		return Measure{math.NaN(), math.NaN()}
 	}
-	without := lists.Map(pairs, func(p [2]float64) float64 { return math.Sqrt((sumA - p[0]) / (sumB - p[1])) })
-	return Measure{math.Sqrt(sumA / sumB), jackknife(without, func(ratio float64) float64 { return ratio })}
+	without := make([]float64, len(a))
+	for i := range a {
+		without[i] = (sumA - a[i]) / (sumB - b[i])
+	}
+	return Measure{f(sumA / sumB), jackknife(without, f)}
 }

@@ -30,6 +30,7 @@ type Run struct {
 	Cells      []*Cell
 	Selections []Selection
 	Tests      []*Test
+	Forecasts  []*Forecasts
 	// Observed is nil for a simulation study.
 	Observed *Observed
 }
@@ -43,6 +44,7 @@ var readers = map[results.Kind]func(*Run, *results.Run, results.Cell) error{
 	results.Maxima:     (*Run).readMaxima,
 	results.Curves:     (*Run).readCurves,
 	results.Forecasts:  (*Run).readForecasts,
+	results.Refits:     (*Run).readRefits,
 	results.Fans:       (*Run).readFan,
 	results.Tests:      (*Run).readTests,
 	results.Bootstraps: (*Run).readBootstraps,
@@ -94,9 +96,8 @@ func summarise(run *results.Run, options Options) (*Run, error) {
 	for _, t := range s.Tests {
 		t.rate()
 	}
-	if s.Observed != nil {
+	if s.compareForecasts(); s.Observed != nil {
 		s.Observed.choose()
-		s.Observed.relate(options.RelativeTo)
 	}
 	return s, nil
 }
