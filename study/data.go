@@ -131,6 +131,7 @@ func readSeriesOptions(t *table) (o series.Options) {
 	optional(t, "date_format", &o.DateFormat, oneOf(series.DateFormats...))
 	optional(t, "decimal", &o.Decimal, oneOf(".", ","))
 	optional(t, "sheet", &o.Sheet, word)
+	optional(t, "frequency", &o.Frequency, oneOf(series.Frequencies...))
 	if optional(t, "missing", &o.Missing, orEmpty(list(100, cellText))) && o.Missing == nil {
 		o.Missing = []string{}
 	}

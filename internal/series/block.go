@@ -30,7 +30,7 @@ func (r *reading) findBlock() error {
 	if err := r.refuseWide(); err != nil {
 		return err
 	}
-	if r.grid.headed {
+	if r.grid.headed || hasNumberedColumns(all) {
 		r.above, r.rows = all[:1], all[1:]
 		return nil
 	}
@@ -93,6 +93,11 @@ func (r *reading) isHeading(of row) bool {
 // It is "" for any other row.
 func (r *reading) shapeOf(of row, key int, counted bool) string {
 	cell := of.cell(key)
+	for j := key + 1; cell == "" && r.kinds[key] == date && j < len(r.kinds); j++ { // series side by side end in different rows
+		if r.kinds[j] == date {
+			cell = of.cell(j)
+		}
+	}
 	switch k := classify(cell); {
 	case k == date:
 		d, _ := splitDate(cell)
@@ -125,13 +130,24 @@ func (r *reading) runs(key int) []run {
 		}
 		switch n := len(runs); {
 		case shape == "":
-		case n > 0 && runs[n-1].to == i && runs[n-1].shape == shape:
+		case n > 0 && runs[n-1].to == i && (runs[n-1].shape == shape || r.kinds[key] == date && r.goesOn(all[i-1], each)):
 			runs[n-1].to++
 		default:
 			runs = append(runs, run{i, i + 1, shape})
 		}
 	}
 	return runs
+}
+
+// goesOn reports whether a row dated in another frequency belongs to the same table.
+func (r *reading) goesOn(before, next row) bool {
+	return before.blanksAbove == next.blanksAbove && before.width == next.width && !r.isHeading(before) && !r.isHeading(next)
+}
+
+// hasNumberedColumns recognises the header 0, 1, 2 that pandas writes.
+func hasNumberedColumns(rows []row) bool {
+	across := lists.Map(rows[0].cells, func(cell string) row { return row{cells: []string{cell}} })
+	return len(rows) > 1 && rows[0].cell(0) == "0" && countsUp(across, 0, 2) && strings.Contains(strings.Join(rows[1].cells, ""), ".")
 }
 
 func rises(rows []row, column int) bool {

@@ -170,7 +170,7 @@ func dayCounts(xs []float64) (possible []string, byPattern bool) {
 		fitting := lists.Filter(possible, func(epoch string) bool {
 			return !slices.ContainsFunc(xs, func(x float64) bool { return !pattern(afterDays(epochs[epoch], x)) })
 		})
-		if len(fitting) == 1 && len(xs) >= 10 && len(lists.GroupBy(xs, func(x float64) int { return (int(x)%7 + 7) % 7 })) >= 5 {
+		if len(fitting) == 1 && len(lists.GroupBy(xs, math.Floor)) >= 10 && len(lists.GroupBy(xs, func(x float64) int { return (int(x)%7 + 7) % 7 })) >= 5 {
 			return fitting, true
 		}
 	}

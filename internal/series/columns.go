@@ -27,9 +27,14 @@ func (r *reading) findHeader() error {
 	if len(r.above) == 0 {
 		return nil
 	}
+	for i, each := range r.above { // between spaces, a heading may have several words
+		if phrases := r.grid.phrases[each.number]; phrases != nil && len(each.cells) > len(r.kinds) {
+			r.above[i].cells, r.above[i].width = phrases, len(phrases)
+		}
+	}
 	full := func(each row) bool {
 		for j, k := range r.kinds {
-			if k == number && j > 0 && each.cell(j) == "" && j < len(r.rows[0].cells)-1 {
+			if k == number && j > 0 && (each.cell(j) == "" && j < len(r.rows[0].cells)-1 || classify(each.cell(j)) == date) {
 				return false
 			}
 		}

@@ -81,6 +81,8 @@ func splitDate(cell string) (d spelledDate, ok bool) {
 	switch {
 	case strings.Contains(shape, "q"):
 		d.parts[1], d.precision = 3*d.parts[1]-2, 'q'
+	case shape == "Ymn" && d.parts[1] == 13: // the BLS's annual average
+		d.parts[1], d.precision = 1, 'y'
 	case shape == "Yn":
 		d.precision = 'n'
 	default:

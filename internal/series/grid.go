@@ -8,7 +8,7 @@ import (
 	"github.com/mcrun/mcrun/internal/text"
 )
 
-// The limits of a file. docs/observed-data.md states them.
+// The limits of a file. docs/data-files.md states them.
 const (
 	maxMegabytes = 100
 	maxRows      = 2_000_000
@@ -29,6 +29,8 @@ type grid struct {
 	typed, headed bool // its cells cannot slip; its first row is the header
 	cells         int
 	blanks        int
+	// phrases has, by number, the first rows of a spaced file split only at two spaces or more.
+	phrases map[int][]string
 }
 
 type row struct {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/mcrun/mcrun/internal/lists"
 )
@@ -76,4 +77,46 @@ func (r *reading) refuseJoined() error {
 		r.note("%s", problem)
 	}
 	return nil
+}
+
+// Frequencies are the values of Options.Frequency.
+var Frequencies = []string{"annual", "quarterly", "monthly", "daily"}
+
+// frequencies has that of each row, by how its date is spelled.
+func (r *reading) frequencies() []string {
+	return lists.Map(r.dateCells(), func(cell string) string {
+		d, _ := splitDate(cell)
+		return map[rune]string{'y': "annual", 'q': "quarterly", 'm': "monthly", 'n': "monthly", 'd': "daily"}[d.precision]
+	})
+}
+
+func (r *reading) keepFrequency() error {
+	if r.Options.Frequency == "" {
+		return nil
+	}
+	own, all := r.frequencies(), r.rows
+	r.rows = nil
+	for i, each := range all {
+		if own[i] == r.Options.Frequency {
+			r.rows = append(r.rows, each)
+		}
+	}
+	if r.rows == nil {
+		return fmt.Errorf("no date is spelled as a %s one; remove frequency, which only picks rows", r.Options.Frequency)
+	}
+	return nil
+}
+
+// repeatRemedy says what to do about two rows of one date.
+func (r *reading) repeatRemedy(later, earlier int) string {
+	if remedy := r.whereRemedy(r.Dates); remedy != "" {
+		return remedy
+	}
+	if own := r.frequencies(); own[later] != own[earlier] {
+		return fmt.Sprintf("the file holds %s rows, so choose some, as frequency = %q", strings.Join(lists.Distinct(own), " and "), own[len(own)/2])
+	}
+	if cells := r.dateCells(); cells[later] != cells[earlier] && len(r.Dates[later]) > len(time.DateOnly) {
+		return `if the clocks went back then, set date_column = "none" to take the rows as they stand`
+	}
+	return "remove one of them, or if the date is spread over several columns, list them in date_column"
 }

@@ -24,6 +24,7 @@ type Options struct {
 	DateFormat  string // one of DateFormats
 	Decimal     string // "." or ","
 	Sheet       string
+	Frequency   string // one of Frequencies
 	// Where keeps the rows that have these values under these headings.
 	Where map[string]string
 	// Missing has further marks for no value. Unless it is nil, the user has ruled on likely codes.
@@ -78,7 +79,7 @@ func parse(data []byte, o Options) (*Series, error) {
 	r := &reading{Options: o, grid: g}
 	for _, step := range []func() error{
 		r.findBlock, r.findHeader, r.keepWhere, r.findDateColumns, r.findValueColumn,
-		r.dropMissing, r.checkRows, r.readDates, r.keepPeriod, r.putInOrder, r.readValues,
+		r.keepFrequency, r.dropMissing, r.checkRows, r.readDates, r.keepPeriod, r.putInOrder, r.readValues,
 	} {
 		if err := step(); err != nil {
 			return nil, err

@@ -68,9 +68,10 @@ func rejoined(cells []string) []string {
 
 // split returns the rows so far even with an error.
 func split(source string, delimiter rune) (*grid, error) {
-	g, reader := &grid{delimiter: delimiter}, csv.NewReader(strings.NewReader(source))
+	g, reader := &grid{delimiter: delimiter, phrases: map[int][]string{}}, csv.NewReader(strings.NewReader(source))
 	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes, reader.TrimLeadingSpace = max(delimiter, '\x01'), -1, true, delimiter != '\t'
 	for previous := 0; ; {
+		start := reader.InputOffset()
 		cells, err := reader.Read()
 		if errors.Is(err, io.EOF) {
 			return g, nil
@@ -87,7 +88,9 @@ func split(source string, delimiter rune) (*grid, error) {
 			if cells[len(cells)-1] == "" { // a space at the end of the line
 				cells = cells[:len(cells)-1]
 			}
-			cells = rejoined(cells)
+			if cells = rejoined(cells); line <= 200 {
+				g.phrases[line] = wideSpace.Split(strings.TrimSpace(source[start:reader.InputOffset()]), -1)
+			}
 		}
 		if err := g.add(line, cells); err != nil {
 			return g, err
@@ -96,6 +99,7 @@ func split(source string, delimiter rune) (*grid, error) {
 }
 
 var (
+	wideSpace    = regexp.MustCompile(`  +`)
 	swallowedRow = regexp.MustCompile(`\n"?[-+]?\d[^\n]*[\d,;\t]`)
 	splitDecimal = regexp.MustCompile(`^[-+−]?[\d.]+(,\d[\d.]*)+([eE][-+]?\d+)?$`)
 )

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -15,99 +14,6 @@ import (
 
 func (r *reading) undated() bool {
 	return len(r.Options.DateColumns) == 1 && strings.EqualFold(r.Options.DateColumns[0], "none")
-}
-
-// partHeadings are those of a date in several columns, in order.
-var partHeadings = []*regexp.Regexp{
-	regexp.MustCompile(`(?i)^(year|yr|yyyy|jahr)$`), regexp.MustCompile(`(?i)^(month|mon|mo|mm|monat|quarter|qtr|q|period)$`), regexp.MustCompile(`(?i)^(day|dd|tag)$`),
-}
-
-var clock = regexp.MustCompile(`(?i)^\d\d?:\d\d(:\d\d)?( ?[ap]m)?$`)
-
-// findDateColumns guesses them even under "none", so that they are not taken for values.
-func (r *reading) findDateColumns() error {
-	if r.Options.DateColumns == nil || r.undated() {
-		r.dateColumns = r.guessDateColumns()
-		return nil
-	}
-	for _, wanted := range r.Options.DateColumns {
-		j, err := r.find("date_column", wanted)
-		if r.dateColumns = append(r.dateColumns, j); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// guessDateColumns prefers spelled dates, then numbers under a heading that says so, then ones that are evidently dates.
-func (r *reading) guessDateColumns() []int {
-	varies := func(j int) int {
-		return len(lists.GroupBy(sample(r.rows), func(each row) string { return each.cell(j) }))
-	}
-	spelled := -1
-	for j, k := range r.kinds {
-		if k == date && (spelled < 0 || varies(spelled) == 1 && varies(j) > 1) {
-			spelled = j
-		}
-	}
-	if spelled >= 0 && len(r.rows) > 2 && varies(spelled) < len(sample(r.rows)) && clock.MatchString(r.rows[0].cell(spelled+1)) {
-		return []int{spelled, spelled + 1}
-	} else if spelled >= 0 {
-		return []int{spelled}
-	}
-	if len(r.kinds) == 1 {
-		return nil
-	}
-	var parts []int
-	for _, heading := range partHeadings {
-		j := slices.IndexFunc(r.header.cells, heading.MatchString)
-		if j < 0 || len(parts) == 1 && varies(j) > 13 {
-			break
-		}
-		parts = append(parts, j)
-	}
-	for j := range r.kinds {
-		if xs, ok := numbersIn(r.rows[:min(len(r.rows), 20)], j); ok && calendars[0].read(xs) != nil {
-			return []int{j}
-		}
-	}
-	if len(parts) > 1 {
-		return parts
-	}
-	for j, heading := range r.header.cells {
-		if dateHeading.MatchString(heading) && (!countsUp(r.rows, j, 3) || !indexHeading.MatchString(heading) || atoi(r.rows[0].cell(j)) > 1000) {
-			return []int{j}
-		}
-	}
-	if xs, ok := numbersIn(r.rows, 0); ok {
-		for _, c := range calendars {
-			if c.evident && isRegular(c.read(xs)) {
-				return []int{0}
-			}
-		}
-	}
-	return nil
-}
-
-// isRegular reports whether nine steps in ten are the same number of months.
-func isRegular(dates []string) bool {
-	steps := map[int]int{}
-	for i := 1; i < len(dates); i++ {
-		steps[12*(atoi(dates[i][:4])-atoi(dates[i-1][:4]))+atoi(dates[i][5:7])-atoi(dates[i-1][5:7])]++
-	}
-	return len(dates) >= 8 && slices.ContainsFunc([]int{1, 3, 6, 12, -1, -3, -6, -12}, func(step int) bool { return 10*steps[step] >= 9*(len(dates)-1) })
-}
-
-// dateCells joins a date's columns.
-func (r *reading) dateCells() []string {
-	quarterly := len(r.dateColumns) > 1 && strings.HasPrefix(strings.ToLower(r.header.cell(r.dateColumns[1])), "q")
-	return lists.Map(r.rows, func(each row) string {
-		parts := lists.Map(r.dateColumns, func(j int) string { return strings.TrimSuffix(each.cell(j), ".0") })
-		if quarterly && isWhole(parts[1]) {
-			parts[1] = "Q" + parts[1]
-		}
-		return strings.Join(parts, " ")
-	})
 }
 
 func (r *reading) readDates() (err error) {
@@ -193,7 +99,7 @@ func (r *reading) keepPeriod() error {
 func (r *reading) putInOrder() error {
 	if later, earlier := firstRepeat(r.Dates); later > 0 {
 		return fmt.Errorf("row %d: the date %s is repeated from row %d; %s", r.rows[later].number, r.Dates[later], r.rows[earlier].number,
-			cmp.Or(r.whereRemedy(r.Dates), "remove one of them, or if the date is spread over several columns, list them in date_column"))
+			r.repeatRemedy(later, earlier))
 	}
 	direction := 0
 	for i := 1; i < len(r.Dates); i++ {
