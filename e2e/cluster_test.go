@@ -163,7 +163,7 @@ func TestClusterRefusalsLeaveTheRunResumable(t *testing.T) {
 		"--partition=nope":      "Invalid partition name specified",
 		"--partition=main --qq": "Invalid partition name specified",
 		"--memory=999G":         "Requested node configuration is not available",
-		"--cpus-per-task=99":    "Requested node configuration is not available",
+		"--cpus-per-task=99":    "PartitionConfig In [slurm] or by its flags, change cpus_per_task",
 	} {
 		u.run(1, "mcrun", "s.toml", "--slurm", flag).says(reason, "nothing is lost")
 	}
@@ -203,7 +203,9 @@ func TestClusterUncertainSubmissionIsCompletedLater(t *testing.T) {
 	u.standIn("sbatch", `$real "$@" >/dev/null; echo "Socket timed out" >&2; exit 1`).
 		run(1, "mcrun", "s.toml", "--slurm").says("unknown whether the job was submitted")
 	u.mcrun("s.toml", "--slurm").says("already queued")
-	u.mcrun("cancel", "s.toml").says("Cancelled 2 jobs") // the task, and its follow-up
+	u.run(0, "scontrol", "release", strings.Join(strings.Fields(u.run(0, "squeue", "-h", "-o", "%F").stdout), ","))
+	u.await("an empty queue", func() bool { return u.queue() == "" })
+	u.same("the restored follow-up job's tables", u.read("runs/s/tables.txt"), u.aggregate("runs/s").stdout)
 }
 
 func TestClusterSubmitLimitShrinksTheArray(t *testing.T) {
@@ -223,7 +225,7 @@ func TestBannersClusterNamesAndASilentController(t *testing.T) {
 	site.mcrun("s.toml", "--slurm").says("Submitted job 4242:")
 	site.run(1, "mcrun", "status", "s.toml").says("Total 80 0 0 0 0 0 80", "is unknown", "Unable to contact")
 	site.run(1, "mcrun", "s.toml", "--slurm").says("nothing was submitted")
-	if asked := u.read("asked"); !strings.Contains(asked, "--clusters=north") {
+	if asked := u.read("asked"); !strings.Contains(asked, "--clusters=north") || !strings.Contains(asked, fmt.Sprint("--user=", os.Getuid())) {
 		t.Errorf("squeue %s", asked)
 	}
 }
@@ -232,6 +234,7 @@ func TestWithoutSLURM(t *testing.T) {
 	u := newUser(t).with("PATH=")
 	u.write("s.toml", fortyShards+"[slurm]\npartition = 'long'\ntime = '2h'\nmemory_per_cpu = '1G'\nsetup = 'module load x'\n")
 	u.run(1, "mcrun", "s.toml", "--slurm").says("not installed", "--local")
+	u.mcrun("s.toml", "--slurm", "--dry-run", "--memory", "none").says("no set memory", "--time=0-02:00:00 --partition=long")
 	u.mcrun("s.toml", "--slurm", "--dry-run", "--partition", "short one").
 		says("#!/bin/bash", "module load x exec", "sbatch --parsable", "--time=0-02:00:00 --mem-per-cpu=1024M '--partition=short one'")
 	u.run(2, "mcrun", "s.toml", "--slurm", "--dry-run", "--time", "60").says("with units")

@@ -3,10 +3,8 @@ package jobs
 import (
 	"context"
 	"fmt"
-	"path/filepath"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/atomicfile"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/slurm"
 )
@@ -40,7 +38,7 @@ func Cancel(ctx context.Context, run *results.Run) (int, error) {
 		if err := slurm.Cancel(ctx, sub.Settings.Cluster, slices.Compact(ids)); err != nil {
 			return 0, err
 		}
-		if err := atomicfile.Write(filepath.Join(sub.dir(), cancelledFile), nil); err != nil {
+		if err := sub.mark(cancelledMark); err != nil {
 			return 0, err
 		}
 	}

@@ -2,9 +2,14 @@ package jobs
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
 	"time"
 
 	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/slurm"
 )
 
 // FollowUp runs when the array of the submission in dir has ended. It submits
@@ -15,14 +20,25 @@ func FollowUp(ctx context.Context, dir string) (*Array, *results.Run, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	own := unitSet{}
+	for _, task := range sub.Tasks {
+		own.include(task)
+	}
 	var s *survey
 	err = poll(ctx, func(waited time.Duration) (bool, error) {
 		if s, err = takeSurvey(ctx, p.Run); err != nil {
 			return false, err
 		}
-		p.Run = s.run
-		// A silent controller is waited for until this job's own time is up.
-		return s.unknown == nil && (waited > settleTime || !s.status().awaitsFiles), nil
+		p.Run, s.followingUp = s.run, sub.Name
+		patience := sub.followUpRequest("").Time / 2
+		switch {
+		case len(missing(p.Run).within(own)) == 0: // the tables need no SLURM
+			return true, nil
+		case s.unknown != nil && !errors.Is(s.unknown, slurm.ErrNotInstalled):
+			return waited > patience, nil
+		default:
+			return waited > min(settleTime, patience) || !s.awaitsFiles(sub), nil
+		}
 	})
 	if err != nil {
 		return nil, nil, err
@@ -36,8 +52,11 @@ func FollowUp(ctx context.Context, dir string) (*Array, *results.Run, error) {
 	var next *Array
 	if sub.Continuation < sub.Settings.MaxContinuations && !sub.cancelled() {
 		if next, err = p.submit(ctx, s, missing(p.Run).within(cutOff), sub.Settings, sub.Continuation+1); err != nil {
-			return nil, nil, err
+			return nil, nil, fmt.Errorf("it could not submit the rest, so do that from the login node: %w", err)
 		}
+	}
+	if err := sub.mark(followedUpMark); err != nil {
+		return nil, nil, err
 	}
 	// The tables are those of the study as it now stands, which may have grown.
 	run, err := results.Open(sub.runDir)
@@ -45,4 +64,27 @@ func FollowUp(ctx context.Context, dir string) (*Array, *results.Run, error) {
 		run, err = run.Merge()
 	}
 	return next, run, err
+}
+
+func (s *survey) awaitsFiles(sub *submission) bool {
+	left := missing(s.run)
+	for i, task := range sub.Tasks {
+		if len(task.within(left)) > 0 && s.outcome(sub, i).unsettled {
+			return true
+		}
+	}
+	return false
+}
+
+// standInForFollowUp lets a task do the work of a follow-up job that the queue had no room for.
+func (s *submission) standInForFollowUp() {
+	log, err := os.OpenFile(s.followUpLog(), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	if err != nil {
+		return
+	}
+	defer log.Close()
+	command := s.followUpRequest("").Command
+	cmd := exec.Command(command[1], command[2:]...)
+	cmd.Stdout, cmd.Stderr = log, log
+	_ = cmd.Run() // its log tells
 }

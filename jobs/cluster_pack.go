@@ -1,11 +1,9 @@
 package jobs
 
 import (
-	"math"
-	"slices"
 	"time"
 
-	"github.com/mcrun/mcrun/internal/experiment"
+	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
 )
 
@@ -15,14 +13,25 @@ type packing struct {
 	longest time.Duration // expected of any task
 }
 
-// wantedTasks is the number of tasks that gives each its share of work: what
-// the settings say, but no more than half of a given time limit.
-func wantedTasks(seconds float64, settings study.Slurm) int {
+// taskWork is the work that a task should get, in seconds of one core: what the
+// settings say, but no more than half of a time limit.
+func taskWork(settings study.Slurm, cores int) float64 {
 	work := settings.TaskWork
 	if settings.Time > 0 {
 		work = min(work, settings.Time/2)
 	}
-	return int(min(1e9, math.Ceil(seconds/float64(settings.CPUsPerTask)/work.Seconds())))
+	return work.Seconds() * float64(cores)
+}
+
+// split cuts the shards that take longer than the given seconds, and a minute.
+func split(shards []shard, unitSeconds []float64, seconds float64) (pieces []shard) {
+	for _, s := range shards {
+		size := int(max(1, min(float64(s.Len()), max(seconds, 60)/unitSeconds[s.Cell])))
+		for first := s.First; first <= s.Last; first += size {
+			pieces = append(pieces, shard{s.Cell, results.Range{First: first, Last: min(s.Last, first+size-1)}})
+		}
+	}
+	return pieces
 }
 
 // pack cuts the shards, in order, into n runs of about equal cost.
@@ -45,19 +54,4 @@ func (p *Plan) pack(shards []shard, unitSeconds []float64, n, cpus int) packing 
 		result.longest = max(result.longest, duration(max(slowest, spent/float64(cpus))))
 	}
 	return result
-}
-
-// propose fills in the time and memory that the settings leave open. A node may
-// be much slower than the machine of the pilot, and asking for too little time
-// costs only a continuation.
-func (p *Plan) propose(settings study.Slurm, longest time.Duration) study.Slurm {
-	if settings.Time == 0 {
-		settings.Time = (min(3*longest, 365*24*time.Hour) + 6*time.Minute).Truncate(time.Minute)
-	}
-	if settings.MemoryMiB == 0 && settings.MemoryPerCPUMiB == 0 {
-		unit := slices.MaxFunc(p.experiment.Work, func(a, b experiment.Work) int { return a.Bytes - b.Bytes }).Bytes + p.scriptBytes
-		// The follow-up job holds one cell's estimates. Garbage may double both.
-		settings.MemoryMiB = 500 + 2*max(unit*settings.CPUsPerTask, p.experiment.SummaryBytes)>>20
-	}
-	return settings
 }

@@ -2,10 +2,14 @@ package jobs
 
 import (
 	"bytes"
+	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"runtime"
 
@@ -35,12 +39,18 @@ func currentProgram(runDir string) (program, error) {
 	return program{filepath.Join(runDir, submissionFolder, fmt.Sprintf("mcrun-%x", sum[:6])), content}, nil
 }
 
-func (p program) install() error {
-	if stored, err := os.ReadFile(p.path); err == nil && bytes.Equal(stored, p.content) {
-		return nil
+// install also tries the copy, which a task could only fail to start.
+func (p program) install(ctx context.Context) error {
+	if stored, err := os.ReadFile(p.path); err != nil || !bytes.Equal(stored, p.content) {
+		if err := atomicfile.WriteFunc(p.path, 0o777, func(w io.Writer) error {
+			_, err := w.Write(p.content)
+			return err
+		}); err != nil {
+			return err
+		}
 	}
-	return atomicfile.WriteFunc(p.path, 0o777, func(w io.Writer) error {
-		_, err := w.Write(p.content)
-		return err
-	})
+	if err := exec.CommandContext(ctx, p.path, "--version").Run(); errors.Is(err, fs.ErrPermission) {
+		return fmt.Errorf("no program may run from %s, as on a file system that is mounted noexec; choose a run directory elsewhere with --out", filepath.Dir(p.path))
+	}
+	return nil
 }

@@ -20,7 +20,10 @@ const (
 	submissionFolder = "slurm"
 	submissionFile   = "submission.json"
 	scriptFile       = "job.sh"
-	cancelledFile    = "cancelled"
+	// Empty files in a submission's folder say what became of it.
+	cancelledMark  = "cancelled"
+	followedUpMark = "followed-up"
+	aloneMark      = "alone" // it has no follow-up job, so its one task stands in
 )
 
 // A submission is one job array and the job that follows it up. Its folder in
@@ -31,6 +34,7 @@ type submission struct {
 	Study   string        `json:"study"`
 	Data    *results.Data `json:"data,omitempty"`
 	Created time.Time     `json:"created"`
+	User    string        `json:"user,omitempty"` // by number
 	// Program is the name of the copy of mcrun, beside the submission's folder.
 	Program string `json:"program"`
 	// Continuation is 0 for what the user submitted, and counts up from there.
@@ -47,10 +51,20 @@ func (s *submission) log(task int) string {
 	return slurm.Log(filepath.Join(s.runDir, logFolder), s.Name, task)
 }
 
-func (s *submission) cancelled() bool {
-	_, err := os.Stat(filepath.Join(s.dir(), cancelledFile))
+func (s *submission) followUpLog() string {
+	return slurm.Log(filepath.Join(s.runDir, logFolder), s.followUpName(), -1)
+}
+
+func (s *submission) mark(name string) error {
+	return atomicfile.Write(filepath.Join(s.dir(), name), nil)
+}
+
+func (s *submission) has(mark string) bool {
+	_, err := os.Stat(filepath.Join(s.dir(), mark))
 	return err == nil
 }
+
+func (s *submission) cancelled() bool { return s.has(cancelledMark) }
 
 func (s *submission) write() error {
 	data, err := json.Marshal(s)
@@ -61,6 +75,10 @@ func (s *submission) write() error {
 }
 
 func readSubmission(dir string) (*submission, error) {
+	dir, err := filepath.Abs(dir) // its paths go to SLURM
+	if err != nil {
+		return nil, err
+	}
 	s, path := &submission{runDir: filepath.Dir(filepath.Dir(dir))}, filepath.Join(dir, submissionFile)
 	data, err := os.ReadFile(path)
 	if err != nil {

@@ -3,9 +3,13 @@ package jobs
 import (
 	"context"
 	"errors"
+	"fmt"
+	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
+	"github.com/mcrun/mcrun/internal/atomicfile"
 	"github.com/mcrun/mcrun/slurm"
 )
 
@@ -27,24 +31,37 @@ func (s *submission) followUpRequest(array string) slurm.Request {
 }
 
 // queueFollowUp checks first, because a full queue would block sbatch for minutes.
-func (s *submission) queueFollowUp(ctx context.Context, array string) error {
-	err := slurm.Check(ctx, s.followUpRequest(array))
-	if !errors.Is(err, slurm.ErrTooMany) {
-		_, err = slurm.Submit(ctx, s.followUpRequest(array))
+// A refusal goes into the job's log, where status finds it.
+func (s *submission) queueFollowUp(ctx context.Context, array string, live int) (err error) {
+	r := s.followUpRequest(array)
+	for _, r.Time = range slices.Compact([]time.Duration{r.Time, s.Settings.Time}) {
+		if most := s.Settings.MaxTasks; most > 0 && live >= most {
+			err = fmt.Errorf("%w: max_tasks is %d", slurm.ErrTooMany, most)
+		} else if err = slurm.Check(ctx, r); !errors.Is(err, slurm.ErrTooMany) {
+			_, err = slurm.Submit(ctx, r)
+		}
+		if err == nil || errors.Is(err, slurm.ErrUncertain) {
+			_ = os.Remove(filepath.Join(s.dir(), aloneMark)) // it is harmless to follow up twice
+			return err
+		}
 	}
-	return err
+	if len(s.Tasks) == 1 {
+		return errors.Join(err, s.mark(aloneMark))
+	}
+	return errors.Join(err, atomicfile.Write(s.followUpLog(), fmt.Appendf(nil, "%sit could not be queued: %v\n", logError, err)))
 }
 
 // restoreFollowUps gives a follow-up job to each live array that has none, as
 // after an sbatch that gave no answer or a queue that was full.
 func (s *survey) restoreFollowUps(ctx context.Context) error {
+	_, live := s.live()
 	for _, sub := range s.submissions {
 		if s.unknown != nil || sub.cancelled() || s.queue[taskKey{sub.followUpName(), 0}].Live() {
 			continue
 		}
 		for i := range sub.Tasks {
 			if task := s.queue[taskKey{sub.Name, i}]; task.Live() {
-				if err := sub.queueFollowUp(ctx, task.Job); err != nil && !errors.Is(err, slurm.ErrTooMany) {
+				if err := sub.queueFollowUp(ctx, task.Job, live); err != nil && !errors.Is(err, slurm.ErrTooMany) {
 					return err
 				}
 				break

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/text"
@@ -51,8 +53,8 @@ type Status struct {
 	// Next is the command to type.
 	Next string `json:"next"`
 
-	live, stuck int
-	awaitsFiles bool
+	live, stuck                int
+	awaitsFiles, lacksFollowUp bool
 }
 
 // Inspect returns the status of a run. It asks SLURM once, if the run was ever
@@ -98,6 +100,12 @@ func (s *survey) status() *Status {
 		}
 		left = left.without(claimed)
 	}
+	if _, err := os.Stat(filepath.Join(s.run.Dir, "tables.txt")); len(s.submissions) > 0 && (err != nil || !st.Complete) {
+		if cause := s.followUpFailure(s.submissions[0]); cause != "" {
+			st.lacksFollowUp = true
+			st.note("failed", "the follow-up job, which continues the work and writes the tables: "+cause, s.submissions[0].followUpLog())
+		}
+	}
 	if st.Unknown > 0 {
 		st.Warnings = append(st.Warnings, fmt.Sprintf("The state of submitted work is unknown: %v.", s.unknown))
 	}
@@ -118,7 +126,7 @@ func (s *survey) classify(st *Status, sub *submission, index int) func(*Tally) *
 		}
 		if task.Stuck() {
 			st.stuck++
-			task.Reason += " (waiting will not help; cancel, then change the request)"
+			task.Reason += " (waiting will not help; cancel, then " + slurm.Remedy(task.Reason) + ")"
 		}
 		if task.Reason == "None" {
 			task.Reason = "the scheduler has yet to look at it"
@@ -126,13 +134,13 @@ func (s *survey) classify(st *Status, sub *submission, index int) func(*Tally) *
 		st.note("queued", task.Reason, "")
 		return queued
 	}
-	switch o := s.outcome(sub, index); {
+	o := s.outcome(sub, index)
+	switch st.awaitsFiles = st.awaitsFiles || o.unsettled; {
 	case o.cutOff && s.willFollowUp(sub) && sub.Continuation < sub.Settings.MaxContinuations:
 		st.live++
 		st.note("queued", "to be continued: "+o.cause, sub.log(index))
 		return queued
 	case o.cancelled || o.finished:
-		st.awaitsFiles = st.awaitsFiles || o.finished
 		st.note("missing", o.cause, "")
 		return func(t *Tally) *int { return &t.Missing }
 	default:
@@ -160,7 +168,7 @@ func (s *survey) next(st *Status, study ...string) string {
 		return run + " --local"
 	case st.stuck > 0:
 		return text.Shell("mcrun", "cancel", s.run.Dir)
-	case st.Failed+st.Missing > 0 && st.Unknown == 0:
+	case (st.Failed+st.Missing > 0 || st.lacksFollowUp) && st.Unknown == 0:
 		return run + " " + text.Shell(append([]string{"--slurm"}, s.submissions[0].Settings.Flags...)...)
 	default:
 		return "mcrun status " + text.Shell(study...)

@@ -2,9 +2,8 @@ package jobs
 
 import (
 	"context"
-	"os"
-	"strings"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/slurm"
 )
@@ -16,6 +15,8 @@ type survey struct {
 	queue       map[taskKey]slurm.Task
 	// unknown is why the queue could not be seen, if it could not.
 	unknown error
+	// followingUp names the submission whose tasks have ended, though one of them may be this very process.
+	followingUp string
 }
 
 type taskKey struct {
@@ -31,12 +32,12 @@ func takeSurvey(ctx context.Context, run *results.Run) (*survey, error) {
 		return nil, err
 	}
 	s := &survey{submissions: submissions, queue: map[taskKey]slurm.Task{}}
-	names := map[string][]string{}
-	for _, sub := range submissions {
-		names[sub.Settings.Cluster] = append(names[sub.Settings.Cluster], sub.Name, sub.followUpName())
-	}
-	for cluster := range names {
-		tasks, err := slurm.Queue(ctx, cluster, names[cluster])
+	for _, group := range lists.GroupBy(submissions, func(sub *submission) [2]string { return [2]string{sub.Settings.Cluster, sub.User} }) {
+		var names []string
+		for _, sub := range group {
+			names = append(names, sub.Name, sub.followUpName())
+		}
+		tasks, err := slurm.QueueOf(ctx, group[0].Settings.Cluster, group[0].User, names)
 		if err != nil {
 			s.unknown = err
 		}
@@ -58,8 +59,9 @@ func (s *survey) live() (units unitSet, jobs int) {
 		cancelled := sub.cancelled() // its tasks may linger for some seconds
 		for i, task := range sub.Tasks {
 			if s.queue[taskKey{sub.Name, i}].Live() && !cancelled {
-				units.include(task)
-				jobs++
+				if jobs++; sub.Name != s.followingUp {
+					units.include(task)
+				}
 			}
 		}
 		if s.willFollowUp(sub) {
@@ -72,43 +74,4 @@ func (s *survey) live() (units unitSet, jobs int) {
 func (s *survey) willFollowUp(sub *submission) bool {
 	job := s.queue[taskKey{sub.followUpName(), 0}]
 	return job.Live() && !job.Stuck() && !sub.cancelled()
-}
-
-// The lines by which a task's log tells its story.
-const (
-	logStarted  = "mcrun task started"
-	logCutOff   = "mcrun task saved its work and stopped"
-	logFinished = "mcrun task finished"
-)
-
-// An outcome is how a task ended.
-type outcome struct {
-	cause string
-	// At most one of these is set. With none, the task failed.
-	finished, cutOff, cancelled bool
-}
-
-func (s *survey) outcome(sub *submission, task int) outcome {
-	content, err := os.ReadFile(sub.log(task))
-	log := string(content)
-	log = strings.TrimSpace(log[max(0, strings.LastIndex(log, logStarted)):])
-	state := s.queue[taskKey{sub.Name, task}].State
-	switch ending := slurm.Explain(state, log); {
-	case strings.Contains(log, logFinished):
-		return outcome{cause: "it finished, but its files are gone or not visible yet", finished: true}
-	case ending == slurm.Cancelled, ending == slurm.Unknown && sub.cancelled():
-		return outcome{cause: string(slurm.Cancelled), cancelled: true}
-	case ending == slurm.OutOfMemory:
-		return outcome{cause: string(ending) + "; raise memory in [slurm]"}
-	case ending != slurm.Unknown:
-		return outcome{cause: string(ending), cutOff: true}
-	case strings.Contains(log, logCutOff):
-		return outcome{cause: "it was told to stop, as before a time limit", cutOff: true}
-	case err != nil && state == "":
-		return outcome{cause: "it never started", cancelled: true}
-	case err != nil:
-		return outcome{cause: "it is " + state + " and has no log; check that the nodes can write to the run directory"}
-	default:
-		return outcome{cause: "its log ends: " + log[strings.LastIndex(log, "\n")+1:]}
-	}
 }

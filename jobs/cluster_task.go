@@ -37,6 +37,7 @@ func openSubmission(dir string) (*submission, *Plan, error) {
 // RunTask computes this array task's share of the submission in dir, less what
 // an earlier attempt saved.
 func RunTask(ctx context.Context, dir string, log io.Writer) error {
+	runtime.SetDefaultGOMAXPROCS() // not that of an inherited variable
 	cpus, stamp := GrantedCPUs(), experiment.Stamp()
 	runtime.GOMAXPROCS(cpus) // the garbage collector too must stay within the grant
 	_, _ = fmt.Fprintf(log, "%s at %s on %s (%s, %s) with %s\n", logStarted,
@@ -60,6 +61,11 @@ func RunTask(ctx context.Context, dir string, log io.Writer) error {
 		_, _ = fmt.Fprintln(log, logFinished)
 	case errors.Is(err, context.Cause(ctx)):
 		_, _ = fmt.Fprintln(log, logCutOff)
+	default:
+		return err
+	}
+	if sub.has(aloneMark) {
+		sub.standInForFollowUp()
 	}
 	return err
 }

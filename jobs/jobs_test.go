@@ -107,6 +107,10 @@ func TestPackingGivesEveryUnitToOneTask(t *testing.T) {
 }
 
 func TestGrantedCPUsHonoursSLURM(t *testing.T) {
+	t.Setenv("SLURM_CPUS_ON_NODE", "100000")
+	if t.Setenv("SLURM_CPUS_PER_TASK", "1"); GrantedCPUs() != runtime.GOMAXPROCS(0) {
+		t.Errorf("a whole node gives %d", GrantedCPUs())
+	}
 	t.Setenv("SLURM_CPUS_ON_NODE", "24(x2)")
 	for granted, want := range map[string]int{"1": 1, "100000": runtime.GOMAXPROCS(0)} {
 		if t.Setenv("SLURM_CPUS_PER_TASK", granted); GrantedCPUs() != want {

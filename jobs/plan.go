@@ -41,8 +41,9 @@ func NewPlan(s *study.Study, dir string) (*Plan, error) {
 	if err == nil {
 		run, err = run.Extend(e.Manifest)
 	} else if errors.Is(err, results.ErrNoRun) {
-		if err = checkUnused(dir); err == nil {
-			run, err = results.Scan(dir, e.Manifest)
+		// Results show a run whose manifest and logs were purged.
+		if run, err = results.Scan(dir, e.Manifest); err == nil && !slices.ContainsFunc(e.Manifest.Cells, func(c results.Cell) bool { return run.Done(c) > 0 }) {
+			err = checkUnused(dir)
 		}
 	}
 	if err != nil {

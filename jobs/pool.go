@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 	"sync"
 	"time"
@@ -22,13 +23,17 @@ type Progress struct {
 // GrantedCPUs is the number of cores that this process may use: the least of
 // its affinity, its container's limit and what SLURM allocated to it.
 func GrantedCPUs() int {
-	granted := runtime.GOMAXPROCS(0)
-	for _, name := range []string{"SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"} {
+	// The first is the grant, and the second the request. A job of several tasks shares the grant.
+	names := []string{"SLURM_CPUS_ON_NODE", "SLURM_CPUS_PER_TASK"}
+	if tasks, _ := strconv.Atoi(os.Getenv("SLURM_NTASKS")); tasks > 1 {
+		slices.Reverse(names)
+	}
+	for _, name := range names {
 		if n, err := strconv.Atoi(os.Getenv(name)); err == nil && n > 0 {
-			granted = min(granted, n)
+			return min(runtime.GOMAXPROCS(0), n)
 		}
 	}
-	return granted
+	return runtime.GOMAXPROCS(0)
 }
 
 // RunLocal computes what is missing, and brings p.Run up to date. When ctx is

@@ -1,5 +1,5 @@
-// Package slurm talks to sbatch, squeue, scancel and scontrol, of SLURM 22.05
-// and newer. It needs no accounting database, and knows nothing of statistics.
+// Package slurm talks to sbatch, squeue, scancel, scontrol and sacctmgr, of SLURM
+// 22.05 and newer. It needs no accounting database, and knows nothing of statistics.
 //
 // Every option goes on the command line as one argument, never through a shell
 // or an #SBATCH line, and the commands run without the environment variables
@@ -8,6 +8,7 @@ package slurm
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -37,7 +38,12 @@ func refusalMatches(err error, pattern *regexp.Regexp) bool {
 
 // run returns a command's standard output, apart from the warnings and banners
 // of its standard error.
-func run(parent context.Context, name string, args ...string) (string, error) {
+func run(ctx context.Context, name string, args ...string) (string, error) {
+	stdout, _, err := runForBoth(ctx, name, args...)
+	return stdout, err
+}
+
+func runForBoth(parent context.Context, name string, args ...string) (output, remarks string, err error) {
 	ctx, cancel := context.WithTimeout(parent, commandTimeout)
 	defer cancel()
 	var stdout, stderr bytes.Buffer
@@ -45,17 +51,15 @@ func run(parent context.Context, name string, args ...string) (string, error) {
 	cmd.Env, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = slices.DeleteFunc(os.Environ(), misleads), &stdout, &stderr, time.Second
 	switch err := cmd.Run(); {
 	case err == nil, errors.Is(err, exec.ErrWaitDelay):
-		return stdout.String(), nil
+		return stdout.String(), stderr.String(), nil
 	case errors.Is(err, exec.ErrNotFound):
-		return "", fmt.Errorf("%w: %s was not found", ErrNotInstalled, name)
+		return "", "", fmt.Errorf("%w: %s was not found", ErrNotInstalled, name)
 	case parent.Err() != nil:
-		return "", context.Cause(parent)
+		return "", "", context.Cause(parent)
 	case ctx.Err() != nil:
-		return "", &Refusal{name, "it timed out"}
-	case stderr.Len() == 0:
-		return "", &Refusal{name, err.Error()}
-	default:
-		return "", &Refusal{name, strings.TrimSpace(stderr.String())}
+		return "", "", &Refusal{name, "it timed out"}
+	default: // a site's wrapper may refuse on either stream
+		return "", "", &Refusal{name, cmp.Or(strings.TrimSpace(stderr.String()+stdout.String()), err.Error())}
 	}
 }
 

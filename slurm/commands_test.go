@@ -45,6 +45,8 @@ func TestCheckTellsRefusalsApart(t *testing.T) {
 	for message, want := range map[string]struct{ refused, tooMany bool }{
 		"error: QOSMaxSubmitJobPerUserLimit":      {true, true},
 		"Invalid job array specification":         {true, true},
+		"MaxJobCount limit reached":               {true, true},
+		"Read our communication":                  {true, false},
 		"Invalid partition name specified":        {true, false},
 		"Requested nodes are busy":                {false, false},
 		"Socket timed out on send/recv operation": {false, false},
@@ -78,5 +80,31 @@ func TestCommandsRunWithoutMisleadingVariables(t *testing.T) {
 	}
 	if got := testkit.Must(run(t.Context(), "sbatch")); got != "/x/x/\n" || !slices.Contains(Ignored(), "SBATCH_PARTITION") {
 		t.Errorf("sbatch saw %q; ignored %v", got, Ignored())
+	}
+}
+
+func TestMaxTimeIsTheLeastLimit(t *testing.T) {
+	answers(t, "scontrol", `echo PartitionName=a Default=YES QoS=N/A DefaultTime=00:01:00 MaxTime=2-01:00:00
+echo PartitionName=b Default=NO QoS=brief MaxTime=UNLIMITED`)
+	path := os.Getenv("PATH")
+	answers(t, "sacctmgr", `case $4 in qos) printf 'normal|\nbrief|00:15:00\nday|1-00:00:00\n';;
+*) printf 'lab|lab|||normal,day|\nlab|class||day|normal,day|\nlab|guest|||normal|03:00:00\n';; esac`)
+	t.Setenv("PATH", os.Getenv("PATH")+":"+path)
+	for hours, r := range map[float64]Request{49: {}, 0.25: {Partition: "b"}, 24: {Account: "class"}, 3: {Account: "guest", QOS: "day"}, 0: {Partition: "c"}} {
+		testkit.Near(t, "hours", MaxTime(t.Context(), r).Hours(), hours, 0)
+	}
+}
+
+func TestHopelessReasons(t *testing.T) {
+	for want, reasons := range map[bool]string{
+		true: "QOSMinCpuNotSatisfied QOSMaxCpuPerNode AssocMaxMemPerNode QOSNotAllowed AccountNotAllowed MaxMemPerLimit AssocGrpCPUMinutesLimit " +
+			"QOSGrpBillingMinutes AssocGrpWallLimit QOSMaxWallDurationPerJobLimit PartitionTimeLimit JobHoldMaxRequeue InvalidQOS",
+		false: "None Priority InvalidAccount AssocGrpCPURunMinutesLimit QOSGrpCpuLimit QOSMaxCpuPerUserLimit MaxCpuPerAccount JobHeldUser ReqNodeNotAvail Dependency",
+	} {
+		for reason := range strings.FieldsSeq(reasons) {
+			if (Task{State: "PENDING", Reason: reason}).Stuck() != want || want && Remedy(reason) == Remedy("") {
+				t.Errorf("%s: want stuck %v, with a remedy; got %q", reason, want, Remedy(reason))
+			}
+		}
 	}
 }

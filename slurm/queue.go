@@ -2,7 +2,6 @@ package slurm
 
 import (
 	"context"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,17 +26,24 @@ func (t Task) Live() bool { return t.State != "" && !slices.Contains(endedStates
 // Running reports whether the task is on a node.
 func (t Task) Running() bool { return t.State == "RUNNING" || t.State == "COMPLETING" }
 
-var hopeless = regexp.MustCompile(`(?i)^Partition(Config|TimeLimit|NodeLimit)|BadConstraints|NeverSatisfied|^Invalid|PerJob|requeued.held`)
-
 // Stuck reports whether the task is pending for a reason that waiting will not cure.
 func (t Task) Stuck() bool { return t.Live() && !t.Running() && hopeless.MatchString(t.Reason) }
 
 // Queue lists the tasks of the named jobs, with those that ended lately. An
 // error means that nothing is known, not that they are gone.
 func Queue(ctx context.Context, cluster string, names []string) ([]Task, error) {
+	return QueueOf(ctx, cluster, "", names)
+}
+
+// QueueOf is [Queue] for the jobs of one user, by name or number. That spares
+// the controller from sending those of everyone.
+func QueueOf(ctx context.Context, cluster, user string, names []string) ([]Task, error) {
 	// Asking by name succeeds for jobs that were purged, and --array keeps index lists from being cut.
-	out, err := run(ctx, "squeue", onCluster(cluster,
-		"--noheader", "--all", "--array", "--states=all", "--name="+strings.Join(names, ","), "--format=%j|%F|%K|%T|%r")...)
+	args := onCluster(cluster, "--noheader", "--all", "--array", "--states=all", "--name="+strings.Join(names, ","), "--format=%j|%F|%K|%T|%r")
+	if user != "" {
+		args = append(args, "--user="+user)
+	}
+	out, err := run(ctx, "squeue", args...)
 	var tasks []Task
 	for line := range strings.Lines(out) {
 		fields := strings.SplitN(strings.TrimSpace(line), "|", 5)

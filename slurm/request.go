@@ -78,8 +78,9 @@ func (r Request) Args() ([]string, error) {
 func Script(setup []string) string {
 	return `#!/bin/bash
 # Written by mcrun. The options are on sbatch's command line.
-program=("$@")
+mcrun_program=("$@")
+set -- # a file that the setup sources would see them
 set -e
 trap : USR1 # an early time-limit warning must not kill the setup
-` + strings.Join(append(slices.Clip(setup), `exec "${program[@]}"`), "\n") + "\n"
+` + strings.Join(append(slices.Clip(setup), `exec "${mcrun_program[@]}"`), "\n") + "\n"
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"regexp"
 	"slices"
 	"strconv"
@@ -25,28 +26,39 @@ var (
 )
 
 var (
-	jobID     = regexp.MustCompile(`(?m)^\s*(?:Submitted batch job )?(\d+)(?:(?:;| on cluster )(\S+))?\s*$`)
-	noAnswer  = regexp.MustCompile(`(?i)timed out|unable to contact|zero bytes|connection (reset|refused)|communication|unexpected message|signal:`)
-	tooMany   = regexp.MustCompile(`(?i)invalid job array specification|temporarily unavailable|MaxSubmit|GrpSubmit`)
-	nodesDown = regexp.MustCompile(`(?i)required node not available|nodes are busy|required partition not available`)
+	jobID    = regexp.MustCompile(`(?m)^\s*(?:Submitted batch job )?(\d+)(?:(?:;| on cluster )(\S+))?\s*$`)
+	noAnswer = regexp.MustCompile(`(?i)(socket|connection|^it) timed out|unable to contact slurm|zero bytes were|connection (reset by|refused)|` +
+		`communication (connection|shutdown) failure|message (send|receive) failure|unexpected message rec|^signal:`)
+	tooMany    = regexp.MustCompile(`(?i)invalid job array specification|temporarily unavailable|MaxJobCount|MaxSubmit|GrpSubmit`)
+	nodesDown  = regexp.MustCompile(`(?i)required node not available|nodes are busy|required partition not available|node configuration is not available`)
+	processors = regexp.MustCompile(`using (\d+) processors`)
 )
 
 // Check asks whether SLURM would accept the request. Unlike a submission it
-// answers at once when the queue is full, and it refuses a request that no
-// node could ever satisfy.
+// answers at once when the queue is full.
 func Check(ctx context.Context, r Request) error {
+	_, err := Grant(ctx, r)
+	return err
+}
+
+// Grant is [Check] that also returns the cores that a task would get. Where nodes
+// are given whole, those are more than it asks for.
+func Grant(ctx context.Context, r Request) (cores int, err error) {
 	args, err := r.Args()
-	if err == nil {
-		_, err = run(ctx, "sbatch", slices.Concat([]string{"--test-only"}, args)...)
+	if err != nil {
+		return 0, err
+	}
+	_, remarks, err := runForBoth(ctx, "sbatch", slices.Concat([]string{"--test-only"}, args)...)
+	if match := processors.FindStringSubmatch(remarks); match != nil {
+		cores, _ = strconv.Atoi(match[1]) // the pattern has checked it
 	}
 	switch {
 	case refusalMatches(err, tooMany):
-		return fmt.Errorf("%w: %w", ErrTooMany, err)
+		err = fmt.Errorf("%w: %w", ErrTooMany, err)
 	case refusalMatches(err, nodesDown), refusalMatches(err, noAnswer):
-		return nil // neither says that the request is wrong
-	default:
-		return err
+		err = nil // neither says that the request is wrong, so sbatch decides
 	}
+	return max(cores, r.CPUs), err
 }
 
 // Submit submits the request. If sbatch gives no clear answer the job may exist
@@ -71,33 +83,14 @@ func Submit(ctx context.Context, r Request) (Job, error) {
 		case <-ctx.Done():
 		case <-time.After(time.Duration(attempt) * 2 * time.Second):
 		}
-		tasks, lookup := Queue(ctx, r.Cluster, []string{r.Name})
+		tasks, lookup := QueueOf(ctx, r.Cluster, strconv.Itoa(os.Getuid()), []string{r.Name})
 		switch {
 		case len(tasks) > 0:
 			return Job{tasks[0].Job, r.Cluster}, nil
+		case lookup == nil && len(ids) == 0 && !refusalMatches(err, noAnswer): // a wrapper that refuses with the status 0
+			return Job{}, err
 		case lookup != nil || attempt == 3:
 			return Job{}, errors.Join(ErrUncertain, err, lookup)
 		}
 	}
 }
-
-var arrayLimit = regexp.MustCompile(`(?:MaxArraySize\s*=\s*|max_array_tasks=)(\d+)`)
-
-// MaxArraySize is the most tasks that an array may have, or SLURM's default if
-// the controller does not say.
-func MaxArraySize(ctx context.Context, cluster string) int {
-	config, _ := run(ctx, "scontrol", onCluster(cluster, "show", "config")...) // Check finds a lower limit
-	var limits []int
-	for _, match := range arrayLimit.FindAllStringSubmatch(config, -1) {
-		if n, err := strconv.Atoi(match[1]); err == nil {
-			limits = append(limits, n)
-		}
-	}
-	if len(limits) == 0 {
-		return defaultMaxArraySize
-	}
-	return slices.Min(limits)
-}
-
-// defaultMaxArraySize is the limit of a site that has not changed it.
-const defaultMaxArraySize = 1001

@@ -15,7 +15,7 @@ import (
 // Slurm holds the [slurm] settings. None of them changes a result.
 type Slurm struct {
 	Cluster, Partition, Account, QOS, Constraint string
-	// Time and the memory are zero where a pilot is to propose them.
+	// Time and the memory are zero where a pilot is to propose them. A negative memory is "none".
 	Time                       time.Duration
 	MemoryMiB, MemoryPerCPUMiB int
 	CPUsPerTask                int
@@ -124,13 +124,16 @@ var memorySize = regexp.MustCompile(`^(\d+(?:\.\d+)?) ?([KMGT])(?:I?B)?$`)
 // mebibytes insists on a unit, and refuses 0, which SLURM reads as the whole node.
 func mebibytes(v value) (int, error) {
 	s, _ := v.(string)
+	if strings.EqualFold(s, "none") {
+		return -1, nil
+	}
 	if match := memorySize.FindStringSubmatch(strings.ToUpper(strings.TrimSpace(s))); match != nil {
 		amount, _ := strconv.ParseFloat(match[1], 64) // the pattern has checked it
 		if amount = math.Ldexp(amount, 10*(strings.Index("KMGT", match[2])-1)); amount > 0 && amount < 1<<30 {
 			return int(math.Ceil(amount)), nil
 		}
 	}
-	return 0, fmt.Errorf(`%s is not an amount of memory; write it with a unit, as "500M" or "2G"`, show(v))
+	return 0, fmt.Errorf(`%s is not an amount of memory; write it with a unit, as "500M" or "2G", or write "none"`, show(v))
 }
 
 // ownOptions are those that mcrun sets, or that would break its tasks.

@@ -24,7 +24,7 @@ var slurmFlags = [][2]string{
 	{"constraint", "the node `FEATURES` to ask for"},
 	{"cluster", "the cluster, `NAME`, at a site with several"},
 	{"time", "a task's time limit, `TIME`, as 30m or 2h (default from a pilot)"},
-	{"memory", "a task's memory, `SIZE`, as 500M (default from a pilot)"},
+	{"memory", "a task's memory, `SIZE`, as 500M, or none (default from a pilot)"},
 	{"memory-per-cpu", "memory for each core, `SIZE`, in place of --memory"},
 	{"cpus-per-task", "`N` cores for each task (default 1)"},
 	{"max-concurrent", "run at most `N` tasks at once"},
@@ -44,20 +44,31 @@ func slurmOverrides(flags *pflag.FlagSet) map[string]string {
 }
 
 func describeArray(a *jobs.Array) string {
-	memory := fmt.Sprintf("%d MB", a.Settings.MemoryMiB)
-	if a.Settings.MemoryPerCPUMiB > 0 {
-		memory = fmt.Sprintf("%d MB a core", a.Settings.MemoryPerCPUMiB)
+	s, memory, whole := a.Settings, "no set memory", ""
+	if s.MemoryPerCPUMiB > 0 {
+		memory = fmt.Sprintf("%d MB a core", s.MemoryPerCPUMiB)
+	} else if s.MemoryMiB > 0 {
+		memory = fmt.Sprintf("%d MB", s.MemoryMiB)
 	}
-	return fmt.Sprintf("%s in %s of up to about %s, each asking for %s, %.0f min and %s",
-		text.Count(a.Shards, "shard"), text.Count(a.Tasks, "task"), text.Duration(a.Longest),
-		text.Count(a.Settings.CPUsPerTask, "core"), a.Settings.Time.Minutes(), memory)
+	if a.Cores > s.CPUsPerTask {
+		whole = fmt.Sprintf(". The site gives each %d cores, and it will use them", a.Cores)
+	}
+	return fmt.Sprintf("%s in %s of up to about %s, each asking for %s, %.0f min and %s%s",
+		text.Count(a.Shards, "shard"), text.Count(a.Tasks, "task"), text.Duration(a.Longest), text.Count(s.CPUsPerTask, "core"), s.Time.Minutes(), memory, whole)
 }
 
 func announce(a *jobs.Array) {
 	cli.Say("Submitted job %s: %s.", a.Job.ID, describeArray(a))
-	if a.NoFollowUp != nil {
+	if turns := int(a.Longest / a.Settings.Time); turns > a.Settings.MaxContinuations {
+		cli.Say("warning: that may take %d continuations, and max_continuations is %d; submit again when they are used up", turns, a.Settings.MaxContinuations)
+	}
+	switch {
+	case a.NoFollowUp == nil:
+	case a.Tasks == 1 && !errors.Is(a.NoFollowUp, slurm.ErrUncertain):
+		cli.Say("warning: no follow-up job could be queued, so the task will do that work itself, unless it is killed: %v", a.NoFollowUp)
+	default:
 		cli.Say("warning: no follow-up job could be queued, so nothing will continue cut-off work or write the tables; "+
-			"run the same command again when the array has ended: %v", a.NoFollowUp)
+			"run the same command again when the queue has room: %v", a.NoFollowUp)
 	}
 }
 
@@ -91,7 +102,7 @@ func submit(plan *jobs.Plan, settings study.Slurm, wait bool) error {
 	case errors.Is(err, slurm.ErrUncertain):
 		return fmt.Errorf("%w\nRun the same command again later: it looks the job up first", err)
 	case err != nil:
-		return fmt.Errorf("%w\nNothing was queued and nothing is lost. Correct [slurm] or its flags if need be, and run the command again", err)
+		return fmt.Errorf("%w\nNothing is queued and nothing is lost", err)
 	case a != nil:
 		announce(a)
 	case plan.Shards() == 0:
