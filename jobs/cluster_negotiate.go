@@ -111,7 +111,7 @@ func (d *draft) attempt(ctx context.Context) (slurm.Job, error) {
 
 // withdrawIfHopeless looks at the queue once. With several partitions, the reason there may be that of one only.
 func (d *draft) withdrawIfHopeless(ctx context.Context, job slurm.Job) error {
-	time.Sleep(time.Second / 2)                                           // for the scheduler to look at it
+	time.Sleep(1200 * time.Millisecond) // the reasons of a QOS show only once the scheduler has seen the job
 	tasks, _ := slurm.QueueOf(ctx, job.Cluster, d.User, []string{d.Name}) // if SLURM is silent, status tells later
 	if len(tasks) == 0 || strings.Contains(d.Settings.Partition, ",") || slices.ContainsFunc(tasks, slurm.Task.Running) {
 		return nil

@@ -29,5 +29,5 @@ func Remedy(cause string) string {
 			return r.remedy
 		}
 	}
-	return "change the request"
+	return "correct anything that the message names"
 }
