@@ -12,15 +12,13 @@ import (
 	"github.com/mcrun/mcrun/stmar/internal/kernel"
 )
 
-// objectiveAtTruth simulates a path of the model. A nil kernel is the active one.
-func objectiveAtTruth(m *Model, terms int, k *kernel.Kernel) (*objective, []float64) {
-	if k == nil {
-		k = testkit.Must(kernel.Active())
-	}
-	series := kernel.NewSeries(m.Simulate(seeded(1), terms+m.P()), m.P(), false)
-	o := newObjective(k, newChart(specOf(m), 2.01, 300), series, terms)
+// objectiveAtTruth is that of a standardised path of the model.
+func objectiveAtTruth(m *Model, terms int, precision func(y []float64, p, m int, exact bool) kernel.Likelihood) (*objective, []float64) {
+	z, u, err := standardise(m.Simulate(seeded(1), terms+m.P()))
+	testkit.Check(err)
+	o := newObjective(newChart(specOf(m), 2.01, 300), precision(z, m.P(), m.M(), false), terms)
 	x := make([]float64, o.size)
-	o.pack(m.components, x)
+	o.pack(u.apply(m.components), x)
 	return o, x
 }
 
@@ -35,18 +33,27 @@ func eachDesign(b *testing.B, sizes []int, run func(b *testing.B, m *Model, term
 	}
 }
 
-// BenchmarkEvaluate times value and gradient, from free coordinates.
+// BenchmarkEvaluate times value and gradient: in each kernel alone, and from free coordinates.
 func BenchmarkEvaluate(b *testing.B) {
 	for _, k := range kernel.Available() {
-		b.Run(k.Name, func(b *testing.B) {
-			eachDesign(b, []int{1000, 5000}, func(b *testing.B, m *Model, terms int) {
-				o, x := objectiveAtTruth(m, terms, k)
-				gradient := make([]float64, len(x))
-				for b.Loop() {
-					o.evaluate(x, gradient)
-				}
-			})
-		})
+		for i, precision := range []func([]float64, int, int, bool) kernel.Likelihood{k.Double, k.Single} {
+			for _, part := range []string{"kernel", "whole"} {
+				b.Run(k.Name+"/"+[]string{"double", "single"}[i]+"/"+part, func(b *testing.B) {
+					eachDesign(b, []int{1000, 5000}, func(b *testing.B, m *Model, terms int) {
+						o, x := objectiveAtTruth(m, terms, precision)
+						gradient := make([]float64, len(x))
+						o.evaluate(x, gradient)
+						for b.Loop() {
+							if part == "kernel" {
+								o.likelihood.LogLik(o.densities, o.raw)
+							} else {
+								o.evaluate(x, gradient)
+							}
+						}
+					})
+				})
+			}
+		}
 	}
 }
 
@@ -74,7 +81,7 @@ func BenchmarkSimulate(b *testing.B) {
 // BenchmarkClimb sets our BFGS against gonum's, from the truth, with one
 // evaluation serving both gonum's Func and its Grad.
 func BenchmarkClimb(b *testing.B) {
-	o, x := objectiveAtTruth(paper12(), 500, nil)
+	o, x := objectiveAtTruth(paper12(), 500, testkit.Must(kernel.Active()).Double)
 	b.Run("own", func(b *testing.B) {
 		for c := newClimber(o); b.Loop(); {
 			c.begin(x)

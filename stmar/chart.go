@@ -97,7 +97,7 @@ func (at *places) unpackLags(x []float64, out *component) (inside bool) {
 	}
 	inside = true
 	for k, v := range x {
-		out.r[k] = 1 - 2/(kernel.Exp(2*v)+1)
+		out.r[k] = tanh(v)
 		inside = inside && math.Abs(v) <= maxAtanh
 	}
 	out.levinson()

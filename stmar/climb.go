@@ -12,6 +12,7 @@ type climber struct {
 	*objective
 	x, gradient []float64
 	value       float64
+	promise     float64   // the gain that the next full step should bring
 	inverse     []float64 // approximates the inverse of minus the Hessian
 	// Scratch vectors.
 	trial, trialGradient, direction, change, image []float64
@@ -56,7 +57,7 @@ func (c *climber) climb(ctx context.Context, tolerance float64, stop func() bool
 		}
 		c.multiply(c.direction, c.gradient)
 		slope := dot(c.direction, c.gradient)
-		if slope/2 < tolerance {
+		if c.promise = slope / 2; c.promise < tolerance {
 			return slope >= 0
 		}
 		if stop != nil && stop() || !c.step(slope) {
@@ -84,7 +85,7 @@ func (c *climber) step(slope float64) bool {
 		}
 		value := c.evaluate(c.trial, c.trialGradient)
 		gain := value - c.value
-		if gain >= 1e-4*length*slope {
+		if gain >= 1e-4*length*slope-c.noise {
 			c.update(length)
 			c.x, c.trial, c.gradient, c.trialGradient, c.value = c.trial, c.x, c.trialGradient, c.gradient, value
 			return true

@@ -29,6 +29,13 @@ func newComponents(p, m int) []component {
 	return components
 }
 
+// assign makes c a copy that shares no memory.
+func (c *component) assign(from *component) {
+	c.logAlpha, c.mean, c.logScale, c.nu = from.logAlpha, from.mean, from.logScale, from.nu
+	copy(c.r, from.r)
+	copy(c.predictors, from.predictors)
+}
+
 func (c *component) gaussian() bool { return math.IsInf(c.nu, 1) }
 
 func (c *component) predictor(k int) []float64 { return c.predictors[k*(k-1)/2:][:k] }

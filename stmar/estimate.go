@@ -6,11 +6,9 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"sync"
-
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/mcrun/mcrun/stmar/internal/kernel"
+	"gonum.org/v1/gonum/mat"
 )
 
 // A Fit is a maximum likelihood estimate and the record of its search.
@@ -78,25 +76,16 @@ func Estimate(ctx context.Context, y []float64, spec Spec, options Options) (*Fi
 	if err != nil {
 		return nil, err
 	}
-	series, terms := kernel.NewSeries(z, spec.P, options.Likelihood == Exact), len(y)-spec.P
-	c := newChart(spec, options.NuMin, options.NuMax)
-	s := &search{climber: newClimber(newObjective(k, c, series, terms)), options: options, whole: series, wholeTerms: terms}
-	one := fitOneRegime(ctx, k, z, series, options, spec.P)
-	s.pooled, s.pooledValue = one.summit(), one.value
-	s.pooledScale = sync.OnceValue(func() float64 {
-		one.climb(ctx, fineTolerance, nil)
-		return one.summit().logScale
-	})
-
+	s, terms := newSearch(ctx, k, z, spec, options), len(y)-spec.P
 	if options.Start == nil {
-		s.run(ctx, newBreeder(s.objective, rand.New(rand.NewChaCha8(options.Seed)), z, s.pooled, max(0, options.PopulationSize)))
+		s.run(ctx, rand.New(rand.NewChaCha8(options.Seed)))
 	} else {
 		start, ok := spec.Arrange(options.Start)
 		if !ok {
 			return nil, errors.New("the starting values do not fit the model: check their number of regimes, their orders and their nu")
 		}
-		x := make([]float64, c.size)
-		c.pack(units.apply(start.components), x)
+		x := make([]float64, s.size)
+		s.pack(units.apply(start.components), x)
 		s.climbFrom(ctx, x)
 	}
 	if len(s.summits) == 0 {
@@ -110,37 +99,6 @@ func Estimate(ctx context.Context, y []float64, spec Spec, options Options) (*Fi
 		return nil, err
 	}
 	return fit, nil
-}
-
-// fitOneRegime climbs most of the way, from the Yule–Walker estimate of the standardised series z.
-func fitOneRegime(ctx context.Context, k *kernel.Kernel, z []float64, series kernel.Series, options Options, p int) *climber {
-	start := newComponents(p, 1)
-	c := &start[0]
-	gamma, variance := make([]float64, p+1), 1.0
-	for lag := 1; lag <= p; lag++ {
-		gamma[lag] = dot(z[lag:], z) / float64(len(z))
-		r := gamma[lag]
-		for j, phi := range c.predictor(lag - 1) {
-			r -= phi * gamma[lag-1-j]
-		}
-		c.r[lag-1] = max(-0.999, min(0.999, r/variance))
-		variance *= 1 - c.r[lag-1]*c.r[lag-1]
-		c.levinson()
-	}
-	c.nu, c.logScale = 6, math.Log(variance*2/3)
-
-	climber := newClimber(newObjective(k, newChart(Spec{P: p, M: 1}, options.NuMin, options.NuMax), series, len(z)-p))
-	climber.pack(start, climber.x)
-	climber.begin(climber.x)
-	climber.climb(ctx, 0.5, nil)
-	return climber
-}
-
-// summit returns the first regime where the climber stands.
-func (c *climber) summit() component {
-	components := newComponents(c.spec.P, c.spec.M)
-	c.unpack(c.x, components)
-	return components[0]
 }
 
 // units relate a series to its standardised form: y = centre + spread·z.

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/mcrun/mcrun/internal/testkit"
+	"github.com/mcrun/mcrun/stmar/internal/kernel"
+	"gonum.org/v1/gonum/mat"
 )
 
 func TestFitFollowsTheSeriesUnits(t *testing.T) {
@@ -126,7 +126,7 @@ func TestEstimateRefusesWhatItCannotFit(t *testing.T) {
 }
 
 func TestEvaluationAllocatesNothing(t *testing.T) {
-	o, x := objectiveAtTruth(paper42(), 1000, nil)
+	o, x := objectiveAtTruth(paper42(), 1000, testkit.Must(kernel.Active()).Single)
 	gradient := make([]float64, len(x))
 	if n := testing.AllocsPerRun(10, func() { o.evaluate(x, gradient) }); n != 0 {
 		t.Errorf("%v allocations", n)

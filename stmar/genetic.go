@@ -19,10 +19,11 @@ type breeder struct {
 	members    [][]float64
 	fitness    []float64
 	child      []float64
+	drawn      []component
 }
 
 func newBreeder(o *objective, rng *rand.Rand, y []float64, pooled component, size int) *breeder {
-	b := &breeder{objective: o, rng: rng, y: y, pooled: pooled, nearest: map[int][]float64{}, fitness: make([]float64, size), child: make([]float64, o.size)}
+	b := &breeder{objective: o, rng: rng, y: y, pooled: pooled, nearest: map[int][]float64{}, fitness: make([]float64, size), child: make([]float64, o.size), drawn: newComponents(o.spec.P, o.spec.M)}
 	for _, r := range pooled.r {
 		b.pooledR = append(b.pooledR, math.Atanh(r))
 	}
@@ -94,7 +95,7 @@ func (b *breeder) drawRegime(x []float64, at places) {
 	b.drawLags(x[at.r:at.r+at.order], at)
 	x[at.scale] = b.pooled.logScale + 0.5*b.normal()
 	if at.nu != fixed {
-		x[at.nu] = b.angle(1 / (0.01 + 0.32*b.rng.Float64()))
+		x[at.nu] = b.angle(b.drawNu())
 	}
 	if at.weight != fixed {
 		x[at.weight] = 1.2 * b.normal()

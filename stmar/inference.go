@@ -11,9 +11,17 @@ import (
 // finish refines the best summit and describes it in the series' units. One that
 // collapses on the way is a spike after all, and gives way to the next.
 func (s *search) finish(ctx context.Context, u units, terms int) *Fit {
-	for !s.summits[0].refined && ctx.Err() == nil {
-		top := s.summits[0]
-		s.summits = s.summits[1:]
+	s.leaveSingle(ctx)
+	for ctx.Err() == nil {
+		// A summit that is close to the best may yet turn out higher.
+		i := slices.IndexFunc(s.summits, func(other *summit) bool {
+			return !other.refined && other.spike == s.summits[0].spike && other.value > s.summits[0].value-closeHeight
+		})
+		if i < 0 {
+			break
+		}
+		top := s.summits[i]
+		s.summits = slices.Delete(s.summits, i, i+1)
 		s.refine(ctx, top)
 		s.judge(top)
 		s.record(top)
@@ -38,6 +46,7 @@ func (s *search) refine(ctx context.Context, top *summit) {
 	var covariance *mat.SymDense
 	var converged bool
 	s.resume(top.x, top.inverse, 1)
+	top.value = s.value
 	for range 3 {
 		converged = s.climb(ctx, fineTolerance, nil)
 		if covariance = s.inverseHessian(ctx); covariance == nil {

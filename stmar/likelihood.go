@@ -31,7 +31,7 @@ func (m *Model) evaluate(y []float64, kind Likelihood, gradient []kernel.Regime)
 	if err := checkSeries(y, m.P()+1); err != nil {
 		return 0, err
 	}
-	value := k.NewWorkspace(m.P(), m.M()).LogLik(kernel.NewSeries(y, m.P(), kind == Exact), m.densities, gradient)
+	value := k.Double(y, m.P(), m.M(), kind == Exact).LogLik(m.densities, gradient)
 	if math.IsNaN(value) || math.IsInf(value, 0) {
 		return 0, errors.New("the likelihood overflows: the series is on an utterly different scale from the model")
 	}

@@ -28,7 +28,7 @@ func (f *Fit) neighbourhood(y []float64) (*neighbourhood, error) {
 	}
 	c := newChart(f.Spec, 0, 0)
 	c.open = true
-	n := &neighbourhood{newClimber(newObjective(k, c, kernel.NewSeries(z, f.Spec.P, f.Likelihood == Exact), len(y)-f.Spec.P)), z, u}
+	n := &neighbourhood{newClimber(newObjective(c, k.Double(z, f.Spec.P, f.Spec.M, f.Likelihood == Exact), len(y)-f.Spec.P)), z, u}
 	n.pack(u.apply(f.Model.components), n.x)
 	n.evaluate(n.x, n.gradient)
 	return n, nil

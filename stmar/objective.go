@@ -10,19 +10,20 @@ import (
 // coordinates. Evaluating it allocates nothing.
 type objective struct {
 	chart
-	series      kernel.Series
-	terms       int
+	likelihood kernel.Likelihood
+	terms      int
+	// noise bounds the error of a value: 0 in double precision.
+	noise       float64
 	evaluations int
 
-	workspace          *kernel.Workspace
 	components, slopes []component
 	densities, raw     []kernel.Regime
 }
 
-func newObjective(k *kernel.Kernel, c chart, series kernel.Series, terms int) *objective {
+func newObjective(c chart, likelihood kernel.Likelihood, terms int) *objective {
 	p, m := c.spec.P, c.spec.M
 	return &objective{
-		chart: c, series: series, terms: terms, workspace: k.NewWorkspace(p, m),
+		chart: c, likelihood: likelihood, terms: terms,
 		components: newComponents(p, m), slopes: newComponents(p, m),
 		densities: kernel.NewRegimes(p, m), raw: kernel.NewRegimes(p, m),
 	}
@@ -42,7 +43,7 @@ func (o *objective) evaluate(x, gradient []float64) float64 {
 	if gradient == nil {
 		raw = nil
 	}
-	value := o.workspace.LogLik(o.series, o.densities, raw)
+	value := o.likelihood.LogLik(o.densities, raw)
 	if math.IsNaN(value) || math.IsInf(value, 0) {
 		return math.Inf(-1)
 	}

@@ -94,7 +94,7 @@ func TestRestrictedGradientsAgreeWithFiniteDifferences(t *testing.T) {
 	for name, c := range restrictedCases() {
 		for _, exact := range []bool{false, true} {
 			rng := seeded(9)
-			o := newObjective(testkit.Must(kernel.Active()), newChart(c.spec, 2.01, 300), kernel.NewSeries(c.truth.Simulate(rng, 302), 2, exact), 300)
+			o := newObjective(newChart(c.spec, 2.01, 300), testkit.Must(kernel.Active()).Double(c.truth.Simulate(rng, 302), 2, c.spec.M, exact), 300)
 			x, gradient := make([]float64, c.parameters), make([]float64, o.size)
 			for i := range x {
 				x[i] = rng.NormFloat64() / 2

@@ -1,60 +1,75 @@
 package stmar
 
 import (
-	"cmp"
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"github.com/mcrun/mcrun/stmar/internal/kernel"
-	"gonum.org/v1/gonum/mat"
 )
 
 const (
 	// sameHeight is the difference in log-likelihood within which two climbs
 	// count as having found one maximum.
-	sameHeight = 0.01
+	sameHeight  = 0.01
+	closeHeight = 0.05 // within which a rough climb cannot rank them
 	// A climb ends when a step promises less than its tolerance: on part of the
 	// series, on all of it, and for the winner of the search.
 	partTolerance  = 0.2
-	roughTolerance = 1e-4
+	roughTolerance = 1e-3
 	fineTolerance  = 1e-7
 )
 
-// A summit is a local maximum that the search has found.
-type summit struct {
-	x          []float64
-	components []component
-	inverse    []float64 // the curvature that its climb learnt
-	value      float64
-	spike      bool
-	climbs     int
-	// The rest is known once it is refined.
-	refined, converged bool
-	covariance         *mat.SymDense
+// The ground is what the searches of one series share.
+type ground struct {
+	z           []float64 // standardised
+	wholeTerms  int
+	precise     kernel.Likelihood
+	pooled      component // the one-regime fit, roughly
+	pooledValue float64
+	pooledScale func() float64 // its log scale, precisely
 }
 
 // A search collects local maxima.
 type search struct {
 	*climber
-	options     Options
-	whole       kernel.Series
-	wholeTerms  int
-	pooled      component // the one-regime fit, roughly
-	pooledValue float64
-	pooledScale func() float64 // its log scale, precisely
-	summits     []*summit      // regular ones first, each kind from the highest
-	climbs      int
-	expected    int // summits that the first climb and its swaps found
+	*ground
+	options  Options
+	fewer    func() *summit // the fit with one regime fewer
+	summits  []*summit      // regular ones first, each kind from the highest
+	climbs   int
+	expected int // summits that the first climb and its swaps found
+}
+
+// newSearch prepares that of the standardised series z.
+func newSearch(ctx context.Context, k *kernel.Kernel, z []float64, spec Spec, options Options) *search {
+	terms, exact, start := len(z)-spec.P, options.Likelihood == Exact, yuleWalker(z, spec.P)
+	s := &search{options: options, ground: &ground{z: z, precise: k.Double(z, spec.P, spec.M, exact), wholeTerms: terms}}
+	s.climber = newClimber(newObjective(newChart(spec, options.NuMin, options.NuMax), s.precise, terms))
+	if spec.M <= kernel.MaxSingleRegimes && fitsSingle(z, &start[0]) {
+		s.likelihood, s.noise = k.Single(z, spec.P, spec.M, exact), singleNoise(terms)
+	}
+	s.fitOneRegime(ctx, start)
+	return s
 }
 
 // run climbs from the winners of new populations until it has seen enough.
-func (s *search) run(ctx context.Context, b *breeder) {
+func (s *search) run(ctx context.Context, rng *rand.Rand) {
+	b := newBreeder(s.objective, rng, s.z, s.pooled, max(0, s.options.PopulationSize))
+	s.fewer = sync.OnceValue(func() *summit { return s.searchFewer(ctx, rng) })
 	for ctx.Err() == nil && !s.enough() {
+		if !s.wantsPlainStart() {
+			s.race(ctx, b)
+			continue
+		}
 		// The genetic search only proposes a start, so a little of the series will do.
 		s.usePart(max(512, 32*s.size))
-		s.approach(ctx, b.winner(s.options.Generations))
-		if s.finishClimb(ctx); s.climbs == 1 {
+		if s.approach(ctx, b.plain(s.climbs, s.options.Generations)) {
+			s.summits[0].climbs++
+			s.climbs++
+		} else if s.finishClimb(ctx); s.climbs == 1 {
 			s.trySwaps(ctx)
 			s.expected = len(s.summits)
 		}
@@ -64,53 +79,64 @@ func (s *search) run(ctx context.Context, b *breeder) {
 	}
 }
 
-// contested reports whether a later climb has disagreed with the first.
-func (s *search) contested() bool { return len(s.summits) > s.expected }
+// searchFewer returns the best of a short search with one regime fewer, and no restrictions.
+func (s *search) searchFewer(ctx context.Context, rng *rand.Rand) *summit {
+	if s.spec.M == 2 {
+		return &summit{components: []component{s.pooled}, value: s.pooledValue}
+	}
+	fewer := &search{ground: s.ground, options: s.options}
+	fewer.climber = newClimber(newObjective(newChart(Spec{P: s.spec.P, M: s.spec.M - 1}, s.nuMin, s.nuMax), s.likelihood, s.terms))
+	fewer.noise, fewer.options.MinPopulations, fewer.options.MaxPopulations = s.noise, 1, max(firstClimbs+2, s.options.MinPopulations/10)
+	if fewer.run(ctx, rng); len(fewer.summits) == 0 {
+		return &summit{components: s.summits[0].components[1:], value: s.summits[0].value}
+	}
+	return fewer.summits[0]
+}
+
+// race climbs from the members of a population with an added regime, until one reaches
+// a summit. Most show within five steps that they will not beat the best, and are dropped.
+func (s *search) race(ctx context.Context, b *breeder) {
+	s.useWhole()
+	s.climbs++
+	for range b.members {
+		base := s.fewer().components
+		if dropped := b.rng.IntN(s.spec.M); s.spec.M > 2 && b.rng.IntN(5) == 0 { // or any regime of a good maximum gives way
+			base = slices.Delete(slices.Clone(s.summits[b.rng.IntN(min(3, len(s.summits)))].components), dropped, dropped+1)
+		}
+		s.begin(b.fitterOfTwo(base))
+		began, best := s.evaluations, s.summits[0]
+		if s.reachSummit(ctx, func() bool { return s.evaluations >= began+5 && !best.spike && s.value+20*s.promise < best.value-0.5 }) {
+			return
+		}
+	}
+}
 
 // usePart makes the likelihood that of part of the series, another for each climb.
-func (s *search) usePart(terms int) { s.series, s.terms = s.whole.Part(terms, s.climbs) }
+func (s *search) usePart(terms int) { s.terms = s.likelihood.Use(terms, s.climbs) }
 
-func (s *search) useWhole() { s.series, s.terms = s.whole, s.wholeTerms }
+func (s *search) useWhole() { s.usePart(s.wholeTerms) }
 
 // approach puts the climber on the whole series. In a long one it first covers
 // most of the way on a part, unless the search is of a fixed size or has found
-// rival maxima, which a part might not tell apart.
-func (s *search) approach(ctx context.Context, start []float64) {
+// rival maxima, which a part might not tell apart. It reports whether the part
+// has shown that the climb leads to the best summit.
+func (s *search) approach(ctx context.Context, start []float64) (agrees bool) {
 	least := max(1000, 64*s.size)
 	if s.wholeTerms < 2*least || s.options.MinPopulations == s.options.MaxPopulations || s.contested() {
 		s.useWhole()
 		s.begin(start)
-		return
+		return false
 	}
 	s.usePart(max(least, s.wholeTerms/8))
 	s.begin(start)
 	s.climb(ctx, partTolerance, nil)
 	share := float64(s.terms) / float64(s.wholeTerms)
+	if len(s.summits) > 0 && s.spec.M > 1 && s.doubt() == 0 && share*s.credit() > 6 && s.sharesBowl(s.summits[0]) {
+		return true
+	}
 	s.useWhole()
 	s.resume(s.x, s.inverse, share)
-}
-
-// enough decides when to stop. Chance alone makes maxima that beat one regime by
-// ten or twenty, and few starts lead to them. So two regimes need the fewer
-// unanimous climbs the more they gain, and more regimes get no such credit.
-func (s *search) enough() bool {
-	const (
-		evidence  = 400 // unanimous climbs × gain over one regime
-		light     = 0.3 // a lighter regime rests on few points, so its gain counts for less
-		unanimous = 24  // climbs that settle it, whatever the gain
-		otherwise = 40  // least climbs if they are not unanimous
-		witnesses = 3   // of which so many must agree on the best
-	)
-	if s.climbs < s.options.MinPopulations || s.climbs >= s.options.MaxPopulations || len(s.summits) == 0 {
-		return s.climbs >= s.options.MaxPopulations
-	}
-	best := s.summits[0]
-	if s.contested() || best.spike || s.spec.M > 2 {
-		return s.climbs >= otherwise && best.climbs >= witnesses
-	}
-	lightest := min(best.components[0].logAlpha, best.components[s.spec.M-1].logAlpha)
-	credit := (best.value - s.pooledValue) * min(1, kernel.Exp(lightest)/light)
-	return s.spec.M == 1 || s.climbs >= unanimous || float64(s.climbs)*credit >= evidence
+	return false
 }
 
 // trySwaps climbs from the best maximum with two differently restricted regimes
@@ -141,88 +167,27 @@ func (s *search) climbFrom(ctx context.Context, start []float64) {
 // finishClimb goes on to a new summit, or until it is plainly nearing a known one.
 func (s *search) finishClimb(ctx context.Context) {
 	s.climbs++
+	s.reachSummit(ctx, func() bool { return false })
+}
+
+// reachSummit climbs on to a new summit, or until it is plainly nearing a known one
+// or collapsing. It reports false if it gave up first.
+func (s *search) reachSummit(ctx context.Context, giveUp func() bool) bool {
 	var joined *summit
+	gaveUp := false
 	s.climb(ctx, roughTolerance, func() bool {
 		if i := slices.IndexFunc(s.summits, s.isNearing); i >= 0 {
 			joined = s.summits[i]
 		}
-		return joined != nil
+		gaveUp = joined == nil && giveUp()
+		return joined != nil || gaveUp || s.options.Start == nil && s.isCollapsing()
 	})
 	if joined != nil {
 		joined.climbs++
-	} else if !math.IsInf(s.value, -1) {
+	} else if !gaveUp && !math.IsInf(s.value, -1) {
 		found := &summit{x: slices.Clone(s.x), components: newComponents(s.spec.P, s.spec.M), inverse: slices.Clone(s.inverse), value: s.value, climbs: 1}
 		s.judge(found)
 		s.record(found)
 	}
-}
-
-// isNearing reports whether the climb is in the bowl of a known summit: not far
-// below it, close to it, and on a slope that fits. On a quadratic with its top
-// at x*, the height still to go is ½ g′(x* − x). Looser limits than
-// these take neighbouring maxima for one.
-func (s *search) isNearing(known *summit) bool {
-	gap := known.value - s.value
-	if gap < 0 || gap > 1 {
-		return false
-	}
-	// The climb's scratch vectors are free between its steps, but for the direction.
-	top, information := s.trial, s.change
-	s.pack(s.matched(known.components), top)
-	for _, at := range s.places {
-		if at.nu != fixed { // of the angles that give its ν, the nearest
-			turns := math.Pi * math.Round(s.x[at.nu]/math.Pi)
-			top[at.nu] = turns + math.Copysign(top[at.nu], s.x[at.nu]-turns)
-		}
-	}
-	s.information(information)
-	rise, distance := 0.0, 0.0
-	for i, v := range top {
-		rise += s.gradient[i] * (v - s.x[i]) / 2
-		distance += information[i] * (v - s.x[i]) * (v - s.x[i]) / 2
-	}
-	return math.Abs(rise-gap) < 0.3*gap && distance < 5
-}
-
-// matched gives each of the climb's regimes in turn the most similar of the
-// others that is left in its class.
-func (s *search) matched(others []component) []component {
-	others, classes := slices.Clone(others), s.spec.Classes()
-	for m := range others {
-		own := &s.components[m]
-		distance := func(c *component) float64 {
-			d := []float64{c.mean - own.mean, c.logScale - own.logScale, c.logAlpha - own.logAlpha, 2 * (c.r[0] - own.r[0])}
-			return dot(d, d)
-		}
-		for k := m + 1; k < len(others); k++ {
-			if classes[k] == classes[m] && distance(&others[k]) < distance(&others[m]) {
-				others[m], others[k] = others[k], others[m]
-			}
-		}
-	}
-	return others
-}
-
-func (s *search) record(found *summit) {
-	i := slices.IndexFunc(s.summits, func(known *summit) bool {
-		return known.spike == found.spike && math.Abs(known.value-found.value) < sameHeight
-	})
-	switch {
-	case i < 0:
-		s.summits = append(s.summits, found)
-	case found.refined || found.value > s.summits[i].value && !s.summits[i].refined:
-		found.climbs += s.summits[i].climbs
-		s.summits[i] = found
-	default:
-		s.summits[i].climbs += found.climbs
-	}
-	slices.SortStableFunc(s.summits, func(a, b *summit) int {
-		if a.spike == b.spike {
-			return cmp.Compare(b.value, a.value)
-		}
-		if a.spike {
-			return 1
-		}
-		return -1
-	})
+	return !gaveUp
 }

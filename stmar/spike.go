@@ -20,6 +20,12 @@ func (s *search) judge(top *summit) {
 	})
 }
 
+// isCollapsing reports whether the climb is so far into a spike that it will not come
+// back. Following it further would take long, and tell nothing.
+func (s *search) isCollapsing() bool {
+	return slices.ContainsFunc(s.components, func(c component) bool { return c.logScale+2 < s.pooled.logScale+math.Log(s.options.SpikeScale) })
+}
+
 // Admitting returns the options with each spike threshold that the process m
 // falls under lowered well below m's own value. Otherwise a search would set the
 // right maximum aside.

@@ -26,10 +26,10 @@ var (
 // In this package a conversion such as float64(a*b) forbids the compiler to
 // fuse the product into a later sum.
 
-func horner(coefficients []float64, x float64) float64 {
+func horner[F float](coefficients []F, x F) F {
 	sum := coefficients[0]
 	for _, c := range coefficients[1:] {
-		sum = math.FMA(sum, x, c)
+		sum = fma(sum, x, c)
 	}
 	return sum
 }
@@ -64,14 +64,14 @@ func exp2(x float64) float64 {
 }
 
 // larger and smaller treat NaN and zeros as the vector instructions do.
-func larger(a, b float64) float64 {
+func larger[F float](a, b F) F {
 	if a > b {
 		return a
 	}
 	return b
 }
 
-func smaller(a, b float64) float64 {
+func smaller[F float](a, b F) F {
 	if a < b {
 		return a
 	}

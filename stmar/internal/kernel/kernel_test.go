@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"math"
+	"math/big"
 	"math/rand/v2"
 	"os"
 	"reflect"
@@ -28,45 +29,80 @@ func randomRegimes(rng *rand.Rand, p, m int) []Regime {
 	return regimes
 }
 
+// poisoned exposes a read of anything not yet written.
+func poisoned[F float](l *loops[F], y []float64, p, m int, exact bool) Likelihood {
+	w := newLikelihood(l, y, p, m, exact)
+	for i := range w.rows {
+		w.rows[i] = F(math.NaN())
+	}
+	return w
+}
+
 func TestKernelsAgreeBitForBit(t *testing.T) {
 	if len(Available()) == 1 {
 		t.Skip("this processor runs the portable kernel only")
 	}
 	rng := rand.New(rand.NewPCG(1, 2))
 	for trial := range 200 {
-		p, m := 1+rng.IntN(9), 1+rng.IntN(6)
+		p, m, exact := 1+rng.IntN(9), 1+rng.IntN(6), trial%3 == 0
 		y := make([]float64, p+1+rng.IntN([]int{70, 3000}[trial%2]))
 		for i := range y {
 			y[i] = rng.NormFloat64() / (rng.Float64() + 1e-3)
 		}
-		series, regimes := NewSeries(y, p, trial%3 == 0), randomRegimes(rng, p, m)
-		want := NewRegimes(p, m)
-		wantValue := portable.NewWorkspace(p, m).LogLik(series, regimes, want)
-		for _, k := range accelerated() {
-			w, got := k.NewWorkspace(p, m), NewRegimes(p, m)
-			for i := range w.rows {
-				w.rows[i] = math.NaN() // exposes a read of anything not yet written
-			}
-			if value := w.LogLik(series, regimes, got); value != wantValue || !reflect.DeepEqual(got, want) {
-				t.Fatalf("%s, p=%d M=%d n=%d: %v %v, portable %v %v", k.Name, p, m, len(y), value, got, wantValue, want)
-			}
-			if value := w.LogLik(series, regimes, nil); value != wantValue {
-				t.Fatalf("%s: %v without the gradient, %v with it", k.Name, value, wantValue)
+		regimes := randomRegimes(rng, p, m)
+		for precision, of := range map[string]func(*Kernel) Likelihood{
+			"double": func(k *Kernel) Likelihood { return poisoned(&k.double, y, p, m, exact) },
+			"single": func(k *Kernel) Likelihood { return poisoned(&k.single, y, p, m, exact) },
+		} {
+			want := NewRegimes(p, m)
+			wantValue, wantAlone := of(portable).LogLik(regimes, want), of(portable).LogLik(regimes, nil)
+			for _, k := range accelerated() {
+				l, got := of(k), NewRegimes(p, m)
+				if value := l.LogLik(regimes, got); value != wantValue || !reflect.DeepEqual(got, want) {
+					t.Fatalf("%s, %s, p=%d M=%d n=%d: %v %v, portable %v %v", k.Name, precision, p, m, len(y), value, got, wantValue, want)
+				}
+				if value := l.LogLik(regimes, nil); value != wantAlone || precision == "double" && value != wantValue {
+					t.Fatalf("%s, %s: %v without the gradient, portable %v", k.Name, precision, value, wantAlone)
+				}
 			}
 		}
 	}
 }
 
+// The factors are short, so that many sums fall next to a tie. Some are subnormal.
+func TestSingleFusedMultiplyAddRoundsOnce(t *testing.T) {
+	rng, twice := rand.New(rand.NewPCG(7, 8)), 0
+	for i := range 100_000 {
+		scale := []float32{1, 0x1p-66}[i%2]
+		a, b := scale*float32(4097+2*rng.IntN(800)), scale*float32(-4097-2*rng.IntN(800))*0x1p-18
+		c := float32(math.Ldexp(rng.NormFloat64(), 10-rng.IntN(90))) * scale * scale
+		exact := new(big.Float).SetPrec(500).SetFloat64(float64(a) * float64(b))
+		want, _ := exact.Add(exact, big.NewFloat(float64(c))).Float32()
+		if got := fmaSingle(a, b, c); got != want {
+			t.Fatalf("%x × %x + %x = %x, want %x", a, b, c, got, want)
+		}
+		if float32(math.FMA(float64(a), float64(b), float64(c))) != want {
+			twice++
+		}
+	}
+	if twice == 0 {
+		t.Error("no case tells one rounding from two")
+	}
+}
+
 // Equal regimes make the running products grow as fast as they can.
 func TestRunningProductsDoNotOverflow(t *testing.T) {
-	for _, m := range []int{2, 3, 9, MaxRegimes} {
+	for _, m := range []int{2, 3, MaxSingleRegimes, MaxRegimes} {
 		regimes := NewRegimes(1, m)
 		for i := range regimes {
 			regimes[i].Level = [2]float64{0, 1}
 		}
-		got := Available()[0].NewWorkspace(1, m).LogLik(NewSeries(make([]float64, 20_001), 1, false), regimes, nil)
-		if !(math.Abs(got-20_000) < 1e-8) {
+		k, y := Available()[0], make([]float64, 20_001)
+		if got := k.Double(y, 1, m, false).LogLik(regimes, nil); !(math.Abs(got-20_000) < 1e-8) {
 			t.Errorf("M=%d: %v, want 20000", m, got)
+		}
+		if got := k.Single(y, 1, m, false).LogLik(regimes, nil); !(math.Abs(got-20_000) < 0.02) && m <= MaxSingleRegimes {
+			t.Errorf("M=%d: %v in single precision", m, got)
 		}
 	}
 }

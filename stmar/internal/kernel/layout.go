@@ -1,13 +1,15 @@
 // Package kernel holds the vector loops of the StMAR likelihood and of path
 // simulation, for AVX-512, AVX2 and portable Go.
 //
-// The three agree bit for bit, because they share eight logical lanes, one
-// order of operations, and one logarithm and exponential. The portable loops are
-// the definition; the module in gen writes the assembly.
+// They agree bit for bit, because they share their logical lanes, one order of
+// operations, and one logarithm and exponential. The portable loops are the
+// definition; the module in gen writes the assembly. The likelihood also comes in
+// single precision, with sixteen lanes in the place of eight.
 package kernel
 
 import "unsafe"
 
+// Sizes and offsets count doubles.
 const (
 	lanes = 8
 	// tile is the most values that any loop takes at once. Lengths are multiples of it.
@@ -38,58 +40,60 @@ const (
 	shapeSize    = 5
 )
 
-// aligned returns n zeros that start on a cache line.
-func aligned(n int) []float64 {
-	s := make([]float64, n+lanes)
-	skip := int(-uintptr(unsafe.Pointer(&s[0])) % (8 * lanes) / 8)
-	return s[skip : skip+n : skip+n]
+// aligned returns zeros that start on a cache line, in the space of n doubles.
+func aligned[F float](n int) []F {
+	s := make([]F, (n+lanes)*packing[F]())
+	skip := int(-uintptr(unsafe.Pointer(&s[0]))%(8*lanes)) / 8 * packing[F]()
+	return s[skip:][: n*packing[F]() : n*packing[F]()]
 }
 
-// A Series is a time series laid out for the loops. Each lane holds one eighth
-// of it, so a lag is a step of one whole vector and every load is aligned.
-type Series struct {
-	p     int
-	y     []float64
-	masks [2][]float64 // 1 where a side counts, 0 in the padding
+// A series is laid out for the loops. Each lane holds one stretch of it, so a
+// lag is a step of one whole vector and every load is aligned.
+type series[F float] struct {
+	y      []F
+	masks  [2][]F // 1 where a side counts, 0 in the padding
+	counts [2]int
 }
 
-// NewSeries lays out y, whose first p values are initial values. With exact
+// newSeries lays out y, whose first p values are initial values. With exact
 // set, the likelihood includes their stationary density.
-func NewSeries(y []float64, p int, exact bool) Series {
-	terms := len(y) - p
-	n := (terms + tile - 1) / tile * tile
-	s := Series{p: p, y: aligned(n + p*lanes)}
-	mask := aligned(n)
-	steps := n / lanes
+func newSeries[F float](y []float64, p int, exact bool) series[F] {
+	terms, k := len(y)-p, packing[F]()
+	n := (terms + k*tile - 1) / (k * tile) * tile
+	s, mask := series[F]{y: aligned[F](n + p*lanes), counts: [2]int{terms, terms}}, aligned[F](n)
+	steps, width := n/lanes, k*lanes
 	for lane := 0; lane*steps < terms; lane++ {
 		start := lane * steps
 		count := min(steps, terms-start)
 		for i, v := range y[start : start+count+p] {
-			s.y[i*lanes+lane] = v
+			s.y[i*width+lane] = F(v)
 		}
 		for i := range count {
-			mask[i*lanes+lane] = 1
+			mask[i*width+lane] = 1
 		}
 	}
-	s.masks = [2][]float64{mask, mask}
+	s.masks = [2][]F{mask, mask}
 	if exact {
-		s.masks[0] = aligned(n)
+		s.masks[0] = aligned[F](n)
 		copy(s.masks[0][1:], mask[1:])
+		s.counts[0]--
 	}
 	return s
 }
 
-// Part returns about the given number of terms, in eight stretches spread over
-// the series, and their exact count. Successive numbers give different parts.
-func (s Series) Part(terms, number int) (Series, int) {
-	n := min(len(s.masks[1]), (terms+tile-1)/tile*tile)
-	from := number % (len(s.masks[1]) / n) * n
-	s.y, s.masks = s.y[from:], [2][]float64{s.masks[0][from:][:n], s.masks[1][from:][:n]}
-	count := 0
-	for _, counted := range s.masks[1] {
-		if counted != 0 {
-			count++
-		}
+// part returns about the given number of terms, in a stretch from each lane.
+// Successive numbers give different parts.
+func (s series[F]) part(terms, number int) series[F] {
+	step := tile * packing[F]()
+	n := (terms + step - 1) / step * step
+	if n >= len(s.masks[1]) {
+		return s
 	}
-	return s, count
+	from, count := number%(len(s.masks[1])/n)*n, 0
+	s.y, s.masks = s.y[from:], [2][]F{s.masks[0][from:][:n], s.masks[1][from:][:n]}
+	for _, counted := range s.masks[1] {
+		count += int(counted)
+	}
+	s.counts = [2]int{count - int(s.masks[1][0]-s.masks[0][0]), count}
+	return s
 }

@@ -2,7 +2,7 @@ package kernel
 
 import (
 	"math"
-	"math/bits"
+	"slices"
 )
 
 // A Regime gives the weighted stationary density of a window of p values
@@ -19,8 +19,11 @@ type Regime struct {
 	Gaussian     bool
 }
 
-// MaxRegimes is the most regimes that the loops can mix.
-const MaxRegimes = 128
+// The most regimes that the loops can mix, in double and in single precision.
+const (
+	MaxRegimes       = 128
+	MaxSingleRegimes = 15
+)
 
 // Offset is where order k starts in Regime.Coef. Offset(p+1) is its length.
 func Offset(k int) int { return k * (k + 3) / 2 }
@@ -34,15 +37,35 @@ func NewRegimes(p, m int) []Regime {
 	return regimes
 }
 
-// A Workspace is the scratch memory for models of one size. One goroutine may
-// use it at a time.
-type Workspace struct {
-	kernel *Kernel
-	p      int
-	rows   []float64
-	errors []float64
-	shapes []float64
-	sums   []float64 // mixSums, then for each regime slopeSums and its moments
+// A Likelihood is that of one series. One goroutine may use it at a time.
+type Likelihood interface {
+	// LogLik returns Σ_t (ln Σ_m density₁ − ln Σ_m density₀). Unless gradient is
+	// nil, each of its fields receives the derivative with respect to the same
+	// field of regimes. It allocates nothing.
+	LogLik(regimes, gradient []Regime) float64
+	// Use makes it the likelihood of about so many terms, spread over the series, and
+	// returns their count. Successive numbers give different parts.
+	Use(terms, number int) int
+}
+
+// Double returns the likelihood of y for up to m regimes of order p. With exact
+// set, it includes the stationary density of the first p values.
+func (k *Kernel) Double(y []float64, p, m int, exact bool) Likelihood {
+	return newLikelihood(&k.double, y, p, m, exact)
+}
+
+// Single is [Kernel.Double] in single precision, for a standardised series. It is
+// over twice as fast, and off by about 1e-4 in some thousand terms.
+func (k *Kernel) Single(y []float64, p, m int, exact bool) Likelihood {
+	return newLikelihood(&k.single, y, p, m, exact)
+}
+
+// A workspace is the scratch memory for models of one size.
+type workspace[F float] struct {
+	*loops[F]
+	p                    int
+	rows, errors, shapes []F
+	sums                 []F // mixSums, then for each regime slopeSums and its moments
 }
 
 const (
@@ -50,119 +73,180 @@ const (
 	slopeSums = 4 * lanes
 )
 
-// NewWorkspace returns a workspace for m regimes of order p.
-func (k *Kernel) NewWorkspace(p, m int) *Workspace {
-	return &Workspace{
-		kernel: k,
-		p:      p,
-		rows:   aligned(m * regimeRows),
-		errors: aligned(m * (p + 1) * row),
-		shapes: make([]float64, m*shapeSize),
-		sums:   aligned(mixSums + m*(slopeSums+Offset(p+1)*lanes)),
+func newWorkspace[F float](l *loops[F], p, m int) workspace[F] {
+	return workspace[F]{
+		loops: l, p: p, rows: aligned[F](m * regimeRows), errors: aligned[F](m * (p + 1) * row), shapes: make([]F, m*shapeSize),
+		sums: aligned[F](mixSums + m*(slopeSums+Offset(p+1)*lanes)),
 	}
 }
 
-func (w *Workspace) rowsOf(m int) []float64   { return w.rows[m*regimeRows:] }
-func (w *Workspace) errorsOf(m int) []float64 { return w.errors[m*(w.p+1)*row:] }
-func (w *Workspace) sumsOf(m int) []float64 {
-	return w.sums[mixSums+m*(slopeSums+Offset(w.p+1)*lanes):]
+func (w *workspace[F]) rowsOf(m int) []F   { return w.rows[m*regimeRows*packing[F]():] }
+func (w *workspace[F]) errorsOf(m int) []F { return w.errors[m*(w.p+1)*row*packing[F]():] }
+func (w *workspace[F]) sumsOf(m int) []F {
+	return w.sums[(mixSums+m*(slopeSums+Offset(w.p+1)*lanes))*packing[F]():]
 }
 
-// setShapes converts the regimes' constants to base 2.
-func (w *Workspace) setShapes(regimes []Regime) {
+// powerUnit turns a regime's power into that of base 2.
+func (r *Regime) powerUnit() float64 {
+	if r.Gaussian {
+		return math.Log2E
+	}
+	return 1
+}
+
+// setShapes converts the regimes' constants to base 2, less a level for each side.
+func (w *workspace[F]) setShapes(regimes []Regime, levels [2]float64) {
 	for m := range regimes {
-		r, shape := &regimes[m], w.shapes[m*shapeSize:]
-		unit, student := 1.0, 1.0
-		if r.Gaussian {
-			unit, student = math.Log2E, 0
-		}
+		r, shape := &regimes[m], w.shapes[m*shapeSize:][:shapeSize]
 		for side := range 2 {
-			shape[shapeLevel+side] = r.Level[side] * math.Log2E
-			shape[shapePower+side] = r.Power[side] * unit
+			shape[shapeLevel+side] = F((r.Level[side] - levels[side]) * math.Log2E)
+			shape[shapePower+side] = F(r.Power[side] * r.powerUnit())
 		}
-		shape[shapeStudent] = student
+		if shape[shapeStudent] = 1; r.Gaussian {
+			shape[shapeStudent] = 0
+		}
 	}
 }
 
 // fillLogs fills rowLog from rowQ on one side of a regime's rows.
-func (w *Workspace) fillLogs(rows []float64, gaussian bool, n int) {
-	if gaussian {
-		copy(rows[rowLog:][:n], rows[rowQ:])
+func (w *workspace[F]) fillLogs(rows []F, gaussian bool, n int) {
+	if logs := rows[rowLog*packing[F]():]; gaussian {
+		copy(logs[:n], rows)
 	} else {
-		w.kernel.logarithms(rows[rowLog:], rows[rowQ:], n)
+		w.logarithms(logs, rows, n)
 	}
 }
 
-// LogLik returns Σ_t (ln Σ_m density₁ − ln Σ_m density₀). Unless gradient is
-// nil, each of its fields receives the derivative with respect to the same
-// field of regimes. It allocates nothing.
-func (w *Workspace) LogLik(s Series, regimes, gradient []Regime) float64 {
-	k, others := w.kernel, len(regimes)-1
-	w.setShapes(regimes)
-	clear(w.sums)
-	w.resetProducts()
-	total := 0.0
-	// A product gains at most a factor M a step: drain it while four of
-	// them can still be multiplied. That holds up to MaxRegimes.
-	drainEvery := block * max(1, 250/(block/lanes*max(1, bits.Len(uint(others)))))
-	for start := 0; start < len(s.masks[0]); start += block {
-		n, y := min(block, len(s.masks[0])-start), s.y[start:]
-		if start > 0 && start%drainEvery == 0 {
-			total += w.drainProducts()
+type likelihood[F float] struct {
+	workspace[F]
+	whole, part series[F]
+	coefs       [][]F
+	blank       []F // a side's empty sums and products
+}
+
+func newLikelihood[F float](l *loops[F], y []float64, p, m int, exact bool) *likelihood[F] {
+	s, coefs := newSeries[F](y, p, exact), make([][]F, m)
+	for i := range coefs {
+		coefs[i] = make([]F, Offset(p+1))
+	}
+	n := lanes * packing[F]()
+	return &likelihood[F]{newWorkspace(l, p, m), s, s, coefs, append(make([]F, n), slices.Repeat([]F{1}, n)...)}
+}
+
+func (l *likelihood[F]) Use(terms, number int) int {
+	l.part = l.whole.part(terms, number)
+	return l.part.counts[1]
+}
+
+// blocksInASum bounds the rounding of the gradient's sums.
+const blocksInASum = 32
+
+func (l *likelihood[F]) LogLik(regimes, gradient []Regime) float64 {
+	k, s := packing[F](), &l.part
+	// Log densities near zero lose least in their sums.
+	levels := regimes[0].Level
+	for m := range regimes {
+		if regimes[m].Level[1] > levels[1] {
+			levels = regimes[m].Level
 		}
-		for m := range regimes {
-			rows := w.rowsOf(m)
-			k.residuals(rows, w.errorsOf(m), y, regimes[m].Coef, 0, w.p, lanes, n)
-			w.fillLogs(rows, regimes[m].Gaussian, n)
-			w.fillLogs(rows[row:], regimes[m].Gaussian, n)
+		for j, c := range regimes[m].Coef {
+			l.coefs[m][j] = F(c)
 		}
-		for side := range 2 {
-			k.mix(w.sums[2*side*lanes:], w.rows, w.shapes, s.masks[side][start:], side, others, n)
+	}
+	levels[0], levels[1] = levels[0]-0.6*float64(l.p), levels[1]-0.6*float64(l.p+1)
+	l.setShapes(regimes, levels)
+	total := total{ratio: 1, logs: float64(s.counts[1])*levels[1] - float64(s.counts[0])*levels[0]}
+	for first, end := 0, len(s.masks[0]); first < end; first += blocksInASum * k * block {
+		clear(l.sums)
+		for start := first; start < min(end, first+blocksInASum*k*block); start += k * block {
+			l.runBlock(regimes, len(gradient), start, min(k*block, end-start))
+			drain(&total, l.sums)
 		}
 		for m := range gradient {
-			sums := w.sumsOf(m)
-			k.slopes(sums, w.rowsOf(m), w.shapes[m*shapeSize:], n)
-			k.moments(sums[slopeSums:], w.rowsOf(m), w.errorsOf(m), y, w.p, n)
+			collect(&gradient[m], l.sumsOf(m), regimes[m].Gaussian, first == 0)
 		}
 	}
-	for m := range gradient {
-		collect(&gradient[m], w.sumsOf(m), regimes[m].Gaussian)
+	value := total.logs + math.Log(total.ratio)
+	for m := 0; k > 1 && m < len(gradient); m++ {
+		value += l.rounding(m, &regimes[m], &gradient[m], levels)
 	}
-	tops := sumLanes(w.sums[2*lanes:]) - sumLanes(w.sums)
-	return math.FMA(tops, math.Ln2, total+w.drainProducts())
+	return value
 }
 
-func (w *Workspace) resetProducts() {
-	for i := range lanes {
-		w.sums[lanes+i], w.sums[3*lanes+i] = 1, 1
+func (l *likelihood[F]) runBlock(regimes []Regime, gradients, start, n int) {
+	k, y := packing[F](), l.part.y[start:]
+	for m := range regimes {
+		rows := l.rowsOf(m)
+		l.residuals(rows, l.errorsOf(m), y, l.coefs[m], 0, l.p, k*lanes, n)
+		l.fillLogs(rows, regimes[m].Gaussian, n)
+		l.fillLogs(rows[k*row:], regimes[m].Gaussian, n)
+	}
+	for side := range 2 {
+		sums := l.sums[2*side*k*lanes:][:2*k*lanes]
+		copy(sums, l.blank)
+		l.mix(sums, l.rows, l.shapes, l.part.masks[side][start:], side, len(regimes)-1, n)
+	}
+	for m := range gradients {
+		sums := l.sumsOf(m)
+		l.slopes(sums, l.rowsOf(m), l.shapes[m*shapeSize:], n)
+		l.moments(sums[k*slopeSums:], l.rowsOf(m), l.errorsOf(m), y, l.p, n)
 	}
 }
 
-// drainProducts returns the logarithm of side 1's running products over side
-// 0's, and resets them.
-func (w *Workspace) drainProducts() float64 {
-	total := 0.0
-	for i := 0; i < lanes; i += 4 {
-		lags, all := w.sums[lanes+i:], w.sums[3*lanes+i:]
-		total += math.Log(all[0] * all[1] * all[2] * all[3] / (lags[0] * lags[1] * lags[2] * lags[3]))
+// A total is the log-likelihood logs + ln ratio.
+type total struct{ logs, ratio float64 }
+
+// drain takes in what mix made of one block. A product gains at most a factor M
+// in each of its 32 steps, so that four of them can be multiplied up to MaxRegimes.
+func drain[F float](t *total, sums []F) {
+	n := lanes * packing[F]()
+	t.logs += math.Ln2 * (sumLanes(sums[2*n:]) - sumLanes(sums))
+	for i := 0; i < n; i += 4 {
+		lags, all := (*[4]F)(sums[n+i:]), (*[4]F)(sums[3*n+i:])
+		t.ratio *= float64(all[0]) * float64(all[1]) * (float64(all[2]) * float64(all[3])) / (float64(lags[0]) * float64(lags[1]) * (float64(lags[2]) * float64(lags[3])))
+		if t.ratio < 1e-30 || t.ratio > 1e30 {
+			t.logs, t.ratio = t.logs+math.Log(t.ratio), 1
+		}
 	}
-	w.resetProducts()
-	return total
 }
 
-func collect(gradient *Regime, sums []float64, gaussian bool) {
-	logUnit, slopeUnit := math.Ln2, -2.0
+// rounding is what the value lost, to first order, when a regime's constants were rounded.
+func (l *likelihood[F]) rounding(m int, r, gradient *Regime, levels [2]float64) (lost float64) {
+	shape, coefs := l.shapes[m*shapeSize:][:shapeSize], l.coefs[m][:len(r.Coef)]
+	for side := range 2 {
+		lost += gradient.Level[side]*(r.Level[side]-levels[side]-float64(shape[shapeLevel+side])*math.Ln2) +
+			gradient.Power[side]*(r.Power[side]-float64(shape[shapePower+side])/r.powerUnit())
+	}
+	for j, c := range r.Coef {
+		lost += gradient.Coef[j] * (c - float64(coefs[j]))
+	}
+	return lost
+}
+
+// collect adds a regime's sums to its gradient.
+func collect[F float](gradient *Regime, sums []F, gaussian, first bool) {
+	n, logUnit, slopeUnit := lanes*packing[F](), math.Ln2, -2.0
 	if gaussian {
 		logUnit, slopeUnit = 1, -2*math.Ln2
 	}
-	gradient.Level = [2]float64{-sumLanes(sums), sumLanes(sums[lanes:])}
-	gradient.Power = [2]float64{logUnit * sumLanes(sums[2*lanes:]), -logUnit * sumLanes(sums[3*lanes:])}
+	if first {
+		clear(gradient.Coef)
+		gradient.Level, gradient.Power = [2]float64{}, [2]float64{}
+	}
+	gradient.Level[0] -= sumLanes(sums)
+	gradient.Level[1] += sumLanes(sums[n:])
+	gradient.Power[0] += logUnit * sumLanes(sums[2*n:])
+	gradient.Power[1] -= logUnit * sumLanes(sums[3*n:])
 	for j := range gradient.Coef {
-		gradient.Coef[j] = slopeUnit * sumLanes(sums[slopeSums+j*lanes:])
+		gradient.Coef[j] += slopeUnit * sumLanes(sums[(4+j)*n:])
 	}
 }
 
-func sumLanes(s []float64) float64 {
-	v := (*[lanes]float64)(s)
-	return ((v[0] + v[1]) + (v[2] + v[3])) + ((v[4] + v[5]) + (v[6] + v[7]))
+func sumLanes[F float](s []F) float64 {
+	if packing[F]() == 1 {
+		v := (*[lanes]F)(s)
+		return float64(((v[0] + v[1]) + (v[2] + v[3])) + ((v[4] + v[5]) + (v[6] + v[7])))
+	}
+	v := (*[2 * lanes]F)(s)
+	return float64(((v[0]+v[1])+(v[2]+v[3]))+((v[4]+v[5])+(v[6]+v[7]))) + float64(((v[8]+v[9])+(v[10]+v[11]))+((v[12]+v[13])+(v[14]+v[15])))
 }

@@ -18,6 +18,21 @@ func slopesAVX512(sums []float64, rows []float64, shape []float64, n int)
 func momentsAVX512(sums []float64, rows []float64, errors []float64, y []float64, p int, n int)
 
 //go:noescape
+func residualsSingleAVX512(rows []float32, errors []float32, y []float32, coef []float32, first int, p int, lag int, n int)
+
+//go:noescape
+func logarithmsSingleAVX512(dst []float32, q []float32, n int)
+
+//go:noescape
+func mixSingleAVX512(sums []float32, rows []float32, shapes []float32, mask []float32, side int, others int, n int)
+
+//go:noescape
+func slopesSingleAVX512(sums []float32, rows []float32, shape []float32, n int)
+
+//go:noescape
+func momentsSingleAVX512(sums []float32, rows []float32, errors []float32, y []float32, p int, n int)
+
+//go:noescape
 func uniformsAVX512(dst []float64, state []uint64, n int)
 
 //go:noescape
@@ -43,6 +58,21 @@ func slopesAVX2(sums []float64, rows []float64, shape []float64, n int)
 
 //go:noescape
 func momentsAVX2(sums []float64, rows []float64, errors []float64, y []float64, p int, n int)
+
+//go:noescape
+func residualsSingleAVX2(rows []float32, errors []float32, y []float32, coef []float32, first int, p int, lag int, n int)
+
+//go:noescape
+func logarithmsSingleAVX2(dst []float32, q []float32, n int)
+
+//go:noescape
+func mixSingleAVX2(sums []float32, rows []float32, shapes []float32, mask []float32, side int, others int, n int)
+
+//go:noescape
+func slopesSingleAVX2(sums []float32, rows []float32, shape []float32, n int)
+
+//go:noescape
+func momentsSingleAVX2(sums []float32, rows []float32, errors []float32, y []float32, p int, n int)
 
 //go:noescape
 func uniformsAVX2(dst []float64, state []uint64, n int)

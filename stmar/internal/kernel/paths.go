@@ -40,7 +40,7 @@ type Noise struct {
 
 // NewNoise seeds the generators for regimes of order p.
 func (k *Kernel) NewNoise(regimes []Regime, p int, seeds rand.Source) *Noise {
-	n := &Noise{kernel: k, state: make([]uint64, 4*lanes), step: aligned(stepRows)}
+	n := &Noise{kernel: k, state: make([]uint64, 4*lanes), step: aligned[float64](stepRows)}
 	for i := range n.state {
 		n.state[i] = seeds.Uint64()
 	}
@@ -78,7 +78,8 @@ func (n *Noise) Next(shocks [][Paths]float64) (picks []float64) {
 
 // A Simulator continues one series along many paths, a lane for each.
 type Simulator struct {
-	*Workspace
+	workspace[float64]
+	kernel  *Kernel
 	noise   *Noise
 	regimes []Regime
 	steps   int
@@ -90,10 +91,10 @@ type Simulator struct {
 func (k *Kernel) NewSimulator(regimes []Regime, past []float64, steps int, seeds rand.Source) *Simulator {
 	p := len(past)
 	s := &Simulator{
-		Workspace: k.NewWorkspace(p, len(regimes)), noise: k.NewNoise(regimes, p, seeds),
-		regimes: regimes, steps: steps, y: aligned((p + steps) * row), total: aligned(block),
+		workspace: newWorkspace(&k.double, p, len(regimes)), kernel: k, noise: k.NewNoise(regimes, p, seeds),
+		regimes: regimes, steps: steps, y: aligned[float64]((p + steps) * row), total: aligned[float64](block),
 	}
-	s.setShapes(regimes)
+	s.setShapes(regimes, [2]float64{})
 	for i := range s.y[:p*row] {
 		s.y[i] = past[i/row]
 	}
@@ -128,13 +129,13 @@ func (s *Simulator) advance(window []float64) []float64 {
 	}
 	clear(next)
 	for m := range s.regimes {
-		k.residuals(s.rowsOf(m), s.errorsOf(m), window, s.regimes[m].Coef[Offset(first):], first, s.p, row, block)
+		s.residuals(s.rowsOf(m), s.errorsOf(m), window, s.regimes[m].Coef[Offset(first):], first, s.p, row, block)
 		if others > 0 {
 			s.fillLogs(s.rowsOf(m), s.regimes[m].Gaussian, block)
 		}
 	}
 	if others > 0 {
-		k.mix(s.sums, s.rows, s.shapes, allCounted, 0, others, block)
+		s.mix(s.sums, s.rows, s.shapes, allCounted, 0, others, block)
 	}
 	s.noise.refill()
 	for m := range s.regimes {

@@ -6,8 +6,9 @@ import "math"
 // p, one row of errors each, and their sums of squares without and with the
 // last. For order k, coef holds an intercept and k+1 coefficients, oldest value
 // first. Consecutive values of a window lie lag apart in y.
-func residuals(rows, errors, y, coef []float64, first, p, lag, n int) {
-	lags, all := rows[rowQ:][:n], rows[rowQ+row:][:n]
+func residuals[F float](rows, errors, y, coef []F, first, p, lag, n int) {
+	row := row * packing[F]()
+	lags, all := rows[:n], rows[row:][:n]
 	clear(all)
 	for k := first; k <= p; k++ {
 		copy(lags, all)
@@ -17,19 +18,23 @@ func residuals(rows, errors, y, coef []float64, first, p, lag, n int) {
 		}
 		for j, c := range coef[1 : k+2] {
 			for i, x := range y[j*lag:][:n] {
-				e[i] = math.FMA(c, x, e[i])
+				e[i] = fma(c, x, e[i])
 			}
 		}
 		for i, x := range e {
-			all[i] = math.FMA(x, x, all[i])
+			all[i] = fma(x, x, all[i])
 		}
 		coef = coef[k+2:]
 	}
 }
 
-func logarithms(dst, q []float64, n int) {
+func logarithms[F float](dst, q []F, n int) {
 	for i, x := range q[:n] {
-		dst[i] = log2p1(x)
+		if packing[F]() == 1 {
+			dst[i] = F(log2p1(float64(x)))
+		} else {
+			dst[i] = F(log2p1Single(float32(x)))
+		}
 	}
 }
 
@@ -40,31 +45,33 @@ func logarithms(dst, q []float64, n int) {
 // The regimes play a knockout round: each meets the best so far, and only the
 // loser needs an exponential. Walking the round backwards returns each share
 // to its owner.
-func mix(sums, rows, shapes, mask []float64, side, others, n int) {
+func mix[F float](sums, rows, shapes, mask []F, side, others, n int) {
+	k := packing[F]()
+	lanes, row, regimeRows, rowLog, rowWeight, rowLead := k*lanes, k*row, k*regimeRows, k*rowLog, k*rowWeight, k*rowLead
 	paired, shapes := rows[side*row:], shapes[side:]
 	for i, counted := range mask[:n] {
-		top := math.FMA(-shapes[shapePower], paired[rowLog+i], shapes[shapeLevel])
+		top := fma(-shapes[shapePower], paired[rowLog+i], shapes[shapeLevel])
 		for m := 1; m <= others; m++ {
 			at, shape := m*regimeRows+i, shapes[m*shapeSize:]
-			a := math.FMA(-shape[shapePower], paired[at+rowLog], shape[shapeLevel])
+			a := fma(-shape[shapePower], paired[at+rowLog], shape[shapeLevel])
 			rows[at+rowLead] = top - a
 			paired[at+rowWeight], top = smaller(top, a), larger(top, a)
 		}
-		rest := 0.0
+		var rest F
 		for m := 1; m <= others; m++ {
 			w := &paired[m*regimeRows+rowWeight+i]
-			*w = exp2(larger(*w-top, -300))
+			*w = share(*w - top)
 			rest += *w
 		}
-		total := math.FMA(rest, counted, 1)
-		sums[i%lanes] = math.FMA(top, counted, sums[i%lanes])
+		total := fma(rest, counted, 1)
+		sums[i%lanes] = fma(top, counted, sums[i%lanes])
 		sums[lanes+i%lanes] *= total
 		unit := counted / total
 		held := unit
 		for m := others; m > 0; m-- {
 			at := m*regimeRows + i
 			own := unit * paired[at+rowWeight]
-			if math.Signbit(rows[at+rowLead]) {
+			if math.Signbit(float64(rows[at+rowLead])) {
 				own, held = held, own
 			}
 			paired[at+rowWeight] = own
@@ -77,41 +84,44 @@ func mix(sums, rows, shapes, mask []float64, side, others, n int) {
 // replaces the shares by the weights that the squared errors have in the gradient:
 //
 //	u_side = w·power/(1+q);  orders below p get u₁ − u₀, and order p gets u₁
-func slopes(sums, rows, shape []float64, n int) {
+func slopes[F float](sums, rows, shape []F, n int) {
+	k := packing[F]()
+	lanes, row, rowLog, rowWeight := k*lanes, k*row, k*rowLog, k*rowWeight
 	for i := range n {
-		var scaled, base [2]float64
+		var scaled, base [2]F
 		for side := range 2 {
 			at, sum := side*row+i, sums[side*lanes+i%lanes:]
 			w := rows[rowWeight+at]
 			sum[0] += w
-			sum[2*lanes] = math.FMA(w, rows[rowLog+at], sum[2*lanes])
+			sum[2*lanes] = fma(w, rows[rowLog+at], sum[2*lanes])
 			scaled[side] = w * shape[shapePower+side]
-			base[side] = math.FMA(rows[rowQ+at], shape[shapeStudent], 1)
+			base[side] = fma(rows[at], shape[shapeStudent], 1)
 		}
 		inverse := 1 / (base[0] * base[1])
 		joint := scaled[1] * base[0] * inverse
 		rows[rowWeight+row+i] = joint
-		rows[rowWeight+i] = math.FMA(-(scaled[0] * base[1]), inverse, joint)
+		rows[rowWeight+i] = fma(-(scaled[0] * base[1]), inverse, joint)
 	}
 }
 
 // moments adds up slope × error × regressor: one vector of sums for each
 // element of coef.
-func moments(sums, rows, errors, y []float64, p, n int) {
-	var weighted [block]float64
+func moments[F float](sums, rows, errors, y []F, p, n int) {
+	lanes, row, rowWeight := lanes*packing[F](), row*packing[F](), rowWeight*packing[F]()
+	var weighted [2 * block]F
 	for k := 0; k <= p; k++ {
 		slope := rows[rowWeight:]
 		if k == p {
 			slope = slope[row:]
 		}
 		for i, e := range errors[k*row:][:n] {
-			weighted[i] = float64(slope[i] * e)
+			weighted[i] = F(slope[i] * e)
 			sums[i%lanes] += weighted[i]
 		}
 		sums = sums[lanes:]
 		for j := 0; j <= k; j++ {
 			for i, x := range y[j*lanes:][:n] {
-				sums[i%lanes] = math.FMA(weighted[i], x, sums[i%lanes])
+				sums[i%lanes] = fma(weighted[i], x, sums[i%lanes])
 			}
 			sums = sums[lanes:]
 		}

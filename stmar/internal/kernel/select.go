@@ -11,18 +11,29 @@ import (
 type Kernel struct {
 	Name string
 
-	residuals  func(rows, errors, y, coef []float64, first, p, lag, n int)
-	logarithms func(dst, q []float64, n int)
-	mix        func(sums, rows, shapes, mask []float64, side, others, n int)
-	slopes     func(sums, rows, shape []float64, n int)
-	moments    func(sums, rows, errors, y []float64, p, n int)
-	uniforms   func(dst []float64, state []uint64, n int)
-	offer      func(step, rows, errors, law []float64, n int)
-	draw       func(next, step []float64, n int)
-	addExp     func(total, y []float64, n int)
+	double loops[float64]
+	single loops[float32]
+
+	uniforms func(dst []float64, state []uint64, n int)
+	offer    func(step, rows, errors, law []float64, n int)
+	draw     func(next, step []float64, n int)
+	addExp   func(total, y []float64, n int)
 }
 
-var portable = &Kernel{"portable", residuals, logarithms, mix, slopes, moments, uniforms, offer, draw, addExp}
+// loops are those of the likelihood.
+type loops[F float] struct {
+	residuals  func(rows, errors, y, coef []F, first, p, lag, n int)
+	logarithms func(dst, q []F, n int)
+	mix        func(sums, rows, shapes, mask []F, side, others, n int)
+	slopes     func(sums, rows, shape []F, n int)
+	moments    func(sums, rows, errors, y []F, p, n int)
+}
+
+func portableLoops[F float]() loops[F] {
+	return loops[F]{residuals[F], logarithms[F], mix[F], slopes[F], moments[F]}
+}
+
+var portable = &Kernel{"portable", portableLoops[float64](), portableLoops[float32](), uniforms, offer, draw, addExp}
 
 // Available lists the kernels that this processor can run, fastest first.
 func Available() []*Kernel { return append(accelerated(), portable) }

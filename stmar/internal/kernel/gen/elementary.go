@@ -1,63 +1,73 @@
 package main
 
-import (
-	"math"
+import "math"
 
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-)
-
-// The functions of this file follow ../elementary.go step by step.
+// The functions of this file follow ../elementary.go and ../single.go step by step.
 
 // horner evaluates the polynomial whose coefficients are in the named Go array.
 func (set isa) horner(array string, terms int, x tile) tile {
-	coefficient := func(i int) tile {
-		return set.splat(operand.NewDataAddr(operand.Symbol{Name: "·" + array}, 8*i))
-	}
+	coefficient := func(i int) tile { return set.splat(operand{symbol: "·" + array, offset: i * set.element}) }
 	sum := set.copy(coefficient(0))
 	for i := 1; i < terms; i++ {
-		scaleAdd(sum, x, coefficient(i))
+		sum = set.scaleAdd(sum, x, coefficient(i))
 	}
 	return sum
 }
 
-// log2p1 stores log₂(1+q) in the memory dst, which also holds the exponent
+// log2p1 stores log₂(1+q) in the memory dst, which may also hold the exponent
 // meanwhile. It reads q twice, so q is best left in memory. Like exp2 it makes do
 // with three tiles of registers, so that they can be wide.
 func (set isa) log2p1(dst, q tile) {
+	if set.single() {
+		set.store(dst, set.log2p1Single(q))
+		return
+	}
 	one := math.Float64bits(1)
 	s := set.add(set.number(1), q)
-	into(s, build.VPADDQ, s, set.bits(one-math.Float64bits(math.Sqrt2/2)))
-	into(s, build.VPSRLQ, s, set.immediate(52))
-	t := set.apply(build.VORPD, s, set.number(1<<52))
-	into(t, build.VSUBPD, t, set.number(1<<52+1023))
-	move(dst, t)
-	into(t, build.VPSLLQ, s, set.immediate(52))
-	into(t, build.VPSUBQ, set.bits(2*one), t)
-	into(s, build.VSUBPD, t, set.number(1))
-	addProduct(s, t, q)
-	into(t, build.VADDPD, s, set.number(2))
-	into(s, build.VDIVPD, s, t)
-	into(t, build.VMULPD, s, s)
-	y := set.horner("logPolynomial", 7, t)
-	scaleAdd(y, s, dst)
-	move(dst, y)
+	set.into(s, addBits, s, set.bits(one-math.Float64bits(math.Sqrt2/2)))
+	set.into(s, shiftRight, s, set.immediate(52))
+	t := set.apply(or, s, set.number(1<<52))
+	set.into(t, subtract, t, set.number(1<<52+1023))
+	set.store(dst, t)
+	set.into(t, shiftLeft, s, set.immediate(52))
+	set.into(t, subtractBits, set.bits(2*one), t)
+	set.into(s, subtract, t, set.number(1))
+	set.into(s, addProduct, t, q)
+	set.into(t, add, s, set.number(2))
+	set.into(s, divide, s, t)
+	set.into(t, multiply, s, s)
+	set.store(dst, set.scaleAdd(set.horner("logPolynomial", 7, t), s, dst))
+}
+
+func (set isa) log2p1Single(q tile) tile {
+	k := set.add(set.number(1), q)
+	set.into(k, subtractBits, k, set.number(math.Sqrt2/2))
+	set.into(k, shiftRightSigned, k, set.immediate(23))
+	scale := set.shift(shiftLeft, k, 23)
+	set.into(k, fromInteger, k, k)
+	one := set.number(1)
+	set.into(scale, subtractBits, one, scale)
+	f := set.sub(scale, one)
+	set.into(f, addProduct, scale, q)
+	return set.scaleAdd(set.horner("logPolynomialSingle", 8, f), f, k)
 }
 
 // exp2Parts returns 2^k and the factors of 2^x − 2^k. It uses up x.
 func (set isa) exp2Parts(x tile) (power, polynomial, scaled tile) {
-	const magic = 1<<52 + 1023
+	magic, fraction, array, terms := float64(1<<52+1023), 52, "expPolynomial", 10
+	if set.single() {
+		magic, fraction, array, terms = 1<<23+127, 23, "expPolynomialSingle", 5
+	}
 	power = set.add(x, set.number(magic))
-	into(x, build.VSUBPD, x, set.sub(power, set.number(magic)))
-	into(power, build.VPSLLQ, power, set.immediate(52))
-	polynomial = set.horner("expPolynomial", 10, x)
-	into(x, build.VMULPD, x, power)
+	set.into(x, subtract, x, set.sub(power, set.number(magic)))
+	set.into(power, shiftLeft, power, set.immediate(fraction))
+	polynomial = set.horner(array, terms, x)
+	set.into(x, multiply, x, power)
 	return power, polynomial, x
 }
 
 // exp2 is 2^x. It uses up x.
 func (set isa) exp2(x tile) tile {
 	power, y, scaled := set.exp2Parts(x)
-	scaleAdd(y, scaled, power)
-	return y
+	return set.scaleAdd(y, scaled, power)
 }

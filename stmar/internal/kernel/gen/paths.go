@@ -1,10 +1,6 @@
 package main
 
-import (
-	"math"
-
-	"github.com/mmcloughlin/avo/build"
-)
+import "math"
 
 // Offsets of the rows of a step; see ../paths.go.
 const (
@@ -17,74 +13,70 @@ const (
 )
 
 func uniforms(set isa) {
-	set.function("uniforms", "dst []float64, state []uint64, n int", 1, 2, func(set isa) {
-		dst, state := pointer("dst"), pointer("state")
+	set.function("uniforms", "dst []float, state []uint64, n int", 1, 1, func(set isa) {
+		dst, state := set.parameter("dst"), set.parameter("state")
 		var s [4]tile
 		for i := range s {
 			s[i] = set.copy(set.at(state, i*lanes))
 		}
 		one := set.number(1)
 		set.sweep(func() {
-			fraction := set.shift(build.VPSRLQ, set.apply(build.VPADDQ, s[0], s[3]), 12)
-			move(set.at(dst, 0), set.sub(set.apply(build.VORPD, fraction, one), one))
-			shifted := set.shift(build.VPSLLQ, s[1], 17)
+			fraction := set.shift(shiftRight, set.apply(addBits, s[0], s[3]), 12)
+			set.store(set.at(dst, 0), set.sub(set.apply(or, fraction, one), one))
+			shifted := set.shift(shiftLeft, s[1], 17)
 			for _, pair := range [][2]tile{{s[2], s[0]}, {s[3], s[1]}, {s[1], s[2]}, {s[0], s[3]}, {s[2], shifted}} {
-				into(pair[0], build.VXORPD, pair[0], pair[1])
+				set.into(pair[0], xor, pair[0], pair[1])
 			}
-			into(s[3], build.VORPD, set.shift(build.VPSLLQ, s[3], 45), set.shift(build.VPSRLQ, s[3], 19))
+			set.into(s[3], or, set.shift(shiftLeft, s[3], 45), set.shift(shiftRight, s[3], 19))
 		}, dst)
 		for i := range s {
-			move(set.at(state, i*lanes), s[i])
+			set.store(set.at(state, i*lanes), s[i])
 		}
 	})
 }
 
 func offer(set isa) {
-	set.function("offer", "step, rows, errors, law []float64, n int", 4, 2, func(set isa) {
-		step, rows, errors, law := pointer("step"), pointer("rows"), pointer("errors"), pointer("law")
+	set.function("offer", "step, rows, errors, law []float, n int", 4, 1, func(set isa) {
+		step, rows, errors, law := set.parameter("step"), set.parameter("rows"), set.parameter("errors"), set.parameter("law")
 		set.sweep(func() {
 			pick := set.copy(set.at(step, rowPick))
 			take := func(offset int, offered tile) {
-				move(set.at(step, offset), set.choose(pick, set.at(step, offset), offered))
+				set.store(set.at(step, offset), set.choose(pick, set.at(step, offset), offered))
 			}
-			take(rowMean, set.mul(set.splat(mem(law, 0)), set.at(errors, 0)))
-			spread := set.copy(set.splat(mem(law, 8)))
-			addProduct(spread, set.splat(mem(law, 16)), set.at(rows, rowQ))
+			take(rowMean, set.mul(set.entry(law, 0), set.at(errors, 0)))
+			spread := set.copy(set.entry(law, 1))
+			set.into(spread, addProduct, set.entry(law, 2), set.at(rows, rowQ))
 			take(rowSpread, spread)
-			take(rowRate, set.splat(mem(law, 24)))
-			move(set.at(step, rowPick), set.sub(pick, set.at(rows, rowWeight)))
+			take(rowRate, set.entry(law, 3))
+			set.store(set.at(step, rowPick), set.sub(pick, set.at(rows, rowWeight)))
 		}, step, rows, errors)
 	})
 }
 
 func draw(set isa) {
-	set.function("draw", "next, step []float64, n int", 4, 2, func(set isa) {
-		next, step := pointer("next"), pointer("step")
+	set.function("draw", "next, step []float, n int", 4, 1, func(set isa) {
+		next, step := set.parameter("next"), set.parameter("step")
 		set.sweep(func() {
 			set.log2p1(set.at(next, 0), set.sub(set.number(0), set.at(step, rowRadius)))
 			x := set.mul(set.copy(set.at(next, 0)), set.at(step, rowRate))
 			power, excess, scaled := set.exp2Parts(x)
-			scaleAdd(excess, scaled, set.sub(power, set.number(1)))
-			radius := set.mul(excess, set.at(step, rowSpread))
-			for _, v := range radius {
-				build.VSQRTPD(v, v)
-			}
+			radius := set.mul(set.scaleAdd(excess, scaled, set.sub(power, set.number(1))), set.at(step, rowSpread))
+			set.into(radius, squareRoot, radius, radius)
 			angle := set.add(set.number(-0.5), set.at(step, rowAngle))
-			scaleAdd(radius, set.mul(angle, set.horner("sinePolynomial", 7, set.mul(angle, angle))), set.at(step, rowMean))
-			move(set.at(next, 0), radius)
+			sine := set.mul(angle, set.horner("sinePolynomial", 7, set.mul(angle, angle)))
+			set.store(set.at(next, 0), set.scaleAdd(radius, sine, set.at(step, rowMean)))
 		}, next, step)
 	})
 }
 
 func addExp(set isa) {
-	set.function("addExp", "total, y []float64, n int", 8, 4, func(set isa) {
-		total, y := pointer("total"), pointer("y")
+	set.function("addExp", "total, y []float, n int", 8, 2, func(set isa) {
+		total, y := set.parameter("total"), set.parameter("y")
 		set.sweep(func() {
 			x := set.mul(set.number(math.Log2E), set.at(y, 0))
-			into(x, build.VMAXPD, x, set.number(-1000))
-			into(x, build.VMINPD, x, set.number(1000))
-			into(x, build.VADDPD, set.exp2(x), set.at(total, 0))
-			move(set.at(total, 0), x)
+			set.into(x, larger, x, set.number(-1000))
+			set.into(x, smaller, x, set.number(1000))
+			set.store(set.at(total, 0), set.add(set.exp2(x), set.at(total, 0)))
 		}, total, y)
 	})
 }

@@ -3,40 +3,71 @@ package main
 import (
 	"fmt"
 	"math"
-
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
+	"strings"
 )
 
-// An isa is an instruction set with a tile size.
+// An isa is an instruction set with a precision and a tile size.
 type isa struct {
-	name  string
-	width int // bytes in a register
-	size  int // registers in a tile
+	machine
+	element int // bytes in a number
+	size    int // registers in a tile
 }
 
 // A tile is a run of consecutive values, in registers or in memory. Working on
 // several registers at once hides the latency of each instruction.
-type tile []operand.Op
+type tile []operand
 
-func (set isa) wide() bool { return set.width == lanes }
+func (set isa) single() bool { return set.element == 4 }
 
-func (set isa) tiled(size512, size256 int) isa {
-	if set.size = size256; set.wide() {
-		set.size = size512
+// tiled takes the size in vectors of all lanes, with AVX-512 and without.
+func (set isa) tiled(wide, narrow int) isa {
+	if set.size = narrow * lanes / set.width(); set.width() == lanes {
+		set.size = wide
 	}
 	return set
 }
 
-func (set isa) register() reg.VecVirtual {
-	if set.wide() {
-		return build.ZMM()
+// function emits one loop, whose signature has "float" for the type of its numbers.
+func (set isa) function(name, signature string, wide, narrow int, body func(isa)) {
+	if set.single() {
+		name += "Single"
 	}
-	return build.YMM()
+	set.begin(name+set.name(), strings.ReplaceAll(signature, "float", fmt.Sprint("float", 8*set.element)), set.element)
+	body(set.tiled(wide, narrow))
+	set.end()
 }
 
-func (set isa) each(f func(i int) operand.Op) tile {
+var labels int
+
+func newLabel(name string) string {
+	labels++
+	return fmt.Sprint(name, labels)
+}
+
+// sweep runs body on each tile of the first n values, moving the pointers on.
+func (set isa) sweep(body func(), pointers ...scalar) {
+	left, label := set.parameter("n"), newLabel("sweep")
+	set.label(label)
+	body()
+	for _, p := range pointers {
+		set.advance(p, set.size*set.width())
+	}
+	set.countDown(left, set.size*set.width()/set.element, label)
+}
+
+// repeat runs body count times, which may be none.
+func (set isa) repeat(label string, count scalar, body func()) {
+	left := set.clone(count)
+	set.jumpIfZero(left, label+"_end")
+	set.label(label)
+	body()
+	set.countDown(left, 1, label)
+	set.label(label + "_end")
+}
+
+func (set isa) clone(s scalar) scalar { return set.times(s, 1) }
+
+func (set isa) each(f func(i int) operand) tile {
 	t := make(tile, set.size)
 	for i := range t {
 		t[i] = f(i)
@@ -44,101 +75,83 @@ func (set isa) each(f func(i int) operand.Op) tile {
 	return t
 }
 
-func (set isa) fresh() tile { return set.each(func(int) operand.Op { return set.register() }) }
+func (set isa) fresh() tile { return set.each(func(int) operand { return set.register() }) }
 
 // at is the tile in memory at p+offset.
-func (set isa) at(p reg.Register, offset int) tile {
-	return set.each(func(i int) operand.Op { return mem(p, offset+i*set.width) })
+func (set isa) at(p scalar, offset int) tile {
+	return set.each(func(i int) operand { return mem(p, offset+i*set.width()) })
 }
 
 // splat repeats one number from memory over a read-only tile.
-func (set isa) splat(m operand.Mem) tile {
-	r := set.register()
-	build.VBROADCASTSD(m, r)
-	return set.each(func(int) operand.Op { return r })
+func (set isa) splat(from operand) tile {
+	r := set.broadcast(from)
+	return set.each(func(int) operand { return r })
 }
 
-var constants = map[uint64]operand.Mem{}
+// entry splats p[i].
+func (set isa) entry(p scalar, i int) tile { return set.splat(mem(p, i*set.element)) }
 
-func (set isa) bits(b uint64) tile {
-	if _, ok := constants[b]; !ok {
-		constants[b] = build.ConstData(fmt.Sprintf("c%016x", b), operand.U64(b))
+func (set isa) bits(b uint64) tile { return set.splat(set.constant(b)) }
+
+func (set isa) number(x float64) tile {
+	if set.single() {
+		return set.bits(uint64(math.Float32bits(float32(x))))
 	}
-	return set.splat(constants[b])
+	return set.bits(math.Float64bits(x))
 }
 
-func (set isa) number(x float64) tile { return set.bits(math.Float64bits(x)) }
+func (set isa) immediate(n int) tile {
+	return set.each(func(int) operand { return operand{offset: n} })
+}
 
-// accumulate adds to the eight lanes at p+offset. With AVX2 those are two
-// registers, which take turns so that each lane sees its values in order.
-func (set isa) accumulate(p reg.Register, offset int, update func(sum tile)) {
+// accumulate updates the lanes at p+offset. Where those are several registers,
+// they take turns, so that each lane sees its values in order.
+func (set isa) accumulate(p scalar, offset int, update func(sum tile)) {
 	parts := set
-	parts.size = lanes / set.width
+	parts.size = lanes / set.width()
 	sum := parts.copy(parts.at(p, offset))
-	update(set.each(func(i int) operand.Op { return sum[i%parts.size] }))
-	move(parts.at(p, offset), sum)
+	update(set.each(func(i int) operand { return sum[i%parts.size] }))
+	set.store(parts.at(p, offset), sum)
 }
 
-func move(dst, src tile) {
+func (set isa) store(dst, src tile) {
 	for i := range dst {
-		build.VMOVUPD(src[i], dst[i])
+		set.move(dst[i], src[i])
 	}
 }
 
 func (set isa) copy(src tile) tile {
 	dst := set.fresh()
-	move(dst, src)
+	set.store(dst, src)
 	return dst
 }
-
-type instruction func(...operand.Op)
 
 // into emits dst = a op b. Only b may be in memory.
-func into(dst tile, op instruction, a, b tile) {
+func (set isa) into(dst tile, op operation, a, b tile) {
 	for i := range dst {
-		op(b[i], a[i], dst[i])
+		set.emit(op, dst[i], a[i], b[i])
 	}
 }
 
-func (set isa) apply(op instruction, a, b tile) tile {
+func (set isa) apply(op operation, a, b tile) tile {
 	dst := set.fresh()
-	into(dst, op, a, b)
+	set.into(dst, op, a, b)
 	return dst
 }
 
-func (set isa) add(a, b tile) tile { return set.apply(build.VADDPD, a, b) }
-func (set isa) sub(a, b tile) tile { return set.apply(build.VSUBPD, a, b) }
-func (set isa) mul(a, b tile) tile { return set.apply(build.VMULPD, a, b) }
-func (set isa) div(a, b tile) tile { return set.apply(build.VDIVPD, a, b) }
-func (set isa) min(a, b tile) tile { return set.apply(build.VMINPD, a, b) }
+func (set isa) add(a, b tile) tile { return set.apply(add, a, b) }
+func (set isa) sub(a, b tile) tile { return set.apply(subtract, a, b) }
+func (set isa) mul(a, b tile) tile { return set.apply(multiply, a, b) }
+func (set isa) div(a, b tile) tile { return set.apply(divide, a, b) }
 
-func (set isa) immediate(n uint8) tile {
-	return set.each(func(int) operand.Op { return operand.U8(n) })
+func (set isa) shift(op operation, a tile, by int) tile { return set.apply(op, a, set.immediate(by)) }
+
+// scaleAdd is x*a + b, with one rounding. It uses up x.
+func (set isa) scaleAdd(x, a, b tile) tile {
+	return set.each(func(i int) operand { return set.multiplyAdd(x[i], a[i], b[i]) })
 }
 
-func (set isa) shift(op instruction, a tile, by uint8) tile {
-	return set.apply(op, a, set.immediate(by))
-}
-
-// addProduct emits sum += a*b, with one rounding.
-func addProduct(sum, a, b tile) { into(sum, build.VFMADD231PD, a, b) }
-
-// scaleAdd emits x = x*a + b, with one rounding.
-func scaleAdd(x, a, b tile) { into(x, build.VFMADD213PD, a, b) }
-
-// choose is yes where the sign bit of sign is set, and no elsewhere. Only yes
-// may be in memory.
+// choose is yes where the sign bit of sign is set, and no elsewhere. Only yes may be in memory.
 func (set isa) choose(sign, yes, no tile) tile {
-	dst := set.fresh()
-	for i := range dst {
-		if set.wide() {
-			k := build.K()
-			build.VPMOVQ2M(sign[i], k)
-			build.VMOVUPD(no[i], dst[i])
-			build.VMOVUPD(yes[i], k, dst[i])
-		} else {
-			build.VBLENDVPD(sign[i], yes[i], no[i], dst[i])
-		}
-	}
-	return dst
+	return set.each(func(i int) operand { return set.blend(sign[i], yes[i], no[i]) })
 }
