@@ -102,7 +102,7 @@ func TestClusterWithAwkwardNamesAndEnvironment(t *testing.T) {
 }
 
 // slowStudy takes some seconds on one core, and saves a file every few fits.
-var slowStudy = header(150, 4, "1500") + process12 + "[estimation]\npopulations = 200\ngenerations = 0\n"
+var slowStudy = header(150, 4, "1500") + process12 + "[estimation]\npopulations = 450\ngenerations = 0\n"
 
 func TestClusterContinuesWithoutRedoing(t *testing.T) {
 	u := clusterUser(t)

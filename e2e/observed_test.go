@@ -37,7 +37,7 @@ func TestSP500Estimates(t *testing.T) {
 			reached++
 		}
 	}
-	u.near("best maxima reached", float64(reached), 12, 1)
+	u.near("best maxima reached", float64(reached), 12, 0)
 	for model, want := range map[string][4]float64{
 		"StMAR(4,1)": {-2854.153, 5722.306, 5737.741, 5765.613}, "StMAR(4,2)": {-2832.665, 5695.330, 5728.406, 5788.131},
 	} {

@@ -62,7 +62,8 @@ func TestAnOldRunOfSeveralOrdersHasNoStars(t *testing.T) {
 	u.check(os.CopyFS(u.path("run"), os.DirFS("testdata/format-1/observed")))
 	u.write("y.csv", u.read("run/series.csv"))
 	u.write("s.toml", strings.Replace(u.read("run/study.toml"), "[[model]]", "[[model]]\np = 3\nM = 1\n[[model]]", 1))
-	u.mcrun("s.toml", "--local", "--out", "run").says("No model is starred", "--out NEW_DIR").omits("*")
+	u.mcrun("s.toml", "--local", "--out", "run").says("No model is starred", "--out NEW_DIR")
+	u.aggregate("run", "--table", "criteria").omits("*")
 }
 
 func TestTablesSayWhatTheyRestOn(t *testing.T) {

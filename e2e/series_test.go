@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -43,7 +44,7 @@ func TestFilesAsEconomistsDownloadThem(t *testing.T) {
 			continue
 		}
 		d, last := s.Data, len(s.Data.Values)-1
-		dates := append(d.Dates, make([]string, last+1)...)
+		dates := slices.Concat(d.Dates, make([]string, last+1))
 		got := record{"n": fmt.Sprint(last + 1), "first_date": dates[0], "last_date": dates[last], "first_value": fmt.Sprint(d.Values[0]), "last_value": fmt.Sprint(d.Values[last])}
 		for column, value := range got {
 			if value != want[column] && got.number(column) != want.number(column) {

@@ -24,7 +24,8 @@ func (u *user) ends() {
 func (u *user) warn(nth int) {
 	u.Helper()
 	u.await("a task to start", func() bool { return strings.Count(u.logs(), "results are missing") >= nth })
-	u.run(0, "scancel", "--me", "--batch", "--signal=USR1", "--state=RUNNING")
+	tasks := regexp.MustCompile(`\d+_\d+`).FindAllString(u.run(0, "squeue", "-h", "-t", "running", "-o", "%i").stdout, -1)
+	u.run(0, "scancel", append([]string{"--quiet", "--batch", "--signal=USR1"}, tasks...)...)
 }
 
 // The partitions are those of .ci/slurm-sandbox.
@@ -130,20 +131,21 @@ func TestALogThatBreaksOffIsContinued(t *testing.T) {
 
 func TestEachKindOfWorkSurvivesAWarning(t *testing.T) {
 	for name, study := range map[string]func(*user) string{
-		"rolling forecast": func(u *user) string { return strings.Replace(rollingStudy(u, "rolling", 1), "= 500", "= 800000", 1) },
-		"bootstrap":        func(u *user) string { return observedBootstrap(u, "999") },
+		"rolling forecast": func(u *user) string { return strings.Replace(rollingStudy(u, "rolling", 1), "= 500", "= 2000000", 1) },
+		"bootstrap":        func(u *user) string { return observedBootstrap(u, "9999") },
 		"R script": func(u *user) string {
 			u.needs("Rscript")
 			u.write("slow.R", "estimate <- function(data, parameters) { Sys.sleep(0.05); c(mean = mean(data) + runif(1)) }\n")
-			return "name = 's'\n" + header(60, 60, "100") + process12 + "[[model]]\nscript = 'slow.R'\n"
+			return "name = 's'\n" + header(120, 20, "100") + process12 + "[[model]]\nscript = 'slow.R'\n"
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			u := clusterUser(t)
 			u.local("s", study(u))
 			u.mcrun("s.toml", "--slurm")
-			u.await("a task to start", func() bool { return strings.Contains(u.logs(), "results are missing") })
-			u.run(0, "sleep", "1")
+			u.await("some work", func() bool {
+				return strings.Contains(u.logs(), "results are missing") && len(u.files("runs/s/estimates")) > 0
+			})
 			u.warn(1)
 			u.ends()
 			u.same(name, u.read("runs/s/tables.csv")+u.read("runs/s/tables.txt"), u.read("s/tables.csv")+u.read("s/tables.txt"))

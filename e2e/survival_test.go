@@ -11,6 +11,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/mcrun/mcrun/results"
 )
 
 func (u *user) allFilesValid(dir string) {
@@ -114,7 +116,7 @@ func TestBadFilesAreNamedAndRedone(t *testing.T) {
 	u.near("set aside", float64(len(u.files("s/set-aside"))), 3, 0)
 
 	manifest := u.read("s/manifest.json")
-	u.write("s/manifest.json", strings.Replace(manifest, `"format_version": 1`, `"format_version": 99`, 1))
+	u.write("s/manifest.json", strings.Replace(manifest, fmt.Sprint(`"format_version": `, results.FormatVersion), `"format_version": 99`, 1))
 	u.run(2, "aggregate", "s").says("format version 99", "upgrade mcrun")
 	u.run(2, "mcrun", "s.toml", "--local", "--out", "s").says("format version 99")
 	u.write("s/manifest.json", manifest[:100])

@@ -76,8 +76,13 @@ func (s *survey) followUpFailure(sub *submission) string {
 	switch ending := slurm.Explain(job.State, log); {
 	case job.Stuck():
 		return "waiting will not help against " + job.Reason
-	case s.unknown != nil, job.Live(), job.State == "COMPLETED", sub.cancelled(), sub.has(followedUpMark), !exists && job.State == "":
+	case s.unknown != nil, job.Live(), job.State == "COMPLETED", sub.cancelled(), sub.has(followedUpMark):
 		return ""
+	case !exists && job.State == "":
+		if units, _ := s.live(); len(units) == 0 || sub.has(aloneMark) {
+			return ""
+		}
+		return "none is queued"
 	case ending != slurm.Unknown:
 		return string(ending)
 	case !exists:

@@ -60,9 +60,9 @@ func (f *Fit) Criteria() Criteria {
 	return InformationCriteria(f.LogLik, f.Spec.NumParameters(), f.Terms)
 }
 
-// Estimate fits spec to y by maximum likelihood, with the paper's hybrid search:
-// a short genetic search in each of several populations, a quasi-Newton climb
-// from each winner, and the best maximum that is no spike. It uses one core,
+// Estimate fits spec to y by maximum likelihood, by quasi-Newton climbs from
+// starts of several kinds, and keeps the best maximum that is no spike. The search
+// is in single precision, and all that it reports in double. It uses one core,
 // and stops with ctx's error when ctx is cancelled.
 func Estimate(ctx context.Context, y []float64, spec Spec, options Options) (*Fit, error) {
 	k, err := kernel.Active()

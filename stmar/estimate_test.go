@@ -148,7 +148,7 @@ func TestNoRegularFitIsASpike(t *testing.T) {
 		pooled := testkit.Must(Estimate(t.Context(), y, Spec{P: spec.P, M: 1}, options)).Model.Regimes()[0]
 		for _, r := range fit.Model.Regimes() {
 			// The inverse roots of an AR(2) are (φ₁ ± √(φ₁² + 4φ₂))/2.
-			phi := append(r.Phi, 0)
+			phi := append(slices.Clone(r.Phi), 0)
 			reach := cmplx.Sqrt(complex(phi[0]*phi[0]+4*phi[1], 0))
 			root := 2 / max(cmplx.Abs(complex(phi[0], 0)+reach), cmplx.Abs(complex(phi[0], 0)-reach))
 			if scale := r.Sigma2 * (1 - 2/r.Nu) / (pooled.Sigma2 * (1 - 2/pooled.Nu)); r.Alpha < 0.01 || root < 1.0015 || scale < 0.005 {

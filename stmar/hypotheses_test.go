@@ -125,7 +125,8 @@ func TestEquationsGiveTheWaldStatisticOfTheSameNull(t *testing.T) {
 		testkit.Near(t, "p-value", got.PValue(), want.WaldPValue, 1e-9)
 	}
 	alpha := full.Parameters[len(full.Parameters)-1]
-	testkit.Near(t, "a t ratio", testkit.Must(full.Wald(t.Context(), y, "alpha_1 = alpha_2")).Value, math.Pow((alpha.Value-0.5)/alpha.StdError, 2), 1e-9)
+	ratio := (alpha.Value - 0.5) / alpha.StdError
+	testkit.Near(t, "a t ratio", testkit.Must(full.Wald(t.Context(), y, "alpha_1 = alpha_2")).Value, ratio*ratio, 1e-9)
 	for equation, want := range map[string]string{
 		"phi_1_1*phi_1_2 = 0": "not linear", "mu_1 = 0": "estimates no mu_1", "phi_1_1": "not an equation", "2 phi_1_1 = 1": "not understood",
 		"alpha_1 + alpha_2 = 1": "repeats or contradicts", "phi_1_1 = phi_2_1": "repeats or contradicts", "nu_1 >= 4": "not an equation",

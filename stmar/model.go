@@ -122,11 +122,11 @@ func (m *Model) Regimes() []Regime {
 
 // String gives the orders, and a line for each regime.
 func (m *Model) String() string {
-	s := fmt.Sprintf("StMAR(%d,%d)", m.P(), m.M())
+	s := fmt.Appendf(nil, "StMAR(%d,%d)", m.P(), m.M())
 	for i, r := range m.regimes {
-		s += fmt.Sprintf("\nregime %d: alpha %.4g, phi0 %.4g, phi %.4g, sigma2 %.4g, nu %.4g", i+1, r.Alpha, r.Phi0, r.Phi, r.Sigma2, r.Nu)
+		s = fmt.Appendf(s, "\nregime %d: alpha %.4g, phi0 %.4g, phi %.4g, sigma2 %.4g, nu %.4g", i+1, r.Alpha, r.Phi0, r.Phi, r.Sigma2, r.Nu)
 	}
-	return s
+	return string(s)
 }
 
 // reordered returns the model whose regime i is m's regime order[i].

@@ -12,11 +12,11 @@ type Options struct {
 	// NuMin and NuMax bound the estimated degrees of freedom.
 	NuMin, NuMax float64
 
-	// Each population runs a genetic search, and its winner starts one climb.
-	// After MinPopulations the search goes on, up to MaxPopulations, for as
-	// long as the climbs disagree or the evidence for a second regime is weak.
+	// Each population of starts yields at most one full climb: a genetic search picks
+	// it, or a race of a few steps. After MinPopulations the search goes on, up to
+	// MaxPopulations, while the climbs disagree or the evidence for the last regime is weak.
 	MinPopulations, MaxPopulations int
-	// With no Generations a population is one random start: plain multi-start.
+	// With no Generations a population is one plain start, and there are no others.
 	PopulationSize, Generations int
 	// Seed fixes the random search.
 	Seed [32]byte

@@ -39,10 +39,12 @@ func (s *search) leaveSingle(ctx context.Context) {
 	if s.useWhole(); s.noise == 0 {
 		return
 	}
-	best, steps := s.summits[0], 0
-	s.resume(best.x, best.inverse, 1)
-	s.climb(ctx, fineTolerance/3, func() bool { steps++; return steps > s.size })
-	best.x, best.inverse = slices.Clone(s.x), slices.Clone(s.inverse)
+	for _, top := range s.summits[:min(len(s.summits), 1+s.climbs/200)] { // a long search can afford some of the next
+		steps := 0
+		s.resume(top.x, top.inverse, 1)
+		s.climb(ctx, fineTolerance/3, func() bool { steps++; return steps > s.size })
+		top.x, top.inverse = slices.Clone(s.x), slices.Clone(s.inverse)
+	}
 	s.likelihood, s.noise = s.precise, 0
 	found := s.summits
 	s.summits = nil

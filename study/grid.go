@@ -111,7 +111,7 @@ func (g grid) each(t *table, read func(point *table, factors []Setting)) {
 		at := func(p problem) placed { return placed{p, pointName("", factors)} }
 		problems, warnings = append(problems, lists.Map(t.file.problems, at)...), append(warnings, lists.Map(t.file.warnings, at)...)
 	}
-	t.file.problems, t.file.warnings = append(before.problems, g.condense(problems)...), append(before.warnings, g.condense(warnings)...)
+	t.file.problems, t.file.warnings = slices.Concat(before.problems, g.condense(problems)), slices.Concat(before.warnings, g.condense(warnings))
 }
 
 // A placed problem is that of one point.

@@ -62,7 +62,7 @@ type Call struct {
 
 // Generate calls generate for n values, once for each call.
 func (p *Pool) Generate(ctx context.Context, f *Function, calls []*Call, n int) error {
-	return p.run(ctx, f, calls, func(c *Call) request { return request{action: actionGenerate, n: n} },
+	return p.run(ctx, f, calls, func(*Call) request { return request{action: actionGenerate, n: n} },
 		func(c *Call, r *reply) (err error) {
 			c.Data, err = r.data(n)
 			return err

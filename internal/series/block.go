@@ -107,7 +107,7 @@ func (r *reading) shapeOf(of row, key int, counted bool) string {
 	case r.kinds[key] == date || r.kinds[key] == number && (counted || !r.isMissing(cell)):
 		return ""
 	}
-	if wordy, values := r.tally(of); values > 0 && values >= wordy && !(r.kinds[key] == words && wordy > 0 && of.number == r.grid.rows[0].number) {
+	if wordy, values := r.tally(of); values > 0 && values >= wordy && (r.kinds[key] != words || wordy == 0 || of.number != r.grid.rows[0].number) {
 		return "number"
 	}
 	return ""

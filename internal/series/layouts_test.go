@@ -156,13 +156,13 @@ func BenchmarkWorkbook(b *testing.B) {
 		part("xl/workbook.xml", `<workbook><sheet name="s" id="a"/></workbook>`)
 		sheet := bufio.NewWriter(part("xl/sheet.xml", "<worksheet><sheetData>"))
 		for i := range size[0] {
-			fmt.Fprintf(sheet, `<row r="%d">`, i+1)
+			_, _ = fmt.Fprintf(sheet, `<row r="%d">`, i+1)
 			for j := range size[1] {
-				fmt.Fprintf(sheet, `<c r="%c%d"><v>%d.25</v></c>`, 'A'+j, i+1, 1+(i*i+j)%977)
+				_, _ = fmt.Fprintf(sheet, `<c r="%c%d"><v>%d.25</v></c>`, 'A'+j, i+1, 1+(i*i+j)%977)
 			}
-			fmt.Fprint(sheet, "</row>")
+			_, _ = fmt.Fprint(sheet, "</row>")
 		}
-		fmt.Fprint(sheet, "</sheetData></worksheet>")
+		_, _ = fmt.Fprint(sheet, "</sheetData></worksheet>")
 		testkit.Check(errors.Join(sheet.Flush(), archive.Close()))
 		b.Run(fmt.Sprint(size[0]*size[1], " cells"), func(b *testing.B) {
 			for b.Loop() {

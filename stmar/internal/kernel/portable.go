@@ -115,7 +115,7 @@ func moments[F float](sums, rows, errors, y []F, p, n int) {
 			slope = slope[row:]
 		}
 		for i, e := range errors[k*row:][:n] {
-			weighted[i] = F(slope[i] * e)
+			weighted[i] = F(slope[i] * e) //nolint:unconvert // it forbids fusing
 			sums[i%lanes] += weighted[i]
 		}
 		sums = sums[lanes:]

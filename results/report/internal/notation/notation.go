@@ -42,7 +42,7 @@ var greek = func() map[string]rune {
 		if name == "-" {
 			continue
 		}
-		if letters[name] = 'α' + rune(i); strings.Contains(" gamma delta theta lambda xi pi sigma upsilon phi psi omega ", " "+name+" ") {
+		if letters[name] = 'α' + rune(i); slices.Contains(strings.Fields("gamma delta theta lambda xi pi sigma upsilon phi psi omega"), name) {
 			letters[strings.ToUpper(name[:1])+name[1:]] = 'Α' + rune(i)
 		}
 	}

@@ -2,6 +2,7 @@ package table
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/mattn/go-runewidth"
@@ -34,7 +35,7 @@ func Text(d *Document) (string, error) {
 		for _, panel := range panels {
 			blocks = append(blocks, panel.plainText(by))
 		}
-		if notes := append(names, t.remarks()...); len(notes) > 0 {
+		if notes := slices.Concat(names, t.remarks()); len(notes) > 0 {
 			wrap(notes...)
 		}
 	}
