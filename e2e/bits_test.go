@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"runtime"
 	"strings"
 	"testing"
 
@@ -42,7 +43,7 @@ func TestEstimatesDoNotDependOnTheProcessor(t *testing.T) {
 	u := newUser(t)
 	study := header(6, 6, "[150, 1500]") + process12 + process42 + gaussianProcess + "[estimation]\nlikelihood = \"exact\"\n"
 	want := u.with("MCRUN_KERNEL=portable").local("portable", study)
-	for kernel, available := range map[string]bool{"avx2": cpu.X86.HasAVX2 && cpu.X86.HasFMA, "avx512": cpu.X86.HasAVX512DQ} {
+	for kernel, available := range map[string]bool{"avx2": cpu.X86.HasAVX2 && cpu.X86.HasFMA, "avx512": cpu.X86.HasAVX512DQ, "neon": runtime.GOARCH == "arm64"} {
 		if available {
 			u.same(kernel, u.with("MCRUN_KERNEL="+kernel).local(kernel, study), want)
 			if file := u.read(u.files(kernel + "/estimates")[0]); !strings.Contains(file, `"kernel":"`+kernel) {

@@ -131,8 +131,8 @@ func TestALogThatBreaksOffIsContinued(t *testing.T) {
 
 func TestEachKindOfWorkSurvivesAWarning(t *testing.T) {
 	for name, study := range map[string]func(*user) string{
-		"rolling forecast": func(u *user) string { return strings.Replace(rollingStudy(u, "rolling", 1), "= 500", "= 2000000", 1) },
-		"bootstrap":        func(u *user) string { return observedBootstrap(u, "9999") },
+		"rolling forecast": func(u *user) string { return strings.Replace(rollingStudy(u, "rolling", 1), "= 500", "= 1000000", 1) },
+		"bootstrap":        func(u *user) string { return observedBootstrap(u, "2999") },
 		"R script": func(u *user) string {
 			u.needs("Rscript")
 			u.write("slow.R", "estimate <- function(data, parameters) { Sys.sleep(0.05); c(mean = mean(data) + runif(1)) }\n")

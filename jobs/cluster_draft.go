@@ -28,7 +28,8 @@ type draft struct {
 	shards      []shard
 	unitSeconds []float64
 	longest     time.Duration
-
+	live        int // jobs of the run
+	noFollowUp  error
 	// given has the user's settings, and those of our own that a refusal has settled.
 	given study.Slurm
 	// What is known of the site.
@@ -44,7 +45,7 @@ func (p *Plan) newDraft(ctx context.Context, units unitSet, settings study.Slurm
 	}
 	d := &draft{
 		submission: submission{Study: p.Study.Name, Data: p.Run.Manifest.Data, Created: time.Now().UTC(), User: strconv.Itoa(os.Getuid()), Settings: settings, runDir: runDir},
-		plan:       p, given: settings, shards: p.shards(units), maxArray: slurm.MaxArraySize(ctx, settings.Cluster), cores: settings.CPUsPerTask,
+		plan:       p, given: settings, shards: p.shards(units), maxArray: slurm.MaxArraySize(ctx, settings.Cluster), cores: settings.CPUsPerTask, live: live,
 	}
 	switch d.maxTasks = d.maxArray; {
 	case d.maxArray == 0:
@@ -96,7 +97,7 @@ func (d *draft) fit() {
 }
 
 func (d *draft) describe(job slurm.Job) (*Array, error) {
-	a := &Array{Job: job, Shards: len(d.shards), Tasks: len(d.Tasks), Cores: d.cores, Longest: d.longest, Settings: d.Settings, Script: slurm.Script(d.Settings.Setup)}
+	a := &Array{Job: job, Shards: len(d.shards), Tasks: len(d.Tasks), Cores: d.cores, Longest: d.longest, Settings: d.Settings, Script: slurm.Script(d.Settings.Setup), NoFollowUp: d.noFollowUp}
 	for i, r := range []slurm.Request{d.arrayRequest(), d.followUpRequest(job.ID)} {
 		args, err := r.Args()
 		if err != nil {

@@ -106,21 +106,27 @@ func (d *draft) attempt(ctx context.Context) (slurm.Job, error) {
 			return job, errors.Join(slurm.ErrUncertain, err)
 		}
 	}
+	// A follow-up job must make room at once, and has nobody to tell.
+	if d.noFollowUp = d.queueFollowUp(ctx, job.ID, d.live+len(d.Tasks)); d.Continuation > 0 {
+		return job, nil
+	}
 	return job, d.withdrawIfHopeless(ctx, job)
 }
 
 // withdrawIfHopeless looks at the queue once. With several partitions, the reason there may be that of one only.
 func (d *draft) withdrawIfHopeless(ctx context.Context, job slurm.Job) error {
-	time.Sleep(1200 * time.Millisecond) // the reasons of a QOS show only once the scheduler has seen the job
-	tasks, _ := slurm.QueueOf(ctx, job.Cluster, d.User, []string{d.Name}) // if SLURM is silent, status tells later
+	time.Sleep(1200 * time.Millisecond)                                                     // the reasons of a QOS show only once the scheduler has seen the job
+	tasks, _ := slurm.QueueOf(ctx, job.Cluster, d.User, []string{d.Name, d.followUpName()}) // if SLURM is silent, status tells later
 	if len(tasks) == 0 || strings.Contains(d.Settings.Partition, ",") || slices.ContainsFunc(tasks, slurm.Task.Running) {
 		return nil
 	}
-	i := slices.IndexFunc(tasks, slurm.Task.Stuck)
+	i := slices.IndexFunc(tasks, func(t slurm.Task) bool { return t.Name == d.Name && t.Stuck() })
 	if i < 0 {
 		return nil
 	}
-	if err := slurm.Cancel(ctx, job.Cluster, []string{job.ID}); err != nil {
+	// The follow-up job goes first, or the end of the array would start it.
+	ids := lists.Map(lists.Filter(tasks, func(t slurm.Task) bool { return t.Name != d.Name }), func(t slurm.Task) string { return t.Job })
+	if err := slurm.Cancel(ctx, job.Cluster, append(ids, job.ID)); err != nil {
 		return errors.Join(slurm.ErrUncertain, err)
 	}
 	return fmt.Errorf("%w: SLURM's reason is %s", errHopeless, tasks[i].Reason)

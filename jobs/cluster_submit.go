@@ -78,10 +78,5 @@ func (p *Plan) submit(ctx context.Context, survey *survey, units unitSet, settin
 	if err != nil {
 		return nil, err
 	}
-	a, err := d.describe(job)
-	if err != nil {
-		return nil, err
-	}
-	a.NoFollowUp = d.queueFollowUp(ctx, job.ID, jobs+len(d.Tasks))
-	return a, nil
+	return d.describe(job)
 }

@@ -26,7 +26,7 @@ import "github.com/mcrun/mcrun/stmar/internal/kernel"
 // path or of an estimate.
 const EstimatorVersion = 2
 
-// Kernel names the vector kernel in use: "avx512", "avx2" or "portable". The
+// Kernel names the vector kernel in use: "avx512", "avx2", "neon" or "portable". The
 // environment variable MCRUN_KERNEL forces one; the error says that it names a
 // kernel that this processor cannot run.
 func Kernel() (string, error) {

@@ -26,10 +26,10 @@ var (
 // In this package a conversion such as float64(a*b) forbids the compiler to
 // fuse the product into a later sum.
 
-func horner[F float](coefficients []F, x F) F {
+func horner(coefficients []float64, x float64) float64 {
 	sum := coefficients[0]
 	for _, c := range coefficients[1:] {
-		sum = fma(sum, x, c)
+		sum = math.FMA(sum, x, c)
 	}
 	return sum
 }

@@ -1,5 +1,5 @@
 // Package kernel holds the vector loops of the StMAR likelihood and of path
-// simulation, for AVX-512, AVX2 and portable Go.
+// simulation, for AVX-512, AVX2, NEON and portable Go.
 //
 // They agree bit for bit, because they share their logical lanes, one order of
 // operations, and one logarithm and exponential. The portable loops are the

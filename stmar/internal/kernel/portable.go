@@ -16,14 +16,10 @@ func residuals[F float](rows, errors, y, coef []F, first, p, lag, n int) {
 		for i := range e {
 			e[i] = coef[0]
 		}
-		for j, c := range coef[1 : k+2] {
-			for i, x := range y[j*lag:][:n] {
-				e[i] = fma(c, x, e[i])
-			}
+		for j := range k + 1 {
+			addProducts(e, coef[1+j:], 0, y[j*lag:])
 		}
-		for i, x := range e {
-			all[i] = fma(x, x, all[i])
-		}
+		addProducts(all, e, 1, e)
 		coef = coef[k+2:]
 	}
 }
@@ -120,8 +116,8 @@ func moments[F float](sums, rows, errors, y []F, p, n int) {
 		}
 		sums = sums[lanes:]
 		for j := 0; j <= k; j++ {
-			for i, x := range y[j*lanes:][:n] {
-				sums[i%lanes] = fma(weighted[i], x, sums[i%lanes])
+			for i := 0; i < n; i += lanes {
+				addProducts(sums[:lanes], weighted[i:], 1, y[j*lanes+i:])
 			}
 			sums = sums[lanes:]
 		}

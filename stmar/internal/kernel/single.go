@@ -28,12 +28,12 @@ func fma[F float](a, b, c F) F {
 }
 
 // fmaSingle makes up for Go's lack of one. The product is exact in double
-// precision, but rounding the sum twice goes wrong near a tie. Rounding it to an
-// odd last bit first does not (Boldo and Melquiond 2008).
+// precision, but rounding the sum twice goes wrong at a tie. So a sum that may be
+// one is first moved towards the exact value.
 func fmaSingle(a, b, c float32) float32 {
-	product := float64(float64(a) * float64(b))
+	product := float64(a) * float64(b)
 	sum := product + float64(c)
-	if bits := math.Float64bits(sum); bits&(1<<28-1) == 0 {
+	if mayTie(sum) {
 		part := sum - product
 		if lost := (product - (sum - part)) + (float64(c) - part); lost > 0 || lost < 0 {
 			return float32(math.Nextafter(sum, lost*math.Inf(1)))
@@ -42,12 +42,40 @@ func fmaSingle(a, b, c float32) float32 {
 	return float32(sum)
 }
 
+func mayTie(sum float64) bool { return math.Float64bits(sum)<<36 == 0 }
+
+// addProducts is sums[i] = fma(a[i·step], b[i], sums[i]). The compiler cannot inline fma,
+// which would double the time of the portable loops.
+func addProducts[F float](sums, a []F, step int, b []F) {
+	for i, x := range b[:len(sums)] {
+		if packing[F]() == 1 {
+			sums[i] = F(math.FMA(float64(a[i*step]), float64(x), float64(sums[i])))
+		} else if sum := float64(a[i*step])*float64(x) + float64(sums[i]); mayTie(sum) {
+			sums[i] = fma(a[i*step], x, sums[i])
+		} else {
+			sums[i] = F(sum)
+		}
+	}
+}
+
+func hornerSingle(coefficients []float32, x float32) float32 {
+	sum := coefficients[0]
+	for _, c := range coefficients[1:] {
+		if next := float64(sum)*float64(x) + float64(c); mayTie(next) {
+			sum = fmaSingle(sum, x, c)
+		} else {
+			sum = float32(next)
+		}
+	}
+	return sum
+}
+
 // log2p1Single splits 1+q as log2p1 does, and needs no division.
 func log2p1Single(q float32) float32 {
 	k := int32(math.Float32bits(1+q)-math.Float32bits(math.Sqrt2/2)) >> 23
 	scale := math.Float32frombits(math.Float32bits(1) - uint32(k)<<23)
 	f := fmaSingle(scale, q, scale-1)
-	return fmaSingle(horner(logPolynomialSingle[:], f), f, float32(k))
+	return fmaSingle(hornerSingle(logPolynomialSingle[:], f), f, float32(k))
 }
 
 // exp2Single is 2^x for |x| ≤ 100.
@@ -55,7 +83,7 @@ func exp2Single(x float32) float32 {
 	const magic = 1<<23 + 127
 	rounded := x + magic
 	power, r := math.Float32frombits(math.Float32bits(rounded)<<23), x-(rounded-magic)
-	return fmaSingle(horner(expPolynomialSingle[:], r), r*power, power)
+	return fmaSingle(hornerSingle(expPolynomialSingle[:], r), r*power, power)
 }
 
 // share is 2^x for x ≤ 0. Its floor keeps what follows from becoming subnormal, which is slow.

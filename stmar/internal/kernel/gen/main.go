@@ -5,7 +5,13 @@ package main
 
 //go:generate go run . -out ../loops_amd64.s -stubs ../loops_amd64.go -pkg kernel
 
-import "github.com/mmcloughlin/avo/build"
+import (
+	"errors"
+	"log"
+	"os"
+
+	"github.com/mmcloughlin/avo/build"
+)
 
 // Sizes in bytes, which are the same in both precisions. They mirror the
 // constants of package kernel, whose tests fail if the two differ.
@@ -18,6 +24,13 @@ func main() {
 	describe(&x86{wide: true})
 	describe(&x86{})
 	build.Generate()
+
+	arm := &neon{constants: map[uint64]bool{}}
+	describe(arm)
+	assembly, stubs := arm.files()
+	if err := errors.Join(os.WriteFile("../loops_arm64.s", []byte(assembly), 0o666), os.WriteFile("../loops_arm64.go", []byte(stubs), 0o666)); err != nil {
+		log.Fatal(err)
+	}
 }
 
 func describe(m machine) {
