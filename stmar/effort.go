@@ -30,13 +30,12 @@ func (s *search) doubt() float64 {
 	return max(0, min(1, (1.35-s.credit()/(9+2.5*float64(s.spec.P)))/0.65))
 }
 
-// enough decides when to stop. Unanimous climbs settle it the sooner the more they gain.
+// enough decides when to stop. Climbs that agree settle it the sooner the more they gain.
 func (s *search) enough() bool {
 	const (
-		evidence  = 330 // unanimous climbs × credit
-		settled   = 24  // unanimous climbs that are enough, whatever the credit
-		inDoubt   = 80  // least climbs in full doubt
-		otherwise = 40  // least climbs if they disagree, or M > 2
+		evidence  = 160 // climbs beyond the witnesses × credit
+		inDoubt   = 72  // least climbs in full doubt
+		otherwise = 40  // and if many disagree, or M > 2
 		witnesses = 3   // climbs that must agree on the best
 	)
 	if s.climbs < s.options.MinPopulations || s.climbs >= s.options.MaxPopulations || len(s.summits) == 0 {
@@ -44,15 +43,16 @@ func (s *search) enough() bool {
 	}
 	best, climbs := s.summits[0], float64(s.climbs)
 	unanimous := !s.contested() && !best.spike
-	switch {
-	case s.spec.M == 1 && unanimous:
-		return true
-	case s.spec.M > 1 && climbs < inDoubt*s.doubt():
+	if s.spec.M == 1 {
+		return unanimous || climbs >= otherwise && best.climbs >= witnesses
+	}
+	switch doubt, needed := s.doubt(), witnesses+evidence/max(1, s.credit()); {
+	case climbs < inDoubt*doubt*doubt:
 		return false
-	case s.spec.M == 2 && unanimous:
-		return s.climbs >= settled || climbs*s.credit() >= evidence
+	case s.spec.M == 2 && (unanimous && climbs >= needed || 4*best.climbs >= 3*s.climbs && climbs >= 2*needed):
+		return true
 	default:
-		return s.climbs >= otherwise && best.climbs >= witnesses
+		return climbs >= otherwise && best.climbs >= witnesses
 	}
 }
 

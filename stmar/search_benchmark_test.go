@@ -17,7 +17,7 @@ type searchDesign struct {
 	extra int
 }
 
-// The defaults were tuned on the first nine. The others are held out.
+// The defaults were tuned on the first nine. The others only check them.
 func searchDesigns() []searchDesign {
 	rare := testkit.Must(New(Regime{0.95, 0, []float64{0.5}, 1, 8}, Regime{0.05, 4, []float64{0.3}, 1, 6}))
 	variance := testkit.Must(New(Regime{0.6, 0, []float64{0.5, 0.2}, 1, 10}, Regime{0.4, 0, []float64{0.5, 0.2}, 6, 10}))
