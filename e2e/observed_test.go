@@ -117,6 +117,7 @@ func smallObserved(u *user) string {
 
 func TestObservedExample(t *testing.T) {
 	u := newUser(t)
+	u.mcrun("init", "rolling")
 	u.mcrun("init", "observed")
 	u.write("observed.toml", u.read("observed.toml")+"[estimation]\npopulations = 20\n")
 	u.mcrun("observed.toml", "--local").says(`Read 1,500 values of column "volatility"`, "Model choice", "HAR", "two-sided", "QLIKE", "200 at h = 1")

@@ -53,7 +53,7 @@ func TestOneStepFromTheMixtureAgreesWithPaths(t *testing.T) {
 		stmar.Regime{Alpha: 0.6, Phi0: -1.5, Phi: []float64{0.85}, Sigma2: 0.35, Nu: 4}, stmar.Regime{Alpha: 0.4, Phi0: -5.5, Phi: []float64{0.35}, Sigma2: 0.3, Nu: 8}))
 	paths, past, levels := stmar.Paths{Count: 1_000_000, Horizons: []int{1}}, []float64{-9.2}, []float64{0.95}
 	got := testkit.Must(Score(t.Context(), m, past, paths, levels, []float64{-8}))[0]
-	want := fromSample(testkit.Must(m.Continue(t.Context(), past, paths))[0], levels, -8)
+	want := fromSample(testkit.Must(m.Continue(t.Context(), past, paths))[0], levels, -8, false)
 	for what, pair := range map[string][2]float64{
 		"median": {got.Median, want.Median}, "mean": {got.Mean, want.Mean}, "CRPS": {got.CRPS, want.CRPS},
 		"low": {got.Intervals[0].Low, want.Intervals[0].Low}, "upper": {got.Intervals[0].Upper, want.Intervals[0].Upper},
@@ -63,6 +63,14 @@ func TestOneStepFromTheMixtureAgreesWithPaths(t *testing.T) {
 	if paths.Exp = true; !math.IsNaN(testkit.Must(Simulate(t.Context(), m, past, paths, levels))[0].Mean) {
 		t.Error("the exponential of a t regime has a mean")
 	}
+}
+
+// With so few degrees of freedom, the tail beyond the cut would swamp the rest.
+func TestTheCRPSOfAHeavyExponentialIsCutAlike(t *testing.T) {
+	m := testkit.Must(stmar.New(stmar.Regime{Alpha: 1, Phi: []float64{0.5}, Sigma2: 1, Nu: 2.3}))
+	paths := stmar.Paths{Count: 1_000_000, Horizons: []int{1}, Exp: true}
+	exact := testkit.Must(Score(t.Context(), m, []float64{1}, paths, nil, []float64{1}))[0].CRPS
+	testkit.Near(t, "from paths", fromSample(testkit.Must(m.Continue(t.Context(), []float64{1}, paths))[0], nil, 1, true).CRPS, exact, 0.005)
 }
 
 func TestBacktestsHaveTheirSizeAndPower(t *testing.T) {

@@ -43,6 +43,9 @@ func (v *Violations) Test(level float64) Backtest {
 	pValue := func(statistic float64, df int) float64 {
 		return stmar.Statistic{Value: max(0, statistic), DF: df}.PValue()
 	}
+	if v.N == 1 {
+		independence = math.NaN()
+	}
 	return Backtest{pValue(rate, 1), pValue(independence, 1), pValue(rate+independence, 2)}
 }
 

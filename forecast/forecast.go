@@ -56,15 +56,15 @@ func Score(ctx context.Context, m *stmar.Model, past []float64, paths stmar.Path
 	if err != nil {
 		return nil, err
 	}
-	forecasts := make([]Forecast, len(samples))
+	forecasts, heavy := make([]Forecast, len(samples)), math.IsInf(next.Mean(paths.Exp), 1)
 	for i, horizon := range paths.Horizons {
 		f := &forecasts[i]
 		if horizon == 1 {
 			*f = exactly(next, paths.Exp, levels, outcomes[i])
 		} else {
-			*f = fromSample(samples[i], levels, outcomes[i])
+			*f = fromSample(samples[i], levels, outcomes[i], heavy)
 		}
-		if f.Horizon = horizon; math.IsInf(next.Mean(paths.Exp), 1) {
+		if f.Horizon = horizon; heavy {
 			f.Mean = math.NaN()
 		}
 	}
@@ -91,19 +91,24 @@ func exactly(next *stmar.Predictive, exp bool, levels []float64, outcome float64
 }
 
 // fromSample needs no sorting for the CRPS. That is E|X − y| − ½E|X − X′|, which
-// is the mean distance from y to the interval between two independent paths.
-func fromSample(sample, levels []float64, outcome float64) Forecast {
+// is the mean distance from y to the interval between two independent paths. A heavy
+// tail is cut as in [stmar.Predictive.CRPS].
+func fromSample(sample, levels []float64, outcome float64, heavy bool) Forecast {
 	n, total, distances := float64(len(sample)), 0.0, 0.0
-	before := sample[len(sample)-1]
+	before, above := sample[len(sample)-1], []float64(nil)
 	for _, x := range sample {
 		total += x
-		distances += max(0, min(x, before)-outcome, outcome-max(x, before))
+		if lesser := min(x, before); heavy && lesser > outcome {
+			above = append(above, lesser)
+		} else {
+			distances += max(0, lesser-outcome, outcome-max(x, before))
+		}
 		before = x
 	}
 	// The quantile at q is the ⌈qn⌉-th smallest value. The margin keeps
 	// 0.07 × 100 = 7.000000000000001 from rounding up.
 	rank := func(q float64) int { return max(0, int(math.Ceil(q*n-1e-6))-1) }
-	var ranks []int
+	ranks := []int{rank(0.999)}
 	withQuantiles(levels, func(q float64) float64 {
 		ranks = append(ranks, rank(q))
 		return 0
@@ -111,6 +116,9 @@ func fromSample(sample, levels []float64, outcome float64) Forecast {
 	slices.Sort(ranks)
 	selectRanks(sample, 0, ranks)
 	f := withQuantiles(levels, func(q float64) float64 { return sample[rank(q)] })
+	for _, x := range above {
+		distances += max(0, min(x, sample[rank(0.999)])-outcome)
+	}
 	f.Mean, f.CRPS = total/n, distances/n
 	return f
 }

@@ -93,12 +93,13 @@ func (d *Predictive) Quantile(q float64) float64 {
 
 // CRPS is ∫ (F(x) − 1[x ≥ outcome])² dx, for the value x or with exp for its
 // exponential. That of a t distribution would be infinite, so it then leaves out
-// the upper tail beyond a probability of 1e-5.
+// the upper tail beyond the 99.9% quantile and the outcome.
 func (d *Predictive) CRPS(outcome float64, exp bool) float64 {
 	limit := math.Inf(1)
 	if exp {
-		outcome = math.Log(outcome)
-		limit = max(outcome, d.Quantile(1-1e-5))
+		if outcome = math.Log(outcome); math.IsInf(d.Mean(true), 1) {
+			limit = max(outcome, d.Quantile(0.999))
+		}
 	}
 	if math.IsNaN(outcome) || math.IsInf(outcome, 0) {
 		return math.NaN()
@@ -121,7 +122,7 @@ func (d *Predictive) CRPS(outcome float64, exp bool) float64 {
 			if y > outcome {
 				miss = 1 - miss
 			}
-			if exp {
+			if exp && miss > 0 {
 				return miss * miss * kernel.Exp(y)
 			}
 			return miss * miss

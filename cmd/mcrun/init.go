@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"io/fs"
 	"maps"
@@ -36,8 +37,11 @@ func writeTemplate(name string) error {
 		return cli.BadInputf("there is no template %q; %s", name, text.Choices(name, examples.Names()))
 	}
 	files := examples.Files(name)
-	for file := range files {
-		if _, err := os.Lstat(file); !errors.Is(err, fs.ErrNotExist) {
+	for file, content := range files {
+		// Several examples share their data.
+		if there, err := os.ReadFile(file); err == nil && bytes.Equal(there, content) && file != name+".toml" {
+			delete(files, file)
+		} else if _, err := os.Lstat(file); !errors.Is(err, fs.ErrNotExist) {
 			return cli.BadInputf("%s already exists; rename it, or use another folder", file)
 		}
 	}

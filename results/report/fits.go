@@ -85,7 +85,7 @@ func wideFits(d *request) []*table.Table {
 		for i, name := range parameters {
 			add(i > 0 && block(name) != block(parameters[i-1]), table.Symbol(name), func(m *summary.Model) (table.Cell, table.Cell) {
 				j := slices.IndexFunc(m.Estimates, func(e summary.Estimate) bool { return e.Name == name })
-				if j < 0 {
+				if j < 0 || !d.wants(name, !followsFromPsi(name, lists.Map(m.Estimates, func(e summary.Estimate) string { return e.Name }))) {
 					return table.Cell{}, table.Cell{}
 				}
 				if m.Estimates[j].OnBound {

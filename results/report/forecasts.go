@@ -57,9 +57,9 @@ func newForecastTable(run *summary.Run, headings, errors []string) forecastTable
 	return forecastTable{table.New("", 0, headings...), isSimulated(run)}
 }
 
-func (t forecastTable) add(f *summary.Forecasts, cells []table.Cell, errors ...float64) {
+func (t forecastTable) add(f *summary.Forecasts, cells []table.Cell, errors ...table.Cell) {
 	if cells = append([]table.Cell{table.Label(f.Model)}, cells...); t.simulated {
-		cells = slices.Concat(cells, []table.Cell{table.Label(f.Process), table.Count(f.SampleSize)}, lists.Map(errors, table.Number))
+		cells = slices.Concat(cells, []table.Cell{table.Label(f.Process), table.Count(f.SampleSize)}, errors)
 	}
 	t.AddRow(cells...)
 }
@@ -93,7 +93,7 @@ func schemeNotes(run *summary.Run) []string {
 			}
 		}
 		if bad := counts[results.StatusFailed] + counts[results.StatusSpike] + counts[results.StatusNotConverged]; bad > 0 {
-			troubles = append(troubles, fmt.Sprintf("Of %s of %s, %d failed and left the one before in use, %d were spikes and %d did not converge.",
+			troubles = append(troubles, fmt.Sprintf("Of %s of %s, %d failed (any earlier one then stays in use), %d were spikes and %d did not converge.",
 				text.Count(bad+counts[results.StatusOK], "fit"), own[0].Model, counts[results.StatusFailed], counts[results.StatusSpike], counts[results.StatusNotConverged]))
 		}
 	}
@@ -120,7 +120,7 @@ func listForecasts(run *summary.Run, rows func(*summary.Forecasts) []results.For
 	for _, own := range run.Forecasts {
 		for _, f := range rows(own) {
 			t.add(own, append([]table.Cell{table.Count(f.Origin), table.Label(f.Date), table.Count(f.Horizon)},
-				lists.Map([]float64{f.Level, f.Median, f.Low, f.High, f.Upper, f.Outcome, f.Mean, f.Lower, f.CRPS}, table.Number)...), float64(f.Number))
+				lists.Map([]float64{f.Level, f.Median, f.Low, f.High, f.Upper, f.Outcome, f.Mean, f.Lower, f.CRPS}, table.Number)...), table.Count(f.Number))
 		}
 	}
 	return t.Table

@@ -29,7 +29,7 @@ func tidyIntervals(d *request) *table.Table {
 			for _, c := range f.Coverages {
 				for _, side := range lists.Filter(pass, func(side int) bool { return side < 2 || c.Violations[side].N > 0 }) {
 					covered := coverageOf(c, side)
-					t.add(f, []table.Cell{table.Count(c.Horizon), table.Label(sides[side].key), table.Number(c.Level), table.Count(c.Violations[side].N), table.Number(covered.Value)}, covered.MCSE)
+					t.add(f, []table.Cell{table.Count(c.Horizon), table.Label(sides[side].key), table.Number(c.Level), table.Count(c.Violations[side].N), table.Number(covered.Value)}, table.Number(covered.MCSE))
 				}
 			}
 		}

@@ -28,7 +28,7 @@ func tidyLosses(d *request) *table.Table {
 			t.add(f, []table.Cell{
 				table.Count(l.Horizon), table.Count(l.N), table.Number(l.QLIKE), table.Number(l.MSE), table.Number(l.RelativeQLIKE), table.Number(l.RelativeMSE),
 				table.Label(f.RelativeTo), table.Number(l.Accuracy[2].Mean.Value), table.Number(l.Accuracy[2].Relative.Value),
-			}, errors...)
+			}, lists.Map(errors, table.Number)...)
 		}
 	}
 	return t.Table
@@ -49,12 +49,23 @@ func wideLosses(d *request) []*table.Table {
 			build = simulatedLosses
 		}
 		t := build(d, title, k)
-		t.Key, t.Notes = name, slices.Concat([]string{fmt.Sprintf("Relative losses have %s at 100.", d.run.Forecasts[0].RelativeTo)}, t.Notes, schemeNotes(d.run))
+		t.Key, t.Notes = name, slices.Concat(relativeNotes(d.run), t.Notes, schemeNotes(d.run))
 		if k == 2 && hasHeavyExponential(d.run) {
-			t.Notes = append(t.Notes, "The exponential of a t distribution has no mean and no finite CRPS. This one leaves out the far upper tail that the paths do not reach.")
+			t.Notes = append(t.Notes, "The exponential of a t distribution has no mean and no finite CRPS. This one leaves out the upper tail beyond the 99.9% quantile.")
 		}
 		return t
 	})
+}
+
+func relativeNotes(run *summary.Run) []string {
+	if isSimulated(run) && !hasRivalForecasts(run) {
+		return nil
+	}
+	notes := []string{fmt.Sprintf("Relative losses have %s at 100.", run.Forecasts[0].RelativeTo)}
+	if slices.ContainsFunc(run.Forecasts, func(f *summary.Forecasts) bool { return f.Losses[0].N != run.Forecasts[0].Losses[0].N }) {
+		notes = append(notes, "Some fits failed or are missing. A loss rests on the model's own forecasts, and a ratio on those that both models have.")
+	}
+	return notes
 }
 
 func simulatedLosses(d *request, title string, k int) *table.Table {

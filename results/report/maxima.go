@@ -33,7 +33,7 @@ func wideMaxima(d *request) []*table.Table {
 				}
 			}
 			if i == 0 {
-				name, remark = m.Name, "the estimate"
+				name, remark = m.Name, map[bool]string{false: "the estimate", true: "the estimate, a spike"}[found.Spike]
 			} else if found.Spike {
 				remark = "a spike"
 			}

@@ -60,6 +60,9 @@ func observedTests(run *summary.Run) []*table.Table {
 				t.Notes = append(t.Notes, fmt.Sprintf("Do not rely on it: its status is %s.", s.Status))
 			}
 		}
+		if tests[0].Statistic == "lr_bootstrap" && tests[0].Value == 0 {
+			t.Notes = append(t.Notes, "The alternative is a spike, or fits worse than the null, so the likelihood ratio counts as 0.")
+		}
 		addHypothesis(t, run, tests)
 		addShortfall(t, run, tests[0])
 		return t

@@ -75,7 +75,7 @@ const (
 
 // isCommon reports whether, in any of the cells, over one fit in twenty is counted.
 func isCommon(cells []*summary.Cell, count func(*summary.Cell) int) bool {
-	return slices.ContainsFunc(cells, func(c *summary.Cell) bool { return 20*count(c) > c.Fits })
+	return slices.ContainsFunc(cells, func(c *summary.Cell) bool { return 20*count(c) > c.Fits && count(c) >= min(2, c.Fits) })
 }
 
 func isOftenAtLowerBound(cells []*summary.Cell) bool {

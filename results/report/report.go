@@ -98,6 +98,8 @@ func Render(run *summary.Run, o Options) (string, error) {
 	named := lists.Filter(subjects, func(s subject) bool { return o.Table == s.name || o.Table == "" && !s.bulky })
 	shown := lists.Filter(named, func(s subject) bool { return s.applies(run) })
 	switch {
+	case shown == nil && run.Options.Models != nil:
+		return "", fmt.Errorf("this run has no %s table for the chosen models: that needs %s", o.Table, named[0].needs)
 	case shown == nil:
 		return "", fmt.Errorf("this run has no %s table: that needs %s", o.Table, named[0].needs)
 	case f.tidy:

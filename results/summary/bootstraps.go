@@ -52,7 +52,12 @@ func (r *Run) readBootstraps(run *results.Run, c results.Cell) error {
 func (t *Test) pool(p pooled, options Options) {
 	draws := known(p.draws)
 	slices.Sort(draws)
-	t.Bootstrap = &Bootstrap{Draws: len(draws), Critical: lists.Map(options.TestLevels, func(level float64) float64 { return criticalValue(draws, level) })}
+	t.Bootstrap = &Bootstrap{Draws: len(draws), Critical: lists.Map(options.TestLevels, func(level float64) float64 {
+		if level*float64(1+len(draws)) < 1-1e-9 { // too few draws for a p-value so small
+			return math.NaN()
+		}
+		return criticalValue(draws, level)
+	})}
 	if t.Process != "" {
 		t.Rejections = lists.Map(options.TestLevels, func(level float64) Measure { return rateBeyond(p.values, p.draws, level) })
 		if t.scores != nil {

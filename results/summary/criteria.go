@@ -1,10 +1,10 @@
 package summary
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
 )
@@ -40,7 +40,8 @@ func (o *Observed) choose() {
 	rivals = slices.DeleteFunc(rivals, func(m *Model) bool { return m.Fit.Status != results.StatusOK })
 	for k, criterion := range Criteria() {
 		if len(rivals) > 0 {
-			best := slices.MinFunc(rivals, func(a, b *Model) int { return cmp.Compare(CriteriaOf(a.Common)[k], CriteriaOf(b.Common)[k]) })
+			least := slices.Min(lists.Map(rivals, func(m *Model) float64 { return CriteriaOf(m.Common)[k] }))
+			best := rivals[max(0, slices.IndexFunc(rivals, func(m *Model) bool { return CriteriaOf(m.Common)[k] <= least+tied }))]
 			best.ChosenBy = append(best.ChosenBy, criterion)
 		}
 	}

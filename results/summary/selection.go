@@ -87,6 +87,9 @@ func findRecord(records []record, replication int) *record {
 	return &records[i]
 }
 
+// tied is the difference in a criterion that only rounding makes.
+const tied = 1e-6
+
 // count gives a tie to the first model.
 func (s *Selection) count(records map[string][]record, options Options) {
 	wins := make([][3]int, len(s.Models))
@@ -101,7 +104,7 @@ func (s *Selection) count(records map[string][]record, options Options) {
 				break
 			}
 			for k, value := range r.criteria {
-				if value < least[k] && r.canWin() {
+				if value < least[k]-tied && r.canWin() {
 					least[k], winners[k] = value, i
 				}
 			}
