@@ -17,24 +17,35 @@ import (
 type Test struct {
 	Name              string
 	Null, Alternative *Model
-	ResidualLags      []int
-	Restrictions      []string
 	// Asymptotic says that the statistics have a χ² limit.
 	Asymptotic bool
 	// Draws is the size of the bootstrap, or 0. Warp pools one from each replication.
 	Draws int
 	Warp  bool
+
+	own *ownTest // a pointer keeps Test comparable
 }
+
+type ownTest struct {
+	lags         []int
+	restrictions []string
+}
+
+// ResidualLags is nil unless the test is of quantile residuals.
+func (t *Test) ResidualLags() []int { return cmp.Or(t.own, &ownTest{}).lags }
+
+// Restrictions are the equations of a Wald test of one model, or nil.
+func (t *Test) Restrictions() []string { return cmp.Or(t.own, &ownTest{}).restrictions }
 
 const maxDraws = 1_000_000
 
 // Settings names the test's models, and what it tests of one.
 func (t *Test) Settings() []Setting {
 	switch {
-	case t.ResidualLags != nil:
-		return []Setting{{Key: "model", Value: t.Null.Name}, {Key: "residual_lags", Value: formatList(t.ResidualLags)}}
-	case t.Restrictions != nil:
-		return []Setting{{Key: "model", Value: t.Null.Name}, {Key: "restrictions", Value: strings.Join(t.Restrictions, "; ")}}
+	case t.ResidualLags() != nil:
+		return []Setting{{Key: "model", Value: t.Null.Name}, {Key: "residual_lags", Value: formatList(t.ResidualLags())}}
+	case t.Restrictions() != nil:
+		return []Setting{{Key: "model", Value: t.Null.Name}, {Key: "restrictions", Value: strings.Join(t.Restrictions(), "; ")}}
 	default:
 		return []Setting{{Key: "null", Value: t.Null.Name}, {Key: "alternative", Value: t.Alternative.Name}}
 	}
@@ -134,12 +145,13 @@ func readBootstrap(t *table, test *Test) {
 
 func readModelTest(t *table, test *Test) {
 	test.Alternative = test.Null
-	if optional(t, "residual_lags", &test.ResidualLags, set(maxOrder, count(1, maxOrder))) {
-		slices.Sort(test.ResidualLags)
+	test.own = &ownTest{}
+	if optional(t, "residual_lags", &test.own.lags, set(maxOrder, count(1, maxOrder))) {
+		slices.Sort(test.own.lags)
 		test.Name = cmp.Or(test.Name, "residuals of "+test.Null.Name)
 	}
-	if optional(t, "restrictions", &test.Restrictions, list(200, line)) {
-		if err := test.Null.Spec.CheckRestrictions(test.Restrictions...); err != nil {
+	if optional(t, "restrictions", &test.own.restrictions, list(200, line)) {
+		if err := test.Null.Spec.CheckRestrictions(test.Restrictions()...); err != nil {
 			t.fail("restrictions", err.Error())
 		}
 		test.Name = cmp.Or(test.Name, "restrictions on "+test.Null.Name)
@@ -149,7 +161,7 @@ func readModelTest(t *table, test *Test) {
 // checkResidualLags names a test with too many lags for a series of n values.
 func checkResidualLags(t *table, key string, tests []*Test, n int) {
 	for _, test := range tests {
-		if test.ResidualLags != nil && 4*slices.Max(test.ResidualLags) > n-test.Null.Spec.P {
+		if test.ResidualLags() != nil && 4*slices.Max(test.ResidualLags()) > n-test.Null.Spec.P {
 			t.fail(key, fmt.Sprintf("%s are too few for the residual_lags of the test %q; use at most a quarter as many lags", text.Count(n, "value"), test.Name))
 		}
 	}

@@ -73,10 +73,10 @@ func (t trial) start(ctx context.Context, r *Replication, seed [32]byte) *starte
 	s := &started{failure: r.Failure}
 	switch {
 	case s.failure != nil:
-	case t.ResidualLags != nil:
-		s.Bootstrap, s.failure = stmar.BootstrapResiduals(ctx, r.Series, estimator(t.Null), t.ResidualLags...)
-	case t.Restrictions != nil:
-		s.Bootstrap, s.failure = stmar.BootstrapWald(ctx, r.Series, estimator(t.Null), t.Restrictions...)
+	case t.ResidualLags() != nil:
+		s.Bootstrap, s.failure = stmar.BootstrapResiduals(ctx, r.Series, estimator(t.Null), t.ResidualLags()...)
+	case t.Restrictions() != nil:
+		s.Bootstrap, s.failure = stmar.BootstrapWald(ctx, r.Series, estimator(t.Null), t.Restrictions()...)
 	default:
 		s.Bootstrap, s.failure = stmar.BootstrapComparison(ctx, r.Series, estimator(t.Null), estimator(t.Alternative))
 	}

@@ -31,7 +31,7 @@ func fitBytes(terms int) int { return 8 * 8 * terms }
 func testCost(t *study.Test, terms int) float64 {
 	quick := func(m *study.Model) float64 { return repeatedCost(m, terms) }
 	switch spec := t.Null.Spec; {
-	case t.ResidualLags != nil:
+	case t.ResidualLags() != nil:
 		return quick(t.Null) + 4e-7*float64(spec.NumParameters()*spec.M*terms)
 	case spec.M < t.Alternative.Spec.M: // a regime too many takes the longest search
 		return quick(t.Null) + 8*quick(t.Alternative)

@@ -68,10 +68,10 @@ func nullHolds(t *study.Test, p *study.Process) (holds *bool, remark string) {
 	}
 	truth, ok := null.ArrangeLimit(p.Model)
 	switch {
-	case t.Restrictions != nil && !ok:
+	case t.Restrictions() != nil && !ok:
 		return nil, ""
-	case t.Restrictions != nil:
-		ok = null.Satisfies(truth, t.Restrictions...)
+	case t.Restrictions() != nil:
+		ok = null.Satisfies(truth, t.Restrictions()...)
 	case !ok && null.P > p.Model.P():
 		remark = fmt.Sprintf("%s has p = %d, so the null is false for it: with p = %d all those lags enter the weights and variances, even where their coefficients are zero.",
 			p.Section, p.Model.P(), null.P)
@@ -117,12 +117,12 @@ func (l *layout) addTest(t trial) {
 func (t trial) statistics(ctx context.Context, row *results.Test, null, alternative *Replication) ([]stmar.Statistic, error) {
 	row.Status = status(null.Fit)
 	switch {
-	case t.ResidualLags != nil:
+	case t.ResidualLags() != nil:
 		row.LogLikNull = null.Fit.LogLik
-		return null.Fit.ResidualTests(null.Series, t.ResidualLags...)
-	case t.Restrictions != nil:
+		return null.Fit.ResidualTests(null.Series, t.ResidualLags()...)
+	case t.Restrictions() != nil:
 		row.LogLikAlternative = null.Fit.LogLik
-		wald, err := null.Fit.Wald(ctx, null.Series, t.Restrictions...)
+		wald, err := null.Fit.Wald(ctx, null.Series, t.Restrictions()...)
 		return []stmar.Statistic{wald}, err
 	}
 	c, err := stmar.Compare(ctx, null.Series, null.Fit, alternative.Fit, t.Alternative.Estimation)
@@ -139,12 +139,12 @@ func (t trial) statistics(ctx context.Context, row *results.Test, null, alternat
 func (t trial) undefined() []stmar.Statistic {
 	names, df := []string{"lr", "wald"}, t.Alternative.Spec.NumParameters()-t.Null.Spec.NumParameters()
 	switch {
-	case t.ResidualLags != nil:
+	case t.ResidualLags() != nil:
 		names = []string{"normality"}
 		for _, kind := range []string{"autocorrelation_", "heteroskedasticity_"} {
-			names = append(names, lists.Map(t.ResidualLags, func(k int) string { return fmt.Sprint(kind, k) })...)
+			names = append(names, lists.Map(t.ResidualLags(), func(k int) string { return fmt.Sprint(kind, k) })...)
 		}
-	case t.Restrictions != nil:
+	case t.Restrictions() != nil:
 		names = names[1:]
 	case !t.Asymptotic:
 		names = names[:1]
