@@ -13,6 +13,14 @@ const firstClimbs = 4
 // contested reports whether a later climb has disagreed with the first.
 func (s *search) contested() bool { return len(s.summits) > s.expected }
 
+// dissent counts the climbs that reached another maximum than the best.
+func (s *search) dissent() (climbs int) {
+	for _, other := range s.summits[1:] {
+		climbs += other.climbs
+	}
+	return climbs
+}
+
 // credit is the best maximum's gain over the fit with a regime fewer. A light
 // regime rests on few points, so its gain counts for less.
 func (s *search) credit() float64 {
@@ -49,7 +57,7 @@ func (s *search) enough() bool {
 	switch doubt, needed := s.doubt(), witnesses+evidence/max(1, s.credit()); {
 	case climbs < inDoubt*doubt*doubt:
 		return false
-	case s.spec.M == 2 && (unanimous && climbs >= needed || 4*best.climbs >= 3*s.climbs && climbs >= 2*needed):
+	case s.spec.M == 2 && (unanimous && climbs >= needed || best.climbs >= 3*s.dissent() && float64(best.climbs) >= 2*needed):
 		return true
 	default:
 		return climbs >= otherwise && best.climbs >= witnesses
