@@ -62,7 +62,7 @@ var fortyShards = header(40, 2, "[100, 300]") + process12
 func TestClusterGivesTheLocalBits(t *testing.T) {
 	u := clusterUser(t)
 	want := u.local("local", fortyShards)
-	u.write("s.toml", fortyShards+"[slurm]\ntask_work = '1ms'\nmax_concurrent = 3\nsetup = ['sleep 1', 'echo set up']\n")
+	u.write("s.toml", fortyShards+"[slurm]\ntask_work = '1ms'\nmax_concurrent = 3\nsetup = ['sleep 2', 'echo set up']\n")
 
 	// Neither the program nor the study file outlives the submission.
 	program, err := os.ReadFile(filepath.Join(binDir, "mcrun"))
@@ -88,7 +88,7 @@ func TestClusterWithAwkwardNamesAndEnvironment(t *testing.T) {
 	study := fmt.Sprintf("name = %q\n", name) + strings.Replace(fortyShards, "stmar12", name, 1)
 	want := u.local("local", study)
 	const folder = `a b %j #1 $x it's "q"`
-	u.write(folder+"/s.toml", study+fmt.Sprintf("[slurm]\ntask_work = '1ms'\naccount = %q\n", name))
+	u.write(folder+"/s.toml", study+fmt.Sprintf("[slurm]\ntask_work = '1ms'\naccount = %q\nsetup = 'sleep 3'\n", name))
 	awkward := u.with("SBATCH_ARRAY_INX=5", "SBATCH_OUTPUT=/nowhere/x", "SBATCH_JOB_NAME=other", "SBATCH_PARTITION=nope",
 		"SBATCH_WAIT=1", "SBATCH_EXPORT=NONE", "SBATCH_MEM_PER_CPU=999G", "SQUEUE_STATES=COMPLETED", "SQUEUE_USERS=nobody",
 		"SQUEUE_PARTITION=nope", "SQUEUE_FORMAT=%u", "SLURM_CLUSTERS=elsewhere", "SLURM_CPUS_PER_TASK=64", "SLURM_ARRAY_TASK_ID=99")
@@ -102,7 +102,7 @@ func TestClusterWithAwkwardNamesAndEnvironment(t *testing.T) {
 }
 
 // slowStudy takes some seconds on one core, and saves a file every few fits.
-var slowStudy = header(150, 4, "1500") + process12 + "[estimation]\npopulations = 450\ngenerations = 0\n"
+var slowStudy = header(150, 4, "1500") + process12 + "[estimation]\npopulations = 700\ngenerations = 0\n"
 
 func TestClusterContinuesWithoutRedoing(t *testing.T) {
 	u := clusterUser(t)

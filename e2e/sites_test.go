@@ -47,7 +47,7 @@ func TestProposalsFitTheSite(t *testing.T) {
 
 func TestTasksArePackedForTheSite(t *testing.T) {
 	u := clusterUser(t)
-	u.write("s.toml", header(1_000_000, 1_000_000, "5000")+process12+"[slurm]\npartition = 'strict'\nsbatch_options = ['--hold']\n")
+	u.write("s.toml", header(1_000_000, 1_000_000, "100000")+process12+"[slurm]\npartition = 'strict'\nsbatch_options = ['--hold']\n")
 	u.mcrun("s.toml", "--slurm").says("1 shard in 7 tasks", "4 min")
 	u.mcrun("cancel", "s.toml")
 }
@@ -142,6 +142,7 @@ func TestEachKindOfWorkSurvivesAWarning(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			u := clusterUser(t)
 			u.local("s", study(u))
+			u.write("s.toml", u.read("s.toml")+"[slurm]\nsetup = 'sleep 2'\n") // so that submitting has ended
 			u.mcrun("s.toml", "--slurm")
 			u.await("some work", func() bool {
 				return strings.Contains(u.logs(), "results are missing") && len(u.files("runs/s/estimates")) > 0
