@@ -163,3 +163,15 @@ func TestResultsOutliveAPurge(t *testing.T) {
 	u.mcrun("s.toml", "--local", "--out", "s").says("Nothing is missing")
 	u.same("after the purge", u.export("s"), want)
 }
+
+// The stand-in shows a hopeless reason for a few polls, as a QOS can between two tasks.
+func TestWaitOutlastsAPassingReason(t *testing.T) {
+	u := clusterUser(t)
+	u.write("s.toml", fortyShards+"[slurm]\nsbatch_options = ['--hold']\n")
+	u.mcrun("s.toml", "--slurm")
+	u = u.standIn("squeue", `echo >>polls
+(( $(wc -l <polls) == 7 )) && $real -h -o %F | sort -u | xargs scontrol release
+$real "$@" | sed '/-finish/!s/JobHeld.*/QOSMaxMemoryPerJob/; /-finish/s/JobHeld.*/Dependency/'`)
+	u.run(1, "mcrun", "status", "s.toml").says("QOSMaxMemoryPerJob (waiting will not help", "change memory", "Next: mcrun cancel")
+	u.mcrun("s.toml", "--slurm", "--wait").says("Simulation results")
+}

@@ -5,7 +5,8 @@ import (
 	"time"
 )
 
-// settleTime is how long a shared file system may hide another node's new files.
+// settleTime is how long a shared file system may hide another node's new files,
+// and a hopeless reason may linger in the queue before it is believed.
 const settleTime = 90 * time.Second
 
 // poll calls done, at gaps that grow from a second to half a minute, until it
@@ -28,7 +29,7 @@ func poll(ctx context.Context, done func(waited time.Duration) (bool, error)) er
 func (p *Plan) Wait(ctx context.Context, report func(*Status)) (*Status, error) {
 	var st *Status
 	var lastBusy time.Duration
-	idlePolls := 0
+	idlePolls, done := 0, 0
 	err := poll(ctx, func(waited time.Duration) (bool, error) {
 		s, err := takeSurvey(ctx, p.Run)
 		if err != nil {
@@ -36,11 +37,11 @@ func (p *Plan) Wait(ctx context.Context, report func(*Status)) (*Status, error) 
 		}
 		p.Run, st = s.run, s.status()
 		report(st)
-		if idlePolls++; st.live > st.stuck || st.Unknown > 0 {
-			lastBusy, idlePolls = waited, 0
+		if idlePolls++; st.live > st.stuck || st.Unknown > 0 || st.Done > done {
+			lastBusy, idlePolls, done = waited, 0, st.Done
 		}
 		// One idle poll proves nothing: a follow-up job may be handing over.
-		return st.Complete || idlePolls > 1 && (!st.awaitsFiles || waited-lastBusy > settleTime), nil
+		return st.Complete || idlePolls > 1 && (!st.awaitsFiles && st.stuck == 0 || waited-lastBusy > settleTime), nil
 	})
 	if err == nil {
 		err = p.rescan()
