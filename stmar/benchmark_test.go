@@ -59,7 +59,7 @@ func BenchmarkEvaluate(b *testing.B) {
 
 // BenchmarkFit times a default fit with standard errors, over 20 paths.
 func BenchmarkFit(b *testing.B) {
-	eachDesign(b, []int{1000, 10_000, 100_000}, func(b *testing.B, m *Model, terms int) {
+	eachDesign(b, []int{1000, 10_000, 100_000, 1_000_000}, func(b *testing.B, m *Model, terms int) {
 		var paths [20][]float64
 		for i := range paths {
 			paths[i] = m.Simulate(seeded(uint64(i)), terms+m.P())
