@@ -29,7 +29,10 @@ func TestBootstrapsHaveTheirSizeAndPower(t *testing.T) {
 			t.Error(r)
 		}
 	}
-	u.aggregate("size").says("warp-speed", "has 19 draws", "reject too often")
+	u.aggregate("size").says("warp-speed", "has 19 draws", "reject too often", "never reject at 1%")
+	if enough := u.aggregate("size", "--test-levels", "0.05").stdout; strings.Contains(enough, "never") {
+		t.Errorf("19 draws can reject at 5%%:\n%s", enough)
+	}
 	u.compiles("size/tables.tex")
 	u.local("power", header(60, 50, "1000")+process12+oneAndTwo+regimesTest("regimes", "'warp'"))
 	if power := u.table("power", "tests", "--test-levels", "0.05"); len(power) != 1 || power[0].number("rejection_rate") < 0.9 || power[0]["null_holds"] != "false" {

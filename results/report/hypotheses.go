@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
@@ -105,12 +106,19 @@ func addHypothesis(t *table.Table, run *summary.Run, tests []*summary.Test) {
 	case s.DF > 0:
 		note += ", with " + text.Count(s.DF, "restriction")
 	}
-	switch draws := run.Manifest.Setting("bootstrap "+s.Test, "bootstrap"); {
+	draws := run.Manifest.Setting("bootstrap "+s.Test, "bootstrap")
+	switch {
 	case !bootstrapped || draws == "":
 	case draws == "warp":
 		note += ". The bootstrap is the warp-speed one, whose errors allow for its estimated critical value"
 	default:
 		note += ". Each replication's bootstrap has " + draws + " draws"
+	}
+	// The least p-value of B draws is 1/(B + 1).
+	if count, err := strconv.Atoi(draws); err == nil && bootstrapped {
+		if level := slices.Min(run.Options.TestLevels); float64(count+1)*level < 1-1e-9 {
+			note += ". So few draws can never reject at " + levelName(level)
+		}
 	}
 	t.Notes = append([]string{s.Test + ": " + note + "."}, t.Notes...)
 }
