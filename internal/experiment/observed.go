@@ -56,7 +56,8 @@ func (r *Replication) setRegression(fitted *forecast.Regression, err error) {
 	if r.Failure = err; err != nil {
 		return
 	}
-	r.criteria, r.Fit = fitted.Criteria(), &stmar.Fit{
+	r.criteria, r.parameters = fitted.Criteria(), len(fitted.Parameters)
+	r.Fit = &stmar.Fit{
 		Model: fitted.Model, LogLik: fitted.LogLik, Terms: fitted.Terms, Parameters: fitted.Parameters,
 		LastAlpha: stmar.Parameter{StdError: math.NaN()}, Converged: true, Starts: 1, Agreed: 1,
 		Maxima: []stmar.Maximum{{Model: fitted.Model, LogLik: fitted.LogLik, Starts: 1}},

@@ -31,6 +31,7 @@ type Replication struct {
 	process      string // empty for observed data
 	model        *study.Model
 	size, number int
+	parameters   int // as the criteria count them
 	warnings     []string
 	criteria     stmar.Criteria
 	truth        map[string]float64
@@ -50,7 +51,7 @@ func (r *Replication) estimateWith(ctx context.Context, options stmar.Options) {
 		r.setRegression(forecast.HAR(r.Series))
 	default:
 		if r.Fit, r.Failure = stmar.Estimate(ctx, r.Series, r.model.Spec, options); r.Failure == nil {
-			r.criteria = r.Fit.Criteria()
+			r.criteria, r.parameters = r.Fit.Criteria(), r.model.Spec.NumParameters()
 		}
 	}
 }
@@ -121,7 +122,7 @@ func (r *Replication) compareOnSharedValues() {
 		return
 	}
 	if value, err := r.Fit.Model.LogLikelihood(r.Series, likelihood); err == nil {
-		r.criteria = stmar.InformationCriteria(value, int(math.Round(r.criteria.AIC/2+r.Fit.LogLik)), r.size) // AIC gives k
+		r.criteria = stmar.InformationCriteria(value, r.parameters, r.size)
 	}
 }
 
