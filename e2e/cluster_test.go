@@ -24,7 +24,7 @@ func clusterUser(t *testing.T) *user {
 	}
 	u := newUser(t).with("SLURM_CONF=" + conf)
 	u.run(0, "scontrol", "show", "config").says("MaxArraySize = 7")
-	t.Cleanup(func() { u.await("an empty queue", func() bool { return u.queue() == "" }) })
+	t.Cleanup(u.awaitEmptyQueue)
 	return u
 }
 
@@ -124,7 +124,7 @@ func TestClusterContinuesWithoutRedoing(t *testing.T) {
 	}
 
 	interrupt("scancel", u.mcrun("s.toml", "--slurm").jobID())
-	u.await("an empty queue", func() bool { return u.queue() == "" })
+	u.awaitEmptyQueue()
 	u.run(1, "mcrun", "status", "s.toml").says("it was cancelled", "Next: mcrun s.toml --slurm")
 
 	u.mcrun("runs/s", "--slurm")
@@ -138,7 +138,7 @@ func TestClusterContinuesWithoutRedoing(t *testing.T) {
 	interrupt("scancel", "--batch", "--signal=USR1", task)
 
 	// From here nothing but the follow-up job submits.
-	u.await("an empty queue", func() bool { return u.queue() == "" })
+	u.awaitEmptyQueue()
 	u.same("continued", u.export("runs/s"), want)
 	for file, content := range saved { // a file records its timing, so a redone one differs
 		u.same(file, u.read(file), content)
@@ -151,7 +151,7 @@ func TestClusterContinuationIsBounded(t *testing.T) {
 	task := u.mcrun("s.toml", "--slurm", "--max-continuations", "0").jobID() + "_0"
 	u.await("a file", func() bool { return len(u.files("runs/s/estimates")) > 0 })
 	u.run(0, "scancel", "--batch", "--signal=USR1", task)
-	u.await("an empty queue", func() bool { return u.queue() == "" })
+	u.awaitEmptyQueue()
 	u.run(1, "mcrun", "status", "s.toml").says("failed, 1 task: it was told to stop", "--slurm --max-continuations=0")
 }
 
@@ -176,6 +176,11 @@ func TestClusterRefusalsLeaveTheRunResumable(t *testing.T) {
 	u.write("s.toml", fortyShards)
 	u.mcrun("s.toml", "--slurm", "--wait", "--task-work=1ms", "--max-tasks=3", "--cpus-per-task=2").says("in 2 tasks")
 	u.same("afterwards", u.export("runs/s"), want)
+}
+
+func (u *user) awaitEmptyQueue() {
+	u.Helper()
+	u.await("an empty queue", func() bool { return u.queue() == "" })
 }
 
 // standIn puts a script in the place of a SLURM command. In it, $real is the true one.
@@ -204,7 +209,7 @@ func TestClusterUncertainSubmissionIsCompletedLater(t *testing.T) {
 		run(1, "mcrun", "s.toml", "--slurm").says("unknown whether the job was submitted")
 	u.mcrun("s.toml", "--slurm").says("already queued")
 	u.run(0, "scontrol", "release", strings.Join(strings.Fields(u.run(0, "squeue", "-h", "-o", "%F").stdout), ","))
-	u.await("an empty queue", func() bool { return u.queue() == "" })
+	u.awaitEmptyQueue()
 	u.same("the restored follow-up job's tables", u.read("runs/s/tables.txt"), u.aggregate("runs/s").stdout)
 }
 

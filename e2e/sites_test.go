@@ -16,7 +16,7 @@ import (
 // ends waits for all jobs, and checks that the follow-up job has written the tables.
 func (u *user) ends() {
 	u.Helper()
-	u.await("an empty queue", func() bool { return u.queue() == "" })
+	u.awaitEmptyQueue()
 	u.same("tables", u.read("runs/s/tables.txt"), u.aggregate("runs/s", "--strict").stdout)
 }
 
@@ -83,7 +83,7 @@ func TestNodesWithoutSLURMCommands(t *testing.T) {
 	u.write("s.toml", slowStudy+"[slurm]\nsetup = ['export PATH=/nonexistent']\n")
 	u.mcrun("s.toml", "--slurm")
 	u.warn(1)
-	u.await("an empty queue", func() bool { return u.queue() == "" })
+	u.awaitEmptyQueue()
 	u.run(1, "mcrun", "status", "s.toml").says("the follow-up job", "from the login node", "squeue was not found", "-finish.log", "Next: mcrun s.toml --slurm")
 	u.mcrun("s.toml", "--slurm")
 	u.ends()

@@ -159,3 +159,9 @@ const (
 	maxAtanh      = 10
 	maxCoordinate = 60
 )
+
+func (c *chart) componentsAt(x []float64) []component {
+	components := newComponents(c.spec.P, c.spec.M)
+	c.unpack(x, components)
+	return components
+}

@@ -110,8 +110,7 @@ func (c *chart) snapToBounds(x []float64) {
 
 // modelAt returns the model at x, in the series' units and in reporting order.
 func (c *chart) modelAt(x []float64, u units) *Model {
-	m := &Model{components: newComponents(c.spec.P, c.spec.M)}
-	c.unpack(x, m.components)
+	m := &Model{components: c.componentsAt(x)}
 	u.restore(m.components)
 	m.components = pick(m.components, c.spec.reportingOrder(m.components))
 	for i := range m.components {

@@ -41,9 +41,3 @@ func (s *search) fitOneRegime(ctx context.Context, start []component) {
 		return one.componentsAt(one.x)[0].logScale
 	})
 }
-
-func (c *chart) componentsAt(x []float64) []component {
-	components := newComponents(c.spec.P, c.spec.M)
-	c.unpack(x, components)
-	return components
-}

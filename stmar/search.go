@@ -149,8 +149,7 @@ func (s *search) trySwaps(ctx context.Context) {
 			if classes[a] == classes[b] || len(s.summits) == 0 {
 				continue
 			}
-			swapped := newComponents(s.spec.P, s.spec.M)
-			s.unpack(s.summits[0].x, swapped)
+			swapped := s.componentsAt(s.summits[0].x)
 			swapped[a], swapped[b] = swapped[b], swapped[a]
 			swapped[a].nu, swapped[b].nu = min(swapped[a].nu, 30), min(swapped[b].nu, 30)
 			s.pack(swapped, x)
