@@ -108,7 +108,8 @@ func fromSample(sample, levels []float64, outcome float64, heavy bool) Forecast 
 	// The quantile at q is the ⌈qn⌉-th smallest value. The margin keeps
 	// 0.07 × 100 = 7.000000000000001 from rounding up.
 	rank := func(q float64) int { return max(0, int(math.Ceil(q*n-1e-6))-1) }
-	ranks := []int{rank(0.999)}
+	cut := rank(0.999)
+	ranks := []int{cut}
 	withQuantiles(levels, func(q float64) float64 {
 		ranks = append(ranks, rank(q))
 		return 0
@@ -117,7 +118,7 @@ func fromSample(sample, levels []float64, outcome float64, heavy bool) Forecast 
 	selectRanks(sample, 0, ranks)
 	f := withQuantiles(levels, func(q float64) float64 { return sample[rank(q)] })
 	for _, x := range above {
-		distances += max(0, min(x, sample[rank(0.999)])-outcome)
+		distances += max(0, min(x, sample[cut])-outcome)
 	}
 	f.Mean, f.CRPS = total/n, distances/n
 	return f

@@ -84,9 +84,10 @@ var Frequencies = []string{"annual", "quarterly", "monthly", "daily"}
 
 // frequencies has that of each row, by how its date is spelled.
 func (r *reading) frequencies() []string {
+	byPrecision := map[rune]string{'y': "annual", 'q': "quarterly", 'm': "monthly", 'n': "monthly", 'd': "daily"}
 	return lists.Map(r.dateCells(), func(cell string) string {
 		d, _ := splitDate(cell)
-		return map[rune]string{'y': "annual", 'q': "quarterly", 'm': "monthly", 'n': "monthly", 'd': "daily"}[d.precision]
+		return byPrecision[d.precision]
 	})
 }
 

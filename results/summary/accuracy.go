@@ -28,13 +28,11 @@ type Accuracy struct {
 // compareForecasts sets the losses against those of the wanted model, or else of
 // the study's choice, or else of the first that has any.
 func (r *Run) compareForecasts() {
-	preferred := r.Manifest.RelativeTo
-	if r.Observed != nil {
-		preferred = r.Observed.RelativeTo
+	preferred, design := r.Manifest.RelativeTo, func(f *Forecasts) [2]string { return [2]string{f.Process, strconv.Itoa(f.SampleSize)} }
+	if r.Observed != nil { // its models are all rivals, though their sample sizes differ with p
+		preferred, design = r.Observed.RelativeTo, func(*Forecasts) [2]string { return [2]string{} }
 	}
-	for _, rivals := range lists.GroupBy(r.Forecasts, func(f *Forecasts) [2]string {
-		return [2]string{f.Process, map[bool]string{true: strconv.Itoa(f.SampleSize)}[f.Process != ""]}
-	}) {
+	for _, rivals := range lists.GroupBy(r.Forecasts, design) {
 		i := slices.IndexFunc(rivals, func(f *Forecasts) bool { return f.Model == cmp.Or(r.Options.RelativeTo, preferred) })
 		if i < 0 {
 			i = max(0, slices.IndexFunc(rivals, func(f *Forecasts) bool { return f.Losses[0].N > 0 }))

@@ -128,10 +128,15 @@ func (f *Forecasts) score(position int, r results.Forecast) {
 			continue
 		}
 		if c.Violations[side].Add(!within); f.Process != "" {
-			f.covered[position][side].add(r.Number, map[bool]float64{true: 1}[within])
+			hit := 0.0
+			if within {
+				hit = 1
+			}
+			f.covered[position][side].add(r.Number, hit)
 		}
 	}
-	if i := slices.IndexFunc(f.Losses, func(l Loss) bool { return l.Horizon == r.Horizon }); firstLevel {
+	if firstLevel {
+		i := slices.IndexFunc(f.Losses, func(l Loss) bool { return l.Horizon == r.Horizon })
 		f.Losses[i].N++
 		for k, loss := range []float64{r.QLIKE, r.SquaredError, r.CRPS} {
 			f.losses[i][k].add(r.Number, loss)
