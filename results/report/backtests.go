@@ -9,7 +9,8 @@ import (
 )
 
 func hasOneStep(run *summary.Run) bool {
-	return isEvaluated(run) && strings.HasPrefix(strings.Replace(forecastSetting(run, "horizons"), "]", ",", 1), "[1,")
+	shortest, _, _ := strings.Cut(strings.Trim(forecastSetting(run, "horizons"), "[]"), ",")
+	return isEvaluated(run) && shortest == "1"
 }
 
 // eachBacktest visits the one-step intervals that have outcomes.

@@ -64,29 +64,39 @@ func (t forecastTable) add(f *summary.Forecasts, cells []table.Cell, errors ...t
 	t.AddRow(cells...)
 }
 
-// schemeNotes say how the models were estimated, and how many forecasts an observed series has.
-func schemeNotes(run *summary.Run) []string {
-	var notes []string
+// schemeNotes say how many forecasts there are, and how the models were estimated.
+func schemeNotes(run *summary.Run) []string { return append(countNotes(run), refitNotes(run)...) }
+
+// countNotes speak once for all models that have as many forecasts.
+func countNotes(run *summary.Run) (notes []string) {
+	if isSimulated(run) {
+		if origins := forecastSetting(run, "origins"); origins != "1" {
+			notes = []string{"Each replication has " + origins + " origins."}
+		}
+		return notes
+	}
 	describe := func(f *summary.Forecasts) string {
 		return strings.Join(lists.Map(f.Losses, func(l summary.Loss) string { return fmt.Sprintf("%d at h = %d", l.N, l.Horizon) }), ", ")
 	}
-	for groups := lists.GroupBy(run.Forecasts, describe); isObserved(run) && len(notes) < len(groups); {
-		group, whose := groups[len(notes)], ""
+	groups := lists.GroupBy(run.Forecasts, describe)
+	for _, group := range groups {
+		whose := ""
 		if len(groups) > 1 {
 			whose = " of " + strings.Join(lists.Map(group, func(f *summary.Forecasts) string { return f.Model }), ", ")
 		}
 		notes = append(notes, fmt.Sprintf("Forecasts%s: %s.", whose, describe(group[0])))
 	}
-	if isSimulated(run) && forecastSetting(run, "origins") != "1" {
-		notes = append(notes, "Each replication has "+forecastSetting(run, "origins")+" origins.")
-	}
+	return notes
+}
+
+func refitNotes(run *summary.Run) []string {
 	window := map[string]string{"rolling": "a rolling", "expanding": "an expanding"}[forecastSetting(run, "scheme")]
 	if window == "" {
-		return notes
+		return nil
 	}
-	counts, troubles := map[string]int{}, []string(nil)
+	var troubles []string
 	for _, own := range lists.GroupBy(run.Forecasts, func(f *summary.Forecasts) string { return f.Model }) {
-		clear(counts)
+		counts := map[string]int{}
 		for _, f := range own {
 			for status, n := range f.Refits {
 				counts[status] += n
@@ -104,7 +114,7 @@ func schemeNotes(run *summary.Run) []string {
 	if n := forecastSetting(run, "refit_every"); n != "1" {
 		every = "intervals of " + n + " origins"
 	}
-	return slices.Concat(notes, []string{fmt.Sprintf("The models are estimated again at %s, on %s window.", every, window)}, troubles)
+	return append([]string{fmt.Sprintf("The models are estimated again at %s, on %s window.", every, window)}, troubles...)
 }
 
 func tidyForecast(d *request) *table.Table {

@@ -32,9 +32,12 @@ func wideMaxima(d *request) []*table.Table {
 					weights, rest = weights+fmt.Sprintf("%.3f, ", e.Value), rest-e.Value
 				}
 			}
-			if i == 0 {
-				name, remark = m.Name, map[bool]string{false: "the estimate", true: "the estimate, a spike"}[found.Spike]
-			} else if found.Spike {
+			switch {
+			case i == 0 && found.Spike:
+				name, remark = m.Name, "the estimate, a spike"
+			case i == 0:
+				name, remark = m.Name, "the estimate"
+			case found.Spike:
 				remark = "a spike"
 			}
 			t.AddRowAfter(i == 0, table.Label(name), table.Number(found.LogLik), table.Percent(float64(found.Starts)/float64(m.Fit.Starts)),
