@@ -94,6 +94,8 @@ type Cell struct {
 	Parts      []string `json:"parts"` // keys of Manifest.Definitions
 	// NullHolds says whether a test's process satisfies its null, where that is known.
 	NullHolds *bool `json:"null_holds,omitempty"`
+	// InAnyOrder says that NullHolds does not depend on how the regimes are numbered.
+	InAnyOrder bool `json:"in_any_order,omitempty"`
 	// Remark is what a reader of the cell's results must know.
 	Remark string `json:"remark,omitempty"`
 }
@@ -199,4 +201,12 @@ func (m *Manifest) Write(dir string) error {
 		return err
 	}
 	return atomicfile.Write(filepath.Join(dir, manifestName), append(data, '\n'))
+}
+
+// Penalty describes the penalty on a model's likelihood, or is "" if it has none.
+func (m *Manifest) Penalty(model string) string {
+	if penalty := m.Setting("model "+model, "estimation.penalty"); penalty != "none" && !m.Models[model].Reference {
+		return penalty
+	}
+	return ""
 }

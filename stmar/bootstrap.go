@@ -76,7 +76,7 @@ func BootstrapComparison(ctx context.Context, y []float64, null, alternative Est
 			large, statistics = c.Alternative, []Statistic{{"lr", 0, c.DF}, {"wald", c.Wald, c.DF}}
 		}
 		if !large.Spike {
-			statistics[0].Value = max(0, 2*(large.LogLik-small.LogLik))
+			statistics[0].Value = max(0, 2*(large.penalised()-small.penalised()))
 		}
 		return statistics, []*Fit{small, large}, nil
 	})
@@ -95,23 +95,29 @@ func BootstrapResiduals(ctx context.Context, y []float64, e Estimator, lags ...i
 }
 
 // BootstrapWald is [Fit.Wald] with a bootstrap from the unrestricted fit. A draw is
-// therefore tested against the values that the restricted sums have in that fit.
+// therefore tested against the values that the restricted sums have in that fit,
+// with its regimes matched to that fit's.
 func BootstrapWald(ctx context.Context, y []float64, e Estimator, equations ...string) (*Bootstrap, error) {
 	restrictions, err := e.Spec.parse(equations)
 	if err != nil {
 		return nil, err
 	}
-	b, err := newBootstrap(ctx, y, e.Options.Seed, func(ctx context.Context, y []float64, seed [32]byte) ([]Statistic, []*Fit, error) {
-		fit, err := e.fit(ctx, y, seed)
+	fit, err := e.fit(ctx, y, e.Options.Seed)
+	if err != nil {
+		return nil, err
+	}
+	statistic := fit.waldStatistic(ctx, y, restrictions)
+	for i := range restrictions {
+		restrictions[i].value += restrictions[i].distance(fit.Parameters)
+	}
+	testDraw := func(ctx context.Context, y []float64, seed [32]byte) ([]Statistic, []*Fit, error) {
+		drawn, err := e.fit(ctx, y, seed)
 		if err != nil {
 			return nil, nil, err
 		}
-		return []Statistic{fit.waldStatistic(ctx, y, restrictions)}, []*Fit{fit}, nil
-	})
-	for i := 0; err == nil && i < len(restrictions); i++ {
-		restrictions[i].value += restrictions[i].distance(b.Fits[0].Parameters)
+		return []Statistic{drawn.waldStatistic(ctx, y, fit.carryOver(restrictions, drawn))}, []*Fit{drawn}, nil
 	}
-	return b, err
+	return &Bootstrap{[]Statistic{statistic}, []*Fit{fit}, len(y), e.Options.Seed, testDraw}, nil
 }
 
 // Draw returns the statistics of one simulated series, which depends only on its

@@ -7,8 +7,9 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/mcrun/mcrun/stmar/internal/kernel"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/mcrun/mcrun/stmar/internal/kernel"
 )
 
 // A Fit is a maximum likelihood estimate and the record of its search.
@@ -16,7 +17,8 @@ type Fit struct {
 	Spec       Spec
 	Likelihood Likelihood
 	Model      *Model
-	LogLik     float64
+	// LogLik is the plain log-likelihood. The search maximised LogLik − Penalty.
+	LogLik, Penalty float64
 	// Terms is the number of observations that the likelihood explains: the
 	// length of the series, less p if it is conditional.
 	Terms int
@@ -138,3 +140,5 @@ func (u units) restore(components []component) {
 		c.mean, c.logScale = u.centre+u.spread*c.mean, c.logScale+2*math.Log(u.spread)
 	}
 }
+
+func (f *Fit) penalised() float64 { return f.LogLik - f.Penalty }

@@ -30,12 +30,14 @@ func (s *search) finish(ctx context.Context, u units, terms int) *Fit {
 	fit := &Fit{Spec: s.spec, Likelihood: s.options.Likelihood, Terms: terms, Converged: best.converged, Spike: best.spike, Starts: s.climbs, Agreed: best.climbs}
 	for _, found := range s.summits {
 		fit.SpikeSetAside = fit.SpikeSetAside || found.spike && !best.spike && found.value > best.value
+		logLik := found.value + s.penalty.at(s.componentsAt(found.x))
 		fit.Maxima = append(fit.Maxima, Maximum{
-			Model: s.modelAt(found.x, u), LogLik: found.value - float64(terms)*math.Log(u.spread),
+			Model: s.modelAt(found.x, u), LogLik: logLik - float64(terms)*math.Log(u.spread),
 			Starts: found.climbs, Spike: found.spike,
 		})
 	}
 	fit.Model, fit.LogLik = fit.Maxima[0].Model, fit.Maxima[0].LogLik
+	fit.Penalty = s.penalty.at(s.componentsAt(best.x))
 	s.describe(fit, best.x, u, best.covariance)
 	return fit
 }

@@ -70,7 +70,7 @@ func (s Spec) restricts(own int, wider Spec, place int) bool {
 // Under the null both statistics are χ² with DF degrees of freedom.
 type Comparison struct {
 	DF int
-	// LR is twice the gain in log-likelihood. It is negative only if no regular
+	// LR is twice the gain in log-likelihood, less any penalty. It is negative only if no regular
 	// maximum of the alternative was found that is as high as the null's.
 	LR float64
 	// Wald is NaN only if the alternative's information is singular.
@@ -89,18 +89,18 @@ func Compare(ctx context.Context, y []float64, null, alternative *Fit, options O
 	if err := null.Spec.CheckTest(alternative.Spec); err != nil {
 		return nil, err
 	}
-	if alternative.LogLik < null.LogLik {
+	if alternative.penalised() < null.penalised() {
 		options.Start = null.Model
 		climbed, err := Estimate(ctx, y, alternative.Spec, options)
 		if err != nil {
 			return nil, err
 		}
-		if climbed.LogLik > alternative.LogLik && (!climbed.Spike || null.Spike) {
+		if climbed.penalised() > alternative.penalised() && (!climbed.Spike || null.Spike) {
 			alternative = climbed
 		}
 	}
 	c := &Comparison{
-		DF: alternative.Spec.NumParameters() - null.Spec.NumParameters(), LR: 2 * (alternative.LogLik - null.LogLik),
+		DF: alternative.Spec.NumParameters() - null.Spec.NumParameters(), LR: 2 * (alternative.penalised() - null.penalised()),
 		Wald: math.NaN(), Alternative: alternative,
 	}
 	covariance := alternative.testCovariance(ctx, y, null.Spec.freeNus() < alternative.Spec.freeNus())

@@ -6,12 +6,13 @@ import (
 	"github.com/mcrun/mcrun/stmar/internal/kernel"
 )
 
-// An objective is the log-likelihood of one series as a function of a chart's
-// coordinates. Evaluating it allocates nothing.
+// An objective is the log-likelihood of one series, less any penalty, as a function
+// of a chart's coordinates. Evaluating it allocates nothing.
 type objective struct {
 	chart
 	likelihood kernel.Likelihood
 	terms      int
+	penalty    penalty
 	// noise bounds the error of a value: 0 in double precision.
 	noise       float64
 	evaluations int
@@ -50,7 +51,7 @@ func (o *objective) evaluate(x, gradient []float64) float64 {
 	if gradient != nil {
 		o.chainRule(x, gradient)
 	}
-	return value
+	return value - o.penalty.at(o.components)
 }
 
 func (o *objective) chainRule(x, gradient []float64) {
@@ -58,6 +59,7 @@ func (o *objective) chainRule(x, gradient []float64) {
 	net := 0.0
 	for m := range o.components {
 		o.components[m].pullBack(&o.densities[m], &o.raw[m], &o.slopes[m])
+		o.penalty.lower(&o.components[m], &o.slopes[m])
 		net += o.slopes[m].logAlpha
 	}
 	for m, at := range o.places {

@@ -27,7 +27,10 @@ type Options struct {
 	// points. A maximum is such a spike if a weight is below SpikeAlpha, an
 	// autoregressive root has a modulus below SpikeRoot, or a regime's scale
 	// σ²(ν−2)/ν is below SpikeScale times that of the one-regime fit.
+	// A root that the one-regime fit has too does not count.
 	SpikeAlpha, SpikeRoot, SpikeScale float64
+
+	Penalty Penalty
 }
 
 // DefaultOptions suit a simulation study, where fits are many.
@@ -58,6 +61,8 @@ func (o Options) validate() error {
 		return errors.New("a genetic search needs a positive number of Generations and a PopulationSize of at least 2")
 	case !(o.SpikeAlpha >= 0 && o.SpikeRoot >= 1 && o.SpikeScale >= 0):
 		return errors.New("SpikeAlpha and SpikeScale must be at least 0, and SpikeRoot at least 1")
+	case !(min(o.Penalty.Scale, o.Penalty.Weight) >= 0 && max(o.Penalty.Scale, o.Penalty.Weight) <= maxMagnitude):
+		return errors.New("the Scale and Weight of the Penalty must be finite, and at least 0")
 	}
 	return nil
 }

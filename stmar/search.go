@@ -52,6 +52,10 @@ func newSearch(ctx context.Context, k *kernel.Kernel, z []float64, spec Spec, op
 		s.likelihood, s.noise = k.Single(z, spec.P, spec.M, exact), singleNoise(terms)
 	}
 	s.fitOneRegime(ctx, start)
+	if options.Penalty != (Penalty{}) {
+		// The precise one-regime fit can itself collapse, and would then draw the regimes after it.
+		s.penalty = penalty{options.Penalty, max(s.pooledScale(), s.pooled.logScale-1.5)}
+	}
 	return s
 }
 
@@ -86,7 +90,8 @@ func (s *search) searchFewer(ctx context.Context, rng *rand.Rand) *summit {
 	}
 	fewer := &search{ground: s.ground, options: s.options}
 	fewer.climber = newClimber(newObjective(newChart(Spec{P: s.spec.P, M: s.spec.M - 1}, s.nuMin, s.nuMax), s.likelihood, s.terms))
-	fewer.noise, fewer.options.MinPopulations, fewer.options.MaxPopulations = s.noise, 1, max(firstClimbs+2, s.options.MinPopulations/10)
+	fewer.noise, fewer.penalty = s.noise, s.penalty
+	fewer.options.MinPopulations, fewer.options.MaxPopulations = 1, max(firstClimbs+2, s.options.MinPopulations/10)
 	if fewer.run(ctx, rng); len(fewer.summits) == 0 {
 		return &summit{components: s.summits[0].components[1:], value: s.summits[0].value}
 	}

@@ -3,6 +3,7 @@ package stmar
 import (
 	"context"
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 
@@ -14,16 +15,56 @@ import (
 func (s *search) judge(top *summit) {
 	s.unpack(top.x, top.components)
 	top.spike = slices.ContainsFunc(top.components, func(c component) bool {
-		limit := c.logScale - math.Log(s.options.SpikeScale)
-		return c.logAlpha < math.Log(s.options.SpikeAlpha) || !c.rootsBeyond(s.options.SpikeRoot) ||
-			limit < s.pooled.logScale || limit < s.pooled.logScale+1.5 && limit < s.pooledScale()
+		return c.logAlpha < math.Log(s.options.SpikeAlpha) || s.hasStrayRoot(&c) ||
+			s.isNarrow(&c, s.pooled.logScale) || s.isNarrow(&c, s.pooled.logScale+1.5) && s.isNarrow(&c, s.pooledScale())
+	})
+}
+
+// isNarrow reports whether a regime's scale is below SpikeScale times the given
+// one anywhere in the series. A t regime's scale is multiplied by 1 + q, so near
+// a unit root a small scale and a distant mean can be as wide as any other fit.
+func (s *search) isNarrow(c *component, logScale float64) bool {
+	room := logScale + math.Log(s.options.SpikeScale) - c.logScale
+	if room <= 0 || c.gaussian() {
+		return room > 0
+	}
+	density, most := &kernel.NewRegimes(s.spec.P, 1)[0], kernel.Exp(room)-1
+	c.density(density)
+	for t := range s.wholeTerms {
+		if q, _, _ := innovation(density, s.z[t:t+s.spec.P]); q < most {
+			return true
+		}
+	}
+	return false
+}
+
+// rootReach, over T, is how far a one-regime fit's inverse root may fall from a
+// root on the unit circle. Dickey and Fuller's 1% point of T(1 − ρ̂) is about 20.
+// A short series says too little, so T counts as at least shortSeries.
+const (
+	rootReach   = 25
+	shortSeries = 200
+)
+
+// hasStrayRoot reports whether a regime has a root near the unit circle that the
+// series as a whole does not have.
+func (s *search) hasStrayRoot(c *component) bool {
+	if s.spec.M == 1 || c.rootsBeyond(s.options.SpikeRoot) {
+		return false
+	}
+	pooled := inverseRoots(s.pooled.predictor(s.spec.P))
+	return slices.ContainsFunc(inverseRoots(c.predictor(s.spec.P)), func(own complex128) bool {
+		isNear := func(other complex128) bool {
+			return cmplx.Abs(own-other) < rootReach/float64(max(s.wholeTerms, shortSeries))
+		}
+		return cmplx.Abs(own)*s.options.SpikeRoot >= 1 && !slices.ContainsFunc(pooled, isNear)
 	})
 }
 
 // isCollapsing reports whether the climb is so far into a spike that it will not come
 // back. Following it further would take long, and tell nothing.
 func (s *search) isCollapsing() bool {
-	return slices.ContainsFunc(s.components, func(c component) bool { return c.logScale+2 < s.pooled.logScale+math.Log(s.options.SpikeScale) })
+	return slices.ContainsFunc(s.components, func(c component) bool { return s.isNarrow(&c, s.pooled.logScale-2) })
 }
 
 // Admitting returns the options with each spike threshold that the process m
@@ -35,7 +76,7 @@ func (o Options) Admitting(m *Model) Options {
 		if r.Alpha < o.SpikeAlpha {
 			lowered.SpikeAlpha = min(lowered.SpikeAlpha, r.Alpha/10)
 		}
-		if !m.components[i].rootsBeyond(o.SpikeRoot) {
+		if m.M() > 1 && !m.components[i].rootsBeyond(o.SpikeRoot) {
 			lowered.SpikeRoot = 1
 		}
 		narrowest = min(narrowest, kernel.Exp(m.components[i].logScale))

@@ -6,8 +6,9 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/mcrun/mcrun/stmar/internal/kernel"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/mcrun/mcrun/stmar/internal/kernel"
 )
 
 // Mean is the stationary mean, Σ α_m μ_m.
@@ -60,15 +61,24 @@ func (c *component) variance(sigma2 float64) float64 {
 	return sigma2
 }
 
-// RootModuli returns the moduli of the roots of 1 − φ₁z − … − φ_p z^p, rising. They
-// are the inverses of those of the companion matrix's eigenvalues.
+// RootModuli returns the moduli of the roots of 1 − φ₁z − … − φ_p z^p, rising.
 func (r Regime) RootModuli() []float64 {
-	p := lastLag(r.Phi)
+	var moduli []float64
+	for _, inverse := range inverseRoots(r.Phi) {
+		moduli = append(moduli, 1/cmplx.Abs(inverse))
+	}
+	slices.Sort(moduli)
+	return moduli
+}
+
+// inverseRoots are the eigenvalues of the companion matrix.
+func inverseRoots(phi []float64) []complex128 {
+	p := lastLag(phi)
 	if p == 0 {
 		return nil
 	}
 	companion := mat.NewDense(p, p, nil)
-	companion.SetRow(0, r.Phi[:p])
+	companion.SetRow(0, phi[:p])
 	for i := 1; i < p; i++ {
 		companion.Set(i, i-1, 1)
 	}
@@ -76,12 +86,7 @@ func (r Regime) RootModuli() []float64 {
 	if !eigen.Factorize(companion, mat.EigenNone) {
 		return nil
 	}
-	moduli := make([]float64, p)
-	for i, value := range eigen.Values(nil) {
-		moduli[i] = 1 / cmplx.Abs(value)
-	}
-	slices.Sort(moduli)
-	return moduli
+	return eigen.Values(nil)
 }
 
 // Density is the stationary density of one value, a mixture of t densities.

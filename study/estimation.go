@@ -52,7 +52,32 @@ func readEstimation(t *table, o stmar.Options) stmar.Options {
 	optional(t, "spike_alpha", &o.SpikeAlpha, share)
 	optional(t, "spike_scale", &o.SpikeScale, share)
 	optional(t, "spike_root", &o.SpikeRoot, numberIf("from 1 to 2", func(x float64) bool { return x >= 1 && x <= 2 }))
+	if t.has("penalty") {
+		o.Penalty = readPenalty(t)
+	}
 	return o
+}
+
+func readPenalty(parent *table) (p stmar.Penalty) {
+	if _, isTable := parent.values["penalty"].(map[string]value); !isTable {
+		if parent.values["penalty"] != "none" {
+			parent.fail("penalty", `must name its parts; write it as { scale = 1, weight = 0.25 }, or as "none"`)
+		}
+		return p
+	}
+	t := parent.section("penalty")
+	defer t.finish()
+	strength := numberIf("from 0 to 1000", func(x float64) bool { return x >= 0 && x <= 1000 })
+	optional(t, "scale", &p.Scale, strength)
+	optional(t, "weight", &p.Weight, strength)
+	return p
+}
+
+func formatPenalty(p stmar.Penalty) string {
+	if p == (stmar.Penalty{}) {
+		return "none"
+	}
+	return fmt.Sprintf("(scale %s, weight %s)", formatNumber(p.Scale), formatNumber(p.Weight))
 }
 
 // Repeated returns the model's estimation for one of many fits, as in a bootstrap.

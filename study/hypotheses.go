@@ -119,7 +119,7 @@ func readTest(t *table, s *Study) *Test {
 	if err := cmp.Or(test.Null.Spec.CheckBootstrap(test.Alternative.Spec), noLimit); err != nil {
 		t.fail("null", err.Error())
 	} else if !sameMethod(test.Null, test.Alternative) {
-		t.fail("null", "the models of a test need the same likelihood, bounds of nu and spike thresholds; set those in [estimation]")
+		t.fail("null", "the models of a test need the same likelihood, penalty, bounds of nu and spike thresholds; set those in [estimation]")
 	}
 	return test
 }

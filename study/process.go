@@ -140,7 +140,7 @@ func warnOfReach(t *table, m *stmar.Model, options stmar.Options) {
 	admitting := options.Admitting(m)
 	warn := func(what, key string, now, needed float64) {
 		if needed < now {
-			t.warn("regimes", fmt.Sprintf("a regime is so %s that the process is itself a spike by %s = %v, so the search will set the right maximum aside; "+
+			t.warn("regimes", fmt.Sprintf("a regime is so %s that the process is itself a spike by %s = %v, so the search may set the right maximum aside; "+
 				"lower it in [estimation], as %[2]s = %.1[4]g", what, key, now, needed))
 		}
 	}

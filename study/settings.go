@@ -56,6 +56,7 @@ func estimationSettings(o stmar.Options) []Setting {
 		{Key: "estimation.spike_alpha", Value: formatNumber(o.SpikeAlpha)},
 		{Key: "estimation.spike_root", Value: formatNumber(o.SpikeRoot)},
 		{Key: "estimation.spike_scale", Value: formatNumber(o.SpikeScale)},
+		{Key: "estimation.penalty", Value: formatPenalty(o.Penalty)},
 	}
 }
 

@@ -39,6 +39,7 @@ func forEachTrial(kinds ...func(*layout, trial)) func(*layout) {
 				for _, t := range s.Tests {
 					c := results.Cell{Process: p.Name, SampleSize: size, Parts: []string{l.defineProcess(p)}}
 					c.NullHolds, c.Remark = nullHolds(t, p)
+					c.InAnyOrder = c.NullHolds != nil && t.Restrictions() != nil && holdsInAnyOrder(t, p.Model)
 					of := func(m *study.Model) study.Cell { return study.Cell{Process: p, SampleSize: size, Model: m} }
 					add(trial{
 						Test: t, cell: c, stream: p.Section, work: Work{Cost: testCost(t, size), Bytes: 2 * fitBytes(size), Code: l.codeOf(p.Script, nil)},
@@ -77,6 +78,24 @@ func nullHolds(t *study.Test, p *study.Process) (holds *bool, remark string) {
 			p.Section, p.Model.P(), null.P)
 	}
 	return &ok, remark
+}
+
+// holdsInAnyOrder reports whether the restrictions are as true, or as false, with any two regimes exchanged.
+func holdsInAnyOrder(t *study.Test, process *stmar.Model) bool {
+	spec := t.Null.Spec
+	truth, _ := spec.ArrangeLimit(process)
+	holds := spec.Satisfies(truth, t.Restrictions()...)
+	for a := range truth.M() {
+		for b := range a {
+			regimes := truth.Regimes()
+			regimes[a], regimes[b] = regimes[b], regimes[a]
+			exchanged, _ := stmar.New(regimes...) // as valid as before
+			if spec.Satisfies(exchanged, t.Restrictions()...) != holds {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // addTest lays out a test as a cell that makes its own fits. They have the bits

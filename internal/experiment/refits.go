@@ -78,7 +78,7 @@ func isBetter(a, b *stmar.Fit) bool {
 	if a == nil || b == nil || a.Spike != b.Spike {
 		return a != nil && (b == nil || b.Spike)
 	}
-	return a.LogLik > b.LogLik
+	return a.LogLik-a.Penalty > b.LogLik-b.Penalty
 }
 
 // modelAt returns the model that forecasts from an origin: that of the latest

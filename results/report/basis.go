@@ -35,7 +35,13 @@ func chosenModels(run *summary.Run) []string {
 // basisNotes say which likelihood the models rest on, and which had no search.
 func basisNotes(run *summary.Run, models []string) []string {
 	var notes []string
-	groups := lists.GroupBy(lists.Distinct(models), func(m string) string { return likelihoodOf(run, m) })
+	maximised := func(model string) string {
+		if penalty := run.Manifest.Penalty(model); penalty != "" {
+			return likelihoodOf(run, model) + " likelihood with a penalty " + penalty
+		}
+		return likelihoodOf(run, model) + " likelihood"
+	}
+	groups := lists.GroupBy(lists.Distinct(models), maximised)
 	for _, group := range groups {
 		whose := ""
 		if likelihoodOf(run, group[0]) == "" {
@@ -44,7 +50,7 @@ func basisNotes(run *summary.Run, models []string) []string {
 		if len(groups) > 1 {
 			whose = " of " + strings.Join(group, ", ")
 		}
-		notes = append(notes, fmt.Sprintf("Fits%s maximise the %s likelihood.", whose, likelihoodOf(run, group[0])))
+		notes = append(notes, fmt.Sprintf("Fits%s maximise the %s.", whose, maximised(group[0])))
 	}
 	if started := lists.Filter(lists.Distinct(models), func(m string) bool { return isFromStart(run, m) }); started != nil {
 		notes = append(notes, "From given starting values, with no search for a higher maximum: "+strings.Join(started, ", ")+".")
@@ -57,5 +63,8 @@ func addBasisColumns(t *table.Table, run *summary.Run) {
 	if slices.ContainsFunc(chosenModels(run), func(m string) bool { return likelihoodOf(run, m) == "exact" || isFromStart(run, m) }) {
 		t.Derive("likelihood", "model", func(m string) table.Cell { return table.Label(likelihoodOf(run, m)) })
 		t.Derive("from_start", "model", func(m string) table.Cell { return table.Truth(isFromStart(run, m)) })
+	}
+	if slices.ContainsFunc(chosenModels(run), func(m string) bool { return run.Manifest.Penalty(m) != "" }) {
+		t.Derive("penalised", "model", func(m string) table.Cell { return table.Truth(run.Manifest.Penalty(m) != "") })
 	}
 }

@@ -105,7 +105,7 @@ func comparisons(d *request) []*table.Table {
 		if hidden != nil {
 			t.Advice = append(t.Advice, "For the parameters without a true value ("+strings.Join(hidden, ", ")+"), use --stats mean,sd.")
 		}
-		t.Notes = slices.Concat(t.Notes, basisNotes(d.run, chosenModels(d.run)), []string{totalRecord(d, d.run.Cells)})
+		t.Notes = slices.Concat(t.Notes, basisNotes(d.run, chosenModels(d.run)), []string{totalRecord(d, d.run.Cells)}, thinNotes(d.run.Cells))
 		tables = append(tables, t)
 	}
 	switch {

@@ -132,7 +132,7 @@ func designTables(d *request) []*table.Table {
 		}
 		t.Notes, t.Advice = measureNotes(d, cells), flagAdvice(cells)
 		addLabelNotes(t, d.run, cells)
-		t.Notes = slices.Concat(t.Notes, basisNotes(d.run, []string{cells[0].Model}), recordNotes(d, cells))
+		t.Notes = slices.Concat(t.Notes, basisNotes(d.run, []string{cells[0].Model}), recordNotes(d, cells), thinNotes(cells))
 		if !t.Empty() {
 			tables = append(tables, t)
 		}

@@ -59,6 +59,9 @@ func wideFits(d *request) []*table.Table {
 			continue
 		}
 		t := table.New("Maximum likelihood estimates for "+sampleName(d.run.Observed), 1, "")
+		if slices.ContainsFunc(models, func(m *summary.Model) bool { return d.run.Manifest.Penalty(m.Name) != "" }) {
+			t.Title = "Estimates for " + sampleName(d.run.Observed)
+		}
 		t.Sparse, t.Notes = true, []string{"Standard errors, in parentheses, are from the Hessian."}
 		if reference {
 			t.Key, t.Title, t.Notes = "least squares", "Least-squares estimates for "+sampleName(d.run.Observed), []string{"Standard errors are in parentheses."}
@@ -141,13 +144,28 @@ func addFitNotes(t *table.Table, run *summary.Run, m *summary.Model) {
 	add(m.Fit.Starts > 1 && m.Fit.StartsAgreed == 1, "only one start reached this maximum, so there may be a higher one", searchAdvice)
 	add(slices.ContainsFunc(run.Cells, func(c *summary.Cell) bool { return c.Model == m.Name && c.Flagged[summary.BelowNested] > 0 }),
 		"it ended below a model nested in it", searchAdvice)
-	add(upper > 0, fmt.Sprintf("nu is on its upper bound in %s, which suggests a Gaussian regime", text.Count(upper, "regime")),
+	add(upper > 0 && m.Thin == nil, fmt.Sprintf("nu is on its upper bound in %s, which suggests a Gaussian regime", text.Count(upper, "regime")),
 		"For a Gaussian regime, set gaussian in [[model]].")
 	add(lower > 0, fmt.Sprintf("nu is on its lower bound in %s", text.Count(lower, "regime")), "")
 	if len(facts) > 0 {
 		t.Notes = append(t.Notes, m.Name+": "+strings.Join(facts, "; ")+".")
 	}
+	if m.Thin != nil {
+		addThinNotes(t, m)
+	}
 	if lower > 0 && !slices.Contains(t.Notes, lowerBoundNote) {
 		t.Notes = append(t.Notes, lowerBoundNote)
 	}
+}
+
+func addThinNotes(t *table.Table, m *summary.Model) {
+	note := fmt.Sprintf("%s: regime %d is thin. It rests on about %s, so it may be a chance cluster, and its standard errors are not reliable.",
+		m.Name, m.Thin.Regime, text.Count(int(math.Round(m.Thin.Alpha*float64(m.Fit.SampleSize))), "observation"))
+	remedy := "fit fewer regimes"
+	if other := m.Thin.Without; other != nil {
+		note += fmt.Sprintf(" The best maximum without a thin regime has the weights %s, and the log-likelihood %.2f against %.2f.", weightsOf(*other), other.LogLik, m.Fit.LogLik)
+		remedy = fmt.Sprintf("set spike_alpha = %g", math.Ceil(1000*m.Thin.Limit)/1000)
+	}
+	t.Notes = append(t.Notes, note)
+	t.Advice = append(t.Advice, fmt.Sprintf("For an estimate of %s without a thin regime, %s, or try a penalty, in a new [[model]].", m.Name, remedy))
 }

@@ -79,6 +79,9 @@ func addShortfall(t *table.Table, run *summary.Run, s *summary.Test) {
 	if s.Statistic != "lr_bootstrap" || null == nil || alternative == nil || null.Terms != alternative.Terms || alternative.Fit.Status != results.StatusOK {
 		return
 	}
+	if run.Manifest.Penalty(null.Name) != "" { // the statistic includes it, and the stored likelihoods do not
+		return
+	}
 	if thorough := max(0, 2*(alternative.Fit.LogLik-null.Fit.LogLik)); math.Abs(thorough-s.Value) > 0.05 {
 		t.Notes = append(t.Notes, fmt.Sprintf("That search is shorter than the one behind the estimates, by which the statistic would be %.2f.", thorough))
 		t.Advice = append(t.Advice, "For a longer search of the data and the draws alike, set populations in [estimation].")

@@ -9,17 +9,20 @@ import (
 	"github.com/mcrun/mcrun/results/summary"
 )
 
+// tidyOptimiser has the newer flags last, so that the released columns keep their places.
 func tidyOptimiser(d *request) *table.Table {
+	flags := summary.Flags()
+	first := slices.Index(flags, summary.ThinRegime)
+	names := lists.Map(flags, func(f summary.Flag) string { return string(f) })
 	t := table.New("", 0, slices.Concat(
 		[]string{"process", "model", "sample_size", "n_planned", "fits", "n", "n_excluded"},
-		lists.Map(summary.Flags(), func(f summary.Flag) string { return string(f) }),
-		[]string{"switched", "switched_mcse", "seconds_per_fit"})...)
+		names[:first], []string{"switched", "switched_mcse", "seconds_per_fit"}, names[first:])...)
 	for _, c := range d.run.Cells {
-		cells := []table.Cell{table.Label(c.Process), table.Label(c.Model), table.Count(c.SampleSize), table.Count(c.Units), table.Count(c.Fits), table.Count(c.Used), table.Count(c.Excluded)}
-		for _, flag := range summary.Flags() {
-			cells = append(cells, table.Count(c.Flagged[flag]))
-		}
-		t.AddRow(append(cells, table.Number(c.Switched.Value), table.Number(c.Switched.MCSE), table.Number(c.SecondsPerFit))...)
+		counts := lists.Map(flags, func(f summary.Flag) table.Cell { return table.Count(c.Flagged[f]) })
+		t.AddRow(slices.Concat(
+			[]table.Cell{table.Label(c.Process), table.Label(c.Model)},
+			lists.Map([]int{c.SampleSize, c.Units, c.Fits, c.Used, c.Excluded}, table.Count),
+			counts[:first], lists.Map([]float64{c.Switched.Value, c.Switched.MCSE, c.SecondsPerFit}, table.Number), counts[first:])...)
 	}
 	return t
 }

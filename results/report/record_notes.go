@@ -16,7 +16,7 @@ var flagWords = map[summary.Flag]string{
 	summary.Failed: "failed", summary.NotConverged: "not converged", summary.Spike: "at a spike",
 	summary.OnBound: "with nu on a bound", summary.SpikeSetAside: "with a spike set aside",
 	summary.BelowTruth: "below the likelihood at the truth", summary.BelowNested: "below a nested model",
-	summary.NoStdErrors: "without standard errors",
+	summary.NoStdErrors: "without standard errors", summary.ThinRegime: "with a thin regime",
 }
 
 // recordNotes says, for each sample size, what the figures rest on.
@@ -70,6 +70,8 @@ func record(d *request, cells []*summary.Cell) string {
 const (
 	lowerBoundNote = "With nu on its lower bound, that bound sets sigma2 and the variance, so they have no standard error. The scale, sigma2 (nu - 2)/nu, is identified."
 	spikeAdvice    = "If such a light, narrow or persistent regime is real, lower spike_alpha, spike_scale or spike_root in [estimation]; otherwise fit fewer regimes."
+	thinNote       = "A thin regime rests on fewer than five observations for each of its parameters, and is often a chance cluster."
+	thinAdvice     = "Many fits have a thin regime. If the process has none, try a penalty in [estimation], or --exclude thin_regime."
 	searchAdvice   = "For a longer search, raise populations in [estimation], with --out NEW_DIR."
 )
 
@@ -88,6 +90,16 @@ func isOftenSpiked(cells []*summary.Cell) bool {
 	})
 }
 
+func thinFits(c *summary.Cell) int { return c.Flagged[summary.ThinRegime] }
+
+// thinNotes explain the flag wherever a table counts it.
+func thinNotes(cells []*summary.Cell) []string {
+	if total(cells, thinFits) == 0 {
+		return nil
+	}
+	return []string{thinNote}
+}
+
 // flagAdvice gives the remedy for the flags that are common. A fit that is below
 // the truth because the right maximum was set aside needs no longer search.
 func flagAdvice(cells []*summary.Cell) []string {
@@ -96,6 +108,8 @@ func flagAdvice(cells []*summary.Cell) []string {
 		return []string{"Many fits are spikes, or set one aside. " + spikeAdvice}
 	case isCommon(cells, func(c *summary.Cell) int { return c.Flagged[summary.BelowTruth] + c.Flagged[summary.BelowNested] }):
 		return []string{"Many fits missed a higher maximum. " + searchAdvice}
+	case isCommon(cells, thinFits):
+		return []string{thinAdvice}
 	default:
 		return nil
 	}

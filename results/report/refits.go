@@ -45,6 +45,9 @@ func refitFigures(d *request) []*figure.Figure {
 			Name: text.Slug(m.Name) + "_refits", XLabel: across, YLabel: notation.Words("Estimate"),
 			Caption: m.Name + ". The estimates through time. A mark is a refit that was a spike or did not converge; one that failed is left out.",
 		}
+		if m.M > 1 {
+			f.Caption += " Each refit's regimes are matched to those of the first."
+		}
 		byName := lists.GroupBy(m.Refits, func(r results.Estimate) string { return r.Parameter })
 		names := lists.Map(byName, func(rows []results.Estimate) string { return rows[0].Parameter })
 		for i, rows := range byName {

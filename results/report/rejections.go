@@ -92,6 +92,11 @@ func (d *request) rejectionTable(tests []*summary.Test) *table.Table {
 		names := lists.Distinct(lists.Map(sizes, func(s *summary.Test) string { return s.Process }))
 		t.Notes = append(t.Notes, "The null holds, so that the rate is a size, for: "+strings.Join(names, ", ")+".")
 	}
+	if switched := slices.Max(lists.Map(tests, func(s *summary.Test) float64 { return s.Switched })); switched > 0.01 {
+		t.Notes = append(t.Notes, fmt.Sprintf("The restrictions name regimes by their place in the fit, and in up to %.1f%% of the fits the labels are switched. "+
+			"Those fits test another regime than the one meant, so these rates are not the size or power for a given regime.", 100*switched))
+		t.Advice = append(t.Advice, "To study one regime, give the process weights that are further apart, or use restrictions that treat the regimes alike.")
+	}
 	if from := d.run.Options.SizeFrom; from != "" {
 		t.Notes = append(t.Notes, fmt.Sprintf("Size-adjusted rates take their critical values from %s at the same sample size, and their errors allow for that.", from))
 	}

@@ -62,7 +62,7 @@ var subjects = []subject{
 	{name: "forecast", applies: hasForecasts, needs: "a study with [forecast]", tidy: tidyForecast, wide: wideForecast, onRequest: func(d *request) bool { return isEvaluated(d.run) }},
 	{name: "origins", applies: hasForecasts, needs: "a study with [forecast]", tidy: tidyOrigins, wide: asItIs("Every forecast", tidyOrigins), bulky: true},
 	{name: "curves", applies: isObserved, needs: needsData, tidy: tidyCurves, wide: asItIs("The numbers behind the figures", tidyCurves), bulky: true},
-	{name: "refits", applies: hasRefits, needs: "observed data, and a rolling or expanding scheme", tidy: tidyRefits, wide: asItIs("The estimates through time", tidyRefits), bulky: true},
+	{name: "refits", applies: hasRefits, needs: "observed data, and a rolling or expanding scheme", tidy: tidyRefits, wide: asItIs("The estimates through time, with regimes matched to those of the first fit", tidyRefits), bulky: true},
 	{
 		name: "messages", applies: hasScripts, needs: "a study with a script", tidy: tidyMessages, wide: wideMessages,
 		onRequest: func(d *request) bool { return d.Format == "latex" },

@@ -38,8 +38,8 @@ type fits struct {
 	cell                 results.Cell
 	model                results.Model
 	nuMin                float64
-	inverseNus           map[int]float64
-	regimes              []regimeRows
+	shape                mixtureShape
+	penalised            bool
 	atLowerBound         int
 	names                []string
 	truths               []float64
@@ -61,7 +61,8 @@ type record struct {
 func readFits(run *results.Run, c results.Cell, tested func(results.Estimate)) (*fits, error) {
 	f := &fits{
 		cell: c, model: run.Manifest.Models[c.Model], records: make([]record, 0, run.Done(c)),
-		nuMin: lowerBound(run.Manifest, c.Model), inverseNus: fixedInverseNus(run.Manifest, c.Model),
+		nuMin: lowerBound(run.Manifest, c.Model), shape: newMixtureShape(run.Manifest, c.Model),
+		penalised: run.Manifest.Penalty(c.Model) != "",
 	}
 	err := results.Read(run, c, func(rows []results.Estimate) {
 		for len(rows) > 0 {
@@ -114,6 +115,9 @@ func (f *fits) add(rows []results.Estimate) {
 	if f.model.Script { // it need not have any
 		flags = slices.DeleteFunc(flags, func(flag Flag) bool { return flag == NoStdErrors })
 	}
+	if f.penalised { // it does not seek the highest likelihood
+		flags = slices.DeleteFunc(flags, func(flag Flag) bool { return flag == BelowTruth })
+	}
 	f.records = append(f.records, record{rows[0].Replication, flags, rows[0].LogLik, CriteriaOf(&rows[0]), rows[0].LastAlphaStdError})
 }
 
@@ -142,7 +146,8 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 	}
 	c.SecondsPerFit, c.Switched = seconds/float64(c.Fits), Measure{math.NaN(), math.NaN()}
 	if !f.model.Script {
-		f.regimes = locateRegimes(f.names, f.model.M)
+		f.shape.regimes = locateRegimes(f.names, f.model.M)
+		f.flagThinRegimes()
 	}
 	matcher, switched := newMatcher(f), 0
 	var used []int
@@ -157,10 +162,8 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 			c.Excluded++
 			continue
 		}
-		if matcher != nil && matcher.match(i) {
-			if switched++; options.Relabel {
-				matcher.relabel(i)
-			}
+		if matcher != nil && matcher.match(i, options.Relabel) {
+			switched++
 		}
 		for j := range f.names {
 			f.estimates[j][c.Used], f.stdErrors[j][c.Used] = f.estimates[j][i], f.stdErrors[j][i]
@@ -184,7 +187,7 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 // scales describes the scale of each regime whose ν is estimated, over the first fits.
 func (f *fits) scales(fits int, options Options) []Parameter {
 	var all []Parameter
-	for m, r := range f.regimes {
+	for m, r := range f.shape.regimes {
 		if r.nu < 0 {
 			continue
 		}

@@ -19,11 +19,12 @@ const (
 	BelowTruth    Flag = "below_truth"     // the true parameters have a higher likelihood
 	BelowNested   Flag = "below_nested"    // a model nested in this one has a higher likelihood
 	NoStdErrors   Flag = "no_std_errors"   // the Hessian was not negative definite
+	ThinRegime    Flag = "thin_regime"     // a regime rests on very few observations
 )
 
 // Flags lists all flags.
 func Flags() []Flag {
-	return []Flag{Failed, NotConverged, Spike, OnBound, SpikeSetAside, BelowTruth, BelowNested, NoStdErrors}
+	return []Flag{Failed, NotConverged, Spike, OnBound, SpikeSetAside, BelowTruth, BelowNested, NoStdErrors, ThinRegime}
 }
 
 // sameHeight is the difference in log-likelihood that counts as none.

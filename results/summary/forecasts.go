@@ -20,6 +20,9 @@ type IntervalCoverage struct {
 	// MCSE has a simulation's errors of the three, and Violations their counts.
 	MCSE       [3]float64
 	Violations [3]forecast.Violations
+	// Rejections has, for each of the three, the shares of a simulation's replications in which
+	// the tests of a [forecast.Backtest] reject at [Options.BacktestLevel]. It is for the horizon 1.
+	Rejections [3][3]Measure
 }
 
 // A Loss is the mean loss of N forecasts.
@@ -49,8 +52,10 @@ type Forecasts struct {
 	// Refits counts the fits by status.
 	Refits map[string]int
 
-	losses  [][3]unitMeans // as Losses
-	covered [][3]unitMeans // as Coverages
+	losses        [][3]unitMeans     // as Losses
+	covered       [][3]unitMeans     // as Coverages
+	backtests     [][3]backtestTally // as Coverages
+	backtestLevel float64
 }
 
 // unitMeans has, by unit, the mean over its origins; NaN for a unit that has none.
@@ -77,14 +82,9 @@ func (r *Run) readFan(run *results.Run, c results.Cell) error {
 	return results.Read(run, c, func(rows []results.Forecast) { r.modelOf(c).Fan = slices.Clone(rows) })
 }
 
-func (r *Run) readRefits(run *results.Run, c results.Cell) error {
-	m := r.modelOf(c)
-	return results.Read(run, c, func(rows []results.Estimate) { m.Refits = append(m.Refits, rows...) })
-}
-
 // readForecasts relies on each origin having the same rows, by horizon and then level.
 func (r *Run) readForecasts(run *results.Run, c results.Cell) error {
-	f, position := &Forecasts{Cell: c, Refits: map[string]int{}}, 0
+	f, position := &Forecasts{Cell: c, Refits: map[string]int{}, backtestLevel: r.Options.BacktestLevel()}, 0
 	var last results.Forecast
 	err := results.Read(run, c, func(rows []results.Forecast) {
 		for _, row := range rows {
@@ -114,6 +114,7 @@ func (f *Forecasts) score(position int, r results.Forecast) {
 	firstLevel := position == 0 || f.Coverages[position-1].Horizon != r.Horizon
 	if position == len(f.Coverages) {
 		f.Coverages, f.covered = append(f.Coverages, IntervalCoverage{Horizon: r.Horizon, Level: r.Level}), append(f.covered, [3]unitMeans{})
+		f.backtests = append(f.backtests, [3]backtestTally{})
 		if firstLevel {
 			f.Losses, f.losses = append(f.Losses, Loss{Horizon: r.Horizon}), append(f.losses, [3]unitMeans{})
 		}
@@ -133,6 +134,9 @@ func (f *Forecasts) score(position int, r results.Forecast) {
 				hit = 1
 			}
 			f.covered[position][side].add(r.Number, hit)
+			if r.Horizon == 1 {
+				f.backtests[position][side].add(&r, !within, f.backtestLevel)
+			}
 		}
 	}
 	if firstLevel {
@@ -157,9 +161,10 @@ func (f *Forecasts) finish() {
 		for side, share := range []*float64{&c.Upper, &c.TwoSided, &c.Lower} {
 			v := c.Violations[side]
 			*share, c.MCSE[side] = float64(v.N-v.Count)/float64(v.N), average(known(f.covered[i][side].values), itself).MCSE
+			c.Rejections[side] = f.backtests[i][side].rates(c.Level, f.backtestLevel)
 		}
 	}
-	f.covered = nil
+	f.covered, f.backtests = nil, nil
 	for i := range f.Losses {
 		l := &f.Losses[i]
 		for k := range l.Accuracy {

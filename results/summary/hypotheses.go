@@ -29,6 +29,9 @@ type Test struct {
 	Status        string
 	// Bootstrap is set for an observed statistic that has draws, and for a warp-speed one.
 	Bootstrap *Bootstrap
+	// Switched is the share of fits with switched labels, where the order of the
+	// regimes decides whether a test's restrictions hold; otherwise 0.
+	Switched float64
 
 	rejected []int
 	scores   []float64 // by replication, for adjusting: the larger, the more extreme
@@ -101,5 +104,21 @@ func (t *Test) add(o outcome, options Options) bool {
 func (t *Test) rate() {
 	if t.Rejections == nil {
 		t.Rejections = lists.Map(t.rejected, func(n int) Measure { return share(n, t.N) })
+	}
+}
+
+// noteSwitchedLabels takes the share from the model's own cell, which has the same fits.
+func (r *Run) noteSwitchedLabels() {
+	for _, t := range r.Tests {
+		part := "test " + t.Test
+		if t.NullHolds == nil || t.InAnyOrder || r.Manifest.Setting(part, "restrictions") == "" {
+			continue
+		}
+		model := r.Manifest.Setting(part, "model")
+		for _, c := range r.Cells {
+			if c.Process == t.Process && c.SampleSize == t.SampleSize && c.Model == model && c.Switched.Value > 0 {
+				t.Switched = c.Switched.Value
+			}
+		}
 	}
 }

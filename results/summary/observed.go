@@ -43,6 +43,8 @@ type Model struct {
 	// ChosenBy lists the criteria that prefer this model: "aic", "hqc", "bic".
 	ChosenBy []string
 	Maxima   []Maximum
+	// Thin is nil unless the fit has the flag [ThinRegime].
+	Thin *Thin
 	// Curves and Diagnostics are empty unless Options.Shapes is set.
 	Curves      []Curve
 	Diagnostics Diagnostics
@@ -52,6 +54,7 @@ type Model struct {
 	// First is the forecast from the end of the sample, and Fan the same step by step.
 	First, Fan []results.Forecast
 	// Refits are the rows of the estimates through time, numbered as replications.
+	// Their regimes are matched to those of the first.
 	Refits []results.Estimate
 }
 

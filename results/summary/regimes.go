@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/regimes"
 	"github.com/mcrun/mcrun/results"
 )
 
@@ -16,8 +18,8 @@ type regimeRows struct {
 	sigma2, nu, alpha int // −1 if absent
 }
 
-func locateRegimes(names []string, regimes int) []regimeRows {
-	rows := make([]regimeRows, regimes)
+func locateRegimes(names []string, count int) []regimeRows {
+	rows := make([]regimeRows, count)
 	for m := range rows {
 		suffix := "_" + strconv.Itoa(m+1)
 		r := regimeRows{
@@ -77,14 +79,14 @@ func lowerBound(m *results.Manifest, model string) float64 {
 
 // withdrawErrors returns the regimes whose ν is on its lower bound, and blanks
 // the standard errors of what that bound sets. Estimator version 1 stored them.
-func withdrawErrors(rows []results.Estimate, regimes []regimeRows, nuMin float64) (bound []int) {
-	for m, r := range regimes {
+func withdrawErrors(rows []results.Estimate, located []regimeRows, nuMin float64) (bound []int) {
+	for m, r := range located {
 		if r.nu < 0 || !rows[r.nu].OnBound || rows[r.nu].Estimate != nuMin {
 			continue
 		}
 		bound = append(bound, m)
 		for i := range rows {
-			if name := rows[i].Parameter; i == r.sigma2 || name == "variance" || name == "acf_1" && len(regimes) > 1 {
+			if name := rows[i].Parameter; i == r.sigma2 || name == "variance" || name == "acf_1" && len(located) > 1 {
 				rows[i].StdError = math.NaN()
 			}
 		}
@@ -92,13 +94,53 @@ func withdrawErrors(rows []results.Estimate, regimes []regimeRows, nuMin float64
 	return bound
 }
 
-// fixedInverseNus has 1/ν for each regime whose ν the model fixes.
-func fixedInverseNus(m *results.Manifest, model string) map[int]float64 {
-	inverses := map[int]float64{}
+// A mixtureShape says how to read the regimes of a model's fits.
+type mixtureShape struct {
+	p          int
+	regimes    []regimeRows
+	inverseNus map[int]float64 // of the regimes whose ν is fixed
+}
+
+// newMixtureShape leaves the regimes to be located.
+func newMixtureShape(m *results.Manifest, model string) mixtureShape {
+	shape := mixtureShape{p: m.Models[model].P, inverseNus: map[int]float64{}}
 	for i, word := range strings.Split(strings.Trim(m.Setting("model "+model, "nu"), "[]"), ", ") {
 		if nu, err := strconv.ParseFloat(word, 64); err == nil {
-			inverses[i] = 1 / nu
+			shape.inverseNus[i] = 1 / nu
 		}
 	}
-	return inverses
+	return shape
+}
+
+// weights includes the last one, which has no row.
+func weights(rows []regimeRows, value func(row int) float64) []float64 {
+	rest := 1.0
+	return lists.Map(rows, func(r regimeRows) float64 {
+		if r.alpha < 0 {
+			return rest
+		}
+		rest -= value(r.alpha)
+		return value(r.alpha)
+	})
+}
+
+// traits takes a coefficient that a regime lacks as 0.
+func (s mixtureShape) traits(value func(row int) float64) []regimes.Regime {
+	all := make([]regimes.Regime, len(s.regimes))
+	for i, alpha := range weights(s.regimes, value) {
+		r, inverseNu := s.regimes[i], s.inverseNus[i]
+		if r.nu >= 0 && !math.IsNaN(value(r.nu)) { // a Gaussian regime has no true ν
+			inverseNu = 1 / value(r.nu)
+		}
+		phi := make([]float64, s.p)
+		for j := range phi {
+			phi[j] = r.coefficient(j+1, value)
+		}
+		all[i] = regimes.Regime{Alpha: alpha, Mean: r.mean(value), Scale: value(r.sigma2) * (1 - 2*inverseNu), InverseNu: inverseNu, Phi: phi}
+	}
+	return all
+}
+
+func (s mixtureShape) reference(names []string, value func(row int) float64) regimes.Reference {
+	return regimes.Reference{Regimes: s.traits(value), Spread: math.Sqrt(value(slices.Index(names, "variance")))}
 }

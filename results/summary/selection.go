@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
 )
 
@@ -49,7 +50,7 @@ func (r *Run) readRivals(run *results.Run, cells []results.Cell) error {
 		for _, t := range r.Tests[first:] {
 			t.Undefined = len(f.records) - t.N
 		}
-		for _, name := range nested(c) {
+		for _, name := range lists.Filter(nested(c), func(string) bool { return !f.penalised }) {
 			for i := range f.records {
 				own := &f.records[i]
 				if smaller := findRecord(records[name], own.replication); smaller != nil && own.logLik < smaller.logLik-sameHeight && !slices.Contains(own.flags, BelowNested) {

@@ -96,8 +96,13 @@ func summarise(run *results.Run, options Options) (*Run, error) {
 	for _, t := range s.Tests {
 		t.rate()
 	}
-	if s.compareForecasts(); s.Observed != nil {
+	s.noteSwitchedLabels()
+	s.compareForecasts()
+	if s.Observed != nil {
 		s.Observed.choose()
+		for _, m := range s.Observed.Models {
+			m.findThin()
+		}
 	}
 	return s, nil
 }

@@ -1,0 +1,48 @@
+package stmar
+
+import (
+	"math"
+
+	"github.com/mcrun/mcrun/internal/regimes"
+)
+
+func (m *Model) traits() []regimes.Regime {
+	all := make([]regimes.Regime, m.M())
+	for i, r := range m.regimes {
+		all[i] = regimes.Regime{Alpha: r.Alpha, Mean: r.Mean(), Scale: r.Sigma2 * (1 - 2/r.Nu), InverseNu: 1 / r.Nu, Phi: r.Phi}
+	}
+	return all
+}
+
+// carryOver rewrites restrictions on the regimes of f as restrictions on the
+// matching regimes of another fit of the same model, which may number them otherwise.
+func (f *Fit) carryOver(restrictions []restriction, other *Fit) []restriction {
+	entries, known := f.Spec.entries(), f.Spec.forms()
+	inRegime := func(e entry, regime int) linear { return known[entry{e.field, regime, e.lag}.name()] }
+	// A regime can stand for another only if it estimates all that is tested of that one.
+	estimatesAll := func(fitted, label int) bool {
+		for _, r := range restrictions {
+			for i, weight := range r.weights {
+				if weight != 0 && entries[i].regime == label && inRegime(entries[i], fitted) == nil {
+					return false
+				}
+			}
+		}
+		return true
+	}
+	reference := regimes.Reference{Regimes: f.Model.traits(), Spread: math.Sqrt(f.Model.Variance()), Allows: estimatesAll}
+	order := reference.Match(other.Model.traits())
+
+	moved := make([]restriction, len(restrictions))
+	for k, r := range restrictions {
+		form := make(linear, len(r.weights)+1)
+		for i, weight := range r.weights {
+			if weight != 0 {
+				form = form.plus(weight, inRegime(entries[i], order[entries[i].regime]))
+			}
+		}
+		constant := form[len(r.weights)]
+		moved[k] = restriction{form[:len(r.weights)], r.value - constant}
+	}
+	return moved
+}
