@@ -112,3 +112,31 @@ func TestEstimationErrorCostsAForecast(t *testing.T) {
 	u.near("its error", r.number("relative_mse_mcse"), 0.007, 0.004)
 	u.compiles("s/tables.tex")
 }
+
+// The true model's intervals are nearly right. Those of a Gaussian one are too wide in the middle.
+func TestBacktestsAreCountedOverReplications(t *testing.T) {
+	u := newUser(t)
+	needVectors(t)
+	u.local("s", header(150, 50, "[3000]")+`
+[[process]]
+regimes = [{ phi0 = 0, phi = [0.5], sigma2 = 1, nu = 2.5 }]
+[[model]]
+name = "right"
+p = 1
+M = 1
+[[model]]
+name = "wrong"
+family = "ar"
+p = 1
+[forecast]
+origins = 250
+horizons = [1]
+levels = [0.8]
+`)
+	u.aggregate("s", "--table", "backtests").says("Rejections by the backtests at the 5% level")
+	rate := func(model string) float64 {
+		return u.find(u.table("s", "backtests"), record{"model": model, "sides": "two"}, "model", "sides").number("kupiec_rate")
+	}
+	u.near("size", rate("right"), 0.06, 0.05)
+	u.near("power", rate("wrong"), 1, 0.15)
+}

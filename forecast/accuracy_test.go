@@ -3,10 +3,13 @@ package forecast
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/testkit"
 	"github.com/mcrun/mcrun/stmar"
 )
@@ -141,4 +144,62 @@ func TestConfidenceSetKeepsTheBestModel(t *testing.T) {
 			t.Fail()
 		}
 	}
+}
+
+// overlappingLosses are the squared errors of forecasts of sums of h values. Two
+// rivals share part of each shock, and the first one's own part is wider by the factor.
+func overlappingLosses(rng *rand.Rand, n, h int, factor float64) [][]float64 {
+	errors := [][]float64{make([]float64, n+2*h), make([]float64, n+2*h)}
+	for i := range n + h {
+		shared := rng.NormFloat64()
+		for model, width := range []float64{factor, 1} {
+			shock := shared + width*rng.NormFloat64()
+			for k := range h {
+				errors[model][i+k] += shock
+			}
+		}
+	}
+	return lists.Map(errors, func(e []float64) []float64 {
+		return lists.Map(e[h:n+h], func(x float64) float64 { return x * x })
+	})
+}
+
+func TestOverlappingForecastsAreTestedAtTheirLevel(t *testing.T) {
+	testkit.Slow(t)
+	const origins, tests, sets = 500, 4000, 1000
+	rng := rand.New(rand.NewPCG(5, 6))
+	rejections := func(h int, factor float64) (rate float64) {
+		for range tests {
+			losses := overlappingLosses(rng, origins, h, factor)
+			floats.Sub(losses[0], losses[1])
+			if _, p := DieboldMariano(losses[0], h); p <= 0.05 {
+				rate += 1.0 / tests
+			}
+		}
+		return rate
+	}
+	for _, h := range []int{5, 22} {
+		size, power, dropped := rejections(h, 1), rejections(h, 2), 0.0
+		for range sets {
+			if slices.Min(ConfidenceSet(overlappingLosses(rng, origins, h, 1), h, rng)) <= 0.1 {
+				dropped += 1.0 / sets
+			}
+		}
+		t.Logf("h = %d: size %.3f, power %.3f, one of two dropped in %.3f", h, size, power, dropped)
+		if size < 0.03 || size > 0.08 || power < 0.5 || dropped < 0.05 || dropped > 0.15 {
+			t.Fail()
+		}
+	}
+}
+
+// These errors are persistent, so the full autocovariances exceed Bartlett's. The values come from dm.test(a, b, h = h).
+func TestOverlappingLossesAgreeWithR(t *testing.T) {
+	var differences []float64
+	for i := 1.0; i <= 300; i++ {
+		a, b := math.Sin(i*i/7)+0.8*math.Sin(i/45), 0.9*math.Cos(i*i/5)+0.6*math.Sin(i/70)
+		differences = append(differences, a*a-b*b)
+	}
+	statistic, p := DieboldMariano(differences, 22)
+	testkit.Near(t, "statistic", statistic, 2.979916828579576, 1e-8)
+	testkit.Near(t, "p-value", p, 0.003119860510611, 1e-10)
 }
