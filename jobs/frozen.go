@@ -3,25 +3,25 @@ package jobs
 import (
 	"path/filepath"
 
-	"github.com/mcrun/mcrun/internal/atomicfile"
 	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
 )
 
-// freeze copies all that the study was read from into dir.
-func (p *Plan) freeze(dir string) error {
-	if d := p.Study.Data; d != nil {
-		if err := (results.Series{Dates: d.Dates, Values: d.Values}).Write(dir); err != nil {
+// freeze copies all that the study was read from into dir, by write.
+func freeze(s *study.Study, dir string, write func(path string, content []byte) error) error {
+	if d := s.Data; d != nil {
+		series := results.Series{Dates: d.Dates, Values: d.Values}
+		if err := write(filepath.Join(dir, results.SeriesFile), series.CSV()); err != nil {
 			return err
 		}
 	}
-	for name, content := range p.Study.Code {
-		if err := atomicfile.Write(filepath.Join(dir, study.ScriptFolder, script.StoredName(name)), content); err != nil {
+	for name, content := range s.Code {
+		if err := write(filepath.Join(dir, study.ScriptFolder, script.StoredName(name)), content); err != nil {
 			return err
 		}
 	}
-	return atomicfile.Write(filepath.Join(dir, results.StudyFile), []byte(p.Study.Source))
+	return write(filepath.Join(dir, results.StudyFile), []byte(s.Source))
 }
 
 // LoadFrozen reads the study that a run directory was last given.

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/atomicfile"
 	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
@@ -19,6 +20,8 @@ import (
 type Plan struct {
 	Study *study.Study
 	Run   *results.Run
+	// BackedUp, if set, is told when [Plan.Prepare] keeps a backup of an edited file in the run directory.
+	BackedUp func(path, backup string)
 
 	experiment  *experiment.Experiment
 	scriptBytes int // that one core's interpreters took in the pilot
@@ -68,7 +71,7 @@ func Redo(s *study.Study, dir string, names []string) (string, error) {
 	}
 	aside, err := run.Redo(e.Manifest, names)
 	if old, unreadable := LoadFrozen(dir); aside != "" && err == nil && unreadable == nil {
-		err = (&Plan{Study: old}).freeze(aside)
+		err = freeze(old, aside, atomicfile.Write)
 	}
 	return aside, err
 }
@@ -102,7 +105,8 @@ func (p *Plan) Prepare() ([]results.BadFile, error) {
 			return nil, fmt.Errorf("cannot make the run directory: %w; choose another with --out", err)
 		}
 	}
-	if err := p.freeze(p.Run.Dir); err != nil {
+	guard := atomicfile.Guard{RunDir: p.Run.Dir, Warn: p.BackedUp}
+	if err := freeze(p.Study, p.Run.Dir, guard.Copy); err != nil {
 		return nil, err
 	}
 	if err := p.Run.Manifest.Write(p.Run.Dir); err != nil {

@@ -1,10 +1,10 @@
 package results
 
 import (
+	"bytes"
 	"encoding/csv"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -21,19 +21,24 @@ type Series struct {
 	Values []float64
 }
 
-// Write stores the series in dir, at full precision.
+// Write stores the series in dir.
 func (s Series) Write(dir string) error {
-	return atomicfile.WriteFunc(filepath.Join(dir, SeriesFile), 0o666, func(w io.Writer) error {
-		records := [][]string{{"date", "value"}}
-		for i, value := range s.Values {
-			record := []string{"", strconv.FormatFloat(value, 'g', -1, 64)}
-			if s.Dates != nil {
-				record[0] = s.Dates[i]
-			}
-			records = append(records, record)
+	return atomicfile.Write(filepath.Join(dir, SeriesFile), s.CSV())
+}
+
+// CSV is the content of [SeriesFile], at full precision.
+func (s Series) CSV() []byte {
+	records := [][]string{{"date", "value"}}
+	for i, value := range s.Values {
+		record := []string{"", strconv.FormatFloat(value, 'g', -1, 64)}
+		if s.Dates != nil {
+			record[0] = s.Dates[i]
 		}
-		return csv.NewWriter(w).WriteAll(records)
-	})
+		records = append(records, record)
+	}
+	var content bytes.Buffer
+	_ = csv.NewWriter(&content).WriteAll(records) // a Buffer cannot fail
+	return content.Bytes()
 }
 
 // ReadSeries reads the series that is stored in dir.

@@ -72,15 +72,16 @@ func (f *flags) run(arg string) error {
 			cli.Say("%s", warning)
 		}
 	}
+	out := cli.Output(run.Dir)
 	if f.export != "" {
-		if err := cli.Replace(f.export, func() error { return run.Export(f.export, cells) }); err != nil {
+		if err := out.Replace(f.export, func() error { return run.Export(f.export, cells) }); err != nil {
 			return err
 		}
 		cli.Say("Wrote the estimates, as they are stored, to %s.", f.export)
 	}
 	if f.plots != "" {
 		err := f.report.Plots(s, f.plotFormat, func(name string, content []byte) error {
-			return cli.Save(filepath.Join(f.plots, name), content)
+			return out.Write(filepath.Join(f.plots, name), content)
 		})
 		if err != nil {
 			return err
@@ -89,7 +90,7 @@ func (f *flags) run(arg string) error {
 	}
 	if f.output == "" {
 		err = cli.Print(content)
-	} else if err = cli.Save(f.output, []byte(content)); err == nil {
+	} else if err = out.Write(f.output, []byte(content)); err == nil {
 		cli.Say("Wrote %s.", f.output)
 	}
 	if err == nil && f.strict && s.Partial() {

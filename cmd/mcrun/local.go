@@ -16,6 +16,8 @@ import (
 )
 
 func prepare(plan *jobs.Plan) error {
+	out := cli.Output(plan.Run.Dir)
+	plan.BackedUp = out.Warn
 	moved, err := plan.Prepare()
 	for _, bad := range moved {
 		cli.Say("warning: %s was moved to set-aside/: %s", bad.Path, bad.Reason)
@@ -23,7 +25,7 @@ func prepare(plan *jobs.Plan) error {
 	if plan.Shards() > 0 {
 		for _, file := range tableFiles {
 			path := filepath.Join(plan.Run.Dir, file.name)
-			_ = cli.Replace(path, func() error { return os.Remove(path) }) // those of an earlier, smaller study, if any
+			_ = out.Replace(path, func() error { return os.Remove(path) }) // those of an earlier, smaller study, if any
 		}
 	}
 	return err
@@ -69,7 +71,7 @@ func printTables(run *results.Run) error {
 		options.Format = file.format
 		content, err := report.Render(s, options)
 		if err == nil && !s.Partial() {
-			err = cli.Save(filepath.Join(run.Dir, file.name), []byte(content))
+			err = cli.Output(run.Dir).Write(filepath.Join(run.Dir, file.name), []byte(content))
 		}
 		if err != nil {
 			return err

@@ -93,7 +93,7 @@ func (f *replayFlags) run(dir string) error {
 	if err := csv.NewWriter(&content).WriteAll(records); err != nil || records == nil {
 		return cmp.Or(err, errors.New("there are no data to save"))
 	}
-	return cli.Save(f.series, content.Bytes())
+	return cli.Output(dir).Write(f.series, content.Bytes())
 }
 
 var replicationRange = regexp.MustCompile(`^(\d{1,9})(?:(?:-|:|\.\.)(\d{1,9}))?$`)

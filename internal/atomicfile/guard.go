@@ -1,87 +1,125 @@
 package atomicfile
 
 import (
+	"bytes"
 	"crypto/sha256"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"time"
+	"path/filepath"
 )
 
-// Guard runs write, which replaces or removes the file at path, so that nothing of
-// the user's is lost. Unless the old file is one that Guard wrote and nobody has
-// changed since, or the new one is the same, it is kept under the returned name.
-//
-// Most formats have no place for a mark. So the fraction of a second in a
-// file's time of modification is set from its content, which any edit undoes.
-func Guard(path string, write func() error) (backup string, err error) {
+// A Guard replaces files for one run, so that nothing of the user's or of another
+// run is lost. It knows what the run wrote by a list of checksums in the run directory,
+// which still holds after the files have been copied or moved.
+type Guard struct {
+	// RunDir holds the list.
+	RunDir string
+	// Warn, if set, is told of each backup.
+	Warn func(path, backup string)
+}
+
+// ownList has a checksum on each line. If it cannot be read or written, files are only backed up more often.
+const ownList = "outputs.sha256"
+
+// Replace runs write, which replaces or removes the file at path. The old file is
+// kept as a backup, unless this run wrote it or the new one is the same.
+func (g Guard) Replace(path string, write func() error) error {
 	if isStream(path) {
-		return "", write()
+		return write()
 	}
-	before, ours, err := inspect(path)
-	if err == nil && !ours {
-		backup, err = keep(path)
+	var backup string
+	var isNewBackup bool
+	before, err := checksum(path)
+	if err == nil && !g.wrote(before) {
+		backup, isNewBackup, err = keep(path, before)
 	}
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return "", fmt.Errorf("cannot keep a backup of %s, so it stays as it is: %w; choose another name", path, err)
+		return fmt.Errorf("cannot keep a backup of %s, so it stays as it is: %w; choose another name", path, err)
 	}
 	err = write()
-	after, _, unread := inspect(path)
-	if unread == nil && err == nil {
-		// Without the mark the file is only kept once more.
-		_ = os.Chtimes(path, time.Time{}, time.Now().Truncate(time.Second).Add(mark(after)-time.Second))
+	after, unread := checksum(path)
+	if err == nil && unread == nil {
+		g.remember(after)
 	}
-	if backup != "" && unread == nil && after == before {
-		return "", errors.Join(err, os.Remove(backup))
+	switch {
+	case after == before && isNewBackup:
+		return errors.Join(err, os.Remove(backup))
+	case after != before && backup != "" && g.Warn != nil:
+		g.Warn(path, backup)
 	}
-	return backup, err
+	return err
 }
 
-// mark is in units of 100 ns, the finest that Windows stores.
-func mark(sum [sha256.Size]byte) time.Duration {
-	return time.Duration(1+binary.LittleEndian.Uint64(sum[:])%9_999_999) * 100
+// Write replaces the file at path by content; see [Guard.Replace].
+func (g Guard) Write(path string, content []byte) error {
+	return g.Replace(path, func() error { return Write(path, content) })
 }
 
-func inspect(path string) (sum [sha256.Size]byte, ours bool, err error) {
+// Copy is Write for a copy of the user's own text. A file that has the content
+// already does not become the run's, since it may be the only place of an edit.
+func (g Guard) Copy(path string, content []byte) error {
+	if there, err := os.ReadFile(path); err == nil && bytes.Equal(there, content) {
+		return nil
+	}
+	return g.Write(path, content)
+}
+
+func (g Guard) wrote(sum string) bool {
+	list, _ := os.ReadFile(filepath.Join(g.RunDir, ownList))
+	return sum == emptySum || bytes.Contains(list, []byte(sum))
+}
+
+func (g Guard) remember(sum string) {
+	if g.wrote(sum) {
+		return
+	}
+	if list, err := os.OpenFile(filepath.Join(g.RunDir, ownList), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666); err == nil {
+		_, _ = fmt.Fprintln(list, sum)
+		list.Close()
+	}
+}
+
+var emptySum = fmt.Sprintf("%x", sha256.Sum256(nil))
+
+func checksum(path string) (string, error) {
 	f, err := os.Open(path)
 	if err != nil {
-		return sum, false, err
+		return "", err
 	}
 	defer f.Close()
 	hash := sha256.New()
-	info, err := f.Stat()
-	if err == nil {
-		_, err = io.Copy(hash, f)
-	}
-	hash.Sum(sum[:0])
-	return sum, err == nil && (info.Size() == 0 || info.ModTime().Nanosecond() == int(mark(sum))), err
+	_, err = io.Copy(hash, f)
+	return fmt.Sprintf("%x", hash.Sum(nil)), err
 }
 
-// keep copies the file to the first of path.bak, path.bak2, … that is free.
-func keep(path string) (string, error) {
+// keep copies the file to the first of path.bak, path.bak2, … that is free, unless one of them is the same already.
+func keep(path, sum string) (backup string, isNew bool, err error) {
 	old, err := os.Open(path)
 	if err != nil {
-		return "", err
+		return "", false, err
 	}
 	defer old.Close()
 	info, err := old.Stat()
 	if err != nil {
-		return "", err
+		return "", false, err
 	}
 	for n, name := 2, path+".bak"; ; n, name = n+1, fmt.Sprint(path, ".bak", n) {
 		f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, info.Mode().Perm())
 		if errors.Is(err, fs.ErrExist) {
+			if there, _ := checksum(name); there == sum {
+				return name, false, nil
+			}
 			continue
 		} else if err != nil {
-			return "", err
+			return "", false, err
 		}
 		_, err = io.Copy(f, old)
 		if err = errors.Join(err, f.Sync(), f.Close()); err != nil {
-			return "", errors.Join(err, os.Remove(name))
+			return "", false, errors.Join(err, os.Remove(name))
 		}
-		return name, nil
+		return name, true, nil
 	}
 }

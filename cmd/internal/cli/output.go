@@ -4,23 +4,16 @@ import (
 	"os"
 	"strconv"
 
-	"github.com/mcrun/mcrun/internal/atomicfile"
 	"golang.org/x/term"
+
+	"github.com/mcrun/mcrun/internal/atomicfile"
 )
 
-// Replace runs write, which replaces or removes the file at path. A file that is
-// not our own output is kept as a backup first.
-func Replace(path string, write func() error) error {
-	backup, err := atomicfile.Guard(path, write)
-	if backup != "" {
-		Say("warning: %s was not mcrun's output, or had been edited; it is kept as the backup %s", path, backup)
-	}
-	return err
-}
-
-// Save writes a file for the user; see [Replace].
-func Save(path string, content []byte) error {
-	return Replace(path, func() error { return atomicfile.Write(path, content) })
+// Output writes a run's files for the user, and says when it keeps a backup.
+func Output(runDir string) atomicfile.Guard {
+	return atomicfile.Guard{RunDir: runDir, Warn: func(path, backup string) {
+		Say("warning: %s was edited, or was not written for this run; it is kept as the backup %s", path, backup)
+	}}
 }
 
 // Width is the columns that text may take: COLUMNS, or else the terminal's if the

@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
+	"codeberg.org/go-pdf/fpdf"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -34,6 +36,13 @@ const (
 	labelSize   = 9
 	margin      = vg.Length(16)
 )
+
+// A PDF states when it was made. With a fixed date, the same figure is the same bytes.
+func init() {
+	fpdf.SetDefaultCreationDate(time.Unix(0, 0).UTC())
+	fpdf.SetDefaultModificationDate(time.Unix(0, 0).UTC())
+	fpdf.SetDefaultCatalogSort(true)
+}
 
 // Formats lists what [Figure.Render] can write.
 func Formats() []string { return []string{"svg", "pdf", "png"} }
