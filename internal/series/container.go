@@ -56,13 +56,13 @@ func readGrid(data []byte, o Options) (*grid, error) {
 			return readText(data, o)
 		}
 		if err == nil {
-			data, err = io.ReadAll(io.LimitReader(packed, maxMegabytes<<20+1))
+			data, err = io.ReadAll(io.LimitReader(packed, maxBytes+1))
 		}
 		if err != nil {
 			return nil, fmt.Errorf("the compressed file cannot be unpacked (%w); download it again, or unpack it yourself", err)
 		}
-		if len(data) > maxMegabytes<<20 {
-			return nil, fmt.Errorf("unpacked, the file is larger than the limit of %d MB; keep only what you need", maxMegabytes)
+		if len(data) > maxBytes {
+			return nil, errUnpacksTooLarge
 		}
 	}
 	return nil, errors.New("the file is compressed several times over; unpack it first")

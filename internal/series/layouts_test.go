@@ -140,10 +140,10 @@ func TestWhatIsInDoubtIsSaid(t *testing.T) {
 	}
 }
 
-// BenchmarkWorkbook reads 300,000 rows of 10 columns, and refuses 20.5 million
-// cells. MB-obtained is all that the process has taken so far.
+// BenchmarkWorkbook reads 250,000 rows of 10 columns, which are just within the limit,
+// and refuses 20.5 million cells. MB-obtained is all that the process has taken so far.
 func BenchmarkWorkbook(b *testing.B) {
-	for _, size := range [][2]int{{300_000, 10}, {1_025_000, 20}} {
+	for _, size := range [][2]int{{250_000, 10}, {1_025_000, 20}} {
 		var packed bytes.Buffer
 		archive := zip.NewWriter(&packed)
 		part := func(name, content string) io.Writer {
@@ -166,7 +166,7 @@ func BenchmarkWorkbook(b *testing.B) {
 		testkit.Check(errors.Join(sheet.Flush(), archive.Close()))
 		b.Run(fmt.Sprint(size[0]*size[1], " cells"), func(b *testing.B) {
 			for b.Loop() {
-				if _, err := parse(packed.Bytes(), Options{Column: "2"}); errors.Is(err, errTooLarge) != (size[1] == 20) || err != nil && size[1] == 10 {
+				if _, err := parse(packed.Bytes(), Options{Column: "2"}); errors.Is(err, errUnpacksTooLarge) != (size[1] == 20) || err != nil && size[1] == 10 {
 					b.Fatal(err)
 				}
 			}

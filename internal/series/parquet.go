@@ -36,12 +36,19 @@ func readParquet(data []byte) (g *grid, err error) {
 	if n > maxRows || n*int64(columns.NumColumns()) > maxCells {
 		return nil, errTooLarge
 	}
+	if declaredSize(reader) > maxBytes {
+		return nil, errUnpacksTooLarge
+	}
+	textBytes := 0 // a dictionary stores a repeated text once, so the declared size does not bound this
 	rows, zones := make([][]string, 1+n), timeZones(reader)
 	for j := range columns.NumColumns() {
 		name := columns.Column(j).Name()
-		cells, err := readColumn(reader, j, cmp.Or(zones[name], time.UTC))
+		cells, err := readColumn(reader, j, cmp.Or(zones[name], time.UTC), &textBytes)
+		if textBytes > maxBytes {
+			return nil, errUnpacksTooLarge
+		}
 		if later, _ := firstRepeat(cells); zones[name] != nil && later > 0 && len(cells[later]) > len(time.DateOnly) && cells[later][11:13] < "04" && cells[later-1] >= cells[later] { // an hour comes twice when summer time ends
-			cells, err = readColumn(reader, j, time.UTC)
+			cells, err = readColumn(reader, j, time.UTC, &textBytes)
 		}
 		if err != nil {
 			cells = slices.Repeat([]string{unreadable + err.Error()}, int(n))
@@ -57,6 +64,18 @@ func readParquet(data []byte) (g *grid, err error) {
 		}
 	}
 	return g, nil
+}
+
+// declaredSize is that of all columns without compression.
+func declaredSize(reader *file.Reader) (size int64) {
+	for _, group := range reader.MetaData().RowGroups {
+		for _, column := range group.Columns {
+			if column.MetaData != nil {
+				size += max(0, min(column.MetaData.TotalUncompressedSize, maxBytes+1))
+			}
+		}
+	}
+	return size
 }
 
 var errDamagedParquet = errors.New("the Parquet file is damaged or incomplete; download or save it again")
@@ -81,7 +100,7 @@ func timeZones(reader *file.Reader) map[string]*time.Location {
 }
 
 // readColumn's error completes the sentence "the column …".
-func readColumn(reader *file.Reader, j int, zone *time.Location) (cells []string, err error) {
+func readColumn(reader *file.Reader, j int, zone *time.Location, textBytes *int) (cells []string, err error) {
 	how := "cannot be read, perhaps because of its encoding"
 	defer func() {
 		if recover() != nil || err != nil {
@@ -103,7 +122,7 @@ func readColumn(reader *file.Reader, j int, zone *time.Location) (cells []string
 		if err != nil {
 			return nil, err
 		}
-		more, err := readChunk(chunk, min(group.NumRows(), maxRows), zone)
+		more, err := readChunk(chunk, min(group.NumRows(), maxRows), zone, textBytes)
 		if cells = append(cells, more...); err != nil {
 			return nil, err
 		}
@@ -111,7 +130,8 @@ func readColumn(reader *file.Reader, j int, zone *time.Location) (cells []string
 	return cells, nil
 }
 
-func readChunk(chunk file.ColumnChunkReader, n int64, zone *time.Location) ([]string, error) {
+// readChunk adds to textBytes, and keeps no text once that is past the limit.
+func readChunk(chunk file.ColumnChunkReader, n int64, zone *time.Location, textBytes *int) ([]string, error) {
 	column := chunk.Descriptor()
 	integer := func(v int64) string {
 		switch logical := column.LogicalType().(type) {
@@ -127,6 +147,10 @@ func readChunk(chunk file.ColumnChunkReader, n int64, zone *time.Location) ([]st
 		}
 	}
 	bytesOf := func(v []byte) string {
+		*textBytes += len(v)
+		if *textBytes > maxBytes {
+			return ""
+		}
 		logical, isDecimal := column.LogicalType().(*schema.DecimalLogicalType)
 		if !isDecimal || len(v) == 0 || len(v) > 64 {
 			return strings.TrimLeft(string(v), unreadable)

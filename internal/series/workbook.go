@@ -3,7 +3,6 @@ package series
 import (
 	"archive/zip"
 	"bufio"
-	"bytes"
 	"cmp"
 	"encoding/xml"
 	"errors"
@@ -28,16 +27,18 @@ type workbook struct {
 	shared   []string
 	formats  []string // by style: "date", "time" or ""
 	from1904 bool
+	// textBytes counts the text of the cells so far, since a shared string is stored only once.
+	textBytes int
 }
 
 type sheet struct{ name, path string }
 
-// maxPartBytes bounds one unpacked part.
-const maxPartBytes = 10 * maxMegabytes << 20
-
 var errDamagedWorkbook = errors.New("this is not a readable .xlsx workbook; save it again as .xlsx or CSV")
 
 func readWorkbook(archive *zip.Reader, wanted string) (*grid, error) {
+	if unpackedSize(archive) > maxBytes {
+		return nil, errUnpacksTooLarge
+	}
 	book := &workbook{archive: archive}
 	if err := book.open(); err != nil {
 		return nil, err
@@ -67,6 +68,14 @@ func readWorkbook(archive *zip.Reader, wanted string) (*grid, error) {
 	return g, nil
 }
 
+// unpackedSize trusts the archive's directory, since package zip refuses a part that is longer than it says.
+func unpackedSize(archive *zip.Reader) (size uint64) {
+	for _, f := range archive.File {
+		size += min(f.UncompressedSize64, maxBytes+1) // the sum must not overflow
+	}
+	return size
+}
+
 func (b *workbook) part(name string) *zip.File {
 	for _, f := range b.archive.File {
 		if strings.EqualFold(strings.ReplaceAll(f.Name, `\`, "/"), name) {
@@ -94,9 +103,6 @@ func (b *workbook) walk(name string, start func(element), end func(name string, 
 	part := b.part(name)
 	if part == nil {
 		return nil
-	}
-	if part.UncompressedSize64 > maxPartBytes {
-		return errTooLarge
 	}
 	in, err := part.Open()
 	if err != nil {
@@ -185,25 +191,7 @@ func formatKind(id int, code string) string {
 	}
 }
 
-// isTooLarge counts a large sheet's cells, many times quicker than parsing them would.
-func (b *workbook) isTooLarge(s sheet) bool {
-	part := b.part(s.path)
-	if part == nil || part.UncompressedSize64 < uint64(maxCells*len("<c><v>1</v></c>")) {
-		return false
-	}
-	in, err := part.Open()
-	cells, buffer := 0, make([]byte, 1<<20)
-	for n := 0; err == nil && cells <= maxCells && part.UncompressedSize64 <= maxPartBytes; {
-		n, err = io.ReadFull(in, buffer)
-		cells += bytes.Count(buffer[:n], []byte("c>")) // the end of a cell, with any prefix
-	}
-	return cells > maxCells
-}
-
 func (b *workbook) read(s sheet) (*grid, error) {
-	if b.isTooLarge(s) {
-		return nil, errTooLarge
-	}
 	g, number, column, formula := &grid{delimiter: ',', typed: true}, 0, 0, false
 	var cells []string
 	var cell element
@@ -220,7 +208,12 @@ func (b *workbook) read(s sheet) (*grid, error) {
 	}, func(name string, content *strings.Builder) error {
 		switch name {
 		case "c":
-			if shown := b.show(cell, content.String(), formula); shown != "" && column > len(cells) {
+			shown := b.show(cell, content.String(), formula)
+			b.textBytes += len(shown)
+			if b.textBytes > maxBytes {
+				return errUnpacksTooLarge
+			}
+			if shown != "" && column > len(cells) {
 				cells = append(append(cells, make([]string, column-1-len(cells))...), shown)
 			}
 			content.Reset()
