@@ -11,10 +11,16 @@ import (
 
 // partHeadings are those of a date in several columns, in order.
 var partHeadings = []*regexp.Regexp{
-	regexp.MustCompile(`(?i)^(year|yr|yyyy|jahr)$`), regexp.MustCompile(`(?i)^(month|mon|mo|mm|monat|quarter|qtr|q|period)$`), regexp.MustCompile(`(?i)^(day|dd|tag)$`),
+	regexp.MustCompile(`(?i)^(year|yr|yyyy|jahr|ann[ée]e|a[ñn]n?o|jaar|år|vuosi|rok)$`),
+	regexp.MustCompile(`(?i)^(month|mon|mo|mm|monat|mois|m[eê]s|mese|maand|mån[ae]d|kuukausi|miesiąc|period|` +
+		`quarter|qtr|q|quartal|trimestre|kwartaal|kvartal|kwartał)$`),
+	regexp.MustCompile(`(?i)^(day|dd|tag|jour|d[ií]a|giorno|dag|päivä|dzień)$`),
 }
 
-var clock = regexp.MustCompile(`(?i)^\d\d?:\d\d(:\d\d)?( ?[ap]m)?$`)
+var (
+	clock         = regexp.MustCompile(`(?i)^\d\d?:\d\d(:\d\d)?( ?[ap]m)?$`)
+	fourDigitYear = regexp.MustCompile(`^(1[6-9]|20)\d\d$`)
+)
 
 // findDateColumns guesses them even under "none", so that they are not taken for values.
 func (r *reading) findDateColumns() error {
@@ -72,6 +78,11 @@ func (r *reading) guessDateColumns() []int {
 	if len(parts) > 1 {
 		return parts
 	}
+	for j := 1; j < len(r.kinds); j++ {
+		if r.mostCells(j-1, fourDigitYear.MatchString) && r.mostCells(j, namesPartOfYear) && varies(j) > 1 {
+			return []int{j - 1, j}
+		}
+	}
 	for j, heading := range r.header.cells {
 		if xs, ok := numbersIn(r.rows, j); ok && slices.Max(xs) <= 53 && varies(j) < len(xs) { // months or weeks of no year
 			continue
@@ -88,6 +99,11 @@ func (r *reading) guessDateColumns() []int {
 		}
 	}
 	return nil
+}
+
+func (r *reading) mostCells(column int, are func(cell string) bool) bool {
+	some := sample(r.rows)
+	return 2*len(lists.Filter(some, func(each row) bool { return are(each.cell(column)) })) > len(some)
 }
 
 // ownDates returns the dates left of the wanted column where series stand side by side, each with its own; else −1.
@@ -125,13 +141,17 @@ func isRegular(dates []string) bool {
 
 // dateCells joins a date's columns.
 func (r *reading) dateCells() []string {
-	quarterly := len(r.dateColumns) > 1 && strings.HasPrefix(strings.ToLower(r.header.cell(r.dateColumns[1])), "q")
+	quarterly := false
+	if len(r.dateColumns) > 1 {
+		heading := strings.ToLower(r.header.cell(r.dateColumns[1]))
+		quarterly = strings.HasPrefix(heading, "q") || len(heading) > 2 && isQuarterWord(heading)
+	}
 	digits := 4 // of a time that is written as 93000 or 930
 	if len(r.dateColumns) == 2 && slices.ContainsFunc(r.cellsOf(r.dateColumns[1]), func(cell string) bool { return len(cell) > 4 }) {
 		digits = 6
 	}
 	return lists.Map(r.rows, func(each row) string {
-		parts := lists.Map(r.dateColumns, func(j int) string { return strings.TrimSuffix(each.cell(j), ".0") })
+		parts := lists.Map(r.dateColumns, func(j int) string { return withoutZeroDecimals(each.cell(j)) })
 		if quarterly && isWhole(parts[1]) {
 			parts[1] = "Q" + parts[1]
 		}
@@ -143,4 +163,13 @@ func (r *reading) dateCells() []string {
 		}
 		return strings.Join(parts, " ")
 	})
+}
+
+// withoutZeroDecimals turns 1990.0000 into 1990.
+func withoutZeroDecimals(cell string) string {
+	mark := strings.IndexAny(cell, ".,")
+	if mark > 0 && isWhole(cell[:mark]) && strings.Trim(cell[mark+1:], "0") == "" {
+		return cell[:mark]
+	}
+	return cell
 }

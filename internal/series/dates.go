@@ -23,18 +23,17 @@ type spelledDate struct {
 var (
 	clockSuffix = regexp.MustCompile(`[t ,]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|[a-z]{3,4}|[-+]\d\d:?(?:\d\d)?)?$`)
 	weekday     = regexp.MustCompile(`^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* +`)
-	dateTokens  = regexp.MustCompile(`\d+(?:st|nd|rd|th)?|\pL+|[^-/.,: ]`)
+	dateTokens  = regexp.MustCompile(`\d+|\pL+|[^-/.,: ]`)
 	plainDates  = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "年", "-", "月", "-", "日", "")
-	monthNames  = strings.Fields("january february march april may june july august september october november december")
 )
 
 // dateShapes maps a date's tokens (Y four digits, n one or two, b a month's
-// name, q or m those letters) to the part that each gives, and their order.
+// name, q a word for quarter, m that letter) to the part that each gives, and their order.
 var dateShapes = map[string]struct{ parts, order string }{
 	"Ynn": {"012", "ymd"}, "nnY": {"012", ""}, "nnn": {"012", ""}, "Ybn": {"012", "ymd"},
 	"nbY": {"012", "dmy"}, "nbn": {"012", "dmy"}, "bnY": {"012", "mdy"}, "bnn": {"012", "mdy"},
 	"Yn": {"01", "ymd"}, "Yb": {"01", "ymd"}, "Ymn": {"0-1", "ymd"}, "nY": {"10", "ymd"}, "bY": {"10", "ymd"}, "bn": {"10", "ymd"},
-	"Yqn": {"0-1", "ymd"}, "qnY": {"-10", "ymd"}, "nqY": {"1-0", "ymd"}, "Y": {"0", "ymd"},
+	"Yqn": {"0-1", "ymd"}, "qnY": {"-10", "ymd"}, "nqY": {"1-0", "ymd"}, "Ynq": {"01-", "ymd"}, "Y": {"0", "ymd"},
 }
 
 func splitDate(cell string) (d spelledDate, ok bool) {
@@ -53,24 +52,7 @@ func splitDate(cell string) (d spelledDate, ok bool) {
 		}
 		d.clock, cell = time.Duration(3600*hour+60*minute+second)*time.Second, strings.TrimSuffix(cell, m[0])
 	}
-	tokens := dateTokens.FindAllString(cell, -1)
-	shape, values := "", make([]int, len(tokens))
-	for i, token := range tokens {
-		digits := strings.TrimRight(token, "stndrh")
-		month := slices.IndexFunc(monthNames, func(name string) bool { return len(token) >= 3 && strings.HasPrefix(name, token) })
-		switch values[i] = atoi(digits); {
-		case month >= 0:
-			shape, values[i] = shape+"b", month+1
-		case token == "q", token == "m":
-			shape += token
-		case values[i] < 0 || digits == "" || len(digits) == 3 || len(digits) > 4:
-			return d, false
-		case len(digits) == 4:
-			shape += "Y"
-		default:
-			shape += "n"
-		}
-	}
+	shape, values := shapeOfDate(cell)
 	known, ok := dateShapes[shape]
 	d.parts, d.order, d.dots = [3]int{1, 1, 1}, known.order, strings.Count(cell, ".") >= 2
 	for i, part := range known.parts {
@@ -80,6 +62,7 @@ func splitDate(cell string) (d spelledDate, ok bool) {
 	}
 	switch {
 	case strings.Contains(shape, "q"):
+		ok = ok && 1 <= d.parts[1] && d.parts[1] <= 4
 		d.parts[1], d.precision = 3*d.parts[1]-2, 'q'
 	case shape == "Ymn" && d.parts[1] == 13: // the BLS's annual average
 		d.parts[1], d.precision = 1, 'y'
@@ -89,6 +72,38 @@ func splitDate(cell string) (d spelledDate, ok bool) {
 		d.precision = rune("yymd"[len(strings.ReplaceAll(known.parts, "-", ""))])
 	}
 	return d, ok
+}
+
+// shapeOfDate returns a key of dateShapes, if the cell is a date, and the number that each of its letters stands for.
+func shapeOfDate(cell string) (shape string, values []int) {
+	tokens := dateTokens.FindAllString(cell, -1)
+	quarterly := slices.ContainsFunc(tokens, isQuarterWord)
+	for i, token := range tokens {
+		value := atoi(token)
+		switch {
+		case i > 0 && slices.Contains(fillers, token) && (i < len(tokens)-1 || len(values) == 3):
+			continue
+		case monthOf[token] > 0:
+			shape, value = shape+"b", monthOf[token]
+		case isQuarterWord(token):
+			shape += "q"
+		case token == "m":
+			shape += "m"
+		case quarterly && slices.Contains(romanQuarters, token):
+			shape, value = shape+"n", 1+slices.Index(romanQuarters, token)
+		case value >= 0 && len(token) == 4:
+			shape += "Y"
+		case value >= 0 && len(token) <= 2:
+			shape += "n"
+		default:
+			return "", nil
+		}
+		values = append(values, value)
+	}
+	if shape == "bn" && len(tokens[len(tokens)-1]) != 2 { // "Set 1" is a label, not September 2001
+		return "", nil
+	}
+	return shape, values
 }
 
 // atoi gives −1 for anything but digits, except that nothing is 0.
@@ -159,8 +174,8 @@ func ParsePeriod(s string) (Period, bool) {
 	}
 	first := d.in("")
 	t, _ := time.Parse(time.DateOnly, first[:10]) // we wrote it
-	if months := map[rune]int{'y': 12, 'q': 3, 'm': 1, 'n': 1}[d.precision]; months > 0 {
-		return Period{first, isoDate(t.AddDate(0, months, -1)) + "~"}, true // ~ comes after any time of that day
+	if length := map[rune]int{'y': 12, 'q': 3, 'm': 1, 'n': 1}[d.precision]; length > 0 {
+		return Period{first, isoDate(t.AddDate(0, length, -1)) + "~"}, true // ~ comes after any time of that day
 	}
 	return Period{first, first + "~"}, true
 }
