@@ -3,7 +3,6 @@ package series
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -53,6 +52,7 @@ func (r *reading) findBlock() error {
 			block.to = next.to
 		}
 	}
+	block.from, block.to = r.edge(block.from, -1, key), r.edge(block.to-1, 1, key)+1
 	if r.isSpoilt(block.from-1, -1, key) {
 		block.from--
 	}
@@ -155,6 +155,12 @@ func rises(rows []row, column int) bool {
 	return ok && len(rows) > 2 && slices.IsSorted(values) && len(slices.Compact(values)) == len(rows)
 }
 
+func falls(rows []row, column int) bool {
+	reversed := slices.Clone(rows)
+	slices.Reverse(reversed)
+	return rises(reversed, column)
+}
+
 // startsAnotherTable reports whether the next run is of another shape, or has a
 // heading of its own and begins afresh.
 func (r *reading) startsAnotherTable(block, next run, key int) bool {
@@ -167,23 +173,17 @@ func (r *reading) startsAnotherTable(block, next run, key int) bool {
 	if len(r.kinds) == 1 || len(between) > 20 && !apart || !slices.ContainsFunc(between, r.isHeading) {
 		return false
 	}
+	if r.kinds[key] == number && carriesOn(all[block.from:block.to], all[next.from], key) {
+		return false
+	}
 	repeats := slices.ContainsFunc(all[block.from:block.to], func(each row) bool { return each.cell(key) == all[next.from].cell(key) })
 	return repeats && (apart || r.kinds[key] == date) || apart && r.kinds[key] != date
 }
 
-var (
-	spoiltValue = regexp.MustCompile(`(?i)^.{0,8}\pN[.,．]\pN+.{0,4}$|^#[a-z/0]+[!?]$|^\PL*(inf|infinity|\pN)\PL*$`)
-	spoiltDate  = regexp.MustCompile(`^\d\S*\d\S*\d\S*( \S+)?$`)
-)
-
-// isSpoilt reports whether the row next to the block is a mistyped one of its own, to be refused and not left out.
-func (r *reading) isSpoilt(i, outwards, key int) bool {
-	all, pattern := r.grid.rows, spoiltValue
-	if r.kinds[key] == date {
-		pattern = spoiltDate
-	}
-	matches := func(i int) bool { return i >= 0 && i < len(all) && pattern.MatchString(all[i].cell(key)) }
-	return r.kinds[key] != words && matches(i) && !matches(i+outwards) && all[i].blanksAbove == all[i-outwards].blanksAbove
+// carriesOn reports whether the next row continues a key that rises or falls throughout, as after a page break.
+func carriesOn(rows []row, next row, key int) bool {
+	joined := append(slices.Clone(rows), next)
+	return rises(joined, key) || falls(joined, key)
 }
 
 // refuseWide names a table that has its periods across the columns.
