@@ -19,6 +19,7 @@ var partHeadings = []*regexp.Regexp{
 
 var (
 	clock         = regexp.MustCompile(`(?i)^\d\d?:\d\d(:\d\d)?( ?[ap]m)?$`)
+	monthDotYear  = regexp.MustCompile(`^(0[1-9]|1[0-2])\.(19|20)\d\d$`)
 	fourDigitYear = regexp.MustCompile(`^(1[6-9]|20)\d\d$`)
 )
 
@@ -37,7 +38,8 @@ func (r *reading) findDateColumns() error {
 	return nil
 }
 
-// guessDateColumns prefers spelled dates, then numbers under a heading that says so, then ones that are evidently dates.
+// guessDateColumns prefers spelled dates, then numbers under a heading that says so, then ones that
+// are evidently dates. Last comes text that only resembles dates, so that it is refused and not ignored.
 func (r *reading) guessDateColumns() []int {
 	varies := func(j int) int {
 		return len(lists.GroupBy(sample(r.rows), func(each row) string { return each.cell(j) }))
@@ -98,7 +100,18 @@ func (r *reading) guessDateColumns() []int {
 			}
 		}
 	}
+	for j := range r.kinds {
+		if varies(j) > 3 && r.mostCells(j, resemblesDate) || r.hasMonthDotYear(j) {
+			return []int{j}
+		}
+	}
 	return nil
+}
+
+// hasMonthDotYear tells 01.1990 from a number by its leading zero.
+func (r *reading) hasMonthDotYear(column int) bool {
+	padded := slices.ContainsFunc(r.rows, func(each row) bool { return strings.HasPrefix(each.cell(column), "0") })
+	return padded && r.mostCells(column, monthDotYear.MatchString)
 }
 
 func (r *reading) mostCells(column int, are func(cell string) bool) bool {

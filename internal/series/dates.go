@@ -1,7 +1,6 @@
 package series
 
 import (
-	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -180,13 +179,17 @@ func ParsePeriod(s string) (Period, bool) {
 	return Period{first, first + "~"}, true
 }
 
+// withoutDates is the last remedy for dates that cannot be read. Without its condition a series could be fitted backwards.
+const withoutDates = `To do without dates, make sure that the oldest row comes first, and set date_column = "none"`
+
 // spelledDates reads the cells, whose rows are for messages.
 func spelledDates(cells []string, rows []row, order string) ([]string, error) {
 	spelled := make([]spelledDate, len(cells))
 	for i, cell := range cells {
 		var ok bool
 		if spelled[i], ok = splitDate(cell); !ok {
-			return nil, fmt.Errorf(`row %d: %.40q is not a date; write it as 2014-06-03, or remove the row. If the file has no dates, set date_column = "none"`, rows[i].number, cell)
+			return nil, fmt.Errorf(`row %d: %.40q is not a date that mcrun can read; write it as 2014-06-03, 2014-06 or 2014Q2, or remove the row if it is not data. %s`,
+				rows[i].number, cell, withoutDates)
 		}
 	}
 	if !slices.ContainsFunc(spelled, func(d spelledDate) bool { return d.precision != 'n' }) {
@@ -203,9 +206,15 @@ func spelledDates(cells []string, rows []row, order string) ([]string, error) {
 	}
 	dates := make([]string, len(cells))
 	for i, cell := range cells {
-		if dates[i] = spelled[i].in(order); dates[i] == "" {
-			return nil, fmt.Errorf("row %d: %.40q is no day of the calendar in the order %q; correct it, or set date_format", rows[i].number, cell, cmp.Or(spelled[i].order, order))
+		dates[i] = spelled[i].in(order)
+		if dates[i] != "" {
+			continue
 		}
+		problem := fmt.Sprintf("row %d: %.40q is no day of the calendar", rows[i].number, cell)
+		if spelled[i].order != "" { // date_format would change nothing
+			return nil, fmt.Errorf("%s; correct it. %s", problem, withoutDates)
+		}
+		return nil, fmt.Errorf("%s in the order %q; correct it, or set date_format to the right order", problem, order)
 	}
 	return dates, nil
 }

@@ -95,6 +95,9 @@ func (r *reading) keepFrequency() error {
 	if r.Options.Frequency == "" {
 		return nil
 	}
+	if r.dateColumns == nil {
+		return errors.New("frequency picks rows by their dates, but none were found; remove frequency, or name the dates with date_column")
+	}
 	own, all := r.frequencies(), r.rows
 	r.rows = nil
 	for i, each := range all {

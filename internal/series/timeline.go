@@ -18,24 +18,20 @@ func (r *reading) undated() bool {
 
 func (r *reading) readDates() (err error) {
 	if r.dateColumns == nil {
-		if len(r.kinds) > 1 && r.Options.DateColumns == nil {
-			r.note(`found no dates, so the first row is taken as the oldest; set date_column to their column, or to "none"`)
-		}
-		return nil
+		return r.checkUndated()
 	}
 	if r.undated() {
 		return r.refuseJoined()
 	}
 	xs, numeric := numbersIn(r.rows, r.dateColumns[0])
-	if !numeric || len(r.dateColumns) > 1 {
+	if !numeric || len(r.dateColumns) > 1 || r.hasMonthDotYear(r.dateColumns[0]) {
 		r.Dates, err = spelledDates(r.dateCells(), r.rows, r.Options.DateFormat)
 		return err
 	}
 	if _, counted := epochs[r.Options.DateFormat]; counted {
 		r.Dates = inDays(r.Options.DateFormat)(xs)
 	} else if r.Options.DateFormat != "" { // the user says that the digits are a day, a month and a year
-		layouts := map[string][]string{"ymd": {"060102"}, "dmy": {"02012006", "020106"}, "mdy": {"01022006", "010206"}}
-		r.Dates = packed(layouts[r.Options.DateFormat]...)(xs)
+		r.Dates = packed(packedOrders[r.Options.DateFormat]...)(xs)
 	}
 	_, areDays := dayCounts(xs) // and not years with gaps
 	for _, c := range calendars {
@@ -52,7 +48,30 @@ func (r *reading) readDates() (err error) {
 	return nil
 }
 
-// readDayCounts goes without dates where it cannot tell them, if the order of the rows is safe.
+// packedOrders has the layouts of digits that only date_format tells apart.
+var packedOrders = map[string][]string{"ymd": {"060102"}, "dmy": {"02012006", "020106"}, "mdy": {"01022006", "010206"}}
+
+// smallestDate is the least number that is more likely a date than a count of periods.
+const smallestDate = 1000
+
+// checkUndated refuses a first column of numbers that may be dates with the newest first.
+func (r *reading) checkUndated() error {
+	const fewest = 8 // fewer numbers may fall by chance
+	if len(r.kinds) == 1 || r.Options.DateColumns != nil {
+		return nil
+	}
+	xs, numeric := numbersIn(r.rows, 0)
+	if numeric && r.value != 0 && len(xs) >= fewest && slices.Min(xs) >= smallestDate {
+		if falls(r.rows, 0) || packed("02012006", "01022006")(xs) != nil {
+			return fmt.Errorf("row %d: the column %q may hold dates, such as %s; if it does, set date_column = %q. %s",
+				r.rows[0].number, r.name(0), r.rows[0].cell(0), r.handle(0), withoutDates)
+		}
+	}
+	r.note(`found no dates, so the first row is taken as the oldest; set date_column to their column, or to "none"`)
+	return nil
+}
+
+// readDayCounts goes without dates only where the numbers count the periods upwards.
 func (r *reading) readDayCounts(xs []float64) error {
 	possible, _ := dayCounts(xs)
 	first := r.rows[0].cell(r.dateColumns[0])
@@ -63,11 +82,19 @@ func (r *reading) readDayCounts(xs []float64) error {
 		r.note("read the column %q as days counted as in %q, so that %s is %s; if that is wrong, set date_format", r.name(r.dateColumns[0]), possible[0], first, r.Dates[0])
 		return nil
 	}
-	remedies := lists.Map(possible, func(epoch string) string {
-		return fmt.Sprintf("date_format = %q if it is %s, or ", epoch, isoDate(afterDays(epochs[epoch], xs[0])))
-	})
-	problem := fmt.Sprintf(`row %d: it is not clear what date %s is; set %sdate_column = "none"`, r.rows[0].number, first, strings.Join(remedies, ""))
-	if !rises(r.rows, r.dateColumns[0]) || r.Options.DateColumns != nil {
+	problem := fmt.Sprintf("row %d: it is not clear what date %s is; ", r.rows[0].number, first)
+	for _, format := range DateFormats {
+		dates := packed(packedOrders[format]...)(xs)
+		if slices.Contains(possible, format) {
+			dates = inDays(format)(xs)
+		}
+		if dates != nil {
+			problem += fmt.Sprintf("set date_format = %q if it is %s, or ", format, dates[0])
+		}
+	}
+	problem += "write the dates as 2014-06-03. " + withoutDates
+	countsPeriods := xs[0] < smallestDate && rises(r.rows, r.dateColumns[0])
+	if !countsPeriods || r.Options.DateColumns != nil {
 		return errors.New(problem)
 	}
 	r.note("%s. For now the series has no dates", problem)
@@ -80,7 +107,7 @@ func (r *reading) keepPeriod() error {
 		return nil
 	}
 	if r.Dates == nil {
-		return errors.New("from and to need dates, but none were read; set date_column, and date_format if they are numbers")
+		return errors.New("from and to need dates, but none were read; remove from and to, or name the dates with date_column")
 	}
 	first, last, kept := slices.Min(r.Dates), slices.Max(r.Dates), 0
 	for i, date := range r.Dates {
@@ -107,7 +134,7 @@ func (r *reading) putInOrder() error {
 	}
 	for i := 1; i < len(r.Dates); i++ {
 		if (r.Dates[i] < r.Dates[i-1]) != (direction < 0) {
-			return fmt.Errorf("row %d: the date %s is out of order after %s; correct it, sort the rows by date, or check date_format", r.rows[i].number, r.Dates[i], r.Dates[i-1])
+			return fmt.Errorf("row %d: the date %s is out of order after %s; %s", r.rows[i].number, r.Dates[i], r.Dates[i-1], r.orderRemedy(i))
 		}
 	}
 	if direction < 0 {
@@ -119,7 +146,32 @@ func (r *reading) putInOrder() error {
 		r.Dates = lists.Map(r.Dates, func(date string) string { return (date + " 00:00:00")[:len(time.DateTime)] })
 	}
 	r.noteGaps()
+	r.noteFuture()
 	return nil
+}
+
+const fourDigitYears = "write the years with four digits, since two digits are read as 1940 to 2039"
+
+func (r *reading) orderRemedy(i int) string {
+	years := []string{r.Dates[i-1][:4], r.Dates[i][:4]}
+	if slices.Contains(years, "2039") && slices.Contains(years, "1940") {
+		return fourDigitYears
+	}
+	return "correct it, sort the rows by date, or check date_format"
+}
+
+func (r *reading) noteFuture() {
+	now := time.Now()
+	tomorrow := now.AddDate(0, 0, 1).Format(time.DateOnly) // it may be today where the file was made
+	future := lists.Filter(r.Dates, func(date string) bool { return date[:len(time.DateOnly)] > tomorrow })
+	if future == nil {
+		return
+	}
+	remedy := "If that is a century too late, " + fourDigitYears
+	if len(future) < len(r.Dates) {
+		remedy += fmt.Sprintf(". To leave out forecasts, set to = %s", now.Format(time.DateOnly))
+	}
+	r.note("the series has %s in the future, up to %s. %s", text.Count(len(future), "date"), future[len(future)-1], remedy)
 }
 
 func firstRepeat(dates []string) (later, earlier int) {
