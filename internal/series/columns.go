@@ -24,6 +24,7 @@ func (r *reading) findHeader() error {
 	if len(r.rows) == 0 {
 		return errNoNumbers
 	}
+	r.overview = sample(r.rows)
 	if len(r.above) == 0 {
 		return nil
 	}

@@ -77,7 +77,7 @@ func numbersIn(rows []row, column int) (values []float64, ok bool) {
 	return values, true
 }
 
-func readNumbers(rows []row, column int, delimiter rune, decimal string) ([]float64, error) {
+func readNumbers(rows []row, column int, markOf func(cells [][2]string) (mark, why string, err error)) ([]float64, error) {
 	cells, firstUnit := make([][2]string, len(rows)), ""
 	for i, r := range rows {
 		var unit string
@@ -91,12 +91,9 @@ func readNumbers(rows []row, column int, delimiter rune, decimal string) ([]floa
 			return nil, fmt.Errorf("row %d: %.40q is not in the unit of %.40q in row %d; use one unit throughout", r.number, r.cell(column), rows[0].cell(column), rows[0].number)
 		}
 	}
-	mark, why := decimal, "decimal says"
-	if mark == "" {
-		var err error
-		if mark, why, err = inferMark(rows, column, cells, delimiter); err != nil {
-			return nil, err
-		}
+	mark, why, err := markOf(cells)
+	if err != nil {
+		return nil, err
 	}
 	values := make([]float64, len(rows))
 	for i, r := range rows {
@@ -109,32 +106,4 @@ func readNumbers(rows []row, column int, delimiter rune, decimal string) ([]floa
 		}
 	}
 	return values, nil
-}
-
-// inferMark takes the decimal mark from the first cell that has only one
-// reading. Without one, 1,234 is always in doubt; and 1.234 is, among semicolons
-// or beside numbers such as 987.
-func inferMark(rows []row, column int, cells [][2]string, delimiter rune) (mark, why string, err error) {
-	doubtful, hundreds := -1, false
-	for i, c := range cells {
-		switch why = fmt.Sprint("in row ", rows[i].number); {
-		case c[1] == "":
-			return ".", why, nil
-		case c[0] == "":
-			return ",", why, nil
-		case c[0] == c[1]:
-			hundreds = hundreds || len(strings.TrimPrefix(c[0], "-")) == 3
-		case doubtful < 0 || strings.Contains(rows[i].cell(column), ",") && !strings.Contains(rows[doubtful].cell(column), ","):
-			doubtful = i
-		}
-	}
-	if doubtful < 0 {
-		return ".", "", nil
-	}
-	r := rows[doubtful]
-	if !strings.Contains(r.cell(column), ",") && (delimiter == ',' || delimiter != ';' && !hundreds) {
-		return ".", "", nil
-	}
-	return "", "", fmt.Errorf(`row %d: %s is ambiguous; set decimal = "." to read it as %s, or decimal = "," to read it as %s`,
-		r.number, r.cell(column), cells[doubtful][0], cells[doubtful][1])
 }

@@ -67,6 +67,8 @@ type reading struct {
 	// above are the rows over the block, and header is the one of them that names the columns.
 	above, rows []row
 	header      row
+	// overview is a sample of the whole block, which the steps do not narrow.
+	overview    []row
 	value       int
 	dateColumns []int
 }

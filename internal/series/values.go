@@ -79,7 +79,8 @@ func (r *reading) hasSlipped(each row) bool {
 }
 
 func (r *reading) readValues() (err error) {
-	if r.Values, err = readNumbers(r.rows, r.value, r.grid.delimiter, r.Options.Decimal); err != nil {
+	r.Values, err = readNumbers(r.rows, r.value, r.decimalMark)
+	if err != nil {
 		return err
 	}
 	if err := r.refuseCodes(); err != nil {
