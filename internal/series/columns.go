@@ -28,10 +28,8 @@ func (r *reading) findHeader() error {
 	if len(r.above) == 0 {
 		return nil
 	}
-	for i, each := range r.above { // between spaces, a heading may have several words
-		if phrases := r.grid.phrases[each.number]; phrases != nil && len(each.cells) > len(r.kinds) {
-			r.above[i].cells, r.above[i].width = phrases, len(phrases)
-		}
+	if r.grid.delimiter == ' ' {
+		r.lineUpHeadings()
 	}
 	full := func(each row) bool {
 		for j, k := range r.kinds {
@@ -50,7 +48,8 @@ func (r *reading) findHeader() error {
 		return -1
 	}
 	i := lowest(func(each row) bool {
-		return r.Options.Column != "" && classify(r.Options.Column) == words && slices.ContainsFunc(each.cells, func(c string) bool { return sameHeading(c, r.Options.Column) })
+		isWanted := func(cell string) bool { return sameHeading(cell, r.Options.Column) }
+		return classify(r.Options.Column) == words && !r.isTitle(each) && slices.ContainsFunc(each.cells, isWanted)
 	})
 	if i < 0 {
 		i = lowest(func(each row) bool {
@@ -58,12 +57,7 @@ func (r *reading) findHeader() error {
 		})
 	}
 	if i < 0 {
-		i = len(r.above) - 1
-		for k := i; k >= 0 && len(r.kinds) > 1 && r.above[k].blanksAbove == r.above[len(r.above)-1].blanksAbove; k-- {
-			if len(r.above[k].cells) >= len(r.rows[0].cells) && full(r.above[k]) {
-				i = k
-			}
-		}
+		i = r.highestHeader(full)
 	}
 	if r.lacksRowNames(r.above[i]) {
 		r.above[i].cells, r.above[i].width = append([]string{""}, r.above[i].cells...), r.above[i].width+1
@@ -77,9 +71,40 @@ func (r *reading) findHeader() error {
 	return nil
 }
 
+// highestHeader looks among the full rows just above the data. It prefers one that tells the columns apart.
+func (r *reading) highestHeader(full func(row) bool) int {
+	last := len(r.above) - 1
+	var candidates []int
+	for i, each := range r.above {
+		if len(r.kinds) > 1 && each.blanksAbove == r.above[last].blanksAbove && len(each.cells) >= len(r.rows[0].cells) && full(each) {
+			candidates = append(candidates, i)
+		}
+	}
+	if candidates == nil {
+		return last
+	}
+	distinct := func(i int) bool { return len(lists.Distinct(r.above[i].cells)) == len(r.above[i].cells) }
+	if !distinct(candidates[0]) {
+		for _, i := range candidates {
+			if distinct(i) && r.isHeading(r.above[i]) {
+				return i
+			}
+		}
+	}
+	return candidates[0]
+}
+
+// isTitle recognises a lone cell above another row of headings. It is not the heading of the first column.
+func (r *reading) isTitle(of row) bool {
+	return len(of.cells) == 1 && slices.ContainsFunc(r.above, func(other row) bool { return other.number > of.number && len(other.cells) > 1 })
+}
+
 // lacksRowNames recognises R's header, which has no cell over the row names.
 // Between commas, a cell too many is more likely a decimal comma.
 func (r *reading) lacksRowNames(header row) bool {
+	if len(r.kinds) > 1 && r.kinds[0] == date && r.kinds[1] != date && dateHeading.MatchString(header.cell(0)) {
+		return false // the first heading is in its place
+	}
 	return !r.grid.typed && !slices.ContainsFunc(r.rows, func(each row) bool { return each.width != header.width+1 }) && len(r.kinds) > header.width &&
 		(countsUp(r.rows, 0, 2) && !indexHeading.MatchString(header.cell(0)) || r.grid.delimiter != ',' && r.kinds[0] != number && !dateHeading.MatchString(header.cell(0)) ||
 			r.grid.delimiter == ' ')
@@ -109,7 +134,8 @@ func sameHeading(a, b string) bool {
 func (r *reading) find(key, wanted string) (int, error) {
 	headers := []row{r.header}
 	if classify(wanted) == words {
-		headers = append(headers, r.above[max(0, len(r.above)-50):]...)
+		nearest := slices.Clone(r.above[max(0, len(r.above)-50):])
+		headers = append(headers, slices.DeleteFunc(nearest, r.isTitle)...)
 	}
 	for _, header := range headers {
 		for _, same := range []func(a, b string) bool{func(a, b string) bool { return a == b }, sameHeading} {
@@ -129,6 +155,10 @@ func (r *reading) find(key, wanted string) (int, error) {
 	}
 	if position := atoi(wanted); position >= 1 && position <= max(len(r.kinds), len(r.header.cells)) {
 		return position - 1, nil
+	}
+	if r.hasStrayHeading(wanted) {
+		return 0, fmt.Errorf("the headings above row %d do not line up with the columns, so it is not clear which is %q; in its place, give %s a position from 1 to %d",
+			r.rows[0].number, wanted, key, len(r.kinds))
 	}
 	if len(r.header.cells) == 0 {
 		return 0, fmt.Errorf("the file has no header, so there is no column %q; leave %s out, or give a position from 1 to %d", wanted, key, len(r.kinds))
@@ -198,6 +228,13 @@ func (r *reading) onlyValues() (int, error) {
 		return 0, errNoNumbers
 	case len(varying) == 0:
 		return candidates[0], nil
+	}
+	const quarters = 4
+	periods := lists.Filter(lists.Map(varying, r.name), namesPartOfYear)
+	if len(periods) >= quarters {
+		return 0, fmt.Errorf("row %d has the months or quarters across the columns (%s to %s); rearrange the table so that each value has a row, "+
+			"with the year, the month or quarter, and the value in three columns. Setting column would give only one value a year",
+			r.header.number, periods[0], periods[len(periods)-1])
 	}
 	remedy := ""
 	if len(r.header.cells) == 0 && r.grid.delimiter == ',' {

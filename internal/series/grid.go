@@ -33,8 +33,8 @@ type grid struct {
 	typed, headed bool // its cells cannot slip; its first row is the header
 	cells         int
 	blanks        int
-	// phrases has, by number, the first rows of a spaced file split only at two spaces or more.
-	phrases map[int][]string
+	// lines has, by number, the first lines of a file whose delimiter is the space.
+	lines map[int]string
 }
 
 type row struct {

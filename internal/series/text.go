@@ -66,9 +66,12 @@ func rejoined(cells []string) []string {
 	return cells
 }
 
+// keptLines are enough for the headings and the first rows of data.
+const keptLines = 1000
+
 // split returns the rows so far even with an error.
 func split(source string, delimiter rune) (*grid, error) {
-	g, reader := &grid{delimiter: delimiter, phrases: map[int][]string{}}, csv.NewReader(strings.NewReader(source))
+	g, reader := &grid{delimiter: delimiter, lines: map[int]string{}}, csv.NewReader(strings.NewReader(source))
 	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes, reader.TrimLeadingSpace = max(delimiter, '\x01'), -1, true, delimiter != '\t'
 	for previous := 0; ; {
 		start := reader.InputOffset()
@@ -88,8 +91,9 @@ func split(source string, delimiter rune) (*grid, error) {
 			if cells[len(cells)-1] == "" { // a space at the end of the line
 				cells = cells[:len(cells)-1]
 			}
-			if cells = rejoined(cells); line <= 200 {
-				g.phrases[line] = wideSpace.Split(strings.TrimSpace(source[start:reader.InputOffset()]), -1)
+			cells = rejoined(cells)
+			if line <= keptLines {
+				g.lines[line] = strings.Trim(source[start:reader.InputOffset()], "\n")
 			}
 		}
 		if err := g.add(line, cells); err != nil {
@@ -99,7 +103,6 @@ func split(source string, delimiter rune) (*grid, error) {
 }
 
 var (
-	wideSpace    = regexp.MustCompile(`  +`)
 	swallowedRow = regexp.MustCompile(`\n"?[-+]?\d[^\n]*[\d,;\t]`)
 	splitDecimal = regexp.MustCompile(`^[-+−]?[\d.]+(,\d[\d.]*)+([eE][-+]?\d+)?$`)
 )
