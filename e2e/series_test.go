@@ -66,7 +66,8 @@ func TestReturnsFromAPriceFile(t *testing.T) {
 		u.run(2, "mcrun", "s.toml").says(`where = { Symbol = ".AAA" }`, "Symbol has .AAA, .BBB")
 	}
 	u.local("s", study+"where = { symbol = '.BBB' }\nfrom = '2020-01'\nto = '2020Q1'\nin_sample = '2020-02'\ntransform = 'log_diff'\nscale = 100\n[forecast]\npaths = 99\n")
-	u.mcrun("s").says("Read 61 values", "(2020-01-07)", "(2020-03-31)", "39 in sample, through 2020-02-28")
+	u.mcrun("s").says("Read 62 values", "from 0.00010104 (2020-01-06)", "(2020-03-31)", "61 values of 100 × log_diff(rv5)",
+		"39 in sample, through 2020-02-28")
 	u.near("the first return", u.records(u.read("s/series.csv"))[0].number("value"), 100*math.Log(103.09/101.04), 1e-9)
 	u.aggregate("s").says("100 × log_diff(rv5)")
 	u.write("y.csv", u.repoFile("examples/observed.csv")+"2021-06-01,1\n")

@@ -24,6 +24,11 @@ type Data struct {
 	Log bool
 	// InSample is how many values the models are fitted to.
 	InSample int
+	// AsRead has the Values and Dates of the file, before any differences and scale.
+	// It is nil for the frozen series of a run directory.
+	AsRead *Data
+
+	notes []string // what the reader dropped or inferred
 }
 
 // Modelled returns the whole series on the scale of the models.
@@ -64,8 +69,12 @@ func readObserved(root *table, s *Study, frozen *Data) {
 	checkResidualLags(t, key, s.Tests, s.Data.InSample)
 	for _, m := range s.Models {
 		if least := m.leastValues(); s.Data.InSample < least {
-			t.fail(key, fmt.Sprintf("the series is too short for %s: it has %s in sample, and needs %d; use more data or a smaller model",
-				m.Name, text.Count(s.Data.InSample, "value"), least))
+			problem := fmt.Sprintf("the series is too short for %s: it has %s in sample, and needs %d; use more data or a smaller model",
+				m.Name, text.Count(s.Data.InSample, "value"), least)
+			if s.Data.notes != nil { // an error hides the warnings, and they may say where the values went
+				problem += ". These warnings on the file may explain it: " + strings.Join(s.Data.notes, "; ")
+			}
+			t.fail(key, problem)
 			return
 		}
 	}
@@ -106,6 +115,8 @@ func readData(t *table, frozen *Data) *Data {
 		for _, note := range read.Notes {
 			t.warn("file", note)
 		}
+		d.AsRead = &Data{Column: d.Column, Label: d.Column, Values: slices.Clone(d.Values), Dates: d.Dates}
+		d.notes = read.Notes
 		d.transform(transform, scale)
 	}
 	if d.Label = d.Column; strings.HasSuffix(transform, "diff") {

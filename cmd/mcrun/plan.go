@@ -46,21 +46,29 @@ func showPlan(plan *jobs.Plan, arg, out string) error {
 
 // describeData lets the user see that the right series was read.
 func describeData(d *study.Data) string {
+	read, as := d.AsRead, ""
+	if read == nil { // a run directory keeps only the transformed values
+		read = d
+	}
 	end := func(i int) string {
-		if d.Dates == nil {
-			return fmt.Sprint(d.Values[i])
+		if read.Dates == nil {
+			return fmt.Sprint(read.Values[i])
 		}
-		return fmt.Sprintf("%v (%s)", d.Values[i], d.Dates[i])
+		return fmt.Sprintf("%v (%s)", read.Values[i], read.Dates[i])
 	}
-	as, through := "", ""
-	if d.Label != d.Column {
-		as = " as " + d.Label
+	if read.Label != read.Column {
+		as = " as " + read.Label
 	}
+	said := fmt.Sprintf("Read %s of column %q%s, from %s to %s",
+		text.Count(len(read.Values), "value"), d.Column, as, end(0), end(len(read.Values)-1))
+	if d.Label != read.Label {
+		said += fmt.Sprintf(". They give %s of %s", text.Count(len(d.Values), "value"), d.Label)
+	}
+	said += fmt.Sprintf("; %s in sample", text.Thousands(d.InSample))
 	if d.Dates != nil {
-		through = ", through " + d.Dates[d.InSample-1]
+		said += ", through " + d.Dates[d.InSample-1]
 	}
-	return fmt.Sprintf("Read %s of column %q%s, from %s to %s; %s in sample%s.",
-		text.Count(len(d.Values), "value"), d.Column, as, end(0), end(len(d.Values)-1), text.Thousands(d.InSample), through)
+	return said + "."
 }
 
 // studyArguments repeats how the user named the study.

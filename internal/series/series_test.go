@@ -148,7 +148,7 @@ func TestWrongFilesAreRefused(t *testing.T) {
 
 func TestWhatIsDroppedIsCounted(t *testing.T) {
 	s := testkit.Must(parse([]byte("y\n0,5\nNA\n\n.\n1,5\n\n"), Options{}))
-	if want := []string{"dropped 2 rows without a value (row 3, 5)", "passed over 1 empty row"}; !slices.Equal(s.Notes, want) || !slices.Equal(s.Values, []float64{0.5, 1.5}) {
+	if want := []string{`dropped 2 rows without a value: 1 marked "NA" (row 3); 1 marked "." (row 5)`, "passed over 1 empty row"}; !slices.Equal(s.Notes, want) || !slices.Equal(s.Values, []float64{0.5, 1.5}) {
 		t.Errorf("%+v", s)
 	}
 }

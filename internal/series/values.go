@@ -21,7 +21,7 @@ func (r *reading) isMissing(cell string) bool {
 func (r *reading) dropMissing() error {
 	lacks := func(each row) bool { return r.isMissing(each.cell(r.value)) }
 	if dropped := lists.Filter(r.rows, lacks); dropped != nil {
-		r.note("dropped %s without a value (%s)", text.Count(len(dropped), "row"), listRows(dropped))
+		r.noteDropped(dropped)
 	}
 	if r.rows = slices.DeleteFunc(r.rows, lacks); len(r.rows) == 0 {
 		return fmt.Errorf("the column %q has no values; name another with column", r.Column)
@@ -30,6 +30,31 @@ func (r *reading) dropMissing() error {
 		r.note("passed over %s", text.Count(blank, "empty row"))
 	}
 	return nil
+}
+
+var dash = regexp.MustCompile(`^[-–—]$`)
+
+// noteDropped names the marks, since only the user knows what the source means by them.
+func (r *reading) noteDropped(dropped []row) {
+	const mostMarks = 8
+	byMark := lists.GroupBy(dropped, func(each row) string { return each.cell(r.value) })
+	counts := lists.Map(byMark[:min(len(byMark), mostMarks)], func(rows []row) string {
+		what := "empty"
+		if mark := rows[0].cell(r.value); mark != "" {
+			what = fmt.Sprintf("marked %.20q", mark)
+		}
+		return fmt.Sprintf("%s %s (%s)", text.Thousands(len(rows)), what, listRows(rows))
+	})
+	if len(byMark) > mostMarks {
+		counts = append(counts, "and others")
+	}
+	r.note("dropped %s without a value: %s", text.Count(len(dropped), "row"), strings.Join(counts, "; "))
+	for _, rows := range byMark {
+		mark := rows[0].cell(r.value)
+		if dash.MatchString(mark) && !slices.Contains(r.Options.Missing, mark) {
+			r.note("some sources write %q for exactly zero; if yours does, write 0 in those cells, so that their rows are kept", mark)
+		}
+	}
 }
 
 var (
