@@ -60,7 +60,12 @@ func packed(layouts ...string) func([]float64) []string {
 			s, days = s[:8]+"00"+s[10:], 1
 		}
 		for _, layout := range layouts {
-			if t, err := time.Parse(layout, s); len(s) == len(layout) && err == nil && t.Year() >= 1600 && t.Year() < 2100 {
+			whole := s
+			if layout[0] == '0' { // as a number, the date has lost its leading zeros
+				whole = fmt.Sprintf("%0*s", len(layout), s)
+			}
+			t, err := time.Parse(layout, whole)
+			if len(whole) == len(layout) && err == nil && t.Year() >= 1600 && t.Year() < 2100 {
 				return isoDate(t.AddDate(0, 0, days))
 			}
 		}

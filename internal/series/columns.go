@@ -157,7 +157,8 @@ func (r *reading) find(key, wanted string) (int, error) {
 		return position - 1, nil
 	}
 	if r.hasStrayHeading(wanted) {
-		return 0, fmt.Errorf("the headings above row %d do not line up with the columns, so it is not clear which is %q; in its place, give %s a position from 1 to %d",
+		return 0, fmt.Errorf("the headings above row %d do not line up with the columns, so it is not clear which is %q; "+
+			"set %s to its position, from 1 to %d",
 			r.rows[0].number, wanted, key, len(r.kinds))
 	}
 	if len(r.header.cells) == 0 {

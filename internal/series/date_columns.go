@@ -2,8 +2,10 @@ package series
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
@@ -20,6 +22,7 @@ var partHeadings = []*regexp.Regexp{
 var (
 	clock         = regexp.MustCompile(`(?i)^\d\d?:\d\d(:\d\d)?( ?[ap]m)?$`)
 	monthDotYear  = regexp.MustCompile(`^(0[1-9]|1[0-2])\.(19|20)\d\d$`)
+	yearInText    = regexp.MustCompile(`(^|\D)(1[6-9]|20)\d\d(\d\d|\d{4})?(\D|$)`)
 	fourDigitYear = regexp.MustCompile(`^(1[6-9]|20)\d\d$`)
 )
 
@@ -80,9 +83,12 @@ func (r *reading) guessDateColumns() []int {
 	if len(parts) > 1 {
 		return parts
 	}
-	for j := 1; j < len(r.kinds); j++ {
-		if r.mostCells(j-1, fourDigitYear.MatchString) && r.mostCells(j, namesPartOfYear) && varies(j) > 1 {
-			return []int{j - 1, j}
+	for j := range r.kinds {
+		for _, year := range []int{j - 1, j + 1} {
+			besideYears := year >= 0 && r.kinds[j] == words && r.mostCells(year, fourDigitYear.MatchString)
+			if besideYears && r.mostCells(j, namesPartOfYear) && varies(j) > 1 {
+				return []int{year, j}
+			}
 		}
 	}
 	for j, heading := range r.header.cells {
@@ -101,11 +107,18 @@ func (r *reading) guessDateColumns() []int {
 		}
 	}
 	for j := range r.kinds {
-		if varies(j) > 3 && r.mostCells(j, resemblesDate) || r.hasMonthDotYear(j) {
+		const fewest = 4 // different cells; fewer are labels, as "Base 2015" is
+		resembles := varies(j) >= fewest && r.mostCells(j, resemblesDate)
+		mentions := 2*varies(j) > len(sample(r.rows)) && r.mostCells(j, mentionsYear)
+		if resembles || mentions || r.hasMonthDotYear(j) {
 			return []int{j}
 		}
 	}
 	return nil
+}
+
+func mentionsYear(cell string) bool {
+	return yearInText.MatchString(cell) && classify(cell) == words && !flaggedValue.MatchString(cell)
 }
 
 // hasMonthDotYear tells 01.1990 from a number by its leading zero.
@@ -178,11 +191,11 @@ func (r *reading) dateCells() []string {
 	})
 }
 
-// withoutZeroDecimals turns 1990.0000 into 1990.
+// withoutZeroDecimals turns 1990.0000 and 1.99E+03 into 1990.
 func withoutZeroDecimals(cell string) string {
-	mark := strings.IndexAny(cell, ".,")
-	if mark > 0 && isWhole(cell[:mark]) && strings.Trim(cell[mark+1:], "0") == "" {
-		return cell[:mark]
+	x, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
+	if err != nil || x != math.Trunc(x) || !strings.ContainsAny(cell, ".,") {
+		return cell
 	}
-	return cell
+	return strconv.FormatFloat(x, 'f', 0, 64)
 }

@@ -179,16 +179,14 @@ func ParsePeriod(s string) (Period, bool) {
 	return Period{first, first + "~"}, true
 }
 
-// withoutDates is the last remedy for dates that cannot be read. Without its condition a series could be fitted backwards.
-const withoutDates = `To do without dates, make sure that the oldest row comes first, and set date_column = "none"`
-
 // spelledDates reads the cells, whose rows are for messages.
 func spelledDates(cells []string, rows []row, order string) ([]string, error) {
 	spelled := make([]spelledDate, len(cells))
 	for i, cell := range cells {
 		var ok bool
 		if spelled[i], ok = splitDate(cell); !ok {
-			return nil, fmt.Errorf(`row %d: %.40q is not a date that mcrun can read; write it as 2014-06-03, 2014-06 or 2014Q2, or remove the row if it is not data. %s`,
+			return nil, fmt.Errorf(`row %d: %.40q is not a date that mcrun can read; write it as 2014-06-03, 2014-06 or 2014Q2, `+
+				`or remove the row if it is not data. %s`,
 				rows[i].number, cell, withoutDates)
 		}
 	}
@@ -214,7 +212,7 @@ func spelledDates(cells []string, rows []row, order string) ([]string, error) {
 		if spelled[i].order != "" { // date_format would change nothing
 			return nil, fmt.Errorf("%s; correct it. %s", problem, withoutDates)
 		}
-		return nil, fmt.Errorf("%s in the order %q; correct it, or set date_format to the right order", problem, order)
+		return nil, fmt.Errorf("%s in the order %q; correct it, or set date_format to the right order. %s", problem, order, withoutDates)
 	}
 	return dates, nil
 }

@@ -56,7 +56,12 @@ func (r *reading) headingsOf(line string, words []string, columns []span) []stri
 		return words
 	}
 	if len(phrases) > 1 || indented {
-		if placed := placeOver(columns, phrases, line); placed != nil {
+		placed := placeOver(columns, phrases, line)
+		// One heading too few may also be a row of headings that is not padded and leaves out the dates.
+		if placed != nil && len(words) == n-1 && !indented && !dateHeading.MatchString(placed[0]) {
+			return nil
+		}
+		if placed != nil {
 			return placed
 		}
 	}

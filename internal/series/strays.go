@@ -14,6 +14,8 @@ var (
 		`(19|20)\d{4,6}[^\d.,]|` + // packed digits with a flag or a time
 		`\d\d?[-/. ]+(\d\d?|\pL+)[-/. ]+\d\d(\D|$))|` + // a day, with a year in two digits
 		`^(\pL{3,}\.?[-/.']|[QTK]\d[-/ ']+|\d[QT]) ?\d\d(\D|$)|^\d\d[-/ ]?[QMW]\d\d?$`) // a month or a quarter with such a year
+	letterRun  = regexp.MustCompile(`\pL+\.?`)
+	digitRun   = regexp.MustCompile(`\d+`)
 	serialDate = regexp.MustCompile(`^\d{4,}$`)
 
 	spoiltValue = regexp.MustCompile(`(?i)^.{0,8}\pN[.,．]\pN+.{0,4}$|^#[a-z/0]+[!?]$|^\PL*(inf|infinity|\pN)\PL*$`)
@@ -40,14 +42,13 @@ func (r *reading) edge(from, outwards, key int) int {
 		cell := all[i].cell(key)
 		wordy, values := r.tallyBeside(all[i], key)
 		adjoins := i == edge+outwards*(1+undated) && all[i].blanksAbove == all[edge].blanksAbove
-		unread := resemblesDate(cell) && (classify(cell) == words || r.kinds[key] == words)
 		switch {
 		case wordy > values:
 			return edge
 		case adjoins && r.kinds[key] == number && flaggedValue.MatchString(cell):
 			edge, undated = i, 0
 		case values == 0: // a note, or a row without a value
-		case unread, adjoins && (resemblesDate(cell) || serialDate.MatchString(cell)):
+		case r.isUnreadDate(cell, all[edge].cell(key), key), adjoins && (resemblesDate(cell) || serialDate.MatchString(cell)):
 			edge, undated = i, 0
 		case adjoins && cell == "" && r.kinds[key] == date && outwards > 0:
 			undated++
@@ -59,6 +60,25 @@ func (r *reading) edge(from, outwards, key int) int {
 		}
 	}
 	return edge
+}
+
+// isUnreadDate reports whether a key is a date that is spelled unlike those of the block, of which neighbour is one.
+func (r *reading) isUnreadDate(cell, neighbour string, key int) bool {
+	switch classify(cell) {
+	case words:
+		return resemblesDate(cell) || strings.ContainsAny(cell, digits) && outline(cell) == outline(neighbour)
+	case number:
+		return r.kinds[key] == date && serialDate.MatchString(cell) && !fourDigitYear.MatchString(cell)
+	case date:
+		return r.kinds[key] == words
+	default:
+		return false
+	}
+}
+
+// outline is the same for "ian 90" and "sept. 90".
+func outline(cell string) string {
+	return digitRun.ReplaceAllString(letterRun.ReplaceAllString(cell, "a"), "9")
 }
 
 // tallyBeside is tally without the key, and with flagged numbers as values.

@@ -51,26 +51,6 @@ func (r *reading) readDates() (err error) {
 // packedOrders has the layouts of digits that only date_format tells apart.
 var packedOrders = map[string][]string{"ymd": {"060102"}, "dmy": {"02012006", "020106"}, "mdy": {"01022006", "010206"}}
 
-// smallestDate is the least number that is more likely a date than a count of periods.
-const smallestDate = 1000
-
-// checkUndated refuses a first column of numbers that may be dates with the newest first.
-func (r *reading) checkUndated() error {
-	const fewest = 8 // fewer numbers may fall by chance
-	if len(r.kinds) == 1 || r.Options.DateColumns != nil {
-		return nil
-	}
-	xs, numeric := numbersIn(r.rows, 0)
-	if numeric && r.value != 0 && len(xs) >= fewest && slices.Min(xs) >= smallestDate {
-		if falls(r.rows, 0) || packed("02012006", "01022006")(xs) != nil {
-			return fmt.Errorf("row %d: the column %q may hold dates, such as %s; if it does, set date_column = %q. %s",
-				r.rows[0].number, r.name(0), r.rows[0].cell(0), r.handle(0), withoutDates)
-		}
-	}
-	r.note(`found no dates, so the first row is taken as the oldest; set date_column to their column, or to "none"`)
-	return nil
-}
-
 // readDayCounts goes without dates only where the numbers count the periods upwards.
 func (r *reading) readDayCounts(xs []float64) error {
 	possible, _ := dayCounts(xs)

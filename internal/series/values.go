@@ -68,6 +68,8 @@ func (r *reading) checkRows() error {
 	if len(r.header.cells) == 0 && undated && len(r.rows) > 1 && first.cell(r.value) == "0" && strings.Contains(r.rows[1].cell(r.value), ".") {
 		return fmt.Errorf("row %d: this 0 may be a value, or the heading that pandas writes; put a word as the heading, above it or in its place", first.number)
 	}
+	// Under headings that could not be lined up, nothing else would catch a row that has lost a cell.
+	allColumnsExpected := len(r.header.cells) == len(r.kinds) || r.header.number > 0 && r.header.cells == nil
 	for _, each := range r.rows {
 		for _, j := range append([]int{r.value}, r.dateColumns...) {
 			if why, ok := strings.CutPrefix(each.cell(j), unreadable); ok {
@@ -78,7 +80,7 @@ func (r *reading) checkRows() error {
 		case !g.typed && g.delimiter != 0 && r.hasSlipped(each):
 			return fmt.Errorf("row %d has %d cells, but the header in row %d has %d; name every column, and quote cells that contain %q",
 				each.number, each.width, r.header.number, len(r.header.cells), g.delimiter)
-		case g.delimiter == ' ' && len(each.cells) < len(r.header.cells) && len(r.header.cells) == len(r.kinds):
+		case g.delimiter == ' ' && len(each.cells) < len(r.kinds) && allColumnsExpected:
 			return fmt.Errorf("row %d has fewer cells than the header, and between spaces there is no telling which is missing; write NA in its place", each.number)
 		case undated && totalLabel.MatchString(each.cell(0)) && !totalLabel.MatchString(first.cell(0)):
 			return fmt.Errorf("row %d: %.40q looks like a summary, not an observation; remove the row", each.number, each.cell(0))
