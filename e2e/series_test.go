@@ -9,12 +9,44 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/mcrun/mcrun/study"
 )
 
 // printedKeys finds the remedies in a message that are settings of [data].
 var printedKeys = regexp.MustCompile(`(missing = \[[^\]]+\]|date_format = "\w+"|where = \{[^}]+\})`)
+
+// A remedy is what a message asks the user to do, where that is more than copying a setting.
+type remedy struct {
+	message, key string
+	edit         func(source string) string
+	// until is the last year in which the message is due, if it depends on the day.
+	until int
+}
+
+func replacing(pattern, by string) func(string) string {
+	return func(source string) string { return regexp.MustCompile(pattern).ReplaceAllString(source, by) }
+}
+
+func rowForEachMonth(source string) string {
+	lines := strings.Fields(source)
+	months, long := strings.Split(lines[0], ","), "year,month,value\n"
+	for _, line := range lines[1:] {
+		cells := strings.Split(line, ",")
+		for j := 1; j < len(cells); j++ {
+			long += fmt.Sprintf("%s,%s,%s\n", cells[0], months[j], cells[j])
+		}
+	}
+	return long
+}
+
+var remedies = map[string]remedy{
+	"dash-is-zero.csv":                  {message: `"-" for exactly zero; if yours does, write 0`, edit: replacing(`(?m);-\r?$`, ";0")},
+	"metadata-rows-no-date-heading.csv": {message: "set column, and use one of: XA, XB, XC", key: `column = "XA"`},
+	"year-by-month.csv":                 {message: "months or quarters across the columns (Jan to Dec); rearrange", edit: rowForEachMonth},
+	"two-digit-years-before-1940.csv":   {message: "write the years with four digits", edit: replacing(`-(\d\d),`, "-19$1,"), until: 2031},
+}
 
 // Each file is read right, at once or by the remedy that its message prints, or is refused by name.
 func TestFilesAsEconomistsDownloadThem(t *testing.T) {
@@ -26,7 +58,7 @@ func TestFilesAsEconomistsDownloadThem(t *testing.T) {
 	u := &user{T: t, dir: t.TempDir()}
 	u.check(os.CopyFS(u.dir, os.DirFS("testdata/series")))
 	cases := u.records(u.read("expected.csv"))
-	u.near("files", float64(len(cases)), 39, 0)
+	u.near("files", float64(len(cases)), 48, 0)
 	for _, want := range cases {
 		file := want["file"]
 		load := func(more string) (*study.Study, error) {
@@ -34,6 +66,20 @@ func TestFilesAsEconomistsDownloadThem(t *testing.T) {
 			return study.Load(u.path("s.toml"))
 		}
 		s, err := load("")
+		if fix, ok := remedies[file]; ok {
+			said := fmt.Sprint(err)
+			if err == nil {
+				said = strings.Join(s.Warnings, "\n")
+			}
+			due := fix.until == 0 || time.Now().Year() <= fix.until
+			if due && !strings.Contains(said, fix.message) {
+				t.Errorf("%s: got %q, want %q", file, said, fix.message)
+			}
+			if fix.edit != nil {
+				u.write(file, fix.edit(u.read(file)))
+			}
+			s, err = load(fix.key)
+		}
 		if err != nil && want["message_suffices"] == "yes" && printedKeys.MatchString(err.Error()) {
 			s, err = load(printedKeys.FindString(err.Error()))
 		}
@@ -66,11 +112,19 @@ func TestReturnsFromAPriceFile(t *testing.T) {
 		u.run(2, "mcrun", "s.toml").says(`where = { Symbol = ".AAA" }`, "Symbol has .AAA, .BBB")
 	}
 	u.local("s", study+"where = { symbol = '.BBB' }\nfrom = '2020-01'\nto = '2020Q1'\nin_sample = '2020-02'\ntransform = 'log_diff'\nscale = 100\n[forecast]\npaths = 99\n")
-	u.mcrun("s").says("Read 62 values", "from 0.00010104 (2020-01-06)", "(2020-03-31)", "61 values of 100 × log_diff(rv5)",
+	u.mcrun("s").says("Read 61 values", "(2020-01-07)", "(2020-03-31)", "39 in sample, through 2020-02-28")
+	u.mcrun("s.toml", "--out", "s").says("Read 62 values", "from 0.00010104 (2020-01-06)", "(2020-03-31)", "61 values of 100 × log_diff(rv5)",
 		"39 in sample, through 2020-02-28")
 	u.near("the first return", u.records(u.read("s/series.csv"))[0].number("value"), 100*math.Log(103.09/101.04), 1e-9)
 	u.aggregate("s").says("100 × log_diff(rv5)")
 	u.write("y.csv", u.repoFile("examples/observed.csv")+"2021-06-01,1\n")
 	u.write("s.toml", "[[model]]\nfamily = 'har'\n[data]\nfile = 'y.csv'\nin_sample = '2016'\n")
 	u.mcrun("s.toml", "--out", "other").says("through 2016-12-30", "1 long gap, the longest from 2020-10-02 to 2021-06-01")
+}
+
+func TestAShortSeriesSaysWhatWasDropped(t *testing.T) {
+	u := newUser(t)
+	u.write("y.csv", "y\n1.5\nNA\nNA\n2.5\n")
+	u.write("s.toml", "[[model]]\np = 1\nM = 1\n[data]\nfile = 'y.csv'\n")
+	u.run(2, "mcrun", "s.toml").says("too short", `2 marked "NA" (row 3, 4)`)
 }
