@@ -17,7 +17,8 @@ const (
 
 const maxBytes = maxMegabytes << 20
 
-var errUnpacksTooLarge = fmt.Errorf("unpacked, the file is larger than the limit of %d MB; save only the dates and the column that you need", maxMegabytes)
+var errUnpacksTooLarge = fmt.Errorf("unpacked, the file is larger than the limit of %d MB; "+
+	"save only the dates and the column that you need", maxMegabytes)
 
 var errTooLarge = fmt.Errorf("the file is past the limit of %s rows or %s cells; keep only what you need", text.Thousands(maxRows), text.Thousands(maxCells))
 

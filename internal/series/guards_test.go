@@ -56,7 +56,7 @@ var noDates = Options{DateColumns: []string{"none"}}
 func TestMonthsInEuropeanLanguages(t *testing.T) {
 	for _, names := range []string{
 		"janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",
-		"JANVIER FEVRIER MARS AVRIL MAI JUIN JUILLET AOUT SEPTEMBRE OCTOBRE NOVEMBRE DECEMBRE",
+		"JANVIER FEVRIER MARS AVRIL MAI JUIN JUILLET AOUT SEPTEMBRE OCTOBRE NOVEMBRE DÉCEMBRE",
 		"Jän Feb Mrz Apr Mai Jun Jul Aug Sep Okt Nov Dez",
 		"ene feb mar abr may jun jul ago sept oct nov dic",
 		"gen feb mar apr mag giu lug ago set ott nov dic",

@@ -62,17 +62,18 @@ func (r *reading) readDayCounts(xs []float64) error {
 		r.note("read the column %q as days counted as in %q, so that %s is %s; if that is wrong, set date_format", r.name(r.dateColumns[0]), possible[0], first, r.Dates[0])
 		return nil
 	}
-	problem := fmt.Sprintf("row %d: it is not clear what date %s is; ", r.rows[0].number, first)
+	var remedies []string
 	for _, format := range DateFormats {
 		dates := packed(packedOrders[format]...)(xs)
 		if slices.Contains(possible, format) {
 			dates = inDays(format)(xs)
 		}
 		if dates != nil {
-			problem += fmt.Sprintf("set date_format = %q if it is %s, or ", format, dates[0])
+			remedies = append(remedies, fmt.Sprintf("set date_format = %q if it is %s", format, dates[0]))
 		}
 	}
-	problem += "write the dates as 2014-06-03. " + withoutDates
+	remedies = append(remedies, "write the dates as 2014-06-03")
+	problem := fmt.Sprintf("row %d: it is not clear what date %s is; %s. %s", r.rows[0].number, first, strings.Join(remedies, ", or "), withoutDates)
 	countsPeriods := xs[0] < smallestDate && rises(r.rows, r.dateColumns[0])
 	if !countsPeriods || r.Options.DateColumns != nil {
 		return errors.New(problem)
