@@ -83,7 +83,9 @@ func TestTablesSayWhatTheyRestOn(t *testing.T) {
 
 func TestSpikesWinNoCriterion(t *testing.T) {
 	u, out := ranStudy(t, "spike_wins_criteria")
-	out.says("many ties", "A dagger marks a spike").omits("*")
+	out.says("many ties", "A dagger marks a spike")
+	// Two regimes collapse onto the ties. One has only the root of the series itself.
+	u.same("the criteria's choice", columnOf(u.table("run", "criteria"), "chosen_by"), "\naic hqc bic\n\n")
 	u.local("s", header(40, 40, "[300]")+process12+"[[model]]\np = 1\nM = [1, 2]\n[estimation]\nspike_alpha = 0.6\n")
 	for _, r := range u.table("s", "selection") {
 		if r["model"] == "StMAR(1,2)" && (r["share"] != "0" || r["n_barred"] != "40" || r["n"] != "40") {

@@ -94,9 +94,13 @@ func BootstrapResiduals(ctx context.Context, y []float64, e Estimator, lags ...i
 	})
 }
 
+// A path of a persistent process may hardly visit a regime. The fit then puts a
+// chance cluster in its place, whose distance from the lost regime means nothing.
+var errLostRegime = errors.New("the draw has a thin regime where the data have none")
+
 // BootstrapWald is [Fit.Wald] with a bootstrap from the unrestricted fit. A draw is
 // therefore tested against the values that the restricted sums have in that fit,
-// with its regimes matched to that fit's.
+// with its regimes matched to that fit's. A draw that has all but lost one of them has no statistic.
 func BootstrapWald(ctx context.Context, y []float64, e Estimator, equations ...string) (*Bootstrap, error) {
 	restrictions, err := e.Spec.parse(equations)
 	if err != nil {
@@ -114,6 +118,9 @@ func BootstrapWald(ctx context.Context, y []float64, e Estimator, equations ...s
 		drawn, err := e.fit(ctx, y, seed)
 		if err != nil {
 			return nil, nil, err
+		}
+		if drawn.hasThinRegime() && !fit.hasThinRegime() {
+			return nil, nil, errLostRegime
 		}
 		return []Statistic{drawn.waldStatistic(ctx, y, fit.carryOver(restrictions, drawn))}, []*Fit{drawn}, nil
 	}

@@ -46,3 +46,12 @@ func (f *Fit) carryOver(restrictions []restriction, other *Fit) []restriction {
 	}
 	return moved
 }
+
+func (f *Fit) hasThinRegime() bool {
+	for m, r := range f.Model.regimes {
+		if f.Spec.M > 1 && r.Alpha < regimes.ThinBelow(f.Spec.freeLags(m), f.Terms) {
+			return true
+		}
+	}
+	return false
+}

@@ -4,19 +4,15 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/regimes"
 )
 
-// observationsPerParameter is the least that a regime needs so as not to be thin.
-const observationsPerParameter = 5
-
-// thinBelow is the weight under which a regime is thin in a series of so many
-// observations. Beside its AR coefficients it has an intercept, σ², ν and α.
 func (r regimeRows) thinBelow(observations int) float64 {
 	coefficients := len(r.psi)
 	if coefficients == 0 {
 		coefficients = len(lists.Filter(r.phi, func(row int) bool { return row >= 0 })) - 1
 	}
-	return float64(observationsPerParameter*(coefficients+4)) / float64(observations)
+	return regimes.ThinBelow(coefficients, observations)
 }
 
 // thinRegime returns the first thin regime of a mixture and its weight, or −1.
