@@ -11,7 +11,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/testkit"
 	"github.com/mcrun/mcrun/jobs"
+	"github.com/mcrun/mcrun/results"
 )
 
 // clusterUser works on the throwaway cluster. Naming it in a variable of our
@@ -76,7 +78,7 @@ func TestClusterGivesTheLocalBits(t *testing.T) {
 	u.await("the tables", func() bool { return len(u.files("runs/s")) > 0 && u.queue() == "" })
 	u.same("cluster", u.export("runs/s"), want)
 	u.same("tables", u.read("runs/s/tables.txt"), u.read("local/tables.txt"))
-	u.near("files", float64(len(u.files("runs/s/estimates"))), 40, 0)
+	u.near("files", float64(len(u.files("runs/s/estimates"))), float64(len(u.status("runs/s").Cells)), 0)
 	u.near("tasks on one core", float64(strings.Count(u.logs(), "with 1 core\n")), 7, 0)
 	u.near("setups", float64(strings.Count(u.logs(), "set up\n")), 8, 0)
 	u.mcrun("status", "runs/s").says("Total 80 80 0 0 0 0", "Next: aggregate runs/s")
@@ -106,7 +108,7 @@ var slowStudy = header(150, 4, "1500") + process12 + "[estimation]\npopulations 
 
 func TestClusterContinuesWithoutRedoing(t *testing.T) {
 	u := clusterUser(t)
-	want, saved := u.local("local", slowStudy), map[string]string{}
+	want, left := u.local("local", slowStudy), []int(nil)
 	u.write("s.toml", slowStudy)
 	// interrupt acts once the task has saved something new.
 	interrupt := func(name string, args ...string) {
@@ -116,11 +118,8 @@ func TestClusterContinuesWithoutRedoing(t *testing.T) {
 		stops := strings.Count(u.logs(), "saved its work")
 		u.run(0, name, args...)
 		u.await("the task to stop", func() bool { return strings.Count(u.logs(), "saved its work") > stops })
-		for _, file := range u.files("runs/s/estimates") {
-			if saved[file] == "" {
-				saved[file] = u.read(file)
-			}
-		}
+		run := testkit.Must(results.Open(u.path("runs/s")))
+		left = append(left, 150-run.Done(run.Manifest.Cells[0]))
 	}
 
 	interrupt("scancel", u.mcrun("s.toml", "--slurm").jobID())
@@ -140,8 +139,10 @@ func TestClusterContinuesWithoutRedoing(t *testing.T) {
 	// From here nothing but the follow-up job submits.
 	u.awaitEmptyQueue()
 	u.same("continued", u.export("runs/s"), want)
-	for file, content := range saved { // a file records its timing, so a redone one differs
-		u.same(file, u.read(file), content)
+	for _, missing := range left { // each attempt began with just what the one before had left
+		if !strings.Contains(u.logs(), fmt.Sprintf("\n%d of its", missing)) {
+			t.Errorf("no task began with %d results missing:\n%s", missing, u.logs())
+		}
 	}
 }
 

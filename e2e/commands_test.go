@@ -92,7 +92,7 @@ func TestAChangeToStoredResultsIsRefused(t *testing.T) {
 func TestAnUnfinishedRunIsMarked(t *testing.T) {
 	u := newUser(t)
 	u.local("s", header(6, 2, "200")+process12)
-	u.check(os.Remove(u.path(u.files("s/estimates")[1])))
+	u.check(os.Remove(u.path(u.unjoinEstimates("s", 2)[1])))
 	u.aggregate("s").says("PARTIAL", "4 replications of 6")
 	u.run(1, "aggregate", "s", "--strict").says("unfinished")
 	u.mcrun("s.toml", "--out", "s").says("Missing: 1 shard")

@@ -4,9 +4,13 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/mcrun/mcrun/internal/testkit"
+	"github.com/mcrun/mcrun/results"
 )
 
 // Each testdata/format-N/KIND is a run directory, and KIND.TABLE.csv one of its tables.
@@ -34,32 +38,35 @@ func TestReleasedRunDirectoriesStillOpen(t *testing.T) {
 	}
 }
 
-// What a released run stored stays as it is, and counts beside what is added to it.
+// What a released run stored keeps its values, and counts beside what is added to it.
 func TestReleasedRunDirectoriesCanBeExtended(t *testing.T) {
-	for kind, grown := range map[string]struct{ from, to, computed, table string }{
-		"simulated": {"replications = 3", "replications = 5", "Computed 6 results", "5 replications"},
-		"observed":  {"[[model]]", "[[model]]\np = 1\nM = 1\ngaussian = 1\n[[model]]", "Computed 7 results", "GMAR(1,1)"},
+	replications := regexp.MustCompile(`replications = \d+`)
+	for dir, grown := range map[string]struct{ computed, table string }{
+		"format-1/simulated": {"Computed 18 results", "9 replications"},
+		"format-1/observed":  {"Computed 7 results", "GMAR(1,1)"},
+		"format-2/grid":      {"Computed", "9 replications"},
+		"format-2/ahead":     {"Computed", "9 replications"},
+		"format-2/rolling":   {"Computed", "GMAR(1,1)"},
 	} {
 		u := newUser(t)
-		u.check(os.CopyFS(u.path("run"), os.DirFS("testdata/format-1/"+kind)))
-		stored := map[string]string{}
-		for _, folder := range u.files("run") {
-			for _, file := range u.files(folder) {
-				stored[file] = u.read(file)
-			}
-		}
+		u.check(os.CopyFS(u.path("run"), os.DirFS("testdata/"+dir)))
 		before := strings.SplitAfter(u.export("run"), "\n")
-		if kind == "observed" {
-			u.write("y.csv", u.read("run/series.csv"))
+		study := u.read("run/study.toml")
+		if strings.Contains(study, "[data]") {
+			study = strings.Replace(study, "[[model]]", "[[model]]\np = 1\nM = 1\ngaussian = 1\n[[model]]", 1)
 		}
-		u.write("s.toml", strings.Replace(u.read("run/study.toml"), grown.from, grown.to, 1))
-		u.mcrun("s.toml", "--local", "--out", "run").says(grown.computed, grown.table)
-		for file, content := range stored {
-			u.same(file, u.read(file), content)
-		}
+		u.write("run/study.toml", replications.ReplaceAllString(study, "replications = 9"))
+		u.mcrun("run", "--local").says(grown.computed, grown.table, "different versions of the estimator")
 		after := strings.SplitAfter(u.export("run"), "\n")
 		if lost := slices.IndexFunc(before, func(line string) bool { return !slices.Contains(after, line) }); lost >= 0 || len(after) <= len(before) {
-			t.Errorf("%s: %d rows became %d; first lost: %d", kind, len(before), len(after), lost)
+			t.Errorf("%s: %d rows became %d; first lost: %d", dir, len(before), len(after), lost)
 		}
+		u.oneFileForEachCell("run")
 	}
+}
+
+func (u *user) oneFileForEachCell(dir string) {
+	u.Helper()
+	files, _ := filepath.Glob(u.path(dir + "/*/*.parquet"))
+	u.near(dir+": files", float64(len(files)), float64(len(testkit.Must(results.ReadManifest(u.path(dir))).Cells)), 0)
 }

@@ -17,7 +17,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/testkit"
+	"github.com/mcrun/mcrun/results"
 )
 
 var binDir string
@@ -275,4 +277,26 @@ const (
 // header is the top of a study file.
 func header(replications, batchSize int, sampleSizes string) string {
 	return fmt.Sprintf("seed = 2018\nreplications = %d\nbatch_size = %d\nsample_sizes = %s\n", replications, batchSize, sampleSizes)
+}
+
+// unjoin cuts the one file of a run's first cell of a kind into files of so many units, as a run that is under way has them.
+func unjoin[R results.Row](u *user, dir string, kind results.Kind, units int, unitOf func(R) int) []string {
+	u.Helper()
+	run := testkit.Must(results.Open(u.path(dir)))
+	c := run.Manifest.Cells[slices.IndexFunc(run.Manifest.Cells, func(c results.Cell) bool { return c.Kind == kind })]
+	var all []R
+	u.check(results.Read(run, c, func(rows []R) { all = append(all, rows...) }))
+	ofCell := func() []string {
+		return lists.Filter(u.files(filepath.Join(dir, string(kind))), func(name string) bool { return strings.Contains(name, c.ID) })
+	}
+	u.check(os.Remove(u.path(ofCell()[0])))
+	for i, rows := range lists.GroupBy(all, func(row R) int { return (unitOf(row) - 1) / units }) {
+		r := results.Range{First: i*units + 1, Last: min(c.Units, (i+1)*units)}
+		u.check(results.Save(run.Dir, c, r, results.NewTable(rows), run.Stamps(c)[0]))
+	}
+	return ofCell()
+}
+
+func (u *user) unjoinEstimates(dir string, units int) []string {
+	return unjoin(u, dir, results.Estimates, units, func(row results.Estimate) int { return row.Replication })
 }

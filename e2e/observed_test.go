@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/mcrun/mcrun/results"
 )
 
 // dataUser has a copy of other people's data, which the repository cannot hold.
@@ -144,7 +146,7 @@ func TestForecastsDoNotDependOnHowTheyAreRun(t *testing.T) {
 	u.same("other shards", all(u, "shards", "batch_size = 4\n"+study), want)
 	u.same("portable", all(u.with("MCRUN_KERNEL=portable"), "portable", study), want)
 	u.same("without AVX-512", all(u.with("GODEBUG=cpu.avx512f=off"), "avx2", study), want)
-	u.check(os.Remove(u.path(u.files("shards/forecasts")[1])))
+	u.check(os.Remove(u.path(unjoin(u, "shards", results.Forecasts, 4, func(row results.Forecast) int { return row.Number })[1])))
 	u.aggregate("shards").says("PARTIAL")
 	u.same("resumed", all(u, "shards", study), want)
 	u.plots("base", 24)

@@ -169,7 +169,7 @@ func TestAnEditedScriptIsRefusedUntilItIsRedone(t *testing.T) {
 		u.mcrun("s.toml", "--local", "--out", "s", "--redo", "fit").says("Computed 12 results")
 		u.same("redone", u.export("s"), want)
 		aside := u.files("s/set-aside")[0]
-		u.near("files set aside", float64(len(u.files(aside+"/estimates"))), 3, 0)
+		u.near("files set aside", float64(len(u.files(aside+"/estimates"))), 1, 0)
 		u.same("old script", u.read(aside+"/scripts/"+l.file), source)
 	})
 }

@@ -24,13 +24,13 @@ func (u *user) allFilesValid(dir string) {
 
 func TestKillsLoseNothing(t *testing.T) {
 	u, rng := newUser(t), rand.New(rand.NewPCG(1, 1))
-	study := header(600, 2, "300") + process12 + "[estimation]\npopulations = 40\n"
+	study := header(1500, 2, "300") + process12 + "[estimation]\npopulations = 40\n"
 	want, done := u.local("whole", study), 0
 	u.write("s.toml", study)
 	for range 20 {
 		before, p := len(u.files("runs/s/estimates")), u.start("mcrun", "s.toml", "--local", "--workers", "2")
 		if rng.IntN(4) > 0 { // otherwise the kill lands in the start-up
-			for len(u.files("runs/s/estimates")) == before && before < 300 {
+			for len(u.files("runs/s/estimates")) == before {
 				time.Sleep(time.Millisecond)
 			}
 		}
@@ -46,7 +46,7 @@ func TestKillsLoseNothing(t *testing.T) {
 			done = now
 		}
 	}
-	if done == 0 || done == 600 {
+	if done == 0 || done == 1500 {
 		t.Errorf("the kills did not land in mid-run: %d done", done)
 	}
 	u.mcrun("s.toml", "--local")
@@ -103,16 +103,16 @@ func TestBadFilesAreNamedAndRedone(t *testing.T) {
 	study := header(8, 2, "200") + process12
 	want := u.local("s", study)
 	u.local("other", strings.Replace(study, "2018", "1", 1))
-	files := u.files("s/estimates")
+	files := u.unjoinEstimates("s", 2)
 	u.write(files[0], u.read(files[0])[:500])
 	u.write(files[1], strings.Replace(u.read(files[1]), "phi_1_0", "phi_9_9", 1))
-	u.write(files[2], u.read(u.files("other/estimates")[2]))
+	u.write(files[2], u.read(u.files("other/estimates")[0]))
 	u.write("s/estimates/copy.parquet", u.read(files[3]))
 	u.aggregate("s").says("2 replications of 8",
 		files[0]+" is not counted: it is truncated", files[1]+" is not counted: it was altered", files[2]+" is not counted: it belongs to another")
 	u.mcrun("s", "--local").says("moved to set-aside/", "Computed 6 results")
 	u.same("repaired", u.export("s"), want)
-	u.near("files", float64(len(u.files("s/estimates"))), 4, 0)
+	u.near("files", float64(len(u.files("s/estimates"))), 1, 0)
 	u.near("set aside", float64(len(u.files("s/set-aside"))), 3, 0)
 
 	manifest := u.read("s/manifest.json")

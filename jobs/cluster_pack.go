@@ -3,7 +3,6 @@ package jobs
 import (
 	"time"
 
-	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
 )
 
@@ -26,10 +25,8 @@ func taskWork(settings study.Slurm, cores int) float64 {
 // split cuts the shards that take longer than the given seconds, and a minute.
 func split(shards []shard, unitSeconds []float64, seconds float64) (pieces []shard) {
 	for _, s := range shards {
-		size := int(max(1, min(float64(s.Len()), max(seconds, 60)/unitSeconds[s.Cell])))
-		for first := s.First; first <= s.Last; first += size {
-			pieces = append(pieces, shard{s.Cell, results.Range{First: first, Last: min(s.Last, first+size-1)}})
-		}
+		size := int(max(1, min(float64(s.Len()), max(seconds, 60)/s.unitSeconds(unitSeconds))))
+		pieces = s.appendCut(pieces, func(first int) int { return first + size - 1 })
 	}
 	return pieces
 }
@@ -46,8 +43,10 @@ func (p *Plan) pack(shards []shard, unitSeconds []float64, n, cpus int) packing 
 			if len(task) > 0 && n > 1 && spent+seconds/2 > left/float64(n) {
 				break
 			}
-			task.add(p.Run.Manifest.Cells[s.Cell].ID, s.Range)
-			shards, spent, slowest = shards[1:], spent+seconds, max(slowest, unitSeconds[s.Cell])
+			for _, cell := range s.cells {
+				task.add(p.Run.Manifest.Cells[cell].ID, s.Range)
+			}
+			shards, spent, slowest = shards[1:], spent+seconds, max(slowest, s.unitSeconds(unitSeconds))
 		}
 		left -= spent
 		result.tasks = append(result.tasks, task)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -47,9 +48,13 @@ type Note struct {
 type Status struct {
 	Complete bool `json:"complete"`
 	Tally
-	Cells    []CellStatus `json:"cells"`
-	Notes    []Note       `json:"notes"`
-	Warnings []string     `json:"warnings"`
+	// Local says that a run with --local is under way.
+	Local bool `json:"local"`
+	// SecondsLeft is the CPU time of what is not done, by the stored times. It is 0 until every cell has some.
+	SecondsLeft float64      `json:"cpu_seconds_left"`
+	Cells       []CellStatus `json:"cells"`
+	Notes       []Note       `json:"notes"`
+	Warnings    []string     `json:"warnings"`
 	// Next is the command to type.
 	Next string `json:"next"`
 
@@ -100,6 +105,13 @@ func (s *survey) status() *Status {
 		}
 		left = left.without(claimed)
 	}
+	if st.Local = !st.Complete && heartbeats(s.run.Dir, true) != nil; st.Local {
+		for _, tally := range append(slices.Collect(maps.Values(byCell)), &st.Tally) {
+			tally.Running += tally.Missing + tally.Failed
+			tally.Missing, tally.Failed = 0, 0
+		}
+	}
+	st.SecondsLeft = secondsLeft(s.run)
 	if _, err := os.Stat(filepath.Join(s.run.Dir, "tables.txt")); len(s.submissions) > 0 && (err != nil || !st.Complete) {
 		if cause := s.followUpFailure(s.submissions[0]); cause != "" {
 			st.lacksFollowUp = true
@@ -111,6 +123,17 @@ func (s *survey) status() *Status {
 	}
 	st.Next = s.next(st, s.run.Dir)
 	return st
+}
+
+func secondsLeft(run *results.Run) (total float64) {
+	for _, c := range run.Manifest.Cells {
+		seconds, known := storedTiming(run, c).of(c.Units - run.Done(c))
+		if !known {
+			return 0
+		}
+		total += seconds
+	}
+	return total
 }
 
 // classify notes the state of a task with unfinished units, and returns their counter.
@@ -162,6 +185,8 @@ func (s *survey) next(st *Status, study ...string) string {
 	switch submitted := len(s.submissions) > 0; {
 	case st.Complete:
 		return text.Shell("aggregate", s.run.Dir)
+	case st.Local:
+		return "mcrun status " + text.Shell(study...)
 	case !submitted && st.Done == 0 && slurm.Installed() == nil:
 		return run + " --slurm"
 	case !submitted, errors.Is(s.unknown, slurm.ErrNotInstalled):

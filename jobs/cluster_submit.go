@@ -57,7 +57,9 @@ func (p *Plan) Submit(ctx context.Context, settings study.Slurm) (*Array, error)
 	if err := survey.restoreFollowUps(ctx); err != nil {
 		return nil, err
 	}
-	p.Run = survey.run
+	if p.Run = survey.run; p.Shards() == 0 { // a kill may have come before its files were joined
+		return nil, p.rescan()
+	}
 	return p.submit(ctx, survey, missing(p.Run), settings, 0)
 }
 

@@ -31,7 +31,7 @@ func openSubmission(dir string) (*submission, *Plan, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	return sub, &Plan{Study: s, Run: &results.Run{Dir: sub.runDir, Manifest: e.Manifest}, experiment: e}, nil
+	return sub, newPlan(s, &results.Run{Dir: sub.runDir, Manifest: e.Manifest}, e), nil
 }
 
 // RunTask computes this array task's share of the submission in dir, less what
@@ -56,7 +56,7 @@ func RunTask(ctx context.Context, dir string, log io.Writer) error {
 	}
 	left := mine.within(missing(p.Run))
 	_, _ = fmt.Fprintf(log, "%d of its %d results are missing\n", left.count(), mine.count())
-	switch err = p.runShards(ctx, p.shards(left), cpus, strings.TrimSuffix(sub.log(index), ".log")+".scripts.log", func(Progress) {}); {
+	switch err = p.runUnits(ctx, left, cpus, strings.TrimSuffix(sub.log(index), ".log")+".scripts.log", func(Progress) {}); {
 	case err == nil:
 		_, _ = fmt.Fprintln(log, logFinished)
 	case errors.Is(err, context.Cause(ctx)):

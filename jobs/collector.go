@@ -1,99 +1,148 @@
 package jobs
 
 import (
-	"maps"
+	"runtime/metrics"
 	"slices"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/mcrun/mcrun/internal/experiment"
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
 )
 
-// A shard that is not yet complete is saved after this long, which bounds what
-// a kill can lose, or with this many units or rows waiting, which bounds memory.
 const (
+	// Finished work waits at most this long to be saved, which bounds what a kill can lose.
 	saveEvery = 30 * time.Second
-	saveAfter = 2000
-	saveRows  = 100_000
+	// mostWaiting bounds the rows that wait, and so the memory.
+	mostWaiting = 100_000
+	tick        = time.Second / 10
 )
 
-// A collector gathers finished units into files.
+// A delivery is a piece of one cell's turn.
+type delivery struct {
+	experiment.Piece
+	turn results.Range
+}
+
+// A collector gathers pieces into files. It saves those of a turn when they are
+// complete, when they have waited long, or when too many rows wait.
 type collector struct {
-	plan   *Plan
-	shards []shard
-	open   map[int]*openShard
+	plan    *Plan
+	workers int
+	pace    *pace
 
-	progress  Progress
-	totalCost float64
-	report    func(Progress)
+	open map[turnOf]*openTurn
+	rows int
+	// peakBytes is the most memory that this process has held.
+	peakBytes int
+	writers   errgroup.Group
+	// stop is called if a write fails.
+	stop func(error)
 }
 
-type openShard struct {
-	waiting   []unit
-	finished  int
-	lastSaved time.Time
+type turnOf struct {
+	cell int
+	results.Range
 }
 
-func newCollector(p *Plan, shards []shard, report func(Progress)) *collector {
-	c := &collector{plan: p, shards: shards, open: map[int]*openShard{}, report: report}
-	for _, s := range shards {
-		c.progress.Total += s.Len()
-		c.totalCost += float64(s.Len()) * p.experiment.Work[s.Cell].Cost
-	}
+type openTurn struct {
+	finished int
+	waiting  []experiment.Piece
+	since    time.Time // when the work on the first of those began
+}
+
+func newCollector(p *Plan, shards []shard, workers int, stop func(error)) *collector {
+	c := &collector{plan: p, workers: workers, pace: newPace(p, shards), open: map[turnOf]*openTurn{}, stop: stop}
+	// Most of a write is waiting for the disk, so a large node needs several at once.
+	c.writers.SetLimit(min(2+workers/4, 32))
 	return c
 }
 
-// collect saves all that arrives, until the channel is closed or a write fails.
-func (c *collector) collect(finished <-chan unit) error {
-	for u := range finished {
-		open, s := c.open[u.shard], c.shards[u.shard]
-		if open == nil {
-			open = &openShard{lastSaved: time.Now().Add(-duration(u.seconds))}
-			c.open[u.shard] = open
-		}
-		open.waiting, open.finished = append(open.waiting, u), open.finished+1
-		complete := open.finished == s.Len()
-		if complete || len(open.waiting) >= min(saveAfter, saveRows/max(1, c.plan.experiment.Work[s.Cell].Rows)) || time.Since(open.lastSaved) >= saveEvery {
-			if err := c.save(u.shard); err != nil {
-				return err
+// collect saves all that arrives until the channel is closed.
+func (c *collector) collect(finished <-chan delivery, report func(Progress)) error {
+	ticker := time.NewTicker(tick)
+	defer ticker.Stop()
+	for {
+		select {
+		case d, more := <-finished:
+			if !more {
+				c.saveOlder(0)
+				report(c.pace.progress())
+				return c.writers.Wait()
 			}
-		}
-		if complete {
-			delete(c.open, u.shard)
-		}
-		c.progress.Done++
-		c.progress.Share += c.plan.experiment.Work[s.Cell].Cost / c.totalCost
-		c.report(c.progress)
-	}
-	for _, i := range slices.Sorted(maps.Keys(c.open)) {
-		if err := c.save(i); err != nil {
-			return err
+			c.add(d)
+		case <-ticker.C:
+			c.saveOlder(saveEvery)
+			report(c.pace.progress())
 		}
 	}
-	return nil
 }
 
-// save writes a shard's waiting units: one file for each unbroken range.
-func (c *collector) save(shard int) error {
-	open, run := c.open[shard], c.plan.Run
-	waiting := open.waiting
-	open.waiting, open.lastSaved = nil, time.Now()
-	slices.SortFunc(waiting, func(a, b unit) int { return a.number - b.number })
-	for len(waiting) > 0 {
-		first, stamp := waiting[0], experiment.Stamp()
-		units := results.Range{First: first.number, Last: first.number}
-		if code := c.plan.experiment.Work[c.shards[shard].Cell].Code; code != nil {
-			stamp.Interpreter = code.Interpreters()
-		}
-		stamp.Seconds = first.seconds
-		for waiting = waiting[1:]; len(waiting) > 0 && waiting[0].number == units.Last+1; waiting = waiting[1:] {
-			first.rows.Append(waiting[0].rows)
-			units.Last++
-			stamp.Seconds += waiting[0].seconds
-		}
-		if err := results.Save(run.Dir, run.Manifest.Cells[c.shards[shard].Cell], units, first.rows, stamp); err != nil {
-			return err
+func (c *collector) add(d delivery) {
+	c.pace.add(d.Piece)
+	key := turnOf{d.Cell, d.turn}
+	if c.open[key] == nil {
+		c.open[key] = &openTurn{}
+	}
+	t := c.open[key]
+	if t.waiting == nil {
+		t.since = time.Now().Add(-duration(d.Seconds))
+	}
+	t.waiting, t.finished, c.rows = append(t.waiting, d.Piece), t.finished+d.Len(), c.rows+d.Rows.Len()
+	if t.finished == d.turn.Len() {
+		c.save(t)
+		delete(c.open, key)
+	} else if c.rows > mostWaiting {
+		c.saveOlder(0)
+	}
+}
+
+func (c *collector) saveOlder(age time.Duration) {
+	for _, t := range c.open {
+		if t.waiting != nil && time.Since(t.since) >= age {
+			c.save(t)
 		}
 	}
-	return nil
+}
+
+// save writes one file for each unbroken range.
+func (c *collector) save(t *openTurn) {
+	pieces := t.waiting
+	t.waiting, c.peakBytes = nil, max(c.peakBytes, heldBytes())
+	slices.SortFunc(pieces, func(a, b experiment.Piece) int { return a.First - b.First })
+	for len(pieces) > 0 {
+		n := 1
+		for n < len(pieces) && pieces[n].First == pieces[n-1].Last+1 {
+			n++
+		}
+		c.write(pieces[0].Cell, pieces[:n])
+		pieces = pieces[n:]
+	}
+}
+
+func (c *collector) write(cell int, pieces []experiment.Piece) {
+	stamp := experiment.Stamp()
+	stamp.Interpreter, stamp.Bytes, stamp.Cores = c.plan.experiment.Work[cell].Code.Interpreters(), c.peakBytes, c.workers
+	for _, piece := range pieces {
+		stamp.Seconds, stamp.ScriptBytes = stamp.Seconds+piece.Seconds, max(stamp.ScriptBytes, piece.ScriptBytes)
+		c.rows -= piece.Rows.Len()
+	}
+	c.writers.Go(func() error {
+		rows, run := results.Concat(lists.Map(pieces, func(p experiment.Piece) *results.Table { return p.Rows })), c.plan.Run
+		units := results.Range{First: pieces[0].First, Last: pieces[len(pieces)-1].Last}
+		err := results.Save(run.Dir, run.Manifest.Cells[cell], units, rows, stamp)
+		if err != nil {
+			c.stop(err)
+		}
+		return err
+	})
+}
+
+// heldBytes is the memory that this process has from the system.
+func heldBytes() int {
+	samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	metrics.Read(samples)
+	return int(samples[0].Value.Uint64() - samples[1].Value.Uint64())
 }

@@ -10,7 +10,9 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
+	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/internal/testkit"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
@@ -25,12 +27,12 @@ func smallPlan(t testing.TB, replications, batchSize int) *Plan {
 	return p
 }
 
-// before runs a hook ahead of each unit of the plan's first cell.
-func before(p *Plan, hook func(unit int)) {
-	compute := p.experiment.Work[0].Compute
-	p.experiment.Work[0].Compute = func(ctx context.Context, unit int) (*results.Table, error) {
-		hook(unit)
-		return compute(ctx, unit)
+// before runs a hook ahead of each handful.
+func before(p *Plan, hook func(units results.Range)) {
+	compute := p.compute
+	p.compute = func(ctx context.Context, cells []int, units results.Range, deliver func(experiment.Piece)) error {
+		hook(units)
+		return compute(ctx, cells, units, deliver)
 	}
 }
 
@@ -41,7 +43,7 @@ func TestOneShardKeepsAllWorkersBusy(t *testing.T) {
 	p := smallPlan(t, 4, 100)
 	var begun sync.WaitGroup
 	begun.Add(4)
-	before(p, func(int) {
+	before(p, func(results.Range) {
 		begun.Done()
 		begun.Wait()
 	})
@@ -54,37 +56,69 @@ func TestOneShardKeepsAllWorkersBusy(t *testing.T) {
 func TestAnInterruptedShardIsSaved(t *testing.T) {
 	p, stopped := smallPlan(t, 50, 50), errors.New("stopped")
 	ctx, cancel := context.WithCancelCause(t.Context())
-	before(p, func(unit int) {
-		if unit == 21 {
+	interrupted := 0
+	before(p, func(units results.Range) {
+		if units.Last >= 21 {
+			interrupted = units.First
 			cancel(stopped)
 		}
 	})
 	err := p.RunLocal(ctx, 1, ignore)
 	missing := testkit.Must(results.Open(p.Run.Dir)).Missing(p.Run.Manifest.Cells[0])
-	if !errors.Is(err, stopped) || !slices.Equal(missing, []results.Range{{First: 21, Last: 50}}) {
+	if !errors.Is(err, stopped) || !slices.Equal(missing, []results.Range{{First: interrupted, Last: 50}}) || interrupted == 1 {
 		t.Errorf("%v, missing %v", err, missing)
 	}
 }
 
-func TestALongShardSavesAsItGoes(t *testing.T) {
+func TestALongTurnSavesAsItGoes(t *testing.T) {
 	p, stored := smallPlan(t, 3, 3), []int(nil)
-	c := newCollector(p, p.shards(missing(p.Run)), func(Progress) {
-		stored = append(stored, testkit.Must(results.Open(p.Run.Dir)).Done(p.Run.Manifest.Cells[0]))
-	})
-	finished := make(chan unit, 3)
+	c := newCollector(p, p.shards(missing(p.Run)), 1, func(error) {})
 	for i, seconds := range []float64{saveEvery.Seconds(), 0, 0} {
-		finished <- unit{number: i + 1, rows: testkit.Must(p.experiment.Work[0].Compute(t.Context(), i+1)), seconds: seconds}
+		testkit.Check(p.compute(t.Context(), []int{0}, results.Range{First: i + 1, Last: i + 1}, func(piece experiment.Piece) {
+			piece.Seconds = seconds
+			c.add(delivery{piece, results.Range{First: 1, Last: 3}})
+		}))
+		c.saveOlder(saveEvery)
+		testkit.Check(c.writers.Wait())
+		stored = append(stored, testkit.Must(results.Open(p.Run.Dir)).Done(p.Run.Manifest.Cells[0]))
 	}
-	close(finished)
-	testkit.Check(c.collect(finished))
 	if !slices.Equal(stored, []int{1, 1, 3}) {
 		t.Errorf("stored after each unit: %v", stored)
 	}
 }
 
+func TestAllPointsGrowTogether(t *testing.T) {
+	for _, unitTime := range []time.Duration{time.Minute, time.Second / 20, time.Microsecond} {
+		all := results.Range{First: 1, Last: 5000}
+		d, dealt := newDealer([]shard{{[]int{0}, all}, {[]int{1}, all}, {[]int{2}, all}}, 250), make([]int, 3)
+		for h, ok := d.next(); ok; h, ok = d.next() {
+			if h.First != dealt[h.cells[0]]+1 || h.First < h.turn.First || h.Last > h.turn.Last {
+				t.Fatalf("%v a unit: %+v after %v", unitTime, h, dealt)
+			}
+			dealt[h.cells[0]] = h.Last
+			d.took(h, unitTime*time.Duration(h.Len()))
+			least, most := slices.Min(dealt), slices.Max(dealt)
+			if least == 0 && most > firstTurnUnits || unitTime > time.Millisecond && most > min(least+250, 4*least+20) {
+				t.Fatalf("%v a unit: %v", unitTime, dealt)
+			}
+		}
+		testkit.Near(t, "units dealt", float64(slices.Min(dealt)), 5000, 0)
+	}
+}
+
+func TestTimeLeftWaitsUntilEveryCellIsTimed(t *testing.T) {
+	p := &pace{start: time.Now().Add(-time.Minute), work: make([]experiment.Work, 2), timings: make([]timing, 2), left: []int{100, 100}}
+	p.add(experiment.Piece{Cell: 0, Range: results.Range{First: 1, Last: 50}, Seconds: 50})
+	if left := p.progress().Left; left != 0 {
+		t.Errorf("%v left, though a cell is unknown", left)
+	}
+	p.add(experiment.Piece{Cell: 1, Range: results.Range{First: 1, Last: 1}, Seconds: 10})
+	testkit.Near(t, "seconds left", p.progress().Left.Seconds(), 50+990, 30)
+}
+
 func TestAPanicBecomesAnError(t *testing.T) {
 	p := smallPlan(t, 3, 3)
-	before(p, func(int) { panic("oops") })
+	before(p, func(results.Range) { panic("oops") })
 	if err := p.RunLocal(t.Context(), 2, ignore); err == nil || !strings.Contains(err.Error(), "internal error") {
 		t.Errorf("got %v", err)
 	}
@@ -137,5 +171,45 @@ func BenchmarkTenThousandShards(b *testing.B) {
 		for b.Loop() {
 			testkit.Must(Inspect(b.Context(), testkit.Must(results.Open(p.Run.Dir))))
 		}
+	})
+}
+
+// BenchmarkPool deals, collects and stores units of 10 rows that cost nothing, and
+// the collector alone takes single units, as it does when they are slow.
+func BenchmarkPool(b *testing.B) {
+	const units = 2_000_000
+	rowsOf := func(r results.Range) *results.Table {
+		rows := make([]results.Estimate, 10*r.Len())
+		for i := range rows {
+			rows[i] = results.Estimate{Process: "p", Model: "m", Replication: r.First + i/10, Parameter: "phi", Estimate: 1 / float64(r.First+i), Status: "ok"}
+		}
+		return results.NewTable(rows)
+	}
+	b.Run("whole", func(b *testing.B) {
+		for b.Loop() {
+			p := smallPlan(b, units, 250)
+			p.compute = func(_ context.Context, _ []int, r results.Range, deliver func(experiment.Piece)) error {
+				deliver(experiment.Piece{Range: r, Rows: rowsOf(r)})
+				return nil
+			}
+			testkit.Check(p.runUnits(b.Context(), missing(p.Run), 128, "", ignore))
+		}
+		b.ReportMetric(units*float64(b.N)/b.Elapsed().Seconds(), "units/s")
+	})
+	b.Run("collector", func(b *testing.B) {
+		p, empty := smallPlan(b, units, 250), results.NewTable([]results.Estimate{})
+		for b.Loop() {
+			finished, d := make(chan delivery, 2048), newDealer(p.uncut(missing(p.Run)), 250)
+			go func() {
+				for h, ok := d.next(); ok; h, ok = d.next() {
+					finished <- delivery{experiment.Piece{Range: h.Range, Rows: empty}, h.turn}
+					d.took(h, time.Microsecond)
+					h.lane.handful = 0
+				}
+				close(finished)
+			}()
+			testkit.Check(newCollector(p, p.uncut(missing(p.Run)), 128, func(error) {}).collect(finished, ignore))
+		}
+		b.ReportMetric(units*float64(b.N)/b.Elapsed().Seconds(), "handfuls/s")
 	})
 }

@@ -19,9 +19,9 @@ func (p *Plan) pilot(parent context.Context, shards []shard, limit time.Duration
 	work, patience := p.experiment.Work, limit
 	cells := lists.Filter(firstOfEachCell(shards), func(s shard) bool {
 		// A unit that cannot end in time would only use up the pilot.
-		return runCode && p.runsCode(s) || !p.runsCode(s) && !work[s.Cell].Shared && work[s.Cell].Cost/max(1, work[s.Cell].Samples) <= limit.Seconds()
+		return runCode && p.runsCode(s) || !p.runsCode(s) && !work[s.cells[0]].Shared && work[s.cells[0]].Cost/max(1, work[s.cells[0]].Samples) <= limit.Seconds()
 	})
-	slices.SortStableFunc(cells, func(a, b shard) int { return cmp.Compare(work[a.Cell].Cost, work[b.Cell].Cost) })
+	slices.SortStableFunc(cells, func(a, b shard) int { return cmp.Compare(work[a.cells[0]].Cost, work[b.cells[0]].Cost) })
 	if err := p.loadScripts(parent, cells); err != nil {
 		return nil, err
 	}
@@ -37,17 +37,14 @@ func (p *Plan) pilot(parent context.Context, shards []shard, limit time.Duration
 			if ctx.Err() != nil || round >= s.Len() || time.Since(began) > limit && (round > 0 || !p.runsCode(s)) {
 				continue
 			}
-			start, compute := time.Now(), work[s.Cell].Compute
-			if work[s.Cell].Sample != nil {
-				compute = work[s.Cell].Sample
-			}
-			_, err := compute(ctx, s.First+round)
+			start := time.Now()
+			err := p.experiment.Try(ctx, s.cells[0], s.First+round)
 			if err != nil && ctx.Err() == nil {
 				return nil, err
 			}
-			if seconds := time.Since(start).Seconds() * max(1, work[s.Cell].Samples); err == nil || seconds > work[s.Cell].Cost { // one cut off takes at least that
-				spent[s.Cell], units[s.Cell] = spent[s.Cell]+seconds, units[s.Cell]+1
-				guessed, measured = guessed+work[s.Cell].Cost, measured+seconds
+			if seconds := time.Since(start).Seconds() * max(1, work[s.cells[0]].Samples); err == nil || seconds > work[s.cells[0]].Cost { // one cut off takes at least that
+				spent[s.cells[0]], units[s.cells[0]] = spent[s.cells[0]]+seconds, units[s.cells[0]]+1
+				guessed, measured = guessed+work[s.cells[0]].Cost, measured+seconds
 			}
 		}
 	}
@@ -74,7 +71,7 @@ func (p *Plan) ExpectedCPU(ctx context.Context) time.Duration {
 func totalSeconds(shards []shard, unitSeconds []float64) float64 {
 	total := 0.0
 	for _, s := range shards {
-		total += float64(s.Len()) * unitSeconds[s.Cell]
+		total += float64(s.Len()) * s.unitSeconds(unitSeconds)
 	}
 	return total
 }

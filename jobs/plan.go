@@ -4,6 +4,7 @@
 package jobs
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -24,13 +25,8 @@ type Plan struct {
 	BackedUp func(path, backup string)
 
 	experiment  *experiment.Experiment
+	compute     func(ctx context.Context, cells []int, units results.Range, deliver func(experiment.Piece)) error
 	scriptBytes int // that one core's interpreters took in the pilot
-}
-
-// A shard is a range of the units of one cell.
-type shard struct {
-	Cell int // index in the manifest
-	results.Range
 }
 
 // NewPlan compares the study with dir, and writes nothing. It fails if the
@@ -52,7 +48,11 @@ func NewPlan(s *study.Study, dir string) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Plan{Study: s, Run: run, experiment: e}, nil
+	return newPlan(s, run, e), nil
+}
+
+func newPlan(s *study.Study, run *results.Run, e *experiment.Experiment) *Plan {
+	return &Plan{Study: s, Run: run, experiment: e, compute: e.Compute}
 }
 
 // Redo sets aside what dir has stored of the named processes, models and tests,
@@ -117,20 +117,3 @@ func (p *Plan) Prepare() ([]results.BadFile, error) {
 
 // Shards counts the shards that are missing.
 func (p *Plan) Shards() int { return len(p.shards(missing(p.Run))) }
-
-// shards cuts units into shards. Cuts fall on multiples of the batch size, so
-// that two runs at once write the same files.
-func (p *Plan) shards(units unitSet) []shard {
-	var shards []shard
-	batch := p.Study.BatchSize
-	for i, c := range p.Run.Manifest.Cells {
-		for _, r := range units[c.ID] {
-			for first := r.First; first <= r.Last; {
-				last := min(r.Last, (first+batch-1)/batch*batch)
-				shards = append(shards, shard{i, results.Range{First: first, Last: last}})
-				first = last + 1
-			}
-		}
-	}
-	return shards
-}

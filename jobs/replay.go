@@ -33,11 +33,11 @@ func (p *Plan) Replay(ctx context.Context, c results.Cell, number int) (*Replica
 	})
 	p.experiment.Scripts.Log = os.Stderr
 	if err == nil {
-		err = p.loadScripts(ctx, []shard{{Cell: i}})
+		err = p.loadScripts(ctx, []shard{{cells: []int{i}}})
 	}
 	if err != nil {
 		return nil, 0, err
 	}
-	r, err := p.experiment.Work[i].Replay(ctx, number)
+	r, err := p.experiment.Replay(ctx, i, number)
 	return (*Replication)(r), stored, err
 }

@@ -17,7 +17,9 @@ func (p *Plan) RunsCode() bool {
 	return slices.ContainsFunc(p.shards(missing(p.Run)), p.runsCode)
 }
 
-func (p *Plan) runsCode(s shard) bool { return p.experiment.Work[s.Cell].Code != nil }
+func (p *Plan) runsCode(s shard) bool {
+	return slices.ContainsFunc(s.cells, func(cell int) bool { return len(p.experiment.Work[cell].Code) > 0 })
+}
 
 // Close ends the interpreters that [Plan.Replay] has started. Other methods end their own.
 func (p *Plan) Close() { p.scriptBytes = max(p.scriptBytes, p.experiment.Scripts.Close()) }
@@ -25,15 +27,11 @@ func (p *Plan) Close() { p.scriptBytes = max(p.scriptBytes, p.experiment.Scripts
 // loadScripts finds a script that cannot load before any work is done.
 func (p *Plan) loadScripts(ctx context.Context, shards []shard) error {
 	for _, s := range lists.Filter(firstOfEachCell(shards), p.runsCode) {
-		if err := p.experiment.Work[s.Cell].Code.Load(ctx); err != nil {
+		if err := p.experiment.Work[s.cells[0]].Code.Load(ctx); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-func firstOfEachCell(shards []shard) []shard {
-	return slices.CompactFunc(slices.Clone(shards), func(a, b shard) bool { return a.Cell == b.Cell })
 }
 
 // environmentAfter returns what a task's environment is once the setup lines have run.

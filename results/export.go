@@ -66,11 +66,18 @@ func (r *Run) Export(path string, cells []Cell) error {
 			return err
 		}
 		for _, c := range cells {
-			err := r.eachTable(c, func(t *Table) error {
-				for pending.Append(withFactors(t, c.Process)); pending.rows >= exportGroup; pending = pending.slice(exportGroup, pending.rows) {
-					if err := w.write(pending.slice(0, exportGroup)); err != nil {
+			err := r.eachTable(c, nil, func(t *Table) error {
+				for t = withFactors(t, c.Process); t.rows > 0; {
+					n := min(t.rows, exportGroup-pending.rows)
+					pending.Append(t.slice(0, n))
+					t = t.slice(n, t.rows)
+					if pending.rows < exportGroup {
+						break
+					}
+					if err := w.write(pending); err != nil {
 						return err
 					}
+					pending = pending.slice(0, 0) // its memory serves again
 				}
 				return sink.err
 			})

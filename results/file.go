@@ -1,18 +1,14 @@
 package results
 
 import (
-	"bytes"
 	"cmp"
-	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
-	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"regexp"
 	"strconv"
-	"strings"
 
 	"github.com/apache/arrow/go/v17/parquet/file"
 
@@ -40,40 +36,59 @@ type Stamp struct {
 	// Interpreter has the versions of those that ran the user's scripts.
 	Interpreter string  `json:"interpreter,omitempty"`
 	Seconds     float64 `json:"seconds"` // that workers spent on the units
+	// Bytes is the most memory that mcrun itself held, for all of its Cores, and
+	// ScriptBytes the most that the user's code took on one core. Each is 0 where it is not known.
+	Bytes       int `json:"bytes,omitempty"`
+	Cores       int `json:"cores,omitempty"`
+	ScriptBytes int `json:"script_bytes,omitempty"`
+}
+
+// Absorb adds what the other's work took, if both were made in the same way, and reports whether they were.
+func (s *Stamp) Absorb(other Stamp) bool {
+	alike := other
+	alike.Seconds, alike.Bytes, alike.Cores, alike.ScriptBytes = s.Seconds, s.Bytes, s.Cores, s.ScriptBytes
+	if alike != *s {
+		return false
+	}
+	s.Seconds, s.ScriptBytes = s.Seconds+other.Seconds, max(s.ScriptBytes, other.ScriptBytes)
+	if other.Bytes > s.Bytes {
+		s.Bytes, s.Cores = other.Bytes, other.Cores
+	}
+	return true
+}
+
+// A part is a range of a file's units that were made in one way.
+type part struct {
+	Range
+	Stamp
 }
 
 // A header is a file's own account of itself, kept in its Parquet metadata.
 type header struct {
 	FormatVersion int    `json:"format_version"`
 	Cell          string `json:"cell"`
-	Range
-	Stamp
+	part
+	// Parts, if there are any, take the place of the one stamp.
+	Parts []part `json:"parts,omitempty"`
 }
 
-// The checksum is the SHA-256 of the whole file with zeros in the checksum's
-// place. It is checked first, so the Parquet reader never sees damaged bytes.
-const (
-	headerKey      = "mcrun"
-	checksumKey    = "mcrun.checksum"
-	checksumPrefix = "mcrun-sha256:"
-	checksumLength = 2 * sha256.Size
-)
-
-var blankChecksum = strings.Repeat("0", checksumLength)
-
-// seal writes the checksum into data, and returns the one that was there.
-func seal(data []byte) (before, after string) {
-	at := bytes.LastIndex(data, []byte(checksumPrefix))
-	if at < 0 || at+len(checksumPrefix)+checksumLength > len(data) {
-		return "", ""
+// within returns the parts that have the given units, with their seconds reduced to those.
+func (h header) within(r Range) []part {
+	all := h.Parts
+	if all == nil {
+		all = []part{h.part}
 	}
-	slot := data[at+len(checksumPrefix):][:checksumLength]
-	before = string(slot)
-	copy(slot, blankChecksum)
-	sum := sha256.Sum256(data)
-	hex.Encode(slot, sum[:])
-	return before, string(slot)
+	var parts []part
+	for _, p := range all {
+		if common := (Range{max(p.First, r.First), min(p.Last, r.Last)}); common.Len() > 0 {
+			p.Seconds *= float64(common.Len()) / float64(p.Len())
+			parts = append(parts, part{common, p.Stamp})
+		}
+	}
+	return parts
 }
+
+const headerKey = "mcrun"
 
 func (c Cell) path(dir string, r Range) string {
 	label := text.Slug(fmt.Sprint(c.Process, " ", c.Model, c.Test))
@@ -94,22 +109,45 @@ func parseName(path string) (cell string, r Range) {
 
 // Save stores the rows of a range of the cell's units, as one file.
 func Save(dir string, c Cell, r Range, rows *Table, stamp Stamp) error {
-	description, err := json.Marshal(header{FormatVersion, c.ID, r, stamp})
+	return writeFile(dir, c, []part{{r, stamp}}, func(add func(*Table) error) error { return add(rows) })
+}
+
+// groupRows is about the most rows of a file that are in memory at once.
+const groupRows = 32_768
+
+// writeFile stores the tables that fill adds, which are those of the adjacent parts.
+// A row group ends only where a table does, so it has whole units.
+func writeFile(dir string, c Cell, parts []part, fill func(add func(*Table) error) error) error {
+	h := header{FormatVersion: FormatVersion, Cell: c.ID, part: parts[0]}
+	if h.Last = parts[len(parts)-1].Last; len(parts) > 1 {
+		h.Parts = parts
+	}
+	description, err := json.Marshal(h)
 	if err != nil {
 		return err
 	}
-	var data bytes.Buffer
-	w := newParquetWriter(&data, rows)
-	err = errors.Join(
-		w.write(rows),
-		w.AppendKeyValueMetadata(headerKey, string(description)),
-		w.AppendKeyValueMetadata(checksumKey, checksumPrefix+blankChecksum),
-		w.finish())
-	if err != nil {
-		return fmt.Errorf("encoding %s: %w", c.path(dir, r), err)
-	}
-	seal(data.Bytes())
-	return atomicfile.Write(c.path(dir, r), data.Bytes())
+	return atomicfile.WriteFunc(c.path(dir, h.Range), 0o666, func(out io.Writer) error {
+		sealed := newSealer(out)
+		w := newParquetWriter(sealed, emptyTable(rowTypes[c.Kind]))
+		var pending []*Table
+		rows := 0
+		writePending := func() error {
+			tables := pending
+			if pending, rows = nil, 0; tables == nil {
+				return nil
+			}
+			return cmp.Or(w.write(Concat(tables)), sealed.flush())
+		}
+		err := fill(func(t *Table) error {
+			pending, rows = append(pending, t), rows+t.rows
+			if rows < groupRows {
+				return nil
+			}
+			return writePending()
+		})
+		return cmp.Or(err, writePending(), w.AppendKeyValueMetadata(headerKey, string(description)),
+			w.AppendKeyValueMetadata(checksumKey, checksumPrefix+blankChecksum), w.finish(), sealed.finish())
+	})
 }
 
 // damage is what is wrong with a file's content, as opposed to a failure to read it.
@@ -117,38 +155,44 @@ type damage string
 
 func (d damage) Error() string { return string(d) }
 
-// openFile checks a file and parses its footer.
-func openFile(path string) (*file.Reader, header, error) {
-	var h header
-	data, err := os.ReadFile(path)
+// checkFile verifies the checksum first, so that the Parquet reader never sees damaged bytes.
+func checkFile(path string) (h header, err error) {
+	f, err := os.Open(path)
 	if err != nil {
-		return nil, h, err
+		return h, err
 	}
-	switch stored, computed := seal(data); {
-	case stored == "":
-		return nil, h, damage("it is truncated, or was not written by mcrun")
-	case stored != computed:
-		return nil, h, damage("it was altered after it was written")
+	defer f.Close()
+	if err := verify(f); err != nil {
+		return h, err
 	}
-	r, err := file.NewParquetReader(bytes.NewReader(data))
+	r, err := file.NewParquetReader(f)
 	if err != nil {
-		return nil, h, damage("it is not a Parquet file")
+		return h, damage("it is not a Parquet file")
 	}
 	description := r.MetaData().KeyValueMetadata().FindValue(headerKey)
 	if description == nil || json.Unmarshal([]byte(*description), &h) != nil {
-		return nil, h, damage("it was not written by mcrun")
+		return h, damage("it was not written by mcrun")
 	}
-	return r, h, checkFormat(path, h.FormatVersion)
+	return h, checkFormat(path, h.FormatVersion)
 }
 
-func loadFile(path string, kind Kind, r Range) (*Table, error) {
-	reader, _, err := openFile(path)
-	var t *Table
-	if err == nil {
-		t, err = readParquet(reader, kind)
+// readFile visits the rows of a range of units in a file that has been checked. It
+// reads the named columns, or all if there are none.
+func readFile(f *os.File, kind Kind, units Range, columns []string, visit func(*Table) error) error {
+	reader, err := file.NewParquetReader(f)
+	for group := 0; err == nil && group < reader.NumRowGroups(); group++ {
+		var t *Table
+		if t, err = readGroup(reader, group, kind, columns); err != nil {
+			break
+		}
+		if t = t.within(units); t.rows > 0 {
+			if err := visit(t); err != nil {
+				return err
+			}
+		}
 	}
 	if err != nil {
-		return nil, fmt.Errorf("reading %s: %w; if a run is under way, try again", path, err)
+		return fmt.Errorf("reading %s: %w; if a run is under way, try again", f.Name(), err)
 	}
-	return t.within(r), nil
+	return nil
 }

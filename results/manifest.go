@@ -17,7 +17,7 @@ import (
 )
 
 // FormatVersion is the newest format of run directory that this release knows.
-const FormatVersion = 2
+const FormatVersion = 3
 
 const manifestName = "manifest.json"
 

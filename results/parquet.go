@@ -7,6 +7,7 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"unsafe"
 
 	"github.com/apache/arrow/go/v17/parquet"
 	"github.com/apache/arrow/go/v17/parquet/compress"
@@ -52,7 +53,8 @@ func (w parquetWriter) write(t *Table) error {
 		}
 		switch out := out.(type) {
 		case *file.ByteArrayColumnChunkWriter:
-			err = writeColumn(out.WriteBatch, c, present, func(i int) parquet.ByteArray { return []byte(c.texts[i]) })
+			// The writer only reads the bytes, so they need no copy.
+			err = writeColumn(out.WriteBatch, c, present, func(i int) parquet.ByteArray { return unsafe.Slice(unsafe.StringData(c.texts[i]), len(c.texts[i])) })
 		case *file.Float64ColumnChunkWriter:
 			err = writeColumn(out.WriteBatch, c, present, func(i int) float64 { return c.numbers[i] })
 		case *file.Int32ColumnChunkWriter:
@@ -81,14 +83,14 @@ func writeColumn[T any](write func([]T, []int16, []int16) (int64, error), c *col
 	return err
 }
 
-// readParquet reads one of our files, which have a single row group.
-func readParquet(r *file.Reader, kind Kind) (*Table, error) {
-	t := emptyTable(rowTypes[kind])
-	t.rows = int(r.NumRows())
-	if t.rows == 0 {
-		return t, nil
+// readGroup reads the named columns and that of the units, or all if none is named.
+func readGroup(r *file.Reader, index int, kind Kind, columns []string) (*Table, error) {
+	t, group := emptyTable(rowTypes[kind]), r.RowGroup(index)
+	if columns != nil {
+		t.columns = slices.DeleteFunc(t.columns, func(c column) bool { return !c.isUnit && !slices.Contains(columns, c.name) })
 	}
-	group, present := r.RowGroup(0), make([]int16, t.rows)
+	t.rows = int(group.NumRows())
+	present := make([]int16, t.rows)
 	for j := range t.columns {
 		c := &t.columns[j]
 		at := r.MetaData().Schema.ColumnIndexByName(c.name)
@@ -144,13 +146,16 @@ func readColumn[Stored, T any](read func(int64, []Stored, []int16, []int16) (int
 
 // interner makes equal texts share one string.
 func interner() func(parquet.ByteArray) string {
-	known := map[string]string{}
+	known, last := map[string]string{}, ""
 	return func(b parquet.ByteArray) string {
-		s, ok := known[string(b)]
-		if !ok {
-			s = string(b)
-			known[s] = s
+		if last == string(b) {
+			return last
 		}
-		return s
+		var ok bool
+		if last, ok = known[string(b)]; !ok {
+			last = string(b)
+			known[last] = last
+		}
+		return last
 	}
 }

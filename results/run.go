@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
+	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -112,23 +113,26 @@ func Subtract(from, taken []Range) []Range {
 // Stamps returns the stamps of the cell's files, with their seconds reduced to
 // the units that count.
 func (r *Run) Stamps(c Cell) []Stamp {
-	var stamps []Stamp
-	for _, p := range r.pieces(c) {
-		p.Seconds *= float64(p.counted.Len()) / float64(p.Len())
-		stamps = append(stamps, p.Stamp)
-	}
-	return stamps
+	return lists.Map(r.parts(c), func(p part) Stamp { return p.Stamp })
 }
 
-// eachTable visits the cell's rows in order. If another process has merged a
-// file away since the scan, its units are found in the merged file.
-func (r *Run) eachTable(c Cell, visit func(*Table) error) error {
+func (r *Run) parts(c Cell) []part {
+	var parts []part
+	for _, p := range r.pieces(c) {
+		parts = append(parts, p.within(p.counted)...)
+	}
+	return parts
+}
+
+// eachTable visits the cell's rows in order, with the named columns or else all.
+func (r *Run) eachTable(c Cell, columns []string, visit func(*Table) error) error {
 	latest := r
 	for _, p := range r.pieces(c) {
-		t, err := loadFile(p.path, c.Kind, p.counted)
+		f, err := os.Open(p.path)
+		// If another process has joined the file to others since the scan, its units are in the new one.
 		for attempt := 0; errors.Is(err, fs.ErrNotExist) && attempt < 5; attempt++ {
 			if holder, ok := latest.holder(c, p.counted); ok {
-				if t, err = loadFile(holder, c.Kind, p.counted); !errors.Is(err, fs.ErrNotExist) {
+				if f, err = os.Open(holder); !errors.Is(err, fs.ErrNotExist) {
 					break
 				}
 			}
@@ -138,10 +142,11 @@ func (r *Run) eachTable(c Cell, visit func(*Table) error) error {
 			}
 			latest = refreshed
 		}
-		if err == nil {
-			err = visit(t)
-		}
 		if err != nil {
+			return fmt.Errorf("%w; if a run is under way, try again", err)
+		}
+		err = readFile(f, c.Kind, p.counted, columns, visit)
+		if f.Close(); err != nil {
 			return err
 		}
 	}
@@ -158,14 +163,17 @@ func (r *Run) holder(c Cell, units Range) (path string, ok bool) {
 	return "", false
 }
 
-// Read passes the cell's rows to visit, a file at a time, in order and each
-// once. The slice is valid only during the call.
-func Read[R Row](r *Run, c Cell, visit func([]R)) error {
+// Read passes the cell's rows to visit, some whole units at a time, in order and
+// each once. The slice is valid only during the call.
+func Read[R Row](r *Run, c Cell, visit func([]R)) error { return ReadColumns(r, c, nil, visit) }
+
+// ReadColumns is [Read] for the named columns and that of the units. The other fields are zero.
+func ReadColumns[R Row](r *Run, c Cell, columns []string, visit func([]R)) error {
 	if rowTypes[c.Kind] != reflect.TypeFor[R]() {
 		return fmt.Errorf("the rows of %s are not of type %v", c.Kind, reflect.TypeFor[R]())
 	}
 	var rows []R
-	return r.eachTable(c, func(t *Table) error {
+	return r.eachTable(c, columns, func(t *Table) error {
 		rows = rowsOf(t, rows)
 		visit(rows)
 		return nil
@@ -184,9 +192,10 @@ func (r *Run) Warnings() []string {
 		if versions := lists.Distinct(lists.Map(r.Stamps(c), func(s Stamp) string { return s.Interpreter })); len(versions) > 1 {
 			warnings = append(warnings, fmt.Sprintf("Some scripts ran under different interpreters: %s.", strings.Join(slices.Sorted(slices.Values(versions)), " and ")))
 		}
-		for _, f := range r.files[c.ID] {
-			estimators[f.Estimator], architectures[filepath.Base(f.Platform)], outside = true, true, outside || f.Last > c.Units
+		for _, s := range r.Stamps(c) {
+			estimators[s.Estimator], architectures[filepath.Base(s.Platform)] = true, true
 		}
+		outside = outside || slices.ContainsFunc(r.files[c.ID], func(f storedFile) bool { return f.Last > c.Units })
 	}
 	if len(estimators) > 1 {
 		warnings = append(warnings, fmt.Sprintf("These results were made by different versions of the estimator %v. Before publishing, run the study again with --out NEW_DIR.",

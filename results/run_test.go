@@ -148,3 +148,27 @@ func TestExportSpansSeveralGroups(t *testing.T) {
 		t.Errorf("%d rows, want %d", row, 2*n)
 	}
 }
+
+func TestAJoinedFileKeepsHowEachPartWasMade(t *testing.T) {
+	const n = 3 * groupRows / 2
+	dir, m := t.TempDir(), oneCell(n)
+	save(dir, m, Range{1, 20_000}, Stamp{Estimator: 1, Seconds: 2, ScriptBytes: 9})
+	save(dir, m, Range{10_001, 40_000}, Stamp{Estimator: 1, Seconds: 3, ScriptBytes: 5})
+	save(dir, m, Range{40_001, n}, Stamp{Estimator: 2, Seconds: 1})
+	testkit.Must(testkit.Must(Scan(dir, m)).Merge())
+	run := testkit.Must(Scan(dir, m))
+	want := []Stamp{{Estimator: 1, Seconds: 4, ScriptBytes: 9}, {Estimator: 2, Seconds: 1}}
+	if got := run.Stamps(m.Cells[0]); !slices.Equal(got, want) || len(run.files[m.Cells[0].ID]) != 1 {
+		t.Errorf("%d files, with the stamps %+v", len(run.files[m.Cells[0].ID]), got)
+	}
+	next := 1
+	testkit.Check(ReadColumns(run, m.Cells[0], []string{"estimate"}, func(rows []Estimate) {
+		for pair := range slices.Chunk(rows, 2) {
+			if pair[0] != (Estimate{Replication: next, Estimate: 1 / float64(next)}) || pair[1].Replication != next || len(rows) == 2*n {
+				t.Fatalf("unit %d: %+v, among %d rows", next, pair, len(rows))
+			}
+			next++
+		}
+	}))
+	testkit.Near(t, "units", float64(next-1), n, 0)
+}

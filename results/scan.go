@@ -72,7 +72,7 @@ func check(dir string, m *Manifest, paths []string, known map[string]header) (*R
 			continue
 		}
 		group.Go(func() (err error) {
-			if _, headers[i], err = openFile(path); errors.As(err, &damages[i]) {
+			if headers[i], err = checkFile(path); errors.As(err, &damages[i]) {
 				return nil
 			}
 			return err

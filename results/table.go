@@ -17,6 +17,7 @@ type Table struct {
 // A column has texts, or else numbers, which stand for integers and truth values too.
 type column struct {
 	name          string
+	field         int // of the row type
 	kind          reflect.Kind
 	isUnit, isNew bool
 	texts         []string
@@ -30,14 +31,24 @@ func (c *column) isNull(i int) bool {
 	return math.IsNaN(c.numbers[i])
 }
 
-func emptyTable(row reflect.Type) *Table {
-	t := &Table{columns: make([]column, row.NumField())}
-	for i := range t.columns {
+func emptyTable(row reflect.Type) *Table { return &Table{columns: slices.Clone(schemas[row])} }
+
+var schemas = func() map[reflect.Type][]column {
+	all := map[reflect.Type][]column{}
+	for _, row := range rowTypes {
+		all[row] = columnsOf(row)
+	}
+	return all
+}()
+
+func columnsOf(row reflect.Type) []column {
+	columns := make([]column, row.NumField())
+	for i := range columns {
 		field := row.Field(i)
 		name, mark, _ := strings.Cut(field.Tag.Get("column"), ",")
-		t.columns[i] = column{name: name, kind: field.Type.Kind(), isUnit: mark == "unit", isNew: mark == "new"}
+		columns[i] = column{name: name, field: i, kind: field.Type.Kind(), isUnit: mark == "unit", isNew: mark == "new"}
 	}
-	return t
+	return columns
 }
 
 // NewTable returns the rows as a table.
@@ -76,7 +87,8 @@ func rowsOf[R Row](t *Table, rows []R) []R {
 	for i := range rows {
 		row := all.Index(i)
 		for j := range t.columns {
-			switch c, field := &t.columns[j], row.Field(j); c.kind {
+			c := &t.columns[j]
+			switch field := row.Field(c.field); c.kind {
 			case reflect.String:
 				field.SetString(c.texts[i])
 			case reflect.Float64:
@@ -93,6 +105,9 @@ func rowsOf[R Row](t *Table, rows []R) []R {
 	return rows
 }
 
+// Len is the number of rows.
+func (t *Table) Len() int { return t.rows }
+
 // Append adds the rows of more, which is of the same type.
 func (t *Table) Append(more *Table) {
 	for j := range t.columns {
@@ -101,6 +116,28 @@ func (t *Table) Append(more *Table) {
 		c.numbers = append(c.numbers, more.columns[j].numbers...)
 	}
 	t.rows += more.rows
+}
+
+// Concat returns the rows of one or more tables of one type.
+func Concat(tables []*Table) *Table {
+	if len(tables) == 1 {
+		return tables[0]
+	}
+	all, rows := tables[0].slice(0, 0), 0
+	for _, t := range tables {
+		rows += t.rows
+	}
+	for j := range all.columns {
+		if c := &all.columns[j]; c.kind == reflect.String {
+			c.texts = make([]string, 0, rows)
+		} else {
+			c.numbers = make([]float64, 0, rows)
+		}
+	}
+	for _, t := range tables {
+		all.Append(t)
+	}
+	return all
 }
 
 // slice returns rows from to to−1, sharing their memory.

@@ -18,6 +18,13 @@ type Estimator struct {
 }
 
 func (e Estimator) fit(ctx context.Context, y []float64, seed [32]byte) (*Fit, error) {
+	terms := len(y)
+	if e.Options.Likelihood == Conditional {
+		terms -= e.Spec.P
+	}
+	if known := e.Options.Known; known != nil && seed == e.Options.Seed && known.Terms == terms { // each draw has another seed
+		return known, nil
+	}
 	e.Options.Seed = seed
 	return Estimate(ctx, y, e.Spec, e.Options)
 }

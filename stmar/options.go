@@ -22,6 +22,9 @@ type Options struct {
 	Seed [32]byte
 	// Start, if not nil, replaces the search by one climb from this model.
 	Start *Model
+	// Known, if not nil, is the fit that these options give on a [Bootstrap]'s data, which
+	// then need not be made again. It is passed over if it is of more or fewer observations.
+	Known *Fit
 
 	// The likelihood is unbounded, since a regime can collapse onto a few
 	// points. A maximum is such a spike if a weight is below SpikeAlpha, an

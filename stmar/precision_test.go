@@ -60,7 +60,7 @@ func TestAwkwardSeriesFallBackToDouble(t *testing.T) {
 		for _, top := range fit.Maxima {
 			testkit.Near(t, name, top.LogLik, testkit.Must(top.Model.LogLikelihood(c.y, Conditional)), 1e-6)
 		}
-		if options.Start = fit.Model; !fit.Spike {
+		if options.Start = fit.Model; !fit.Spike && fit.Converged {
 			testkit.Near(t, name+", climbed again", testkit.Must(Estimate(t.Context(), c.y, fit.Spec, options)).LogLik, fit.LogLik, 1e-5)
 		}
 	}

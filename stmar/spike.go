@@ -1,6 +1,7 @@
 package stmar
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/cmplx"
@@ -22,11 +23,15 @@ func (s *search) judge(top *summit) {
 
 // isNarrow reports whether a regime's scale is below SpikeScale times the given
 // one anywhere in the series. A t regime's scale is multiplied by 1 + q, so near
-// a unit root a small scale and a distant mean can be as wide as any other fit.
+// a unit root a small scale and a distant mean can be as wide as any other fit. In a
+// mixture that excuses only a regime whose leading root is the series' own.
 func (s *search) isNarrow(c *component, logScale float64) bool {
 	room := logScale + math.Log(s.options.SpikeScale) - c.logScale
 	if room <= 0 || c.gaussian() {
 		return room > 0
+	}
+	if roots := inverseRoots(c.predictor(s.spec.P)); s.spec.M > 1 && (roots == nil || !s.seriesHas(slices.MaxFunc(roots, byModulus))) {
+		return true
 	}
 	density, most := &kernel.NewRegimes(s.spec.P, 1)[0], kernel.Exp(room)-1
 	c.density(density)
@@ -52,14 +57,19 @@ func (s *search) hasStrayRoot(c *component) bool {
 	if s.spec.M == 1 || c.rootsBeyond(s.options.SpikeRoot) {
 		return false
 	}
-	pooled := inverseRoots(s.pooled.predictor(s.spec.P))
 	return slices.ContainsFunc(inverseRoots(c.predictor(s.spec.P)), func(own complex128) bool {
-		isNear := func(other complex128) bool {
-			return cmplx.Abs(own-other) < rootReach/float64(max(s.wholeTerms, shortSeries))
-		}
-		return cmplx.Abs(own)*s.options.SpikeRoot >= 1 && !slices.ContainsFunc(pooled, isNear)
+		return cmplx.Abs(own)*s.options.SpikeRoot >= 1 && !s.seriesHas(own)
 	})
 }
+
+// seriesHas reports whether an inverse root is near both the unit circle and one of the one-regime fit.
+func (s *search) seriesHas(root complex128) bool {
+	reach := rootReach / float64(max(s.wholeTerms, shortSeries))
+	isNear := func(other complex128) bool { return cmplx.Abs(root-other) < reach }
+	return 1-cmplx.Abs(root) < reach && slices.ContainsFunc(inverseRoots(s.pooled.predictor(s.spec.P)), isNear)
+}
+
+func byModulus(a, b complex128) int { return cmp.Compare(cmplx.Abs(a), cmplx.Abs(b)) }
 
 // isCollapsing reports whether the climb is so far into a spike that it will not come
 // back. Following it further would take long, and tell nothing.

@@ -1,11 +1,7 @@
 package study
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
-	"math"
-	"path"
 	"slices"
 	"strings"
 
@@ -38,41 +34,17 @@ func readModel(t *table, options stmar.Options) []*Model {
 	given, family := "", string(StMAR)
 	optional(t, "name", &given, name)
 	if isScripted(t) {
-		f := readScript(t)
-		stem := path.Base(f.Name())
-		return []*Model{{Name: cmp.Or(given, strings.TrimSuffix(stem, path.Ext(stem))), Family: Scripted, Spec: stmar.Spec{M: 1}, Script: f}}
+		family = string(Scripted)
+	} else {
+		optional(t, "family", &family, familyName)
 	}
-	optional(t, "family", &family, familyName)
-	var models []*Model
-	if Family(family) == StMAR {
-		models = readStMAR(t, options)
-	} else if models = readReference(t, Family(family)); !t.file.observed && models[0].Spec.P == 0 && !t.has("p") {
-		t.fail("family", "BIC chooses an AR's order for observed data only; in a simulation give p, or a list of them")
-	}
+	models := Family(family).traits().read(t, options)
 	for _, m := range models {
 		if given != "" && len(models) > 1 {
 			m.Name = fmt.Sprintf("%s(%d,%d)", given, m.Spec.P, m.Spec.M)
 		} else if given != "" {
 			m.Name = given
 		}
-	}
-	return models
-}
-
-func readReference(t *table, family Family) []*Model {
-	linear := func(name string, p int) *Model {
-		return &Model{Name: name, Family: family, Spec: stmar.Spec{P: p, M: 1, Nu: []float64{math.Inf(1)}}}
-	}
-	if family == HAR {
-		return []*Model{linear("HAR", 22)}
-	}
-	var orders []int
-	if !optional(t, "p", &orders, set(maxOrder, count(1, maxOrder))) {
-		return []*Model{linear("AR", 0)}
-	}
-	var models []*Model
-	for _, p := range orders {
-		models = append(models, linear(fmt.Sprintf("AR(%d)", p), p))
 	}
 	return models
 }
@@ -126,16 +98,4 @@ func readStMAR(t *table, shared stmar.Options) []*Model {
 		}
 	}
 	return models
-}
-
-// familyName knows that other packages have families for what is a restriction here.
-func familyName(v value) (string, error) {
-	s, err := oneOf(string(StMAR), string(AR), string(HAR))(v)
-	switch strings.ReplaceAll(s, "-", "") {
-	case "gmar", "gaussian", "normal":
-		err = errors.New("a GMAR model is a StMAR whose regimes are all Gaussian; in place of family, set gaussian to M")
-	case "gstmar":
-		err = errors.New("a G-StMAR model is a StMAR with some Gaussian regimes; in place of family, set gaussian to their number")
-	}
-	return s, err
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/stmar"
 )
 
 // ScriptFolder holds the frozen scripts, beside a frozen study.
@@ -66,6 +67,12 @@ func readScript(t *table) *script.Function {
 	})
 	f.Program, f.Parameters = t.file.shared(p), p.Encode(substitute(t.section("parameters").values, func(s string) value { return s }))
 	return f
+}
+
+func readScriptModels(t *table, _ stmar.Options) []*Model {
+	f := readScript(t)
+	stem := path.Base(f.Name())
+	return []*Model{{Name: strings.TrimSuffix(stem, path.Ext(stem)), Family: Scripted, Spec: stmar.Spec{M: 1}, Script: f}}
 }
 
 // locate finds a file that the study names.

@@ -86,15 +86,8 @@ func regimeSettings(key string, m *stmar.Model) []Setting {
 	return settings
 }
 
-// Settings lists the model's orders, restrictions, starting values and own keys of estimation.
-func (m *Model) Settings() []Setting {
-	if m.Script != nil {
-		return scriptSettings(m.Script)
-	}
+func stmarSettings(m *Model) []Setting {
 	settings := []Setting{{Key: "p", Value: fmt.Sprint(m.Spec.P)}, {Key: "M", Value: fmt.Sprint(m.Spec.M)}}
-	if m.Family != StMAR {
-		return []Setting{{Key: "family", Value: string(m.Family)}, settings[0]}
-	}
 	if lowerOrders(m.Spec) {
 		settings = append(settings, Setting{Key: "orders", Value: formatList(m.Spec.Orders)})
 	}

@@ -74,18 +74,6 @@ const (
 	HAR   Family = "har"
 )
 
-// leastValues is the length of the shortest series that the model can be fitted to.
-func (m *Model) leastValues() int {
-	switch m.Family {
-	case HAR:
-		return m.Spec.P + 10
-	case Scripted:
-		return 1
-	default:
-		return max(7, m.Spec.P+m.Spec.MinTerms())
-	}
-}
-
 // A Cell is one model fitted to the paths of one process and sample size.
 type Cell struct {
 	Process    *Process

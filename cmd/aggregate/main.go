@@ -57,6 +57,7 @@ func (f *flags) run(arg string) error {
 	if run.Manifest.Data != nil && (len(f.report.Stats) > 0 || f.summary.Relabel || f.report.By != "") {
 		cli.Say("warning: --stats, --relabel and --by are for simulation studies; ignoring them")
 	}
+	f.summary.Measures = f.report.Measures(run.Manifest, cells)
 	s, err := summary.Summarise(run, f.summary)
 	if errors.Is(err, summary.ErrOption) {
 		return cli.BadInput(err)

@@ -47,7 +47,7 @@ func runLocal(plan *jobs.Plan, workers int) error {
 	meter, computed := cli.NewMeter(), 0
 	err := plan.RunLocal(ctx, workers, func(p jobs.Progress) {
 		computed = p.Done
-		meter.Show(p.Done, p.Total, p.Share)
+		meter.Show(p.Done, p.Total, p.Share, p.Left)
 	})
 	meter.Close()
 	if err != nil {

@@ -21,14 +21,24 @@ func aligned(lines []string) string {
 	return out.String()
 }
 
+// mostPlanned is how many cells a plan lists.
+const mostPlanned = 30
+
 func showPlan(plan *jobs.Plan, arg, out string) error {
 	run := plan.Run
 	for _, warning := range run.Warnings() {
 		cli.Say("warning: %s", warning)
 	}
 	lines := []string{"Cell\tPlanned\tDone"}
-	for _, c := range run.Manifest.Cells {
-		lines = append(lines, fmt.Sprintf("%v\t%s\t%s", c, text.Thousands(c.Units), text.Thousands(run.Done(c))))
+	planned, done := 0, 0
+	for i, c := range run.Manifest.Cells {
+		planned, done = planned+c.Units, done+run.Done(c)
+		if i < mostPlanned {
+			lines = append(lines, fmt.Sprintf("%v\t%s\t%s", c, text.Thousands(c.Units), text.Thousands(run.Done(c))))
+		}
+	}
+	if cells := len(run.Manifest.Cells); cells > mostPlanned {
+		lines = append(lines, "...\t\t", fmt.Sprintf("All %s\t%s\t%s", text.Count(cells, "cell"), text.Thousands(planned), text.Thousands(done)))
 	}
 	report := fmt.Sprintf("Study %s, seed %d, run directory %s\n\n%s\n", plan.Study.Name, plan.Study.Seed, run.Dir, aligned(lines))
 	if shards := plan.Shards(); shards == 0 {

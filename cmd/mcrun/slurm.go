@@ -127,7 +127,7 @@ func submit(plan *jobs.Plan, settings study.Slurm, wait bool) error {
 			}
 			said[warning] = true
 		}
-		meter.Show(st.Done, st.Planned, float64(st.Done-before)/float64(max(1, st.Planned-before)))
+		meter.Show(st.Done, st.Planned, float64(st.Done-before)/float64(max(1, st.Planned-before)), 0)
 	})
 	meter.Close()
 	if err != nil {

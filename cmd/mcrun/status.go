@@ -4,11 +4,14 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/mcrun/mcrun/cmd/internal/cli"
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/jobs"
 )
@@ -62,8 +65,21 @@ func inspect(arg, out string) (*jobs.Status, error) {
 	return jobs.Inspect(cli.Interruptible(), plan.Run, studyArguments(arg, out)...)
 }
 
+// A status fits one screen.
+const (
+	mostCells = 12
+	mostNotes = 6
+)
+
+func andMore(n int, noun string) string {
+	if n <= 0 {
+		return ""
+	}
+	return fmt.Sprintf("This leaves out %s; 'mcrun status --json' has all.\n", text.Count(n, noun))
+}
+
 func statusText(st *jobs.Status) string {
-	shown, heading := 6, "Cell\tPlanned\tDone\tRunning\tQueued\tFailed\tMissing"
+	shown, heading := 6, "\tPlanned\tDone\tRunning\tQueued\tFailed\tMissing"
 	if st.Unknown > 0 {
 		shown, heading = 7, heading+"\tUnknown"
 	}
@@ -74,18 +90,32 @@ func statusText(st *jobs.Status) string {
 		}
 		lines = append(lines, name)
 	}
-	for _, c := range st.Cells {
+	add("Total", st.Tally)
+	unfinished := lists.Filter(st.Cells, func(c jobs.CellStatus) bool { return c.Done < c.Planned })
+	slices.SortStableFunc(unfinished, func(a, b jobs.CellStatus) int { return min(1, b.Failed) - min(1, a.Failed) })
+	if len(unfinished) > mostCells { // those that are under way need no attention
+		unfinished = lists.Filter(unfinished, func(c jobs.CellStatus) bool { return c.Failed+c.Missing+c.Unknown > 0 })
+	}
+	for _, c := range unfinished[:min(len(unfinished), mostCells)] {
 		add(c.Name, c.Tally)
 	}
-	add("Total", st.Tally)
-	report := []string{aligned(lines)}
-	for _, n := range st.Notes {
+	report := []string{aligned(lines) + andMore(len(unfinished)-mostCells, "unfinished cell")}
+	if st.Local {
+		report = append(report, "A run with --local is under way. What it has not saved yet counts as running.")
+	}
+	if st.SecondsLeft > 0 {
+		report = append(report, fmt.Sprintf("About %s of CPU time is left.", text.Duration(time.Duration(min(st.SecondsLeft, 1e9)*float64(time.Second)))))
+	}
+	for _, n := range st.Notes[:min(len(st.Notes), mostNotes)] {
 		if report = append(report, fmt.Sprintf("%s, %s: %s", n.State, text.Count(n.Tasks, "task"), n.Reason)); n.Log != "" {
 			report = append(report, "  log: "+n.Log)
 		}
 	}
-	for _, warning := range st.Warnings {
+	for _, warning := range st.Warnings[:min(len(st.Warnings), mostNotes)] {
 		report = append(report, "warning: "+warning)
+	}
+	if hidden := max(0, len(st.Notes)-mostNotes) + max(0, len(st.Warnings)-mostNotes); hidden > 0 {
+		report = append(report, andMore(hidden, "note"))
 	}
 	return strings.Join(append(report, "Next: "+st.Next), "\n")
 }

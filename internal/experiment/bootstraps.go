@@ -20,28 +20,8 @@ func (l *layout) addBootstrap(t trial) {
 	}
 	c, w := t.cell, t.work
 	c.Kind = results.Bootstraps
-	series := t.series(t.Alternative).unlessBroken(c)
-	start := func(ctx context.Context, number int) (*started, error) {
-		r, err := series.one(ctx, number)
-		if err != nil {
-			return nil, err
-		}
-		return t.start(ctx, r, streamSeed(l.study.Seed, "search", t.stream, r.size, number)), ctx.Err()
-	}
-	computing := func(start func(context.Context, int) (*started, error), draws func(unit int) results.Range) func(context.Context, int) (*results.Table, error) {
-		return func(ctx context.Context, unit int) (*results.Table, error) {
-			s, err := start(ctx, unit)
-			if err != nil {
-				return nil, err
-			}
-			return t.bootstrapRows(ctx, s, unit, draws(unit))
-		}
-	}
-	if c.Process == "" {
-		var data shared[started]
-		c.Units, w.Compute = t.Draws, computing(func(ctx context.Context, _ int) (*started, error) {
-			return data.get(func() (*started, error) { return start(ctx, 1) })
-		}, func(unit int) results.Range { return results.Range{First: unit, Last: unit} })
+	if t.observed != nil {
+		c.Units, w.rows = t.Draws, t.observedDraws()
 		l.add(c, w)
 		return
 	}
@@ -50,12 +30,38 @@ func (l *layout) addBootstrap(t trial) {
 		size = strconv.Itoa(t.Draws)
 	}
 	c.Parts = append(slices.Clip(c.Parts), l.define("bootstrap "+t.Name, func() []study.Setting { return []study.Setting{{Key: "bootstrap", Value: size}} }))
-	upTo := func(n int) func(int) results.Range {
-		return func(int) results.Range { return results.Range{First: 1, Last: n} }
+	pairs := t.pairs(c)
+	upTo := func(draws int) rowsFunc {
+		return func(ctx context.Context, b *batch) (*results.Table, error) {
+			nulls, alternatives, err := pairs(ctx, b)
+			if err != nil {
+				return nil, err
+			}
+			return eachUnit(b, func(number int) ([]results.Bootstrap, error) {
+				i := number - b.units.First
+				return t.bootstrapRows(ctx, t.start(ctx, nulls[i], alternatives[i]), number, results.Range{First: 1, Last: draws})
+			})
+		}
 	}
-	w.Compute, w.Sample = computing(start, upTo(t.Draws)), computing(start, upTo(1))
+	w.rows, w.part = upTo(t.Draws), upTo(1)
 	w.Cost, w.Samples = w.Cost*float64(1+t.Draws), float64(1+t.Draws)/2
 	l.add(c, w)
+}
+
+// observedDraws fits the data again, since they must get the same search as the draws.
+func (t trial) observedDraws() rowsFunc {
+	var data shared[started]
+	return func(ctx context.Context, b *batch) (*results.Table, error) {
+		s, err := data.get(func() (*started, error) {
+			return t.start(ctx, unfitted(t.Null, t.observed), unfitted(t.Alternative, t.observed)), ctx.Err()
+		})
+		if err != nil {
+			return nil, err
+		}
+		return eachUnit(b, func(draw int) ([]results.Bootstrap, error) {
+			return t.bootstrapRows(ctx, s, draw, results.Range{First: draw, Last: draw})
+		})
+	}
 }
 
 // A started bootstrap has the data's statistics, or else why it has none.
@@ -64,26 +70,31 @@ type started struct {
 	failure error
 }
 
-func (t trial) start(ctx context.Context, r *Replication, seed [32]byte) *started {
-	estimator := func(m *study.Model) stmar.Estimator {
+// start uses the outcomes' fits where they are the very ones that the bootstrap would make.
+func (t trial) start(ctx context.Context, null, alternative *outcome) *started {
+	estimator := func(m *study.Model, o *outcome) stmar.Estimator {
 		e := stmar.Estimator{Spec: m.Spec, Options: m.Repeated()}
-		e.Options.Seed = seed
+		e.Options.Seed = alternative.sample.seedFor("search")
+		if o.fit != nil && e.Options.MaxPopulations == m.Estimation.MaxPopulations {
+			e.Options.Known = o.fit.Fit
+		}
 		return e
 	}
-	s := &started{failure: r.Failure}
+	s, y := &started{}, alternative.data.Series()
 	switch {
-	case s.failure != nil:
+	case alternative.sample.failure != nil, y == nil:
+		s.failure = alternative.failure
 	case t.ResidualLags() != nil:
-		s.Bootstrap, s.failure = stmar.BootstrapResiduals(ctx, r.Series, estimator(t.Null), t.ResidualLags()...)
+		s.Bootstrap, s.failure = stmar.BootstrapResiduals(ctx, y, estimator(t.Null, null), t.ResidualLags()...)
 	case t.Restrictions() != nil:
-		s.Bootstrap, s.failure = stmar.BootstrapWald(ctx, r.Series, estimator(t.Null), t.Restrictions()...)
+		s.Bootstrap, s.failure = stmar.BootstrapWald(ctx, y, estimator(t.Null, null), t.Restrictions()...)
 	default:
-		s.Bootstrap, s.failure = stmar.BootstrapComparison(ctx, r.Series, estimator(t.Null), estimator(t.Alternative))
+		s.Bootstrap, s.failure = stmar.BootstrapComparison(ctx, y, estimator(t.Null, null), estimator(t.Alternative, alternative))
 	}
 	return s
 }
 
-func (t trial) bootstrapRows(ctx context.Context, s *started, unit int, draws results.Range) (*results.Table, error) {
+func (t trial) bootstrapRows(ctx context.Context, s *started, unit int, draws results.Range) ([]results.Bootstrap, error) {
 	rows := lists.Map(t.undefined(), func(statistic stmar.Statistic) results.Bootstrap {
 		return results.Bootstrap{
 			Process: t.cell.Process, Test: t.Name, SampleSize: t.cell.SampleSize, Number: unit, Statistic: statistic.Name,
@@ -115,5 +126,5 @@ func (t trial) bootstrapRows(ctx context.Context, s *started, unit int, draws re
 			}
 		}
 	}
-	return results.NewTable(rows), nil
+	return rows, ctx.Err()
 }

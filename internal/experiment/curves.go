@@ -9,23 +9,24 @@ import (
 
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
-	"github.com/mcrun/mcrun/study"
 )
 
 func (l *layout) addCurves(o *observedFit) {
-	l.addOfFit(o, results.Cell{Kind: results.Curves, Units: 1}, Work{Cost: 1e-5 * float64(len(o.y))}, curveRows)
+	addOfFit(l, o, results.Cell{Kind: results.Curves, Units: 1}, Work{Cost: 1e-5 * float64(len(l.study.Data.Values))},
+		func(_ context.Context, first *outcome, _ int) ([]results.CurvePoint, error) {
+			return curveRows(o.model.Name, first.fit, first.data.Series())
+		})
 }
 
 // curveRows computes what the figures of an observed fit show, so that
 // reporting needs no model.
-func curveRows(_ context.Context, r *Replication, _ int) (*results.Table, error) {
-	var rows []results.CurvePoint
-	if r.Fit == nil {
-		return results.NewTable(rows), nil
+func curveRows(model string, fit *fitted, y []float64) (rows []results.CurvePoint, err error) {
+	if fit == nil {
+		return nil, nil
 	}
-	m, y := r.Fit.Model, r.Series
+	m := fit.Model
 	add := func(curve, of string, x, y float64) {
-		rows = append(rows, results.CurvePoint{Model: r.model.Name, Replication: 1, Curve: curve, Of: of, X: x, Y: y})
+		rows = append(rows, results.CurvePoint{Model: model, Replication: 1, Curve: curve, Of: of, X: x, Y: y})
 	}
 	weights, badWeights := m.MixingWeights(y)
 	means, variances, badMoments := m.ConditionalMoments(y)
@@ -44,15 +45,15 @@ func curveRows(_ context.Context, r *Replication, _ int) (*results.Table, error)
 	inTime(results.CurveMean, "", func(t int) float64 { return means[t] })
 	inTime(results.CurveVariance, "", func(t int) float64 { return variances[t] })
 	inTime(results.CurveResidual, "", func(t int) float64 { return residuals[t] })
-	for i := 0; i < len(r.Fit.Parameters) && r.model.Family == study.StMAR; i++ {
-		p := r.Fit.Parameters[i]
+	for i := 0; i < len(fit.Parameters) && fit.searched; i++ {
+		p := fit.Parameters[i]
 		values := around(p)
-		for k, logLik := range r.Fit.LogLikAlong(y, i, values) {
+		for k, logLik := range fit.LogLikAlong(y, i, values) {
 			add(results.CurveLogLik, p.Name, values[k], logLik)
 		}
 	}
-	for x, tail := m.P(), r.likelihoodModel(); x <= maxOrder && x < len(y); x++ {
-		if logLik, err := tail.LogLikelihood(y[x-m.P():], stmar.Conditional); err == nil {
+	for x := m.P(); x <= maxOrder && x < len(y); x++ {
+		if logLik, err := fit.atMaximum.LogLikelihood(y[x-m.P():], stmar.Conditional); err == nil {
 			add(results.CurveLogLikAfter, "", float64(x), logLik)
 		}
 	}
@@ -61,7 +62,7 @@ func curveRows(_ context.Context, r *Replication, _ int) (*results.Table, error)
 		x := low + span*(1.1*float64(i)/200-0.05)
 		add(results.CurveDensity, "", x, m.Density(x))
 	}
-	return results.NewTable(rows), nil
+	return rows, nil
 }
 
 // around spans two standard errors on each side of an estimate, or without
@@ -79,18 +80,3 @@ func around(p stmar.Parameter) []float64 {
 
 // maxOrder is the largest p that a rival model can have.
 const maxOrder = 50
-
-// likelihoodModel is the model that the fit's log-likelihood belongs to. A
-// regression's has the variance RSS/T, not the unbiased one.
-func (r *Replication) likelihoodModel() *stmar.Model {
-	if r.model.Family == study.StMAR {
-		return r.Fit.Model
-	}
-	regime := r.Fit.Model.Regimes()[0]
-	regime.Sigma2 *= 1 - float64(len(r.Fit.Parameters)-1)/float64(r.Fit.Terms)
-	m, err := stmar.New(regime)
-	if err != nil {
-		return r.Fit.Model
-	}
-	return m
-}

@@ -10,82 +10,137 @@ import (
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
-	"github.com/mcrun/mcrun/study"
 )
 
 func (l *layout) addEstimates() {
-	add := func(c results.Cell, w Work, replay source) {
-		checked := replay.unlessBroken(c)
-		several := func(ctx context.Context, units results.Range) ([]*results.Table, error) {
-			all, err := checked(ctx, units)
-			if err != nil {
-				return nil, err
-			}
-			return lists.Map(all, func(r *Replication) *results.Table { return results.NewTable(r.rows()) }), nil
+	for _, p := range l.points {
+		for _, m := range p.models {
+			c, w := l.ofPoint(p, results.Cell{Kind: results.Estimates, Model: m.Name, Parts: []string{l.defineModel(m)}})
+			w.Cost, w.Code = m.cost(p.size), slices.Concat(w.Code, m.code())
+			w.outcomes = func(ctx context.Context, b *batch) ([]*outcome, error) { return b.fits(ctx, m) }
+			l.addOutcomes(c, w, func(rows []results.Estimate, outcomes []*outcome) []results.Estimate {
+				truth := p.truthOf(m)
+				for _, o := range outcomes {
+					first := o.record(c)
+					o.compareOnSharedValues(&first)
+					first.LogLikTruth = truth.logLik(o)
+					rows = appendRows(rows, first, o.valuesOr(m), truth.values)
+				}
+				return rows
+			})
 		}
-		w.Replay, w.Compute = replay.one, func(ctx context.Context, number int) (*results.Table, error) {
-			tables, err := several(ctx, results.Range{First: number, Last: number})
-			return append(tables, nil)[0], err
-		}
-		if w.Code != nil {
-			w.Several = several
-		}
-		l.add(c, w)
-	}
-	for _, c := range l.study.Cells() {
-		add(results.Cell{
-			Kind: results.Estimates, Process: c.Process.Name, SampleSize: c.SampleSize, Model: c.Model.Name, Units: l.study.Replications,
-			Parts: []string{l.defineProcess(c.Process), l.defineModel(c.Model)},
-		}, Work{Cost: fitCost(c.Model, c.SampleSize), Bytes: fitBytes(c.SampleSize), Code: l.codeOf(c.Process.Script, c.Model.Script)}, l.replications(c))
 	}
 	for _, o := range l.fits {
-		c, w := l.ofFit(o, results.Cell{Kind: results.Estimates, Units: 1}, Work{Cost: fitCost(o.model, l.study.Data.InSample), Code: l.codeOf(nil, o.model.Script)})
-		add(c, w, o.source)
+		c, w := l.ofFit(o, results.Cell{Kind: results.Estimates, Units: 1}, Work{Cost: o.model.cost(l.study.Data.InSample), Code: o.model.code()})
+		w.outcomes = o.outcomes
+		l.addOutcomes(c, w, func(_ []results.Estimate, outcomes []*outcome) []results.Estimate {
+			return observedRows(o.model, outcomes[0])
+		})
 	}
 }
 
-func (r *Replication) rows() []results.Estimate {
+// addOutcomes adds a cell of estimates, whose rows follow from w.outcomes.
+func (l *layout) addOutcomes(c results.Cell, w Work, appendTo func([]results.Estimate, []*outcome) []results.Estimate) {
+	checked := unlessBroken(c, w.outcomes)
+	w.rows = func(ctx context.Context, b *batch) (*results.Table, error) {
+		outcomes, err := checked(ctx, b)
+		if err != nil {
+			return nil, err
+		}
+		rows := make([]results.Estimate, 0, len(outcomes)*len(outcomes[0].values))
+		return results.NewTable(appendTo(rows, outcomes)), nil
+	}
+	l.add(c, w)
+}
+
+// A truth is what a model should find at a point. No method sees it.
+type truth struct {
+	values     map[string]float64
+	model      *stmar.Model // nil if the fitted one cannot express the process
+	likelihood stmar.Likelihood
+}
+
+func (p *point) truthOf(m *model) truth {
+	values, process := p.truthFor(m.method)
+	return truth{values, process, m.Estimation.Likelihood}
+}
+
+func (t truth) logLik(o *outcome) float64 {
+	if t.model != nil {
+		if value, err := t.model.LogLikelihood(o.data.Series(), t.likelihood); err == nil {
+			return value
+		}
+	}
+	return math.NaN()
+}
+
+// record has what all of an outcome's rows share.
+func (o *outcome) record(c results.Cell) results.Estimate {
 	nan := math.NaN()
 	row := results.Estimate{
-		Process: r.process, Model: r.model.Name, SampleSize: r.size, Replication: r.number,
-		LogLikTruth: r.LogLikTruth, LogLik: nan, AIC: nan, HQC: nan, BIC: nan, LastAlphaStdError: nan,
+		Process: c.Process, Model: c.Model, SampleSize: o.sample.size, Replication: o.sample.number,
+		Status: results.StatusOK, Converged: true, Reason: strings.Join(slices.Concat(o.sample.warnings, o.warnings), "\n"),
+		LogLikTruth: nan, LogLik: nan, AIC: nan, HQC: nan, BIC: nan, LastAlphaStdError: nan,
 	}
-	var parameters []stmar.Parameter
-	switch fit := r.Fit; {
-	case r.model.Script != nil:
-		parameters, row.Status, row.Converged = r.scriptParameters(), results.StatusOK, r.Failure == nil
-	case fit != nil:
-		parameters = slices.Concat(fit.Parameters, named(fit.Derived, "psi_"), fit.Implied)
-		if r.process == "" {
-			parameters = append(parameters, describeRegimes(fit)...)
-		}
-		row.LogLik, row.AIC, row.HQC, row.BIC = fit.LogLik, r.criteria.AIC, r.criteria.HQC, r.criteria.BIC
-		row.Status, row.Converged, row.SpikeSetAside = status(fit), fit.Converged, fit.SpikeSetAside
+	if o.failure != nil {
+		row.Status, row.Converged, row.Reason = results.StatusFailed, false, o.failure.Error()
+	}
+	if fit := o.fit; fit != nil {
+		row.LogLik, row.Status, row.Converged, row.SpikeSetAside = fit.LogLik, status(fit.Fit), fit.Converged, fit.SpikeSetAside
 		row.Starts, row.StartsAgreed, row.LastAlphaStdError = fit.Starts, fit.Agreed, fit.LastAlpha.StdError
-	default:
-		names := r.model.Spec.Names()
-		if r.model.Family == study.HAR {
-			names = []string{"phi_1_0", "phi_1_d", "phi_1_w", "phi_1_m", "sigma2_1"}
-		}
-		for _, name := range slices.Concat(names, stmar.ImpliedNames()) {
-			parameters = append(parameters, stmar.Parameter{Name: name, Value: nan, StdError: nan})
-		}
+		setCriteria(&row, stmar.InformationCriteria(fit.LogLik, fit.parameters, fit.Terms))
 	}
-	if row.Reason = strings.Join(r.warnings, "\n"); r.Failure != nil {
-		row.Status, row.Reason = results.StatusFailed, r.Failure.Error()
+	return row
+}
+
+func setCriteria(row *results.Estimate, c stmar.Criteria) {
+	row.AIC, row.HQC, row.BIC = c.AIC, c.HQC, c.BIC
+}
+
+// compareOnSharedValues sets the criteria for the T values that all models see:
+// given the initial values if those are extra, and otherwise all of them.
+func (o *outcome) compareOnSharedValues(row *results.Estimate) {
+	likelihood := stmar.Conditional
+	if o.sample.initial == 0 {
+		likelihood = stmar.Exact
 	}
-	rows := make([]results.Estimate, len(parameters))
-	for i, p := range parameters {
-		row.Parameter, row.Estimate, row.StdError, row.OnBound, row.Truth = p.Name, p.Value, p.StdError, p.OnBound, nan
-		if truth, ok := r.truth[p.Name]; ok {
+	if o.fit == nil || likelihood == o.fit.Likelihood {
+		return
+	}
+	if value, err := o.fit.Model.LogLikelihood(o.data.Series(), likelihood); err == nil {
+		setCriteria(row, stmar.InformationCriteria(value, o.fit.parameters, o.sample.size))
+	}
+}
+
+// valuesOr gives a failure the model's parameters, without values.
+func (o *outcome) valuesOr(m *model) []stmar.Parameter {
+	if o.failure == nil {
+		return o.values
+	}
+	return lists.Map(m.names(), func(name string) stmar.Parameter {
+		return stmar.Parameter{Name: name, Value: math.NaN(), StdError: math.NaN()}
+	})
+}
+
+func appendRows(rows []results.Estimate, row results.Estimate, values []stmar.Parameter, truths map[string]float64) []results.Estimate {
+	for _, p := range values {
+		row.Parameter, row.Estimate, row.StdError, row.OnBound, row.Truth = p.Name, p.Value, p.StdError, p.OnBound, math.NaN()
+		if truth, ok := truths[p.Name]; ok {
 			row.Truth = truth
 		}
-		rows[i] = row
+		rows = append(rows, row)
 	}
 	return rows
 }
 
-// boundScales are the scales of the regimes whose σ² has lost its standard error to a bound of ν.
+func observedRows(m *model, o *outcome) []results.Estimate {
+	values := o.valuesOr(m)
+	if o.fit != nil {
+		values = slices.Concat(values, describeRegimes(o.fit.Fit))
+	}
+	return appendRows(nil, o.record(results.Cell{Model: m.Name}), values, nil)
+}
+
 func named(parameters []stmar.Parameter, prefix string) []stmar.Parameter {
 	return lists.Filter(parameters, func(p stmar.Parameter) bool { return strings.HasPrefix(p.Name, prefix) })
 }

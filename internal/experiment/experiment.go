@@ -1,10 +1,15 @@
-// Package experiment says what a study computes: its cells, and for each a
-// function from a unit's number to its rows. It knows nothing of shards,
-// workers or SLURM.
+// Package experiment says what a study computes: its cells, and how to compute a
+// range of their units. It knows nothing of shards, workers or SLURM.
+//
+// A [process] draws a replication's data, and a [method] makes an [outcome] of
+// them. Some methods are also [forecasting] or [parametric]. Only kinds.go asks
+// which kind of process or model a study has.
 package experiment
 
 import (
 	"context"
+	"crypto/sha256"
+	"strconv"
 	"time"
 
 	"github.com/mcrun/mcrun/internal/script"
@@ -14,9 +19,9 @@ import (
 	"github.com/mcrun/mcrun/study"
 )
 
-// kinds lay out the cells, in the order that they are computed. The fits come
+// layers lay out the cells, in the order that they are computed. The fits come
 // first, so that workers start on different models instead of waiting for one.
-var kinds = []func(*layout){
+var layers = []func(*layout){
 	(*layout).addEstimates,
 	forEachObservedFit((*layout).addMaxima, (*layout).addCurves, (*layout).addForecasts),
 	(*layout).addSimulatedForecasts,
@@ -27,33 +32,37 @@ var kinds = []func(*layout){
 type Experiment struct {
 	Manifest *results.Manifest
 	Work     []Work // one for each of Manifest.Cells
+	// Groups has the cells that are computed together, by their indexes. Those of one
+	// process and sample size share their data. A cell of observed data is alone.
+	Groups [][]int
 	// SummaryBytes bounds the memory that summarising the largest cell takes.
 	SummaryBytes int
 	// Scripts runs the user's own code. Whoever computes a unit must close it.
 	Scripts *script.Pool
 }
 
-// Work says how to compute the units of one cell.
+// Work describes the units of one cell.
 type Work struct {
-	Compute func(ctx context.Context, unit int) (*results.Table, error)
-	// Several, if set, computes a range of units quicker than one at a time.
-	Several func(ctx context.Context, units results.Range) ([]*results.Table, error)
-	// Sample, if set, computes a small part of a long unit, which takes as long as so many Samples.
-	Sample  func(ctx context.Context, unit int) (*results.Table, error)
-	Samples float64
 	// Cost guesses the seconds that a unit takes. A pilot corrects it.
 	Cost float64
+	// Samples, unless it is 0, is how many times longer a unit takes than [Experiment.Try].
+	Samples float64
 	// Bytes bounds the memory that computing a unit takes.
 	Bytes int
-	// Rows is how many a unit has, if they are many.
-	Rows int
 	// Shared says that the units rest on a slow fit that is made once, so timing one would mislead.
 	Shared bool
-	// Code is the user's own that a unit runs, if any.
-	Code *Code
-	// Replay is set for cells of estimates.
-	Replay func(ctx context.Context, number int) (*Replication, error)
+	// Code is the user's own that a unit runs.
+	Code Code
+
+	point      *point       // nil for observed data
+	rows, part rowsFunc     // part is set with Samples
+	outcomes   outcomesFunc // for a cell of estimates
 }
+
+type (
+	rowsFunc     func(context.Context, *batch) (*results.Table, error)
+	outcomesFunc func(context.Context, *batch) ([]*outcome, error)
+)
 
 // Lay lays a study out. It fails if this processor cannot run the kernel that
 // the environment asks for.
@@ -61,7 +70,7 @@ func Lay(s *study.Study) (*Experiment, error) {
 	if _, err := stmar.Kernel(); err != nil {
 		return nil, err
 	}
-	l := &layout{study: s}
+	l := &layout{study: s, groupOf: map[*point]int{}}
 	l.Scripts = &script.Pool{Seed: streamSeed(s.Seed, "load", "", 0, 0)}
 	l.Manifest = &results.Manifest{
 		FormatVersion: results.FormatVersion,
@@ -76,11 +85,60 @@ func Lay(s *study.Study) (*Experiment, error) {
 	if s.Data != nil {
 		l.observe()
 	}
-	for _, add := range kinds {
+	l.findPoints()
+	for _, add := range layers {
 		add(l)
 	}
 	for _, m := range l.Manifest.Models {
 		l.SummaryBytes = max(l.SummaryBytes, 16*(m.M*(m.P+4)+8)*s.Replications)
 	}
 	return &l.Experiment, nil
+}
+
+// A Piece is the rows of a range of one cell's units, and what they took.
+type Piece struct {
+	Cell int
+	results.Range
+	Rows    *results.Table
+	Seconds float64
+	// ScriptBytes is the most memory that the user's code took on one core, where that is known.
+	ScriptBytes int
+}
+
+// Compute passes each cell's units to deliver as soon as they are ready. The cells
+// must be of one group. The time of drawing their data is divided among them.
+func (e *Experiment) Compute(ctx context.Context, cells []int, units results.Range, deliver func(Piece)) error {
+	b := &batch{point: e.Work[cells[0]].point, units: units}
+	for _, cell := range cells {
+		start, drawing := time.Now(), b.drawing
+		rows, err := e.Work[cell].rows(ctx, b)
+		if err != nil {
+			return err
+		}
+		own := time.Since(start) - (b.drawing - drawing)
+		seconds := own.Seconds() + b.drawing.Seconds()/float64(len(cells))
+		deliver(Piece{cell, units, rows, seconds, e.Work[cell].Code.peakBytes()})
+	}
+	return nil
+}
+
+// Try computes a unit, or a small part of a long one, only to time it.
+func (e *Experiment) Try(ctx context.Context, cell, unit int) error {
+	w := e.Work[cell]
+	compute := w.rows
+	if w.part != nil {
+		compute = w.part
+	}
+	_, err := compute(ctx, w.point.only(unit))
+	return err
+}
+
+// streamSeed derives a random stream from what it is for, never from a
+// position in a list, so that the rest of the study cannot change it.
+func streamSeed(seed int64, purpose, name string, size, number int) [32]byte {
+	key := strconv.AppendInt(append(make([]byte, 0, 128), "mcrun "...), seed, 10)
+	key = strconv.AppendQuote(append(key, ' '), purpose)
+	key = strconv.AppendQuote(append(key, ' '), name)
+	key = strconv.AppendInt(append(key, ' '), int64(size), 10)
+	return sha256.Sum256(strconv.AppendInt(append(key, ' '), int64(number), 10))
 }

@@ -17,14 +17,14 @@ import (
 const fanValues = 4_000_000
 
 // forecastWork is that of forecasts from so many origins.
-func forecastWork(f *study.Forecast, m *study.Model, terms, origins int, paths stmar.Paths) Work {
-	w, spec := Work{Cost: 1e-3, Rows: origins * len(paths.Horizons) * len(f.Levels)}, m.Spec
+func forecastWork(f *study.Forecast, m *model, terms, origins int, paths stmar.Paths) Work {
+	w, spec := Work{Cost: 1e-3}, m.Spec
 	if steps := slices.Max(paths.Horizons); steps > 1 {
 		w.Cost += float64(paths.Count*steps) * (3.5 + float64(spec.M)*(1.2+0.01*float64(spec.P*min(spec.P, 8)))) * 1e-9
 		w.Bytes = 8 * paths.Count * len(paths.Horizons)
 	}
 	if f.Scheme != "fixed" {
-		w.Cost += repeatedCost(m, terms) / float64(f.RefitEvery)
+		w.Cost += m.method.(forecasting).refitCost(terms) / float64(f.RefitEvery)
 	}
 	w.Cost *= float64(origins)
 	return w
@@ -38,12 +38,12 @@ func (l *layout) addForecasts(o *observedFit) {
 		return
 	}
 	l.Manifest.Data.Cumulated = settings.Cumulate
-	f := &forecaster{Forecast: settings, seed: l.study.Seed, y: o.y, values: data.Values, dates: data.Dates, inSample: data.InSample, first: o.replication}
+	f := newForecaster(settings, o.model, o.sample, o.outcome)
+	f.values, f.dates, f.initial = data.Values, data.Dates, 0
 	add := func(kind results.Kind, origins int, paths stmar.Paths) {
-		l.addOfFit(o, results.Cell{Kind: kind, Units: origins, Parts: []string{l.define("forecast", f.Settings)}}, forecastWork(settings, o.model, data.InSample, 1, paths),
-			func(ctx context.Context, _ *Replication, origin int) (*results.Table, error) {
-				rows, err := f.rows(ctx, results.Forecast{Model: o.model.Name, Number: origin, SampleSize: data.InSample}, origin, paths)
-				return results.NewTable(rows), err
+		addOfFit(l, o, results.Cell{Kind: kind, Units: origins, Parts: []string{l.define("forecast", f.Settings)}}, forecastWork(settings, o.model, data.InSample, 1, paths),
+			func(ctx context.Context, _ *outcome, origin int) ([]results.Forecast, error) {
+				return f.rows(ctx, results.Forecast{Model: o.model.Name, Number: origin, SampleSize: data.InSample}, origin, paths)
 			})
 	}
 	add(results.Forecasts, f.Origins, stmar.Paths{Count: f.Paths, Horizons: f.Horizons, Exp: data.Log, Cumulate: f.Cumulate})

@@ -18,137 +18,126 @@ type trial struct {
 	*study.Test
 	cell results.Cell
 	work Work
-	// series makes what a model of the test is fitted to, and fits that fit too.
-	series, fits func(*study.Model) source
-	stream       string
+	// fits returns the outcomes of one of the test's models. In a simulation they are those of its own cell.
+	fits func(*study.Model) outcomesFunc
+	// observed has the data, as the alternative sees them, unless they are simulated.
+	observed *sample
 }
 
 // forEachTrial lays out a kind of cell for each test and each source of series.
 func forEachTrial(kinds ...func(*layout, trial)) func(*layout) {
 	return func(l *layout) {
-		s := l.study
-		add := func(t trial) {
-			t.cell.Test, t.cell.Units = t.Name, s.Replications
-			t.cell.Parts = append(t.cell.Parts, l.defineModel(t.Null), l.defineModel(t.Alternative), l.define("test "+t.Name, t.Settings))
+		add := func(t trial, null, alternative *model) {
+			t.cell.Test = t.Name
+			t.cell.Parts = append(t.cell.Parts, l.defineModel(null), l.defineModel(alternative), l.define("test "+t.Name, t.Settings))
+			t.work.Cost, t.work.Bytes = testCost(t.Test, t.cell.SampleSize), 2*t.work.Bytes
 			for _, kind := range kinds {
 				kind(l, t)
 			}
 		}
-		for _, p := range s.Processes {
-			for _, size := range p.SampleSizes {
-				for _, t := range s.Tests {
-					c := results.Cell{Process: p.Name, SampleSize: size, Parts: []string{l.defineProcess(p)}}
-					c.NullHolds, c.Remark = nullHolds(t, p)
-					c.InAnyOrder = c.NullHolds != nil && t.Restrictions() != nil && holdsInAnyOrder(t, p.Model)
-					of := func(m *study.Model) study.Cell { return study.Cell{Process: p, SampleSize: size, Model: m} }
-					add(trial{
-						Test: t, cell: c, stream: p.Section, work: Work{Cost: testCost(t, size), Bytes: 2 * fitBytes(size), Code: l.codeOf(p.Script, nil)},
-						series: func(m *study.Model) source { return l.paths(of(m)) }, fits: func(m *study.Model) source { return l.replications(of(m)) },
-					})
-				}
+		for _, p := range l.points {
+			for _, test := range l.study.Tests {
+				t := trial{Test: test, fits: func(m *study.Model) outcomesFunc {
+					return func(ctx context.Context, b *batch) ([]*outcome, error) { return b.fits(ctx, p.modelFor(m)) }
+				}}
+				t.cell, t.work = l.ofPoint(p, results.Cell{})
+				p.describeNull(test, &t.cell)
+				add(t, p.modelFor(test.Null), p.modelFor(test.Alternative))
 			}
 		}
-		for i := 0; s.Data != nil && i < len(s.Tests); i++ {
-			t, of := s.Tests[i], func(m *study.Model) *observedFit { return l.fits[slices.Index(s.Models, m)] }
-			add(trial{
-				Test: t, cell: results.Cell{SampleSize: s.Data.InSample - t.Alternative.Spec.P, Parts: []string{l.defineData()}},
-				work:   Work{Cost: testCost(t, s.Data.InSample), Bytes: 2 * fitBytes(len(s.Data.Values))},
-				series: func(m *study.Model) source { return of(m).unfitted }, fits: func(m *study.Model) source { return of(m).source },
-			})
+		of := func(m *study.Model) *observedFit { return l.fits[slices.Index(l.study.Models, m)] }
+		for i := 0; l.fits != nil && i < len(l.study.Tests); i++ {
+			test := l.study.Tests[i]
+			t := trial{Test: test, observed: of(test.Alternative).sample, fits: func(m *study.Model) outcomesFunc { return of(m).outcomes }}
+			t.cell = results.Cell{SampleSize: t.observed.size, Units: 1, Parts: []string{l.defineData()}}
+			t.work.Bytes = fitBytes(len(l.study.Data.Values))
+			add(t, of(test.Null).model, of(test.Alternative).model)
 		}
 	}
 }
 
-// nullHolds tells a size from a power. It returns nil for a script, where the null
-// has more regimes than the process and so might repeat one, and for restrictions
-// on a model that is wrong.
-func nullHolds(t *study.Test, p *study.Process) (holds *bool, remark string) {
-	null := t.Null.Spec
-	if p.Script != nil || null.M > p.Model.M() {
-		return nil, ""
+// testCost guesses the seconds of a test's fits and statistics.
+func testCost(t *study.Test, terms int) float64 {
+	quick := func(m *study.Model) float64 { return searchCost(m, m.Repeated(), terms) }
+	switch spec := t.Null.Spec; {
+	case t.ResidualLags() != nil:
+		return quick(t.Null) + 4e-7*float64(spec.NumParameters()*spec.M*terms)
+	case spec.M < t.Alternative.Spec.M: // a regime too many takes the longest search
+		return quick(t.Null) + 8*quick(t.Alternative)
+	default:
+		return quick(t.Null) + quick(t.Alternative)
 	}
-	truth, ok := null.ArrangeLimit(p.Model)
-	switch {
-	case t.Restrictions() != nil && !ok:
-		return nil, ""
-	case t.Restrictions() != nil:
-		ok = null.Satisfies(truth, t.Restrictions()...)
-	case !ok && null.P > p.Model.P():
-		remark = fmt.Sprintf("%s has p = %d, so the null is false for it: with p = %d all those lags enter the weights and variances, even where their coefficients are zero.",
-			p.Section, p.Model.P(), null.P)
-	}
-	return &ok, remark
 }
 
-// holdsInAnyOrder reports whether the restrictions are as true, or as false, with any two regimes exchanged.
-func holdsInAnyOrder(t *study.Test, process *stmar.Model) bool {
-	spec := t.Null.Spec
-	truth, _ := spec.ArrangeLimit(process)
-	holds := spec.Satisfies(truth, t.Restrictions()...)
-	for a := range truth.M() {
-		for b := range a {
-			regimes := truth.Regimes()
-			regimes[a], regimes[b] = regimes[b], regimes[a]
-			exchanged, _ := stmar.New(regimes...) // as valid as before
-			if spec.Satisfies(exchanged, t.Restrictions()...) != holds {
-				return false
-			}
+// pairs returns the outcomes of the null and of the alternative.
+func (t trial) pairs(c results.Cell) func(context.Context, *batch) (nulls, alternatives []*outcome, err error) {
+	ofNull, ofAlternative := unlessBroken(c, t.fits(t.Null)), t.fits(t.Alternative)
+	return func(ctx context.Context, b *batch) (nulls, alternatives []*outcome, err error) {
+		if nulls, err = ofNull(ctx, b); err == nil {
+			alternatives, err = ofAlternative(ctx, b)
 		}
+		return nulls, alternatives, err
 	}
-	return true
 }
 
-// addTest lays out a test as a cell that makes its own fits. They have the bits
-// of the stored ones, which adding a test therefore never changes.
+// addTest lays out a test's asymptotic statistics.
 func (l *layout) addTest(t trial) {
 	if !t.Asymptotic {
 		return
 	}
 	c, w := t.cell, t.work
-	c.Kind, w.Shared = results.Tests, c.Process == ""
-	nulls := t.fits(t.Null).unlessBroken(c)
-	w.Compute = func(ctx context.Context, number int) (*results.Table, error) {
-		null, err := nulls.one(ctx, number)
-		alternative := null
-		if err == nil && t.Alternative != t.Null {
-			alternative, err = t.fits(t.Alternative).one(ctx, number)
-		}
+	c.Kind, w.Shared = results.Tests, t.observed != nil
+	pairs := t.pairs(c)
+	w.rows = func(ctx context.Context, b *batch) (*results.Table, error) {
+		nulls, alternatives, err := pairs(ctx, b)
 		if err != nil {
 			return nil, err
 		}
-		row := results.Test{Process: c.Process, Test: t.Name, SampleSize: c.SampleSize, Replication: number, LogLikNull: math.NaN(), LogLikAlternative: math.NaN()}
-		var statistics []stmar.Statistic
-		if err = cmp.Or(null.Failure, alternative.Failure); err == nil {
-			statistics, err = t.statistics(ctx, &row, null, alternative)
-		}
-		if err != nil {
-			row.Status, row.Reason, statistics = results.StatusFailed, err.Error(), t.undefined()
-		}
-		return results.NewTable(lists.Map(statistics, func(s stmar.Statistic) results.Test {
-			row.Statistic, row.Value, row.DF = s.Name, s.Value, s.DF
-			return row
-		})), ctx.Err()
+		return eachUnit(b, func(number int) ([]results.Test, error) {
+			i := number - b.units.First
+			return t.testRows(ctx, nulls[i], alternatives[i]), ctx.Err()
+		})
 	}
 	l.add(c, w)
 }
 
+func (t trial) testRows(ctx context.Context, null, alternative *outcome) []results.Test {
+	row := results.Test{
+		Process: t.cell.Process, Test: t.Name, SampleSize: t.cell.SampleSize, Replication: null.sample.number,
+		LogLikNull: math.NaN(), LogLikAlternative: math.NaN(),
+	}
+	var statistics []stmar.Statistic
+	err := cmp.Or(null.failure, alternative.failure)
+	if err == nil {
+		statistics, err = t.statistics(ctx, &row, null.data.Series(), null.fit.Fit, alternative.fit.Fit)
+	}
+	if err != nil {
+		row.Status, row.Reason, statistics = results.StatusFailed, err.Error(), t.undefined()
+	}
+	return lists.Map(statistics, func(s stmar.Statistic) results.Test {
+		row.Statistic, row.Value, row.DF = s.Name, s.Value, s.DF
+		return row
+	})
+}
+
 // statistics fills in the row's status and likelihoods too.
-func (t trial) statistics(ctx context.Context, row *results.Test, null, alternative *Replication) ([]stmar.Statistic, error) {
-	row.Status = status(null.Fit)
+func (t trial) statistics(ctx context.Context, row *results.Test, y []float64, null, alternative *stmar.Fit) ([]stmar.Statistic, error) {
+	row.Status = status(null)
 	switch {
 	case t.ResidualLags() != nil:
-		row.LogLikNull = null.Fit.LogLik
-		return null.Fit.ResidualTests(null.Series, t.ResidualLags()...)
+		row.LogLikNull = null.LogLik
+		return null.ResidualTests(y, t.ResidualLags()...)
 	case t.Restrictions() != nil:
-		row.LogLikAlternative = null.Fit.LogLik
-		wald, err := null.Fit.Wald(ctx, null.Series, t.Restrictions()...)
+		row.LogLikAlternative = null.LogLik
+		wald, err := null.Wald(ctx, y, t.Restrictions()...)
 		return []stmar.Statistic{wald}, err
 	}
-	c, err := stmar.Compare(ctx, null.Series, null.Fit, alternative.Fit, t.Alternative.Estimation)
+	c, err := stmar.Compare(ctx, y, null, alternative, t.Alternative.Estimation)
 	if err != nil {
 		return nil, err
 	}
-	if row.LogLikNull, row.LogLikAlternative, row.Status = null.Fit.LogLik, c.Alternative.LogLik, status(null.Fit, c.Alternative); c.LR < -1e-4 {
+	row.LogLikNull, row.LogLikAlternative, row.Status = null.LogLik, c.Alternative.LogLik, status(null, c.Alternative)
+	if c.LR < -1e-4 {
 		row.Status = results.StatusBelowNull
 	}
 	return []stmar.Statistic{{Name: "lr", Value: max(0, c.LR), DF: c.DF}, {Name: "wald", Value: c.Wald, DF: c.DF}}, nil

@@ -9,15 +9,32 @@ import (
 // A layout builds a study's manifest and the work of its cells side by side.
 type layout struct {
 	Experiment
-	study *study.Study
-	fits  []*observedFit // one for each model, if the data are observed
+	study   *study.Study
+	fits    []*observedFit // one for each model, if the data are observed
+	points  []*point
+	groupOf map[*point]int
 }
 
 func (l *layout) add(c results.Cell, w Work) {
 	c.Parts = append([]string{l.define("study", l.study.Settings)}, c.Parts...)
+	if _, known := l.groupOf[w.point]; !known || w.point == nil {
+		l.groupOf[w.point], l.Groups = len(l.Groups), append(l.Groups, nil)
+	}
+	group := &l.Groups[l.groupOf[w.point]]
+	*group = append(*group, len(l.Work))
 	l.Manifest.Add(c)
 	l.Work = append(l.Work, w)
 }
+
+// ofPoint completes a simulation's cell, and begins its work.
+func (l *layout) ofPoint(p *point, c results.Cell) (results.Cell, Work) {
+	c.Process, c.SampleSize, c.Units = p.Name, p.size, l.study.Replications
+	c.Parts = append([]string{l.defineProcess(p.Process)}, c.Parts...)
+	return c, Work{point: p, Bytes: fitBytes(p.size), Code: p.code()}
+}
+
+// fitBytes allows for the copies of a series that a fit makes.
+func fitBytes(terms int) int { return 8 * 8 * terms }
 
 // define records a part of the study the first time that it is used, and returns its name.
 func (l *layout) define(part string, settings func() []study.Setting) string {
@@ -29,10 +46,10 @@ func (l *layout) define(part string, settings func() []study.Setting) string {
 	return part
 }
 
-func (l *layout) defineModel(m *study.Model) string {
+func (l *layout) defineModel(m *model) string {
 	if _, known := l.Manifest.Models[m.Name]; !known {
-		described := results.Model{P: m.Spec.P, M: m.Spec.M, Classes: m.Spec.Classes(), Reference: m.Family != study.StMAR, Script: m.Script != nil}
-		for _, smaller := range l.study.Nested(m) {
+		described := m.describe()
+		for _, smaller := range l.study.Nested(m.Model) {
 			described.Nested = append(described.Nested, smaller.Name)
 		}
 		l.Manifest.Models[m.Name] = described

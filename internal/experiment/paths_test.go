@@ -24,7 +24,7 @@ func TestReleasedPathsNeverChange(t *testing.T) {
 	for _, row := range stored[1:] {
 		number := func(column int) float64 { return testkit.Must(strconv.ParseFloat(row[column], 64)) }
 		i := slices.IndexFunc(e.Manifest.Cells, func(c results.Cell) bool { return c.Process == row[0] && c.SampleSize == int(number(1)) })
-		y, what := testkit.Must(e.Work[i].Replay(t.Context(), int(number(2)))).Series, fmt.Sprint(row[:3])
+		y, what := testkit.Must(e.Replay(t.Context(), i, int(number(2)))).Series, fmt.Sprint(row[:3])
 		testkit.Near(t, what+" length", float64(len(y)), number(3), 0)
 		testkit.Near(t, what+" first value", y[0], number(4), 1e-9)
 		testkit.Near(t, what+" last value", y[len(y)-1], number(5), 1e-9)
@@ -43,8 +43,13 @@ func TestReleasedPathsNeverChange(t *testing.T) {
 
 func TestModelsOfEveryOrderSeeTheSameObservations(t *testing.T) {
 	s := pathsStudy()
-	short, long := simulatePath(s, s.Cells()[0], 1, 1), simulatePath(s, s.Cells()[0], 1, 7)
-	if len(short) != 91 || !slices.Equal(short, long[6:]) || slices.Equal(short, simulatePath(s, s.Cells()[0], 2, 1)) {
+	path := func(number, initial int) []float64 {
+		drawn := &sample{seed: s.Seed, size: 90, number: number}
+		testkit.Check(stmarProcess{s.Processes[0]}.draw(t.Context(), []*sample{drawn}, initial))
+		return drawn.after(initial).Series()
+	}
+	short, long := path(1, 1), path(1, 7)
+	if len(short) != 91 || !slices.Equal(short, long[6:]) || slices.Equal(short, path(2, 1)) {
 		t.Errorf("paths of %d and %d values do not end alike, or replications are equal", len(short), len(long))
 	}
 }

@@ -2,7 +2,7 @@ package experiment
 
 import (
 	"context"
-	"math"
+	"slices"
 	"sync"
 
 	"github.com/mcrun/mcrun/results"
@@ -20,10 +20,20 @@ type forecaster struct {
 	dates     []string
 	// inSample counts the values of the first fit, initial of which come before the first that is numbered.
 	inSample, initial int
-	first             func(context.Context) (*Replication, error)
+	method            forecasting
+	first             func(context.Context) (*outcome, error)
 
 	mutex  sync.Mutex
-	recent map[int]*shared[Replication]
+	recent map[int]*shared[outcome]
+}
+
+func newForecaster(settings *study.Forecast, m *model, s *sample, first func(context.Context) (*outcome, error)) *forecaster {
+	known := s.after(m.Spec.P).Series()
+	y := slices.Concat(known, s.future)
+	return &forecaster{
+		Forecast: settings, seed: s.seed, y: y, values: y, inSample: len(known), initial: len(known) - s.size,
+		method: m.method.(forecasting), first: first,
+	}
 }
 
 // refitsKept spares neighbouring origins, and the cell of refits, from fitting again.
@@ -37,48 +47,30 @@ func (f *forecaster) refitAt(origin int) int {
 	return 1 + (origin-1)/f.RefitEvery
 }
 
-// refit depends on no other refit, so that origins can be computed in any order.
-// It is the better of a simulation's search and a climb from the first estimate.
-func (f *forecaster) refit(ctx context.Context, number int) (*Replication, error) {
+// refit depends on no other refit but the first, so that origins can be computed in any order.
+func (f *forecaster) refit(ctx context.Context, number int) (*outcome, error) {
 	first, err := f.first(ctx)
-	if err != nil || number == 1 || first.Series == nil {
+	if err != nil || number == 1 || first.sample.future == nil {
 		return first, err
 	}
 	f.mutex.Lock()
 	if f.recent[number] == nil {
 		if f.recent == nil || len(f.recent) == refitsKept {
-			f.recent = map[int]*shared[Replication]{}
+			f.recent = map[int]*shared[outcome]{}
 		}
-		f.recent[number] = &shared[Replication]{}
+		f.recent[number] = &shared[outcome]{}
 	}
 	slot := f.recent[number]
 	f.mutex.Unlock()
-	return slot.get(func() (*Replication, error) {
+	return slot.get(func() (*outcome, error) {
 		end, start := f.inSample+(number-1)*f.RefitEvery, 0
 		if f.Scheme == "rolling" {
 			start = end - f.inSample
 		}
-		r := &Replication{Series: f.y[start:end], LogLikTruth: math.NaN(), model: first.model, size: end - start - first.model.Spec.P, number: number}
-		climbed, options := *r, r.model.Repeated()
-		options.Seed = streamSeed(f.seed, "refit", f.stream, 0, end-f.initial)
-		if r.estimateWith(ctx, options); r.model.Family == study.StMAR && first.Fit != nil {
-			options.Start = first.Fit.Model
-			if climbed.estimateWith(ctx, options); isBetter(climbed.Fit, r.Fit) {
-				r = &climbed
-			}
-		}
-		if r.Fit != nil {
-			r.Fit.Maxima = nil // they would fill the memory
-		}
-		return r, ctx.Err()
+		window := &sample{size: end - start - f.method.describe().P, number: number}
+		window.setSeries(f.y[start:end])
+		return f.method.refit(ctx, window, streamSeed(f.seed, "refit", f.stream, 0, end-f.initial), first), ctx.Err()
 	})
-}
-
-func isBetter(a, b *stmar.Fit) bool {
-	if a == nil || b == nil || a.Spike != b.Spike {
-		return a != nil && (b == nil || b.Spike)
-	}
-	return a.LogLik-a.Penalty > b.LogLik-b.Penalty
 }
 
 // modelAt returns the model that forecasts from an origin: that of the latest
@@ -91,8 +83,8 @@ func (f *forecaster) modelAt(ctx context.Context, origin int) (m *stmar.Model, d
 			return nil, "", err
 		}
 		state := results.StatusFailed
-		if r.Fit != nil {
-			m, state = r.Fit.Model, status(r.Fit)
+		if r.fit != nil {
+			m, state = r.fit.Model, status(r.fit.Fit)
 		}
 		if number == latest && (origin == 1 || f.refitAt(origin-1) != latest) {
 			due = state
@@ -106,12 +98,12 @@ func (l *layout) addRefits(o *observedFit, f *forecaster) {
 	if f.Scheme == "fixed" {
 		return
 	}
-	l.addOfFit(o, results.Cell{Kind: results.Refits, Units: f.refitAt(f.Origins), Parts: []string{l.define("forecast", f.Settings)}}, Work{Cost: repeatedCost(o.model, f.inSample)},
-		func(ctx context.Context, _ *Replication, number int) (*results.Table, error) {
+	addOfFit(l, o, results.Cell{Kind: results.Refits, Units: f.refitAt(f.Origins), Parts: []string{l.define("forecast", f.Settings)}}, Work{Cost: f.method.refitCost(f.inSample)},
+		func(ctx context.Context, _ *outcome, number int) ([]results.Estimate, error) {
 			r, err := f.refit(ctx, number)
 			if err != nil {
 				return nil, err
 			}
-			return results.NewTable(r.rows()), nil
+			return observedRows(o.model, r), nil
 		})
 }

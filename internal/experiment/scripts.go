@@ -1,146 +1,91 @@
 package experiment
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"math"
-	"slices"
-	"strings"
-	"sync"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/script"
-	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
 	"github.com/mcrun/mcrun/study"
 )
 
-// Code is the scripts that the units of a cell call.
-type Code struct {
-	pool               *script.Pool
-	generate, estimate *script.Function
+// A scriptProcess is the user's function generate.
+type scriptProcess struct {
+	*study.Process
+	pool *script.Pool
 }
 
-// codeOf returns nil if there are none.
-func (l *layout) codeOf(generate, estimate *script.Function) *Code {
-	if generate == nil && estimate == nil {
-		return nil
-	}
-	return &Code{l.Scripts, generate, estimate}
-}
+func (p *scriptProcess) code() Code { return Code{{p.pool, p.Script, "generate"}} }
 
-// Load checks that the scripts start, and have their functions.
-func (c *Code) Load(ctx context.Context) (err error) {
-	if c.generate != nil {
-		err = c.pool.Load(ctx, c.generate, "generate")
-	}
-	if c.estimate != nil && err == nil {
-		err = c.pool.Load(ctx, c.estimate, "estimate")
+func (p *scriptProcess) draw(ctx context.Context, samples []*sample, _ int) error {
+	calls := lists.Map(samples, func(s *sample) *script.Call { return &script.Call{Seed: s.seedFor("path")} })
+	err := p.pool.Generate(ctx, p.Script, calls, samples[0].size)
+	for i, s := range samples {
+		s.data, s.source, s.warnings, s.failure = calls[i].Data, p.Script.Name(), calls[i].Warnings, calls[i].Err()
 	}
 	return err
 }
 
-// Interpreters names their versions, once they have run.
-func (c *Code) Interpreters() string {
-	functions := lists.Filter([]*script.Function{c.generate, c.estimate}, func(f *script.Function) bool { return f != nil })
-	return strings.Join(lists.Distinct(lists.Map(functions, func(f *script.Function) string { return c.pool.Version(f.Program) })), "; ")
-}
-
-// scriptCost stands for a call until a pilot has timed it.
-func scriptCost(size int) float64 { return 0.005 + 1e-5*float64(size) }
-
-// callsFor prepares a call for each replication.
-func (l *layout) callsFor(all []*Replication, purpose, stream string) []*script.Call {
-	return lists.Map(all, func(r *Replication) *script.Call {
-		return &script.Call{Seed: streamSeed(l.study.Seed, purpose, stream, r.size, r.number), Data: r.Data}
-	})
-}
-
-// note keeps a call's warnings and its failure, and reports whether it succeeded.
-func (r *Replication) note(c *script.Call) bool {
-	if r.warnings = append(r.warnings, c.Warnings...); c.Failure != "" {
-		r.Failure = c.Failure
-	}
-	return c.Failure == ""
-}
-
-func (l *layout) generate(ctx context.Context, all []*Replication, p *study.Process) error {
-	calls := l.callsFor(all, "path", p.Section)
-	err := l.Scripts.Generate(ctx, p.Script, calls, all[0].size)
-	for i, r := range all {
-		if calls[i].Failure == "" && r.model.Script == nil && calls[i].Data.Series() == nil {
-			calls[i].Failure = script.Failure(fmt.Sprintf("%s: its data frame has no column y for %s to fit", p.Script.Name(), r.model.Name))
-		}
-		if r.note(calls[i]) {
-			r.Data, r.Series = calls[i].Data, calls[i].Data.Series()
+// continued asks for a longer series.
+func (p *scriptProcess) continued(ctx context.Context, b *batch, steps int) ([]*sample, error) {
+	samples := b.blanks(b.size + steps)
+	err := p.draw(ctx, samples, 0)
+	for _, s := range samples {
+		s.size = b.size
+		if y := s.data.Series(); s.failure == nil && y != nil {
+			s.setSeries(y[:b.size])
+			s.future = y[b.size:]
 		}
 	}
-	return err
+	return samples, err
 }
 
-func (l *layout) estimateByScript(ctx context.Context, all []*Replication, m *study.Model, stream string) error {
-	calls := l.callsFor(all, "estimate", stream)
-	err := l.Scripts.Estimate(ctx, m.Script, calls)
-	for i, r := range all {
-		if r.note(calls[i]) {
-			r.Result = &calls[i].Result
-		}
-	}
-	return err
+func (p *scriptProcess) truthFor(method) (map[string]float64, *stmar.Model) { return p.Truth, nil }
+
+func (*scriptProcess) describeNull(*study.Test, *results.Cell) {}
+
+// A scriptMethod is the user's function estimate.
+type scriptMethod struct {
+	function *script.Function
+	pool     *script.Pool
 }
 
-// scriptParameters lists what a script returned. One call gives both estimates and
-// p-values, so they are stored together. Without either there is one nameless row.
-func (r *Replication) scriptParameters() []stmar.Parameter {
-	if r.Result == nil {
-		return []stmar.Parameter{{Value: math.NaN(), StdError: math.NaN()}}
-	}
-	var parameters []stmar.Parameter
-	for _, v := range r.Result.Estimates {
-		parameters = append(parameters, stmar.Parameter{Name: v.Name, Value: v.Value, StdError: v.StdError})
-	}
-	for _, v := range r.Result.PValues {
-		parameters = append(parameters, stmar.Parameter{Name: results.PValuePrefix + v.Name, Value: v.Value, StdError: v.StdError})
-	}
-	return parameters
+func newScriptMethod(l *layout, m *study.Model) method { return &scriptMethod{m.Script, l.Scripts} }
+
+func (*scriptMethod) describe() results.Model {
+	return results.Model{M: 1, Classes: []int{0}, Reference: true, Script: true}
 }
 
-// firstReplications is how many must all fail for a script to count as broken.
-const firstReplications = 10
+// names gives a failure one nameless row.
+func (*scriptMethod) names() []string { return []string{""} }
 
-// unlessBroken lets a script's failure become a row only once one of the cell's
-// first replications is known to succeed. So a broken script stores nothing,
-// whichever unit comes first.
-func (s source) unlessBroken(c results.Cell) source {
-	var mutex sync.Mutex
-	var works bool
-	var verdict error
-	failed := func(r *Replication) bool { return errors.As(r.Failure, new(script.Failure)) }
-	judge := func(ctx context.Context) error {
-		mutex.Lock()
-		defer mutex.Unlock()
-		var first error
-		tries := min(c.Units, firstReplications)
-		for number := 1; number <= tries && !works && verdict == nil; number++ {
-			r, err := s.one(ctx, number)
-			if err != nil || !failed(r) {
-				works = err == nil
-				return err
-			}
-			if first = cmp.Or(first, r.Failure); number == tries {
-				verdict = fmt.Errorf("%v: the first %s all failed, so none is stored. Correct the script; the first failure was:\n  %w", c, text.Count(tries, "replication"), first)
-			}
+// cost stands for a call until a pilot has timed it.
+func (*scriptMethod) cost(size int) float64 { return 0.005 + 1e-5*float64(size) }
+
+func (m *scriptMethod) code() Code { return Code{{m.pool, m.function, "estimate"}} }
+
+func (m *scriptMethod) analyse(ctx context.Context, samples []*sample) ([]*outcome, error) {
+	outcomes := lists.Map(samples, func(s *sample) *outcome { return &outcome{sample: s, data: s.after(0), failure: s.failure} })
+	drawn := lists.Filter(outcomes, func(o *outcome) bool { return o.failure == nil })
+	calls := lists.Map(drawn, func(o *outcome) *script.Call { return &script.Call{Seed: o.sample.seedFor("estimate"), Data: o.data} })
+	err := m.pool.Estimate(ctx, m.function, calls)
+	for i, o := range drawn {
+		o.warnings, o.failure = calls[i].Warnings, calls[i].Err()
+		if o.failure == nil {
+			o.setResult(&calls[i].Result)
 		}
-		return verdict
 	}
-	return func(ctx context.Context, units results.Range) ([]*Replication, error) {
-		all, err := s(ctx, units)
-		if err == nil && slices.ContainsFunc(all, failed) {
-			err = judge(ctx)
-		}
-		return all, err
+	return outcomes, err
+}
+
+// setResult stores p-values with the estimates, since one call gives both.
+func (o *outcome) setResult(r *script.Result) {
+	o.result, o.values = r, make([]stmar.Parameter, 0, len(r.Estimates)+len(r.PValues))
+	for _, v := range r.Estimates {
+		o.values = append(o.values, stmar.Parameter{Name: v.Name, Value: v.Value, StdError: v.StdError})
+	}
+	for _, v := range r.PValues {
+		o.values = append(o.values, stmar.Parameter{Name: results.PValuePrefix + v.Name, Value: v.Value, StdError: v.StdError})
 	}
 }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import array
+import builtins
 import json
 import os
 import platform
@@ -12,7 +13,7 @@ import sys
 import traceback
 import types
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 try:
     import numpy
@@ -56,10 +57,30 @@ def pack_result(result: Mapping[str, object]) -> tuple[list[Line], bytes]:
     return [line[:2] for line in named], doubles([line[2] for line in named], "what estimate returns")
 
 
-def seed(words: bytes) -> None:
-    random.seed(words[:32])
-    if numpy is not None:
-        numpy.random.seed(numpy.frombuffer(words[32:64], "=u4"))
+class Generators:
+    """Seeds the global generators. That takes longer than a quick call, so each waits until it is imported."""
+
+    def __init__(self) -> None:
+        self.words, self.plain_import = bytes(64), builtins.__import__
+        self.unused = {"random": self.seed_random, **({"numpy": self.seed_numpy} if numpy else {})}
+        self.used: list[Callable[[], None]] = []
+
+    def seed_random(self) -> None:
+        random.seed(self.words[:32])
+
+    def seed_numpy(self) -> None:
+        numpy.random.seed(numpy.frombuffer(self.words[32:64], "=u4"))
+
+    def seed(self, words: bytes) -> None:
+        self.words = words
+        for seed in self.used:
+            seed()
+
+    def watch(self, name: str, *rest: object, **named: object) -> types.ModuleType:
+        if seed := self.unused.pop(name.partition(".")[0], None):
+            self.used.append(seed)
+            seed()
+        return self.plain_import(name, *rest, **named)
 
 
 def load(path: str) -> types.ModuleType:
@@ -98,9 +119,11 @@ def serve() -> None:
     # Every call must report its own warnings, whichever came before it.
     warnings.simplefilter("always")
     warnings.showwarning = note
+    generators = Generators()
+    builtins.__import__ = generators.watch
     while head := requests.read(20):
         action, n, size, count, may_wait = struct.unpack("=5i", head)
-        seed(requests.read(4 * 624))
+        generators.seed(requests.read(64))
         text, *names = requests.read(size).decode().split("\n")[:-1]
         data = requests.read(8 * count)
         parameters, numbers = json.loads(text), b""

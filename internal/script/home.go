@@ -18,9 +18,9 @@ type home struct {
 	root, dir string
 	command   []string
 	// What its workers have shown.
-	version   string
-	functions []string
-	peakBytes int
+	version                string
+	functions              []string
+	peakBytes, recentBytes int
 }
 
 func newHome(p *Program, env []string) (*home, error) {

@@ -25,6 +25,8 @@ var (
 type language struct {
 	interpreter []string
 	driver      []byte
+	// seedWords is how many random integers a request has.
+	seedWords int
 	spelling
 }
 
@@ -56,11 +58,11 @@ func rList(items []string, flat bool) string {
 }
 
 var languages = map[string]language{
-	".r": {[]string{"Rscript"}, driverR, spelling{
+	".r": {[]string{"Rscript"}, driverR, twisterWords, spelling{
 		truth: [2]string{"FALSE", "TRUE"}, infinity: "Inf", nameToValueWith: " = ", list: rList, table: rList,
 		text: func(s string) string { return strconv.QuoteToASCII(strings.ReplaceAll(s, "\x00", "")) },
 	}},
-	".py": {[]string{"python3", "-u", "-B"}, driverPython, jsonSpelling},
+	".py": {[]string{"python3", "-u", "-B"}, driverPython, 16, jsonSpelling},
 }
 
 // HasDriver reports whether a script of this name can be run.
@@ -70,7 +72,7 @@ func (p *Program) language() language {
 	if known, ok := languages[strings.ToLower(path.Ext(p.Script))]; ok {
 		return known
 	}
-	return language{spelling: jsonSpelling}
+	return language{seedWords: twisterWords, spelling: jsonSpelling}
 }
 
 // Encode spells a tree of parameters for the program, on one line. The tree has

@@ -26,11 +26,10 @@ type Pool struct {
 	// Log gets what the programs print, up to maxLog bytes; nil discards it.
 	Log io.Writer
 
-	mutex      sync.Mutex
-	homes      map[*Program]*home
-	idle       []*worker // the longest unused first
-	busy, most int
-	logged     int
+	mutex  sync.Mutex
+	homes  map[*Program]*home
+	idle   []*worker
+	logged int
 }
 
 const maxLog = 1 << 20
@@ -58,6 +57,14 @@ type Call struct {
 	Warnings []string
 	// Failure is empty unless this call failed.
 	Failure Failure
+}
+
+// Err is the call's Failure, or nil.
+func (c *Call) Err() error {
+	if c.Failure == "" {
+		return nil
+	}
+	return c.Failure
 }
 
 // Generate calls generate for n values, once for each call.
@@ -184,8 +191,6 @@ func (p *Pool) reserve(program *Program) (*worker, *home, error) {
 		}
 		p.homes[program] = h
 	}
-	p.busy++
-	p.most = max(p.most, p.busy)
 	for i, w := range slices.Backward(p.idle) {
 		if w.home.Program == program {
 			p.idle = slices.Delete(p.idle, i, i+1)
@@ -195,27 +200,32 @@ func (p *Pool) reserve(program *Program) (*worker, *home, error) {
 	return nil, p.homes[program], nil
 }
 
-// programsKept is how many programs a caller can use in turn without restarting one.
-const programsKept = 8
-
 func (p *Pool) release(w *worker, healthy bool) {
-	p.mutex.Lock()
-	if p.busy--; healthy {
-		if p.idle, w = append(p.idle, w), nil; len(p.idle) > programsKept*p.most {
-			w, p.idle = p.idle[0], p.idle[1:]
-		}
-	}
-	p.mutex.Unlock()
-	if w != nil {
+	if !healthy {
 		p.retire(w, time.Second/10)
+		return
 	}
+	peak := w.recentPeak()
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.idle, w.home.recentBytes = append(p.idle, w), peak
+}
+
+// PeakBytes is the most memory that the program took in its latest calls, or 0 where the system does not tell.
+func (p *Pool) PeakBytes(program *Program) int {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if h := p.homes[program]; h != nil {
+		return h.recentBytes
+	}
+	return 0
 }
 
 func (p *Pool) retire(w *worker, grace time.Duration) {
 	w.stop(grace)
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	w.home.peakBytes = max(w.home.peakBytes, peakMemory(w.cmd.ProcessState))
+	w.home.peakBytes = max(w.home.peakBytes, w.peakBytes, peakMemory(w.cmd.ProcessState))
 }
 
 // Version is what the program's interpreter calls itself, once it has run.

@@ -21,8 +21,8 @@ const (
 	actionEstimate
 )
 
-// seedWords is the state of a Mersenne Twister.
-const seedWords = 624
+// twisterWords is the state of a Mersenne Twister.
+const twisterWords = 624
 
 // The limits of a reply.
 const (
@@ -45,7 +45,7 @@ type request struct {
 
 var native = binary.NativeEndian
 
-func (r *request) appendTo(out []byte) []byte {
+func (r *request) appendTo(out []byte, seedWords int) []byte {
 	lines := strings.Join(append([]string{r.parameters}, r.data.Names...), "\n") + "\n"
 	head := []int{r.action, r.n, len(lines), r.n * len(r.data.Columns), 0}
 	if r.mayWait {
@@ -69,15 +69,17 @@ func (r *request) appendTo(out []byte) []byte {
 
 // A reply has lines of a tag and a text, and numbers.
 type reply struct {
-	lines    [][2]string
-	numbers  []float64
-	warnings []string
+	text         string
+	namesChecked bool
+	lines        [][2]string
+	numbers      []float64
+	warnings     []string
 }
 
 const errProtocol = Failure("its reply does not follow the protocol")
 
 // readReply accepts at most the given count of numbers.
-func readReply(in io.Reader, most int) (*reply, error) {
+func readReply(in io.Reader, most int, previous *reply) (*reply, error) {
 	var head [8]byte
 	if _, err := io.ReadFull(in, head[:]); err != nil {
 		return nil, err
@@ -97,7 +99,12 @@ func readReply(in io.Reader, most int) (*reply, error) {
 	for i := range r.numbers {
 		r.numbers[i] = math.Float64frombits(native.Uint64(body[size+8*i:]))
 	}
-	for line := range strings.Lines(string(body[:size])) {
+	if previous != nil && previous.text == string(body[:size]) { // as it mostly is
+		r.text, r.lines, r.warnings, r.namesChecked = previous.text, previous.lines, previous.warnings, previous.namesChecked
+		return r, nil
+	}
+	r.text = string(body[:size])
+	for line := range strings.Lines(r.text) {
 		tag, words, ok := strings.Cut(line, "\t")
 		words = fmt.Sprintf("%.*s", maxMessage, text.Printable(strings.Join(strings.Fields(words), " ")))
 		switch {
@@ -119,11 +126,15 @@ func (r *reply) tagged(tag string) []string {
 }
 
 func (r *reply) checkNames() error {
+	if r.namesChecked {
+		return nil
+	}
 	for i, line := range r.lines {
 		if name := line[1]; name == "" || len(name) > maxName || strings.HasPrefix(name, "p_value:") || slices.Contains(r.lines[:i], line) {
 			return Failure(fmt.Sprintf("%.40q cannot name a %.20s; give each its own name, of at most %d letters", name, line[0], maxName))
 		}
 	}
+	r.namesChecked = true
 	return nil
 }
 

@@ -9,7 +9,9 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"syscall"
@@ -24,6 +26,8 @@ type worker struct {
 	reader            *bufio.Reader
 	lifeline          *os.File
 	output            *tail
+	previous          *reply
+	peakBytes         int
 	killed            sync.Once
 	ended             chan struct{}
 }
@@ -96,9 +100,10 @@ func (w *worker) stop(grace time.Duration) {
 // cause, or else a [Failure]. After an error the worker must be stopped.
 func (w *worker) exchange(ctx context.Context, requests []request, timeout time.Duration, accept func(*reply) error) (err error) {
 	defer context.AfterFunc(ctx, w.kill)()
+	seedWords := w.home.language().seedWords
 	out := make([]byte, 0, len(requests)*(4*seedWords+200+8*requests[0].n*len(requests[0].data.Columns)))
 	for _, r := range requests {
-		out = r.appendTo(out)
+		out = r.appendTo(out, seedWords)
 	}
 	go func() { _, _ = w.requests.Write(out) }() // if the program has ended, reading fails too
 	for i := 0; i < len(requests) && err == nil; i++ {
@@ -119,7 +124,8 @@ func (w *worker) await(ctx context.Context, r *request, timeout time.Duration) (
 	if r.action == actionGenerate {
 		most *= r.n
 	}
-	answer, err := readReply(w.reader, min(most, 1<<28))
+	answer, err := readReply(w.reader, min(most, 1<<28), w.previous)
+	w.previous = answer
 	if !inTime() {
 		return nil, Failure(fmt.Sprintf("timeout: no result after %v", timeout))
 	}
@@ -156,4 +162,20 @@ func (t *tail) Write(p []byte) (int, error) {
 	t.last = t.last[max(0, len(t.last)-600):]
 	_, _ = t.log.Write(p) // a lost log is no reason to stop
 	return len(p), nil
+}
+
+var residentPeak = regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
+
+// recentPeak is the most memory that the program has had since this was last asked. Only Linux tells.
+func (w *worker) recentPeak() int {
+	folder := fmt.Sprint("/proc/", w.cmd.Process.Pid)
+	status, _ := os.ReadFile(folder + "/status")
+	match := residentPeak.FindSubmatch(status)
+	if match == nil {
+		return 0
+	}
+	_ = os.WriteFile(folder+"/clear_refs", []byte("5"), 0) // if the peak is not reset, it is only too high
+	kilobytes, _ := strconv.Atoi(string(match[1]))         // the pattern has checked it
+	w.peakBytes = max(w.peakBytes, kilobytes<<10)
+	return kilobytes << 10
 }

@@ -73,8 +73,10 @@ func (d *request) design() []dimension {
 }
 
 // isGrid reports whether several points of a grid are chosen.
-func (d *request) isGrid() bool {
-	points := lists.Filter(d.run.Chosen, func(c results.Cell) bool { return d.run.Manifest.Points[c.Process].Section != "" })
+func (d *request) isGrid() bool { return isGrid(d.run.Manifest, d.run.Chosen) }
+
+func isGrid(m *results.Manifest, chosen []results.Cell) bool {
+	points := lists.Filter(chosen, func(c results.Cell) bool { return m.Points[c.Process].Section != "" })
 	return slices.ContainsFunc(points, func(c results.Cell) bool { return c.Process != points[0].Process })
 }
 

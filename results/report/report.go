@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
@@ -85,6 +86,21 @@ func (o Options) request(run *summary.Run) (*request, error) {
 		return nil, fmt.Errorf("nothing can stand side by side by %q; %s", o.By, text.Choices(o.By, known))
 	}
 	return d, d.checkParameters()
+}
+
+// Measures lists those that a report of the cells shows, for [summary.Options]; nil is all of them.
+func (o Options) Measures(m *results.Manifest, chosen []results.Cell) []summary.Stat {
+	isTidy := slices.ContainsFunc(formats, func(f format) bool { return f.name == o.Format && f.tidy })
+	switch {
+	case o.Table != "" && o.Table != "estimates":
+		return []summary.Stat{}
+	case len(o.Stats) > 0 || isTidy:
+		return o.Stats
+	case isGrid(m, chosen):
+		return []summary.Stat{summary.Bias, summary.RMSE, summary.Mean, summary.SD}
+	default:
+		return append([]summary.Stat{summary.RMSE}, paperStats...)
+	}
 }
 
 // Render returns the report.

@@ -64,7 +64,11 @@ func readFits(run *results.Run, c results.Cell, tested func(results.Estimate)) (
 		nuMin: lowerBound(run.Manifest, c.Model), shape: newMixtureShape(run.Manifest, c.Model),
 		penalised: run.Manifest.Penalty(c.Model) != "",
 	}
-	err := results.Read(run, c, func(rows []results.Estimate) {
+	columns := []string{"parameter", "truth", "estimate", "std_error", "status", "reason", "converged"}
+	if !f.model.Script {
+		columns = append(columns, "loglik", "on_bound", "spike_set_aside", "loglik_truth", "aic", "hqc", "bic", "last_alpha_std_error")
+	}
+	err := results.ReadColumns(run, c, columns, func(rows []results.Estimate) {
 		for len(rows) > 0 {
 			n := 0
 			for ; n < len(rows) && rows[n].Replication == rows[0].Replication; n++ {

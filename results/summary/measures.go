@@ -60,64 +60,90 @@ func describe(name string, truth float64, estimates, stdErrors []float64, option
 		}
 	}
 	estimates, stdErrors = estimates[:kept], stdErrors[:kept]
-	n := float64(len(estimates))
 	p := Parameter{Name: name, Truth: truth, N: len(estimates), Measures: map[Stat]Measure{}}
-	set := func(stat Stat, m Measure) {
-		if math.IsInf(m.Value, 0) {
-			m.Value = math.NaN()
+	for _, s := range stdErrors {
+		if !math.IsNaN(s) {
+			p.NStdErrors++
 		}
-		if math.IsNaN(m.Value) || math.IsInf(m.MCSE, 0) {
-			m.MCSE = math.NaN()
-		}
-		p.Measures[stat] = m
 	}
-	mean := average(estimates, itself)
-	sd := standardDeviation(estimates, mean.Value)
-	set(Mean, mean)
-	set(SD, sd)
-	set(Bias, Measure{mean.Value - truth, mean.MCSE})
-	set(RelativeBias, Measure{(mean.Value - truth) / truth, mean.MCSE / math.Abs(truth)})
-	set(RMSE, rootMeanSquare(estimates, truth))
-	set(MAE, average(estimates, func(t float64) float64 { return math.Abs(t - truth) }))
-	set(ReplicationsNeeded, Measure{math.Ceil(sd.Value * sd.Value / (options.TargetMCSE * options.TargetMCSE)), math.NaN()})
+	p.addMoments(estimates, options)
+	if options.needs(Coverage, IntervalLength, ModelSE, SERatio) {
+		p.addIntervals(estimates, stdErrors, options)
+	}
+	if options.needs(Median, MedianBias, IQR) {
+		slices.Sort(estimates)
+		p.addQuantiles(estimates)
+	}
+	if options.Shapes {
+		p.Shape.addDensity(estimates)
+	}
+	return p
+}
 
-	// Wald intervals are t ± z·s.
+func (p *Parameter) set(stat Stat, m Measure) {
+	if math.IsInf(m.Value, 0) {
+		m.Value = math.NaN()
+	}
+	if math.IsNaN(m.Value) || math.IsInf(m.MCSE, 0) {
+		m.MCSE = math.NaN()
+	}
+	p.Measures[stat] = m
+}
+
+func (p *Parameter) addMoments(estimates []float64, options Options) {
+	mean := average(estimates, itself)
+	p.set(Mean, mean)
+	p.set(Bias, Measure{mean.Value - p.Truth, mean.MCSE})
+	p.set(RelativeBias, Measure{(mean.Value - p.Truth) / p.Truth, mean.MCSE / math.Abs(p.Truth)})
+	if options.needs(SD, ReplicationsNeeded) {
+		sd := standardDeviation(estimates, mean.Value)
+		p.set(SD, sd)
+		p.set(ReplicationsNeeded, Measure{math.Ceil(sd.Value * sd.Value / (options.TargetMCSE * options.TargetMCSE)), math.NaN()})
+	}
+	if options.needs(RMSE) {
+		p.set(RMSE, rootMeanSquare(estimates, p.Truth))
+	}
+	if options.needs(MAE) {
+		p.set(MAE, average(estimates, func(t float64) float64 { return math.Abs(t - p.Truth) }))
+	}
+}
+
+// addIntervals has the measures that rest on standard errors. Wald intervals are t ± z·s.
+func (p *Parameter) addIntervals(estimates, stdErrors []float64, options Options) {
 	z, covered := distuv.UnitNormal.Quantile((1+options.Level)/2), 0
-	given, their := make([]float64, 0, kept), make([]float64, 0, kept)
+	given, their := make([]float64, 0, p.NStdErrors), make([]float64, 0, p.NStdErrors)
 	for i, s := range stdErrors {
 		if math.IsNaN(s) {
 			continue
 		}
-		if given, their = append(given, s), append(their, estimates[i]); math.Abs(estimates[i]-truth) <= z*s {
+		given, their = append(given, s), append(their, estimates[i])
+		if math.Abs(estimates[i]-p.Truth) <= z*s {
 			covered++
 		}
 	}
-	p.NStdErrors = len(given)
 	coverage := share(covered, len(given))
-	if math.IsNaN(truth) {
-		coverage.Value = truth
+	if math.IsNaN(p.Truth) {
+		coverage.Value = math.NaN()
 	}
-	set(Coverage, coverage)
-	set(IntervalLength, average(given, func(s float64) float64 { return 2 * z * s }))
+	p.set(Coverage, coverage)
+	p.set(IntervalLength, average(given, func(s float64) float64 { return 2 * z * s }))
 	squared := average(given, func(s float64) float64 { return s * s })
 	modelSE := math.Sqrt(squared.Value)
-	set(ModelSE, Measure{modelSE, squared.MCSE / (2 * modelSE)})
-
-	set(SERatio, errorRatio(their, given))
-
+	p.set(ModelSE, Measure{modelSE, squared.MCSE / (2 * modelSE)})
+	p.set(SERatio, errorRatio(their, given))
 	if options.Shapes {
-		p.Shape.addIntervals(truth, estimates, stdErrors, z)
+		p.Shape.addIntervals(p.Truth, estimates, stdErrors, z)
 	}
-	if slices.Sort(estimates); options.Shapes {
-		p.Shape.addDensity(estimates)
-	}
-	median := Measure{quantile(estimates, 0.5), sparsity(estimates, 0.5) / (2 * math.Sqrt(n))}
-	set(Median, median)
-	set(MedianBias, Measure{median.Value - truth, median.MCSE})
+}
+
+func (p *Parameter) addQuantiles(sorted []float64) {
+	n := float64(len(sorted))
+	median := Measure{quantile(sorted, 0.5), sparsity(sorted, 0.5) / (2 * math.Sqrt(n))}
+	p.set(Median, median)
+	p.set(MedianBias, Measure{median.Value - p.Truth, median.MCSE})
 	// Sample quantiles at a ≤ b have covariance a(1−b)·sparsity(a)·sparsity(b)/n.
-	low, high := sparsity(estimates, 0.25), sparsity(estimates, 0.75)
-	set(IQR, Measure{quantile(estimates, 0.75) - quantile(estimates, 0.25), math.Sqrt((3*low*low + 3*high*high - 2*low*high) / (16 * n))})
-	return p
+	low, high := sparsity(sorted, 0.25), sparsity(sorted, 0.75)
+	p.set(IQR, Measure{quantile(sorted, 0.75) - quantile(sorted, 0.25), math.Sqrt((3*low*low + 3*high*high - 2*low*high) / (16 * n))})
 }
 
 // errorRatio is √mean s² over the SD of the same n fits. By the delta method, a

@@ -33,6 +33,8 @@ type Options struct {
 	TestLevels []float64
 	// SizeFrom names the process whose statistics give size-adjusted critical values.
 	SizeFrom string
+	// Measures, unless nil, are the only ones that are needed. Others may then be missing.
+	Measures []Stat
 	// Shapes asks for what plots need too.
 	Shapes bool
 	// AllOrigins keeps every forecast.
@@ -92,4 +94,8 @@ func inGrid(p results.Point, name string) bool {
 		y, ownNotNumber := strconv.ParseFloat(own, 64)
 		return own == "" || own != level && (notNumber != nil || ownNotNumber != nil || x != y)
 	}))
+}
+
+func (o Options) needs(stats ...Stat) bool {
+	return o.Measures == nil || o.Shapes || slices.ContainsFunc(stats, func(s Stat) bool { return slices.Contains(o.Measures, s) })
 }

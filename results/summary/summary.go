@@ -121,15 +121,12 @@ func (r *Run) read(run *results.Run, c results.Cell) error {
 }
 
 func (r *Run) addStamp(stamp results.Stamp) {
-	i := slices.IndexFunc(r.Stamps, func(known results.Stamp) bool {
-		known.Seconds = stamp.Seconds
-		return known == stamp
-	})
-	if i < 0 {
-		r.Stamps = append(r.Stamps, stamp)
-	} else {
-		r.Stamps[i].Seconds += stamp.Seconds
+	for i := range r.Stamps {
+		if r.Stamps[i].Absorb(stamp) {
+			return
+		}
 	}
+	r.Stamps = append(r.Stamps, stamp)
 }
 
 func seconds(stamps []results.Stamp) float64 {

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"strings"
 	"syscall"
 
@@ -76,6 +77,9 @@ func execute(root *cobra.Command) (err error) {
 			err = fmt.Errorf("internal error: %v; please report it, with the command and the study file", cause)
 		}
 	}()
+	// The live heap is tiny, so the garbage collector would run every few fits or
+	// files, and pause all workers. Untouched ballast spaces it out.
+	defer runtime.KeepAlive(make([]byte, 40<<20))
 	return root.Execute()
 }
 

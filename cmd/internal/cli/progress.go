@@ -33,16 +33,16 @@ func NewMeter() *Meter {
 }
 
 // Show reports that done of total things are finished, and that they are the
-// given share of the work that there was when the meter started.
-func (m *Meter) Show(done, total int, share float64) {
+// given share of the work that there was when the meter started. The time left is 0 if it is not known.
+func (m *Meter) Show(done, total int, share float64, left time.Duration) {
 	now := time.Now()
 	if now.Before(m.next) {
 		return
 	}
 	elapsed := now.Sub(m.start)
 	message := fmt.Sprintf("%s of %s done", text.Thousands(done), text.Thousands(total))
-	if share > 0 && share < 1 && elapsed > time.Second/2 {
-		message += fmt.Sprintf(", about %s left", text.Duration(time.Duration(min(1e18, float64(elapsed)*(1-share)/share))))
+	if left > 0 && elapsed > 2*time.Second {
+		message += fmt.Sprintf(", about %s left", text.Duration(left))
 	}
 	if m.bar == nil {
 		Say("%s", message)

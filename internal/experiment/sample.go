@@ -1,0 +1,111 @@
+package experiment
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/script"
+	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/stmar"
+	"github.com/mcrun/mcrun/study"
+)
+
+// A sample is the data of one replication, or an observed series.
+type sample struct {
+	// Its random streams follow from these four.
+	seed         int64
+	stream       string
+	size, number int
+
+	// data has a series, or a script's data frame. The series begins with so many
+	// initial values, beyond its size, and future has any values after its end.
+	data    script.Data
+	initial int
+	future  []float64
+
+	// source names the script that drew it.
+	source   string
+	warnings []string
+	failure  error
+}
+
+func (s *sample) seedFor(purpose string) [32]byte {
+	return streamSeed(s.seed, purpose, s.stream, s.size, s.number)
+}
+
+func (s *sample) setSeries(y []float64) { s.data = script.Data{Columns: [][]float64{y}} }
+
+// after returns the data with at most so many initial values.
+func (s *sample) after(initial int) script.Data {
+	if s.initial <= initial {
+		return s.data
+	}
+	return script.Data{Columns: [][]float64{s.data.Series()[s.initial-initial:]}}
+}
+
+// An outcome is what a method made of a sample.
+type outcome struct {
+	sample *sample
+	// data is the part of the sample that the method got.
+	data script.Data
+	// values are the estimates. A script's come from its result, and ours from the fit.
+	values []stmar.Parameter
+	result *script.Result
+	fit    *fitted
+
+	warnings []string
+	failure  error
+}
+
+// A fitted model is one of our own.
+type fitted struct {
+	*stmar.Fit
+	// parameters is their number, as the criteria count it.
+	parameters int
+	// atMaximum is the model that LogLik belongs to.
+	atMaximum *stmar.Model
+	// searched says that the likelihood was climbed, so that its shape is of interest.
+	searched bool
+}
+
+// fitEach is [method.analyse] for a model of ours, which fits one series at a time.
+func fitEach(ctx context.Context, m *study.Model, samples []*sample, fit func(y []float64, s *sample) (*fitted, error)) ([]*outcome, error) {
+	outcomes := lists.Map(samples, func(s *sample) *outcome {
+		o := unfitted(m, s)
+		if o.failure == nil {
+			o.setFit(fit(o.data.Series(), s))
+		}
+		return o
+	})
+	return outcomes, ctx.Err()
+}
+
+// unfitted has the series that a model of ours gets, or else why there is none.
+func unfitted(m *study.Model, s *sample) *outcome {
+	o := &outcome{sample: s, data: s.after(m.Spec.P), failure: s.failure}
+	if o.failure == nil && o.data.Series() == nil {
+		o.failure = script.Failure(fmt.Sprintf("%s: its data frame has no column y for %s to fit", s.source, m.Name))
+	}
+	return o
+}
+
+func (o *outcome) setFit(fit *fitted, err error) {
+	if o.failure = err; err == nil {
+		o.fit, o.values = fit, slices.Concat(fit.Parameters, named(fit.Derived, "psi_"), fit.Implied)
+	}
+}
+
+// status is that of the first fit that is not ok.
+func status(fits ...*stmar.Fit) string {
+	for _, fit := range fits {
+		if fit.Spike {
+			return results.StatusSpike
+		}
+		if !fit.Converged {
+			return results.StatusNotConverged
+		}
+	}
+	return results.StatusOK
+}

@@ -1,0 +1,56 @@
+package results
+
+import (
+	"os"
+	"runtime"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// Merge joins each cell's files into one, or into one for each unbroken range of
+// its units, and returns the run as it then is. Other Parquet readers then count
+// work that was done twice only once. It is safe beside other writers, and beside another Merge.
+func (r *Run) Merge() (*Run, error) {
+	var group errgroup.Group
+	group.SetLimit(min(8, runtime.GOMAXPROCS(0)))
+	changed := false
+	for _, c := range r.Manifest.Cells {
+		for files := r.files[c.ID]; len(files) > 0; {
+			n, union := 1, files[0].Range
+			for ; n < len(files) && files[n].First <= union.Last+1; n++ {
+				union.Last = max(union.Last, files[n].Last)
+			}
+			if neighbours := files[:n]; n > 1 {
+				group.Go(func() error { return unlessGone(r.join(c, neighbours, union)) })
+				changed = true
+			}
+			files = files[n:]
+		}
+	}
+	if err := group.Wait(); err != nil || !changed {
+		return r, err
+	}
+	return r.Refresh()
+}
+
+// join replaces files by their union. A file is removed only once a file with all
+// of its units is in place, so no kill and no interleaving loses work.
+func (r *Run) join(c Cell, files []storedFile, union Range) error {
+	c.Units = union.Last
+	own := &Run{Dir: r.Dir, Manifest: r.Manifest, files: map[string][]storedFile{c.ID: files}}
+	var parts []part
+	for _, p := range own.parts(c) {
+		if n := len(parts); n > 0 && parts[n-1].Absorb(p.Stamp) {
+			parts[n-1].Last = p.Last
+		} else {
+			parts = append(parts, p)
+		}
+	}
+	err := writeFile(r.Dir, c, parts, func(add func(*Table) error) error { return own.eachTable(c, nil, add) })
+	for _, f := range files {
+		if err == nil && f.path != c.path(r.Dir, union) {
+			err = unlessGone(os.Remove(f.path))
+		}
+	}
+	return err
+}
