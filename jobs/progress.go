@@ -17,6 +17,12 @@ type Progress struct {
 	Left time.Duration
 }
 
+// The time of a few quick units is mostly that of getting started.
+const (
+	enoughSeconds = 0.02
+	enoughUnits   = 100
+)
+
 // A timing is what some of a cell's units took.
 type timing struct {
 	units   int
@@ -31,12 +37,12 @@ func storedTiming(run *results.Run, c results.Cell) timing {
 	return t
 }
 
-// of is the time of so many more units, if any have been timed.
+// of is the time of so many more units, if enough have been timed.
 func (t timing) of(units int) (seconds float64, known bool) {
 	if units == 0 {
 		return 0, true
 	}
-	return float64(units) * t.seconds / float64(max(1, t.units)), t.units > 0
+	return float64(units) * t.seconds / float64(max(1, t.units)), t.seconds >= enoughSeconds || t.units >= enoughUnits
 }
 
 // A pace follows the work of one process.
@@ -73,9 +79,10 @@ func (p *pace) progress() Progress {
 	ahead, allKnown := 0.0, true
 	for cell, units := range p.left {
 		seconds, known := p.timings[cell].of(units)
-		if !known {
-			seconds, allKnown = float64(units)*p.work[cell].Cost, false
+		if p.timings[cell].units == 0 {
+			seconds = float64(units) * p.work[cell].Cost
 		}
+		allKnown = allKnown && known
 		ahead += seconds
 	}
 	now := p.Progress
