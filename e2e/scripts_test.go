@@ -4,18 +4,15 @@ package e2e
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
 	"testing"
 
-	"github.com/mcrun/mcrun/internal/testkit"
 	"github.com/mcrun/mcrun/internal/text"
 )
 
@@ -141,7 +138,7 @@ func TestABrokenScriptStopsTheRunAndStoresNothing(t *testing.T) {
 	eachLanguage(t, func(u *user, l language, study string) {
 		u.write("s.toml", study)
 		for want, source := range map[string]string{
-			l.file + ":2:": l.broken, "does not define the function estimate": "x = 1\n",
+			l.file + ":2:": l.broken, "does not define the function analyse": "x = 1\n",
 			"first 10 replications all failed": strings.NewReplacer("0.4", "2", "FAULT", "missing_function()").Replace(l.source),
 		} {
 			u.write(l.file, source)
@@ -195,15 +192,11 @@ func TestScriptsGiveTheTextbooksResults(t *testing.T) {
 	u.write("helpers/ols.R", "ols <- function(x, y) { x <- x - mean(x); y <- y - mean(y); b <- sum(x * y) / sum(x^2); c(b, sqrt(sum((y - b * x)^2) / (length(x) - 2) / sum(x^2))) }")
 	u.local("s", header(8000, 1000, "100")+"[[process]]\nname = 'ar'\nvary = { r = [0.2, 0.5, 1] }\nparameters = { rho = 'r' }\n"+code+
 		"[[process]]\nname = 'frame'\nsample_sizes = 12\nparameters = { slope = 2 }\n"+code+"[[model]]\n"+code)
-	within := func(what string, r record, column string, want float64) {
-		t.Log(what, r[column], "±", r[column+"_mcse"], "against", want)
-		u.near(what, r.number(column), want, 3*r.number(column+"_mcse"))
-	}
 	rows := u.table("s", "estimates")
-	within("bias", rows[0], "bias", -(1+3*0.2)/100)
-	within("bias", rows[1], "bias", -(1+3*0.5)/100)
-	within("coverage of ±1.96 with 10 degrees of freedom", rows[3], "coverage", 0.92156)
-	within("Dickey–Fuller", u.table("s", "tests", "--process", "r=1", "--test-levels", "0.05")[0], "rejection_rate", 0.05)
+	u.within(rows[0], "bias", -(1+3*0.2)/100)
+	u.within(rows[1], "bias", -(1+3*0.5)/100)
+	u.within(rows[3], "coverage", 0.92156)                                                                  // of ±1.96, with 10 degrees of freedom
+	u.within(u.table("s", "tests", "--process", "r=1", "--test-levels", "0.05")[0], "rejection_rate", 0.05) // Dickey–Fuller
 	u.mcrun("replay", "s", "--process", "frame", "--replication", "3-5", "--series", "data.csv").says("replication 5: It matches")
 	if data := u.records(u.read("data.csv")); len(data) != 36 || data[35]["replication"] != "5" || data[0]["x"] == "" {
 		t.Error(data)
@@ -212,12 +205,9 @@ func TestScriptsGiveTheTextbooksResults(t *testing.T) {
 
 func TestOurModelsAndTheirsMix(t *testing.T) {
 	u := newUser(t)
-	u.needs("python3")
+	u.needsPackages("python3", "numpy")
 	u.write("own.py", "import numpy as np\ndef generate(n, p):\n    return {'x': np.random.rand(n), 'y': np.random.default_rng().standard_t(p['nu'], n)}\n"+
 		"def estimate(data, p):\n    y = data['y'] if isinstance(data, dict) else data\n    return {'estimate': {'mean': y.mean(), 'n': len(y)}, 'p_value': {'half': 0.5}}\n")
-	if u.start("python3", "-c", "import numpy").Wait() != nil {
-		t.Skip("numpy is not installed")
-	}
 	models := "[[model]]\nscript = 'own.py'\n" + lagTest
 	study := header(20, 7, "150") + process12 + "[[process]]\nname = 't'\nscript = 'own.py'\nparameters = { nu = 5 }\ntruth = { mean = 0 }\n" + models
 	u.same("again", u.local("s", study), u.local("again", study, "--workers", "1"))
@@ -242,30 +232,4 @@ func TestClusterRunsScriptsAfterSetup(t *testing.T) {
 	u.write("garch.R", "gone")
 	u.mcrun("runs/s", "--slurm", "--wait")
 	u.same("cluster", u.export("runs/s"), want)
-}
-
-// BenchmarkScripts sets mcrun against a plain loop in R, with functions of about half a millisecond.
-func BenchmarkScripts(b *testing.B) {
-	const replications = 15_000
-	testkit.Check(build())
-	dir := b.TempDir()
-	for name, content := range map[string]string{
-		"f.R": "generate <- function(n, parameters) { y <- rnorm(n); for (t in 2:n) y[t] <- parameters$rho * y[t - 1] + y[t]; y }\n" +
-			"estimate <- function(data, parameters) { f <- summary(lm(data[-1] ~ head(data, -1)))$coefficients; list(estimate = c(rho = f[2, 1]), std_error = c(rho = f[2, 2])) }\n",
-		"loop.R": fmt.Sprintf("source('f.R'); all <- lapply(1:%d, function(i) estimate(generate(100, list(rho = 0.5)), list()))\n", replications),
-		"s.toml": header(replications, 250, "100") + "[[process]]\nscript = 'f.R'\nparameters = { rho = 0.5 }\n[[model]]\nscript = 'f.R'\n",
-	} {
-		testkit.Check(os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666))
-	}
-	mcrun := filepath.Join(binDir, "mcrun")
-	for i, command := range [][]string{{"Rscript", "loop.R"}, {mcrun, "s.toml", "--local", "--workers=1"}, {mcrun, "s.toml", "--local", "--workers=2"}} {
-		b.Run([]string{"plain loop", "one worker", "two workers"}[i], func(b *testing.B) {
-			for b.Loop() {
-				cmd := exec.Command(command[0], command[1:]...)
-				cmd.Dir = dir
-				testkit.Check(errors.Join(cmd.Run(), os.RemoveAll(filepath.Join(dir, "runs"))))
-			}
-			b.ReportMetric(b.Elapsed().Seconds()*1e3/float64(b.N)/replications, "ms/replication")
-		})
-	}
 }

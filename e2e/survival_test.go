@@ -89,7 +89,7 @@ func TestAFailingWriteLosesNothing(t *testing.T) {
 	}
 	limited("mcrun", "s.toml", "--local", "--out", "s").says("cannot write s/estimates/", "free some space")
 	entries, _ := os.ReadDir(u.path("s/estimates"))
-	u.near("files, hidden ones too", float64(len(entries)), 1, 0)
+	u.near("hidden files", float64(len(entries)-len(u.files("s/estimates"))), 0, 0)
 	u.allFilesValid("s")
 	u.same("afterwards", u.local("s", study), want)
 	for _, name := range []string{"e.parquet", "e.arrow", "export.csv"} {

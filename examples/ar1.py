@@ -7,15 +7,15 @@ import random
 from collections.abc import Sequence
 
 
-def generate(n: int, parameters: dict[str, float]) -> list[float]:
-    rho = parameters["rho"]
+def generate(condition: dict[str, float]) -> list[float]:
+    rho = condition["rho"]
     y = [random.gauss(0, 1) / math.sqrt(1 - rho**2)]
-    while len(y) < n:
+    while len(y) < condition["n"]:
         y.append(rho * y[-1] + random.gauss(0, 1))
     return y
 
 
-def estimate(data: Sequence[float], parameters: dict[str, float]) -> dict[str, dict[str, float]]:
+def analyse(condition: dict[str, float], data: Sequence[float]) -> dict[str, dict[str, float]]:
     x, y = centred(data[:-1]), centred(data[1:])
     squares = sum(v * v for v in x)
     rho = sum(a * b for a, b in zip(x, y)) / squares

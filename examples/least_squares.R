@@ -1,5 +1,5 @@
 # The slope of an AR(1) with intercept, under the name that StMAR gives it, with White's standard error.
-estimate <- function(data, parameters) {
+analyse <- function(condition, data) {
   x <- head(data, -1) - mean(head(data, -1))
   y <- tail(data, -1) - mean(tail(data, -1))
   slope <- sum(x * y) / sum(x^2)

@@ -35,6 +35,7 @@ type submission struct {
 	Data    *results.Data `json:"data,omitempty"`
 	Created time.Time     `json:"created"`
 	User    string        `json:"user,omitempty"` // by number
+	Project string        `json:"project,omitempty"`
 	// Program is the name of the copy of mcrun, beside the submission's folder.
 	Program string `json:"program"`
 	// Continuation is 0 for what the user submitted, and counts up from there.

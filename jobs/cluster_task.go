@@ -27,6 +27,7 @@ func openSubmission(dir string) (*submission, *Plan, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	s.Project = sub.Project
 	e, err := experiment.Lay(s)
 	if err != nil {
 		return nil, nil, err

@@ -123,8 +123,8 @@ func (c *collector) save(t *openTurn) {
 }
 
 func (c *collector) write(cell int, pieces []experiment.Piece) {
-	stamp := experiment.Stamp()
-	stamp.Interpreter, stamp.Bytes, stamp.Cores = c.plan.experiment.Work[cell].Code.Interpreters(), c.peakBytes, c.workers
+	stamp := c.plan.experiment.StampOf(cell)
+	stamp.Bytes, stamp.Cores = c.peakBytes, c.workers
 	for _, piece := range pieces {
 		stamp.Seconds, stamp.ScriptBytes = stamp.Seconds+piece.Seconds, max(stamp.ScriptBytes, piece.ScriptBytes)
 		c.rows -= piece.Rows.Len()

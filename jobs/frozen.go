@@ -1,6 +1,7 @@
 package jobs
 
 import (
+	"fmt"
 	"path/filepath"
 
 	"github.com/mcrun/mcrun/internal/script"
@@ -30,7 +31,17 @@ func LoadFrozen(dir string) (*study.Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	return loadFrozen(dir, manifest.Name, manifest.Data)
+	s, err := loadFrozen(dir, manifest.Name, manifest.Data)
+	if err != nil || manifest.Project == "" {
+		return s, err
+	}
+	project, _ := filepath.Abs(filepath.Join(dir, manifest.Project))
+	if script.FindProject(project) == project {
+		s.Project = project
+	} else {
+		s.Warnings = append(s.Warnings, fmt.Sprintf("the scripts were run with the .Rprofile or virtual environment in %s, which is not there now; run the study file in its own folder", project))
+	}
+	return s, nil
 }
 
 func loadFrozen(dir, name string, data *results.Data) (*study.Study, error) {

@@ -36,6 +36,9 @@ func NewPlan(s *study.Study, dir string) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	if absolute, err := filepath.Abs(dir); err == nil && s.Project != "" {
+		e.Manifest.Project, _ = filepath.Rel(absolute, s.Project) // on another drive it is not kept
+	}
 	run, err := results.Open(dir)
 	if err == nil {
 		run, err = run.Extend(e.Manifest)
@@ -70,10 +73,27 @@ func Redo(s *study.Study, dir string, names []string) (string, error) {
 		return "", err
 	}
 	aside, err := run.Redo(e.Manifest, names)
-	if old, unreadable := LoadFrozen(dir); aside != "" && err == nil && unreadable == nil {
-		err = freeze(old, aside, atomicfile.Write)
+	if aside != "" && err == nil {
+		err = archive(dir, aside)
 	}
 	return aside, err
+}
+
+// archive copies the run's study and scripts to a folder under set-aside/, if they can be read.
+func archive(dir, aside string) error {
+	if old, unreadable := LoadFrozen(dir); unreadable == nil {
+		return freeze(old, aside, atomicfile.Write)
+	}
+	return nil
+}
+
+// Retry makes the failed replications missing, and counts them. The plan must have been prepared.
+func (p *Plan) Retry() (int, error) {
+	failed, err := p.Run.ForgetFailures()
+	if err == nil && failed > 0 {
+		p.Run, err = results.Scan(p.Run.Dir, p.Run.Manifest)
+	}
+	return failed, err
 }
 
 // checkUnused keeps a new run from overwriting the user's own files.

@@ -27,7 +27,7 @@ func (p *Plan) Close() { p.scriptBytes = max(p.scriptBytes, p.experiment.Scripts
 // loadScripts finds a script that cannot load before any work is done.
 func (p *Plan) loadScripts(ctx context.Context, shards []shard) error {
 	for _, s := range lists.Filter(firstOfEachCell(shards), p.runsCode) {
-		if err := p.experiment.Work[s.cells[0]].Code.Load(ctx); err != nil {
+		if err := p.experiment.Load(ctx, s.cells[0]); err != nil {
 			return err
 		}
 	}

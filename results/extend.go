@@ -27,23 +27,26 @@ func (r *Run) Extend(m *Manifest) (*Run, error) {
 			inUse[part] = inUse[part] || len(r.files[c.ID]) > 0
 		}
 	}
-	var changes, redo []string
+	var changes, redo, keep []string
 	for _, part := range slices.Sorted(maps.Keys(inUse)) {
 		if now, ok := m.Definitions[part]; !ok {
 			m.Definitions[part] = r.Manifest.Definitions[part]
 		} else if found := differences(part, r.Manifest.Definitions[part], now); inUse[part] && found != nil {
 			if name, named := nameOf(part); named {
-				section := cmp.Or(m.Points[name].Section, name)
+				section := m.sectionOf(name)
 				redo = append(redo, "--redo "+text.Shell(section))
 				found = lists.Map(found, func(change string) string { return strings.Replace(change, name+": ", section+": ", 1) })
 			}
-			changes = append(changes, found...)
+			changes, keep = append(changes, found...), append(keep, editedFiles(r.Manifest.Definitions[part], now)...)
 		}
 	}
 	if len(changes) > 0 {
 		remedy := "Undo the change, or start a new run with --out DIR"
 		if redo != nil {
 			remedy += ". A changed process or model may also take a new name. To set its stored results aside and compute them again, add " + strings.Join(lists.Distinct(redo), " ")
+		}
+		if keep != nil {
+			remedy += ". If the edit leaves the stored results as they are, add " + strings.Join(lists.Map(lists.Distinct(keep), func(file string) string { return "--keep " + text.Shell(file) }), " ")
 		}
 		return nil, fmt.Errorf("the study has changed in a way that would alter the results stored in %s:\n  %s\n%s", r.Dir, strings.Join(lists.Distinct(changes), "\n  "), remedy)
 	}

@@ -8,7 +8,9 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/apache/arrow/go/v17/parquet/file"
 
@@ -34,8 +36,11 @@ type Stamp struct {
 	Processor string `json:"processor"`
 	Kernel    string `json:"kernel"`
 	// Interpreter has the versions of those that ran the user's scripts.
-	Interpreter string  `json:"interpreter,omitempty"`
-	Seconds     float64 `json:"seconds"` // that workers spent on the units
+	Interpreter string `json:"interpreter,omitempty"`
+	// Packages has a line for each that they loaded, with its version, and Remarks one for each thing that a reader should know of them.
+	Packages string  `json:"packages,omitempty"`
+	Remarks  string  `json:"remarks,omitempty"`
+	Seconds  float64 `json:"seconds"` // that workers spent on the units
 	// Bytes is the most memory that mcrun itself held, for all of its Cores, and
 	// ScriptBytes the most that the user's code took on one core. Each is 0 where it is not known.
 	Bytes       int `json:"bytes,omitempty"`
@@ -47,14 +52,23 @@ type Stamp struct {
 func (s *Stamp) Absorb(other Stamp) bool {
 	alike := other
 	alike.Seconds, alike.Bytes, alike.Cores, alike.ScriptBytes = s.Seconds, s.Bytes, s.Cores, s.ScriptBytes
+	alike.Packages, alike.Remarks = s.Packages, s.Remarks
 	if alike != *s {
 		return false
 	}
 	s.Seconds, s.ScriptBytes = s.Seconds+other.Seconds, max(s.ScriptBytes, other.ScriptBytes)
+	s.Packages, s.Remarks = unionOfLines(s.Packages, other.Packages), unionOfLines(s.Remarks, other.Remarks)
 	if other.Bytes > s.Bytes {
 		s.Bytes, s.Cores = other.Bytes, other.Cores
 	}
 	return true
+}
+
+func unionOfLines(a, b string) string {
+	if a == b || a == "" || b == "" {
+		return cmp.Or(a, b)
+	}
+	return strings.Join(slices.Compact(slices.Sorted(strings.SplitSeq(a+"\n"+b, "\n"))), "\n")
 }
 
 // A part is a range of a file's units that were made in one way.

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
@@ -32,6 +33,8 @@ type Manifest struct {
 	Created       time.Time `json:"created"`
 	Warnings      []string  `json:"warnings,omitempty"`
 
+	// Project is the folder whose .Rprofile or virtual environment the scripts run with, relative to the run directory.
+	Project string `json:"project,omitempty"`
 	// Definitions has the settings of each part of the study, under the names
 	// that cells know them by: "study", "process NAME", "model NAME" and so on.
 	Definitions map[string][]Setting `json:"definitions"`
@@ -65,6 +68,8 @@ type Model struct {
 	// Reference marks AR, HAR and scripts, and Script those alone.
 	Reference bool `json:"reference,omitempty"`
 	Script    bool `json:"script,omitempty"`
+	// Grid is set for a script with vary.
+	Grid Point `json:"grid,omitzero"`
 }
 
 // Data describes an observed series, whose values are in SeriesFile.
@@ -84,14 +89,16 @@ type Data struct {
 // A Cell is a set of units that differ only in their number.
 type Cell struct {
 	// ID is a hash of all that the cell's results depend on.
-	ID         string   `json:"id"`
-	Kind       Kind     `json:"kind"`
-	Process    string   `json:"process,omitempty"`
-	SampleSize int      `json:"sample_size"`
-	Model      string   `json:"model,omitempty"`
-	Test       string   `json:"test,omitempty"`
-	Units      int      `json:"units"`
-	Parts      []string `json:"parts"` // keys of Manifest.Definitions
+	ID         string `json:"id"`
+	Kind       Kind   `json:"kind"`
+	Process    string `json:"process,omitempty"`
+	SampleSize int    `json:"sample_size"`
+	// SizeName is what the sample size is called, unless that is T. A size of 0 is none.
+	SizeName string   `json:"size_name,omitempty"`
+	Model    string   `json:"model,omitempty"`
+	Test     string   `json:"test,omitempty"`
+	Units    int      `json:"units"`
+	Parts    []string `json:"parts"` // keys of Manifest.Definitions
 	// NullHolds says whether a test's process satisfies its null, where that is known.
 	NullHolds *bool `json:"null_holds,omitempty"`
 	// InAnyOrder says that NullHolds does not depend on how the regimes are numbered.
@@ -117,7 +124,10 @@ func (c Cell) String() string {
 	if c.Process == "" {
 		return fmt.Sprintf("%s, %s", name, c.Kind)
 	}
-	return fmt.Sprintf("%s, T = %d, %s", c.Process, c.SampleSize, name)
+	if c.SampleSize == 0 {
+		return c.Process + ", " + name
+	}
+	return fmt.Sprintf("%s, %s = %d, %s", c.Process, cmp.Or(c.SizeName, "T"), c.SampleSize, name)
 }
 
 // Add gives the cell its ID and adds it. Its parts must be defined.

@@ -36,21 +36,26 @@ func (r *Run) Merge() (*Run, error) {
 // join replaces files by their union. A file is removed only once a file with all
 // of its units is in place, so no kill and no interleaving loses work.
 func (r *Run) join(c Cell, files []storedFile, union Range) error {
-	c.Units = union.Last
-	own := &Run{Dir: r.Dir, Manifest: r.Manifest, files: map[string][]storedFile{c.ID: files}}
-	var parts []part
-	for _, p := range own.parts(c) {
-		if n := len(parts); n > 0 && parts[n-1].Absorb(p.Stamp) {
-			parts[n-1].Last = p.Last
-		} else {
-			parts = append(parts, p)
-		}
-	}
-	err := writeFile(r.Dir, c, parts, func(add func(*Table) error) error { return own.eachTable(c, nil, add) })
+	err := r.rewrite(c, c, files, union)
 	for _, f := range files {
 		if err == nil && f.path != c.path(r.Dir, union) {
 			err = unlessGone(os.Remove(f.path))
 		}
 	}
 	return err
+}
+
+// rewrite stores the union of some files of one cell as one file of that cell, or of another.
+func (r *Run) rewrite(from, to Cell, files []storedFile, union Range) error {
+	from.Units = union.Last
+	own := &Run{Dir: r.Dir, Manifest: r.Manifest, files: map[string][]storedFile{from.ID: files}}
+	var parts []part
+	for _, p := range own.parts(from) {
+		if n := len(parts); n > 0 && parts[n-1].Absorb(p.Stamp) {
+			parts[n-1].Last = p.Last
+		} else {
+			parts = append(parts, p)
+		}
+	}
+	return writeFile(r.Dir, to, parts, func(add func(*Table) error) error { return own.eachTable(from, nil, add) })
 }

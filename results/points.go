@@ -62,3 +62,8 @@ func (m *Manifest) withFactors() func(t *Table, process string) *Table {
 		return t
 	}
 }
+
+// sectionOf is the name in the study file of a process or model, which may be one of a grid.
+func (m *Manifest) sectionOf(name string) string {
+	return cmp.Or(m.Points[name].Section, m.Models[name].Grid.Section, name)
+}

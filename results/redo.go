@@ -25,7 +25,10 @@ func (r *Run) Redo(m *Manifest, names []string) (string, error) {
 	for _, c := range slices.Concat(r.Manifest.Cells, r.Manifest.Retired, m.Cells) {
 		for _, part := range c.Parts {
 			name, named := nameOf(part)
-			section := cmp.Or(m.Points[name].Section, r.Manifest.Points[name].Section, name)
+			section := m.sectionOf(name)
+			if section == name {
+				section = r.Manifest.sectionOf(name)
+			}
 			if named {
 				known = append(known, section, name)
 			}
@@ -42,7 +45,7 @@ func (r *Run) Redo(m *Manifest, names []string) (string, error) {
 	if _, err := rest.Extend(m); err != nil || moved == nil {
 		return "", err
 	}
-	aside := filepath.Join(r.Dir, asideFolder, "redone-"+time.Now().Format("2006-01-02-150405-")+rand.Text()[:4])
+	aside := r.asideFor("redone")
 	for _, f := range moved {
 		folder := filepath.Join(aside, filepath.Base(filepath.Dir(f.path)))
 		if err := cmp.Or(os.MkdirAll(folder, 0o777), unlessGone(os.Rename(f.path, filepath.Join(folder, filepath.Base(f.path))))); err != nil {
@@ -59,4 +62,9 @@ func nameOf(part string) (name string, ok bool) {
 	}
 	_, name, ok = strings.Cut(part, " ")
 	return name, ok
+}
+
+// asideFor names a new folder under set-aside/.
+func (r *Run) asideFor(what string) string {
+	return filepath.Join(r.Dir, asideFolder, what+time.Now().Format("-2006-01-02-150405-")+rand.Text()[:4])
 }

@@ -23,7 +23,7 @@ const (
 )
 
 // Row is any of the row types. Their tags name the Parquet columns; "unit"
-// marks the column that a file's range counts, and "new" one that format 1 lacks.
+// marks the column that a file's range counts, and "new" one that an earlier format lacks.
 // NaN and "" are stored as null.
 type Row interface {
 	Estimate | Maximum | CurvePoint | Forecast | Test | Bootstrap
@@ -79,6 +79,10 @@ type Estimate struct {
 	HQC               float64 `column:"hqc"`
 	BIC               float64 `column:"bic"`
 	LastAlphaStdError float64 `column:"last_alpha_std_error"`
+
+	// Lower and Upper are the limits of a script's own interval.
+	Lower float64 `column:"lower,new"`
+	Upper float64 `column:"upper,new"`
 }
 
 // A Maximum is one parameter of a local maximum of an observed series' likelihood.

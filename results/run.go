@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/text"
 )
 
 // A Run is a run directory as it stood when it was scanned.
@@ -197,6 +198,7 @@ func (r *Run) Warnings() []string {
 		}
 		outside = outside || slices.ContainsFunc(r.files[c.ID], func(f storedFile) bool { return f.Last > c.Units })
 	}
+	warnings = slices.Concat(warnings, r.Remarks())
 	if len(estimators) > 1 {
 		warnings = append(warnings, fmt.Sprintf("These results were made by different versions of the estimator %v. Before publishing, run the study again with --out NEW_DIR.",
 			slices.Sorted(maps.Keys(estimators))))
@@ -209,4 +211,26 @@ func (r *Run) Warnings() []string {
 		warnings = append(warnings, "The run directory also holds results that the study no longer asks for. They are kept, but not counted.")
 	}
 	return lists.Distinct(warnings)
+}
+
+// Remarks are those of the warnings that concern the user's scripts, and belong under any table of their results.
+func (r *Run) Remarks() []string {
+	var all Stamp
+	for _, c := range r.Manifest.Cells {
+		for _, s := range r.Stamps(c) {
+			all.Absorb(Stamp{Packages: s.Packages, Remarks: s.Remarks})
+		}
+	}
+	remarks := lists.Filter(strings.Split(text.Printable(all.Remarks), "\n"), func(line string) bool { return line != "" })
+	var mixed []string
+	for _, versions := range lists.GroupBy(strings.Split(all.Packages, "\n"), func(line string) string { return strings.SplitN(line, " ", 2)[0] }) {
+		if len(versions) > 1 {
+			mixed = append(mixed, strings.Join(versions, " and "))
+		}
+	}
+	if mixed != nil {
+		remarks = append(remarks, fmt.Sprintf("The scripts ran with different versions of their packages or start-up files: %.300s. "+
+			"Before publishing, run the study again with --out NEW_DIR.", strings.Join(mixed, "; ")))
+	}
+	return remarks
 }

@@ -153,9 +153,16 @@ func (t *Table) slice(from, to int) *Table {
 	return part
 }
 
+func (t *Table) units() []float64 {
+	return t.columns[slices.IndexFunc(t.columns, func(c column) bool { return c.isUnit })].numbers
+}
+
+// span is the range of units of a table that has rows.
+func (t *Table) span() Range { return Range{int(t.units()[0]), int(t.units()[t.rows-1])} }
+
 // within returns the rows of a range of units. Rows are in order of their units.
 func (t *Table) within(r Range) *Table {
-	units := t.columns[slices.IndexFunc(t.columns, func(c column) bool { return c.isUnit })].numbers
+	units := t.units()
 	from, _ := slices.BinarySearch(units, float64(r.First))
 	to, _ := slices.BinarySearch(units, float64(r.Last+1))
 	return t.slice(from, to)

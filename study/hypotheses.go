@@ -81,7 +81,7 @@ func readTest(t *table, s *Study) *Test {
 		}
 		m := checkModelName(t, key, wanted, s.Models)
 		if m != nil && m.Script != nil {
-			t.fail(key, "is a script, which makes its own tests; let its estimate return p_value")
+			t.fail(key, "is a script, which makes its own tests; let its function return p_value")
 			return nil
 		}
 		if m != nil && m.Family != StMAR {

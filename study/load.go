@@ -56,6 +56,9 @@ func loadFile(path string, frozen *Data, frozenScripts bool) (*Study, error) {
 	}
 	s := read(root, frozen)
 	s.Source, s.Code = source, root.file.code
+	if len(root.file.programs) > 0 && !frozenScripts {
+		s.Project = script.FindProject(filepath.Dir(path))
+	}
 	for _, warning := range root.file.warnings {
 		s.Warnings = append(s.Warnings, warning.String())
 	}
@@ -66,7 +69,7 @@ func loadFile(path string, frozen *Data, frozenScripts bool) (*Study, error) {
 }
 
 func read(root *table, frozen *Data) *Study {
-	root.file.code, root.file.programs = map[string][]byte{}, map[string]*script.Program{}
+	root.file.code, root.file.helpers, root.file.programs = map[string][]byte{}, map[string][]string{}, map[string]*script.Program{}
 	base := filepath.Base(root.file.path)
 	s := &Study{Name: strings.TrimSuffix(base, filepath.Ext(base)), Seed: 1, BatchSize: defaultBatchSize}
 	optional(root, "name", &s.Name, name)

@@ -8,9 +8,10 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"golang.org/x/text/encoding/unicode"
+
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/testkit"
-	"golang.org/x/text/encoding/unicode"
 )
 
 const (
@@ -205,7 +206,7 @@ func TestGridMistakes(t *testing.T) {
 		`"b" is not a factor of vary`:              varied("{ c = 0.5 }"),
 		"0.5 appears twice":                        varied("{ b = [0.5, 0.50] }"),
 		"must name its factors":                    varied("[1, 2]"),
-		"vary.model: cannot name a factor":         varied("{ b = 0.5, model = 1 }"),
+		"vary.replication: cannot name a factor":   varied("{ b = 0.5, replication = 1 }"),
 		"exceed the limit of 20,000 cells":         varied("{ b = " + many + ", c = " + many + ", d = " + many + ", e = " + many + " }"),
 		"s.toml:12: process[1].seeed: unknown key": varied("{ b = [0.1, 0.2] }") + "seeed = 1",
 		"need the same likelihood":                 clean + "[[model]]\nname = 'a'\norders = [1, 0]\nlikelihood = 'exact'\n[[model]]\nname = 'b'\norders = [1, 1]\n[[test]]\nnull = 'a'\nalternative = 'b'",

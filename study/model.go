@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -40,9 +41,13 @@ func readModel(t *table, options stmar.Options) []*Model {
 	}
 	models := Family(family).traits().read(t, options)
 	for _, m := range models {
-		if given != "" && len(models) > 1 {
+		switch {
+		case m.Section != "":
+			m.Section = cmp.Or(given, m.Section)
+			m.Name = pointName(m.Section, m.Factors)
+		case given != "" && len(models) > 1:
 			m.Name = fmt.Sprintf("%s(%d,%d)", given, m.Spec.P, m.Spec.M)
-		} else if given != "" {
+		case given != "":
 			m.Name = given
 		}
 	}

@@ -23,6 +23,7 @@ type file struct {
 	frozen    bool
 	code      map[string][]byte
 	codeBytes int
+	helpers   map[string][]string
 	programs  map[string]*script.Program
 	// homes has the keys of each kind of section. A file without a path only fills it.
 	homes map[string][]string

@@ -25,20 +25,25 @@ func readSimulation(root *table, s *Study) {
 		section := fmt.Sprint("process", i+1)
 		optional(t, "name", &section, name)
 		owner, own := t, len(items(t.values["sample_sizes"]))
+		scripted := t.has("script") || t.has("command")
 		if !t.has("sample_sizes") {
-			root.require("sample_sizes", "sample_sizes = [500, 1000]")
+			if !t.has("script") || s.Forecast != nil || len(s.Tests) > 0 {
+				root.require("sample_sizes", "sample_sizes = [500, 1000]")
+			}
 			owner, own = root, max(1, len(sizes))
 		}
-		g := readGrid(t)
+		g := readProcessGrid(t, scripted || slices.ContainsFunc(s.Models, func(m *Model) bool { return m.Script != nil }))
 		if cells += g.size() * own * (max(1, len(s.Models)) + len(s.Tests)); cells > maxCells {
 			root.fail("process", fmt.Sprintf("processes × points of their grids × sample sizes × models exceed the limit of %s cells; split the study", text.Thousands(maxCells)))
 			return
 		}
-		g.each(t, func(point *table, factors []Setting) {
-			p := readProcess(point, s)
-			if p.Name, p.Section, p.Factors = pointName(section, factors), section, factors; owner == root {
+		g.each(t, func(point *table, levels condition) {
+			p := readProcess(point, s, levels)
+			p.Section, p.Factors = section, levels.settings()
+			if p.Name = pointName(section, p.Factors); owner == root {
 				p.SampleSizes = sizes
 			}
+			checkCondition(point, p, s.Models)
 			if names[p.Name] || names[section] {
 				point.fail("name", fmt.Sprintf("duplicate name %q; give each process its own", section))
 			}
@@ -49,6 +54,7 @@ func readSimulation(root *table, s *Study) {
 		})
 		names[section] = true
 	}
+	checkOwnModels(root, s)
 	checkSize(root, s, cells)
 }
 
@@ -94,14 +100,12 @@ func checkSize(root *table, s *Study, cells int) {
 	}
 }
 
-func readProcess(t *table, s *Study) *Process {
+func readProcess(t *table, s *Study, levels condition) *Process {
 	defer t.finish()
-	p := &Process{}
+	p := &Process{levels: levels}
 	optional(t, "sample_sizes", &p.SampleSizes, sampleSizes)
 	if isScripted(t) {
-		if p.Script, p.Truth = readScript(t), readTruth(t); len(s.Models) == 0 {
-			t.fail("script", "has no model of its own; add a [[model]] section")
-		}
+		p.readScripted(t)
 		return p
 	}
 	t.require("regimes", "regimes = "+regimesExample)
@@ -116,7 +120,8 @@ func readProcess(t *table, s *Study) *Process {
 			spec.Nu[i] = r.Nu
 		}
 	}
-	p.Truth = p.Model.Values()
+	p.Truth = truthsOf(levels)
+	maps.Copy(p.Truth, p.Model.Values())
 	maps.DeleteFunc(p.Truth, func(_ string, x float64) bool { return math.IsInf(x, 1) })
 	p.own = &Model{Name: defaultModelName(spec), Family: StMAR, Spec: spec, Estimation: s.Estimation}
 	fitted := lists.Filter(s.modelsOf(p), func(m *Model) bool { return m.Family == StMAR })

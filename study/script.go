@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"maps"
@@ -13,6 +14,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/stmar"
@@ -20,8 +22,6 @@ import (
 
 // ScriptFolder holds the frozen scripts, beside a frozen study.
 const ScriptFolder = "scripts"
-
-const maxScriptMegabytes = 100
 
 // Scripted is the family of a model that a user's own code estimates.
 const Scripted Family = "script"
@@ -34,13 +34,7 @@ func isScripted(t *table) bool {
 	return isScript || isCommand
 }
 
-// fileName has forward slashes, and no needless parts.
-func fileName(v value) (string, error) {
-	s, err := line(v)
-	return path.Clean(strings.ReplaceAll(s, `\`, "/")), err
-}
-
-func readScript(t *table) *script.Function {
+func readScript(t *table) (*script.Function, map[string]value) {
 	p, f := &script.Program{Files: map[string][]byte{}}, &script.Function{}
 	var files []string
 	optional(t, "files", &files, orEmpty(list(1000, fileName)))
@@ -51,6 +45,10 @@ func readScript(t *table) *script.Function {
 		t.fail("script", `must be a file that ends in .R or .py; for another language use command = ["program", "file"]`)
 	} else if p.Script != "" {
 		t.file.readCode(t, "script", p, p.Script)
+		t.file.readHelpers(t, p)
+	}
+	if optional(t, "function", &f.Entry, line) && !t.has("script") {
+		t.fail("function", "goes with script; a command has only generate and estimate")
 	}
 	optional(t, "command", &p.Command, list(100, word))
 	for _, argument := range p.Command { // those that name files of the study are frozen too
@@ -65,81 +63,130 @@ func readScript(t *table) *script.Function {
 		}
 		return timeSpan(v)
 	})
-	f.Program, f.Parameters = t.file.shared(p), p.Encode(substitute(t.section("parameters").values, func(s string) value { return s }))
-	return f
+	parameters, _ := condition{}.writeInto(t.section("parameters").values).(map[string]value)
+	f.Program, f.Parameters = t.file.shared(p), p.Encode(parameters)
+	return f, parameters
 }
 
-func readScriptModels(t *table, _ stmar.Options) []*Model {
-	f := readScript(t)
-	stem := path.Base(f.Name())
-	return []*Model{{Name: strings.TrimSuffix(stem, path.Ext(stem)), Family: Scripted, Spec: stmar.Spec{M: 1}, Script: f}}
+func readScriptModels(t *table, _ stmar.Options) (models []*Model) {
+	var g grid
+	if g.readVary(t); g.size() > maxModels {
+		t.fail("vary", fmt.Sprintf("makes more models than the limit of %s; split the study", text.Thousands(maxModels)))
+		return nil
+	}
+	g.each(t, func(point *table, levels condition) {
+		m := &Model{Family: Scripted, Spec: stmar.Spec{M: 1}, levels: levels}
+		m.Script, m.parameters = readScript(point)
+		if m.Name = cmp.Or(m.Script.Entry, stemOf(m.Script)); len(levels) > 0 {
+			m.Section, m.Factors = m.Name, levels.settings()
+		}
+		models, t.known = append(models, m), point.known
+	})
+	if models == nil { // the mistake in vary says enough
+		t.known = slices.Collect(maps.Keys(t.values))
+	}
+	return models
 }
 
-// locate finds a file that the study names.
-func (f *file) locate(name string) string {
-	switch {
-	case f.frozen:
-		return filepath.Join(filepath.Dir(f.path), ScriptFolder, script.StoredName(name))
-	case filepath.IsAbs(name):
-		return name
-	default:
-		return filepath.Join(filepath.Dir(f.path), name)
+func stemOf(f *script.Function) string {
+	base := path.Base(f.Name())
+	return strings.TrimSuffix(base, path.Ext(base))
+}
+
+// Call returns the function with its arguments at this process: the process's own if m
+// is nil, and otherwise the model's. The process is nil for observed data.
+func (p *Process) Call(m *Model) *script.Function {
+	p = cmp.Or(p, &Process{})
+	f, values := p.Script, condition{}
+	maps.Copy(values, p.levels)
+	maps.Copy(values, p.parameters)
+	own := p.parameters
+	if m != nil {
+		f = m.Script
+		own, _ = p.levels.writeInto(m.parameters).(map[string]value)
+		maps.Copy(values, m.levels)
+		maps.Copy(values, own)
+	}
+	call := *f
+	call.Condition, call.Parameters = f.Encode(map[string]value(values)), f.Encode(own)
+	return &call
+}
+
+// checkCondition reports a name that would have two meanings in a script's condition.
+func checkCondition(t *table, p *Process, models []*Model) {
+	if _, isFactor := p.levels["n"]; isFactor && p.Script != nil && len(p.SampleSizes) > 0 && fmt.Sprint(p.SampleSizes) != fmt.Sprint(items(p.levels["n"])) {
+		t.warn("vary", "n is a factor, but a condition's n is the sample size where there are sample_sizes; remove one of them")
+	}
+	for _, m := range models {
+		for _, f := range m.Factors {
+			if _, isShared := p.levels[f.Key]; isShared {
+				t.fail("vary", fmt.Sprintf("%s is a factor of the model %s too; rename one of them", f.Key, m.Section))
+			}
+		}
 	}
 }
 
-// readCode adds a file to the program. Source code is decoded, so that how an editor saved it changes nothing.
-func (f *file) readCode(t *table, key string, p *script.Program, name string) {
-	content, known := f.code[name]
-	if !known {
-		var err error
-		if content, err = text.ReadFile(f.locate(name), maxScriptMegabytes); err == nil && script.HasDriver(name) {
-			var source string
-			source, _, err = text.Decode(content)
-			content = []byte(source)
-		}
-		if f.codeBytes += len(content); f.codeBytes > maxScriptMegabytes<<20 {
-			err = fmt.Errorf("the scripts and their files exceed the limit of %d MB; let the script read large data by its full path", maxScriptMegabytes)
-		}
-		if err != nil {
-			t.fail(key, err.Error())
+// checkOwnModels keeps two scripts that are their own models from having one name.
+func checkOwnModels(root *table, s *Study) {
+	programs := map[string]*script.Program{}
+	for _, c := range lists.Filter(s.Cells(), func(c Cell) bool { return c.Model.Script != nil }) {
+		if known := programs[c.Model.Name]; known != nil && known != c.Model.Script.Program && len(s.Models) == 0 {
+			root.fail("process", fmt.Sprintf("two different scripts would both be the model %q; rename one, or add a [[model]] section", c.Model.Name))
 			return
 		}
-		f.code[name] = content
+		programs[c.Model.Name] = c.Model.Script.Program
 	}
-	p.Files[name] = content
 }
 
-// shared returns the study's one copy of a program, so that its users share their workers.
-func (f *file) shared(p *script.Program) *script.Program {
-	key := fmt.Sprintf("%q", [][]string{{p.Script}, p.Command, slices.Sorted(maps.Keys(p.Files))})
-	if f.programs[key] == nil {
-		f.programs[key] = p
-	}
-	return f.programs[key]
-}
-
-// readTruth takes each parameter that is a number as the truth of its name, and then the table truth.
-func readTruth(t *table) map[string]float64 {
+// truthsOf takes each number as the truth of its name, and those of a list as beta_1, beta_2 and so on.
+func truthsOf(values map[string]value) map[string]float64 {
 	truth := map[string]float64{}
-	parameters, _ := t.values["parameters"].(map[string]value)
-	for name, v := range parameters {
+	var add func(name string, v value)
+	add = func(name string, v value) {
 		if x, err := number(v); err == nil && !math.IsInf(x, 0) {
 			truth[name] = x
 		}
-	}
-	given := t.section("truth")
-	for name := range given.values {
-		var x float64
-		if optional(given, name, &x, numberIf("that is finite", func(x float64) bool { return !math.IsInf(x, 0) })) {
-			truth[name] = x
+		all, _ := v.([]value)
+		for i, item := range all {
+			if add(fmt.Sprint(name, "_", i+1), item); len(all) == 1 {
+				add(name, item)
+			}
 		}
 	}
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		add(name, values[name])
+	}
 	return truth
+}
+
+// readScripted takes the factors and parameters as true values, and then the table truth.
+func (p *Process) readScripted(t *table) {
+	p.Script, p.parameters = readScript(t)
+	own := &script.Function{Program: p.Script.Program, Parameters: p.Script.Encode(map[string]value{}), Timeout: p.Script.Timeout}
+	p.own = &Model{Name: stemOf(own), Family: Scripted, Spec: stmar.Spec{M: 1}, Script: own}
+
+	p.written = truthsOf(p.parameters)
+	maps.DeleteFunc(p.written, func(name string, _ float64) bool { // the parameters show a list anyway
+		_, err := number(p.parameters[name])
+		return err != nil
+	})
+	given := t.section("truth")
+	finite := numberIf("that is finite", func(x float64) bool { return !math.IsInf(x, 0) })
+	for name := range given.values {
+		optional(given, name, new([][]float64), list(1000, list(1000, finite)))
+	}
+	maps.Copy(p.written, truthsOf(given.values))
+	p.Truth = truthsOf(p.levels)
+	maps.Copy(p.Truth, truthsOf(p.parameters))
+	maps.Copy(p.Truth, p.written)
 }
 
 // scriptSettings leave the timeout out, which changes no result that is computed.
 func scriptSettings(f *script.Function) []Setting {
 	settings := []Setting{{Key: "script", Value: f.Name()}, {Key: "parameters", Value: f.Parameters}}
+	if f.Entry != "" {
+		settings = append(settings, Setting{Key: "function", Value: f.Entry})
+	}
 	for _, name := range slices.Sorted(maps.Keys(f.Files)) {
 		sum := sha256.Sum256(f.Files[name])
 		settings = append(settings, Setting{Key: "the file " + name, Value: fmt.Sprintf("checksum %x", sum[:8])})

@@ -66,8 +66,8 @@ func (p *Process) Settings() []Setting {
 		return regimeSettings("regimes", p.Model)
 	}
 	settings := scriptSettings(p.Script)
-	for _, name := range slices.Sorted(maps.Keys(p.Truth)) {
-		settings = append(settings, Setting{Key: "truth." + name, Value: formatNumber(p.Truth[name])})
+	for _, name := range slices.Sorted(maps.Keys(p.written)) { // the factors are in the process's name
+		settings = append(settings, Setting{Key: "truth." + name, Value: formatNumber(p.written[name])})
 	}
 	return settings
 }

@@ -32,6 +32,8 @@ type Study struct {
 	Warnings []string
 	// Source is the file's text.
 	Source string
+	// Project is the folder whose .Rprofile or virtual environment the scripts run with, or "".
+	Project string
 	// Code has the scripts and their files, by the names in the study.
 	Code map[string][]byte
 }
@@ -42,13 +44,18 @@ type Process struct {
 	Model  *stmar.Model // regimes by falling α; nil for a script
 	Script *script.Function
 	// Truth has the true values of what may be estimated, by name.
-	Truth       map[string]float64
+	Truth map[string]float64
+	// SampleSizes is nil for a script that needs none. Its cells then have the size 0.
 	SampleSizes []int
 	// Section is the name in the file, which the random streams go by. A point of
 	// a grid has its Factors, in alphabetical order, added to that in Name.
 	Section string
 	Factors []Setting
 	own     *Model
+	levels  condition
+	// parameters are a script's, and written has the true values that the study states beside its factors.
+	parameters map[string]value
+	written    map[string]float64
 }
 
 // A Model is something to fit.
@@ -62,6 +69,11 @@ type Model struct {
 	// Estimation is the study's, with the model's own keys applied.
 	Estimation stmar.Options
 	ownKeys    []Setting // where those differ
+	// Section and Factors are as those of a [Process], for a script with vary.
+	Section    string
+	Factors    []Setting
+	levels     condition
+	parameters map[string]value
 }
 
 // A Family is a kind of model.
@@ -85,7 +97,11 @@ type Cell struct {
 func (s *Study) Cells() []Cell {
 	var cells []Cell
 	for _, p := range s.Processes {
-		for _, size := range p.SampleSizes {
+		sizes := p.SampleSizes
+		if sizes == nil {
+			sizes = []int{0}
+		}
+		for _, size := range sizes {
 			for _, m := range s.modelsOf(p) {
 				cells = append(cells, Cell{p, size, m})
 			}

@@ -38,7 +38,8 @@ func (f *flags) declare(set *pflag.FlagSet) {
 	set.Float64Var(&f.summary.TargetMCSE, "target-mcse", 0.01, "the Monte Carlo `ERROR` of the bias that replications_needed aims at")
 	excluded := words(summary.Flags())
 	set.StringSliceVar(&f.exclude, "exclude", nil, "leave out fits with these flags, a `LIST` of:\n"+
-		strings.Join(excluded[1:5], ", ")+",\n"+strings.Join(excluded[5:], ", ")+"; or all")
+		strings.Join(excluded[1:5], ", ")+",\n"+strings.Join(excluded[5:8], ", ")+",\n"+strings.Join(excluded[8:], ", ")+"; or all")
+	set.BoolVar(&f.summary.Common, "common", false, "use only the replications that every chosen model has")
 	set.StringArrayVar(&f.summary.Processes, "process", nil, "only this process, `NAME`; repeat for more")
 	set.StringArrayVar(&f.summary.Models, "model", nil, "only this model, `NAME`; repeat for more")
 	set.IntSliceVar(&f.summary.SampleSizes, "sample-size", nil, "only these sample sizes, a `LIST`")

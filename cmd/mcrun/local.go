@@ -15,12 +15,17 @@ import (
 	"github.com/mcrun/mcrun/results/summary"
 )
 
-func prepare(plan *jobs.Plan) error {
+func prepare(plan *jobs.Plan, retry bool) error {
 	out := cli.Output(plan.Run.Dir)
 	plan.BackedUp = out.Warn
 	moved, err := plan.Prepare()
 	for _, bad := range moved {
 		cli.Say("warning: %s was moved to set-aside/: %s", bad.Path, bad.Reason)
+	}
+	if retry && err == nil {
+		var failed int
+		failed, err = plan.Retry()
+		cli.Say("Found %s to compute again.", text.Count(failed, "failed result"))
 	}
 	if plan.Shards() > 0 {
 		for _, file := range tableFiles {
@@ -33,9 +38,9 @@ func prepare(plan *jobs.Plan) error {
 
 var tableFiles = []struct{ format, name string }{{"text", "tables.txt"}, {"csv", "tables.csv"}, {"latex", "tables.tex"}}
 
-func runLocal(plan *jobs.Plan, workers int) error {
+func runLocal(plan *jobs.Plan, workers int, retry bool) error {
 	ctx, start := cli.Interruptible(), time.Now()
-	if err := prepare(plan); err != nil {
+	if err := prepare(plan, retry); err != nil {
 		return err
 	}
 	shards := plan.Shards()

@@ -17,10 +17,10 @@ import (
 const maxWorkers = 4096
 
 type rootFlags struct {
-	out                        string
-	local, slurm, dryRun, wait bool
-	workers                    int
-	redo                       []string
+	out                               string
+	local, slurm, dryRun, wait, retry bool
+	workers                           int
+	redo, keep                        []string
 }
 
 func main() {
@@ -46,6 +46,8 @@ Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input, 128 + signal 
 	root.Flags().BoolVar(&flags.local, "local", false, "run what is missing on this machine, then print the tables")
 	root.Flags().IntVar(&flags.workers, "workers", 0, "with --local, use `N` cores (default all that are granted)")
 	root.Flags().StringArrayVar(&flags.redo, "redo", nil, "set aside what the process, model or test `NAME` has stored, and compute it again")
+	root.Flags().StringArrayVar(&flags.keep, "keep", nil, "accept the edited script `NAME`, if a sample of its stored results comes out the same")
+	root.Flags().BoolVar(&flags.retry, "retry", false, "compute the failed replications again")
 	root.Flags().BoolVar(&flags.slurm, "slurm", false, "submit what is missing as a SLURM job array; the flags below go with this")
 	root.Flags().BoolVar(&flags.dryRun, "dry-run", false, "print the script and the sbatch command, and submit nothing")
 	root.Flags().BoolVar(&flags.wait, "wait", false, "wait for the jobs, then print the tables")
@@ -82,12 +84,12 @@ func (f *rootFlags) run(cmd *cobra.Command, arg string) error {
 		return cli.BadInputf("--workers goes with --local, and takes a number from 1 to %d", maxWorkers)
 	case f.local && f.slurm:
 		return cli.BadInputf("give --local or --slurm, not both")
-	case f.redo != nil && (!f.local && !f.slurm || f.dryRun):
-		return cli.BadInputf("--redo goes with --local or --slurm, and not with --dry-run")
+	case (f.redo != nil || f.keep != nil || f.retry) && (!f.local && !f.slurm || f.dryRun):
+		return cli.BadInputf("--redo, --keep and --retry go with --local or --slurm, and not with --dry-run")
 	case !f.slurm && (f.dryRun || f.wait || len(overrides) > 0):
 		return cli.BadInputf("--dry-run, --wait and the cluster's settings go with --slurm; add it")
 	}
-	plan, err := loadPlan(arg, f.out, f.redo...)
+	plan, err := loadPlan(arg, f.out, f.acceptChanges)
 	if err != nil {
 		return err
 	}
@@ -102,18 +104,19 @@ func (f *rootFlags) run(cmd *cobra.Command, arg string) error {
 	case err != nil:
 		return cli.BadInput(err)
 	case f.local:
-		return runLocal(plan, cmp.Or(f.workers, jobs.GrantedCPUs()))
+		return runLocal(plan, cmp.Or(f.workers, jobs.GrantedCPUs()), f.retry)
 	case f.dryRun:
 		return dryRun(plan, settings)
 	case f.slurm:
-		return submit(plan, settings, f.wait)
+		return submit(plan, settings, f.wait, f.retry)
 	default:
 		return showPlan(plan, arg, f.out)
 	}
 }
 
-// loadPlan reads a study file, or the frozen study of a run directory.
-func loadPlan(arg, out string, redo ...string) (*jobs.Plan, error) {
+// loadPlan reads a study file, or the frozen study of a run directory. It calls before, unless
+// that is nil, ahead of setting the study against the run.
+func loadPlan(arg, out string, before func(s *study.Study, dir string) error) (*jobs.Plan, error) {
 	load := study.Load
 	if info, err := os.Stat(arg); err == nil && info.IsDir() {
 		load, out = jobs.LoadFrozen, cmp.Or(out, arg)
@@ -122,14 +125,30 @@ func loadPlan(arg, out string, redo ...string) (*jobs.Plan, error) {
 	if err != nil {
 		return nil, cli.BadInput(err)
 	}
-	if out = cmp.Or(out, s.DefaultDir()); redo != nil {
-		aside, err := jobs.Redo(s, out, redo)
-		if err != nil {
+	if out = cmp.Or(out, s.DefaultDir()); before != nil {
+		if err := before(s, out); err != nil {
 			return nil, cli.BadInput(err)
-		} else if aside != "" {
-			cli.Say("The old results are set aside in %s.", aside)
 		}
 	}
 	plan, err := jobs.NewPlan(s, out)
 	return plan, cli.BadInput(err)
+}
+
+func (f *rootFlags) acceptChanges(s *study.Study, dir string) error {
+	if f.redo != nil {
+		aside, err := jobs.Redo(s, dir, f.redo)
+		if err != nil {
+			return err
+		} else if aside != "" {
+			cli.Say("The old results are set aside in %s.", aside)
+		}
+	}
+	if f.keep == nil {
+		return nil
+	}
+	checked, err := jobs.Keep(cli.Interruptible(), s, dir, f.keep)
+	if err == nil && checked > 0 {
+		cli.Say("The edit is accepted: a sample of %s came out the same.", text.Count(checked, "stored result"))
+	}
+	return err
 }

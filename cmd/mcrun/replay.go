@@ -91,7 +91,7 @@ func (f *replayFlags) run(dir string) error {
 	}
 	var content bytes.Buffer
 	if err := csv.NewWriter(&content).WriteAll(records); err != nil || records == nil {
-		return cmp.Or(err, errors.New("there are no data to save"))
+		return cmp.Or(err, errors.New("there are no data to save: generate failed, or returns neither numbers nor a data frame"))
 	}
 	return cli.Output(dir).Write(f.series, content.Bytes())
 }
@@ -177,6 +177,8 @@ func replayText(r *jobs.Replication, stored float64) string {
 		switch {
 		case i >= len(r.Result.Estimates):
 			fmt.Fprintf(&out, "  p-value of %s: %.6g\n", v.Name, v.Value)
+		case !math.IsNaN(v.Lower) || !math.IsNaN(v.Upper):
+			fmt.Fprintf(&out, "  %s: %.6g, from %.6g to %.6g\n", v.Name, v.Value, v.Lower, v.Upper)
 		case math.IsNaN(v.StdError):
 			fmt.Fprintf(&out, "  %s: %.6g\n", v.Name, v.Value)
 		default:

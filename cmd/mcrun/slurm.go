@@ -86,7 +86,7 @@ func dryRun(plan *jobs.Plan, settings study.Slurm) error {
 		a.Script, text.Shell(a.Commands[0]...), text.Shell(a.Commands[1]...)))
 }
 
-func submit(plan *jobs.Plan, settings study.Slurm, wait bool) error {
+func submit(plan *jobs.Plan, settings study.Slurm, wait, retry bool) error {
 	if err := slurm.Installed(); err != nil {
 		return fmt.Errorf("%w; log in to the cluster, or run on this machine with --local", err)
 	}
@@ -94,7 +94,7 @@ func submit(plan *jobs.Plan, settings study.Slurm, wait bool) error {
 		cli.Say("warning: ignoring %s; put such settings under [slurm] in the study file", strings.Join(ignored, ", "))
 	}
 	ctx := cli.Interruptible()
-	if err := prepare(plan); err != nil {
+	if err := prepare(plan, retry); err != nil {
 		return err
 	}
 	a, err := plan.Submit(ctx, settings)

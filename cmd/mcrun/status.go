@@ -58,7 +58,7 @@ func inspect(arg, out string) (*jobs.Status, error) {
 		}
 		return jobs.Inspect(cli.Interruptible(), run)
 	}
-	plan, err := loadPlan(arg, out)
+	plan, err := loadPlan(arg, out, nil)
 	if err != nil {
 		return nil, err
 	}

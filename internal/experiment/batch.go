@@ -3,9 +3,11 @@ package experiment
 import (
 	"context"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
 )
@@ -17,6 +19,11 @@ type point struct {
 	seed   int64
 	size   int
 	models []*model
+
+	// The first batch to set probed checks for copies. It then sets copies, and closes judged.
+	probed atomic.Bool
+	judged chan struct{}
+	copies error
 }
 
 // findPoints has none for observed data.
@@ -27,8 +34,8 @@ func (l *layout) findPoints() {
 	}
 	for _, cells := range lists.GroupBy(l.study.Cells(), func(c study.Cell) key { return key{c.Process, c.SampleSize} }) {
 		p := cells[0].Process
-		models := lists.Map(cells, func(c study.Cell) *model { return l.modelOf(c.Model) })
-		l.points = append(l.points, &point{p, l.processOf(p), l.study.Seed, cells[0].SampleSize, models})
+		models := lists.Map(cells, func(c study.Cell) *model { return modelOf(c.Model, p) })
+		l.points = append(l.points, &point{Process: p, process: processOf(p), seed: l.study.Seed, size: cells[0].SampleSize, models: models, judged: make(chan struct{})})
 	}
 }
 
@@ -36,15 +43,21 @@ func (p *point) modelFor(m *study.Model) *model {
 	return p.models[slices.IndexFunc(p.models, func(own *model) bool { return own.Model == m })]
 }
 
-func (p *point) only(unit int) *batch {
-	return &batch{point: p, units: results.Range{First: unit, Last: unit}}
+// only returns a new batch of one unit, on the same workers.
+func (b *batch) only(unit int) *batch {
+	return &batch{point: b.point, session: b.session, units: results.Range{First: unit, Last: unit}}
 }
 
 // A batch is a range of units on one worker. In a simulation it draws their data,
 // and fits each model to them, when that is first asked for and never again.
 type batch struct {
 	*point
-	units results.Range
+	units   results.Range
+	session *script.Session
+	// probe asks for the trace of the first sample.
+	probe bool
+	// again is a unit that is computed twice.
+	again *batch
 	// drawing is the time that the data have taken.
 	drawing          time.Duration
 	drawn, continued []*sample
@@ -72,7 +85,8 @@ func (b *batch) samples(ctx context.Context) ([]*sample, error) {
 	}
 	start, samples := time.Now(), b.blanks(b.size)
 	initial := slices.Max(lists.Map(b.models, func(m *model) int { return m.Spec.P }))
-	if err := b.draw(ctx, samples, initial); err != nil {
+	samples[0].probe = b.probe
+	if err := b.draw(ctx, b.session, samples, initial); err != nil {
 		return nil, err
 	}
 	b.drawn, b.drawing = samples, b.drawing+time.Since(start)
@@ -103,7 +117,7 @@ func (b *batch) analyse(ctx context.Context, m *model, samples []*sample) ([]*ou
 	if known := b.outcomes[key]; known != nil {
 		return known, nil
 	}
-	outcomes, err := m.analyse(ctx, samples)
+	outcomes, err := m.analyse(ctx, b.session, samples)
 	if err != nil {
 		return nil, err
 	}

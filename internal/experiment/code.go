@@ -6,10 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"sync/atomic"
 
-	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
@@ -19,33 +17,20 @@ import (
 type Code []userFunction
 
 type userFunction struct {
-	pool *script.Pool
 	*script.Function
-	role string
+	role script.Role
 }
 
-// Load checks that the scripts start, and have their functions.
-func (c Code) Load(ctx context.Context) error {
-	for _, f := range c {
-		if err := f.pool.Load(ctx, f.Function, f.role); err != nil {
+// Load checks that a cell's scripts start, and have their functions.
+func (e *Experiment) Load(ctx context.Context, cell int) error {
+	session := e.Scripts.Session()
+	defer session.Close()
+	for _, f := range e.Work[cell].Code {
+		if _, err := session.Load(ctx, f.Function, f.role); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// Interpreters names their versions, once they have run.
-func (c Code) Interpreters() string {
-	return strings.Join(lists.Distinct(lists.Map(c, func(f userFunction) string { return f.pool.Version(f.Program) })), "; ")
-}
-
-func (c Code) peakBytes() (total int) {
-	for i, f := range c {
-		if i == 0 || f.Program != c[0].Program {
-			total += f.pool.PeakBytes(f.Program)
-		}
-	}
-	return total
 }
 
 // firstReplications is how many must all fail for a script to count as broken.
@@ -58,11 +43,11 @@ func unlessBroken(c results.Cell, compute outcomesFunc) outcomesFunc {
 	var works atomic.Bool
 	var verdict shared[error]
 	failed := func(o *outcome) bool { return o.failure != nil && errors.As(o.failure, new(script.Failure)) }
-	judge := func(ctx context.Context, p *point) (*error, error) {
+	judge := func(ctx context.Context, b *batch) (*error, error) {
 		var first error
 		tries := min(c.Units, firstReplications)
 		for number := 1; number <= tries; number++ {
-			outcomes, err := compute(ctx, p.only(number))
+			outcomes, err := compute(ctx, b.only(number))
 			if err != nil || !failed(outcomes[0]) {
 				return new(error), err
 			}
@@ -79,7 +64,7 @@ func unlessBroken(c results.Cell, compute outcomesFunc) outcomesFunc {
 		if err != nil || works.Load() || !slices.ContainsFunc(outcomes, failed) {
 			return outcomes, err
 		}
-		broken, err := verdict.get(func() (*error, error) { return judge(ctx, b.point) })
+		broken, err := verdict.get(func() (*error, error) { return judge(ctx, b) })
 		if err != nil {
 			return nil, err
 		}

@@ -17,14 +17,17 @@ func (l *layout) addEstimates() {
 		for _, m := range p.models {
 			c, w := l.ofPoint(p, results.Cell{Kind: results.Estimates, Model: m.Name, Parts: []string{l.defineModel(m)}})
 			w.Cost, w.Code = m.cost(p.size), slices.Concat(w.Code, m.code())
+			w.audit = l.newAudit(p, m)
 			w.outcomes = func(ctx context.Context, b *batch) ([]*outcome, error) { return b.fits(ctx, m) }
-			l.addOutcomes(c, w, func(rows []results.Estimate, outcomes []*outcome) []results.Estimate {
+			l.addOutcomes(c, w, func(outcomes []*outcome) (rows []results.Estimate) {
 				truth := p.truthOf(m)
-				for _, o := range outcomes {
+				for i, o := range outcomes {
 					first := o.record(c)
 					o.compareOnSharedValues(&first)
 					first.LogLikTruth = truth.logLik(o)
-					rows = appendRows(rows, first, o.valuesOr(m), truth.values)
+					if rows = o.appendRows(rows, first, m, truth.values); i == 0 {
+						rows = slices.Grow(rows, len(rows)*(len(outcomes)-1))
+					}
 				}
 				return rows
 			})
@@ -33,22 +36,21 @@ func (l *layout) addEstimates() {
 	for _, o := range l.fits {
 		c, w := l.ofFit(o, results.Cell{Kind: results.Estimates, Units: 1}, Work{Cost: o.model.cost(l.study.Data.InSample), Code: o.model.code()})
 		w.outcomes = o.outcomes
-		l.addOutcomes(c, w, func(_ []results.Estimate, outcomes []*outcome) []results.Estimate {
+		l.addOutcomes(c, w, func(outcomes []*outcome) []results.Estimate {
 			return observedRows(o.model, outcomes[0])
 		})
 	}
 }
 
 // addOutcomes adds a cell of estimates, whose rows follow from w.outcomes.
-func (l *layout) addOutcomes(c results.Cell, w Work, appendTo func([]results.Estimate, []*outcome) []results.Estimate) {
+func (l *layout) addOutcomes(c results.Cell, w Work, rowsOf func([]*outcome) []results.Estimate) {
 	checked := unlessBroken(c, w.outcomes)
 	w.rows = func(ctx context.Context, b *batch) (*results.Table, error) {
 		outcomes, err := checked(ctx, b)
 		if err != nil {
 			return nil, err
 		}
-		rows := make([]results.Estimate, 0, len(outcomes)*len(outcomes[0].values))
-		return results.NewTable(appendTo(rows, outcomes)), nil
+		return results.NewTable(rowsOf(outcomes)), nil
 	}
 	l.add(c, w)
 }
@@ -80,7 +82,7 @@ func (o *outcome) record(c results.Cell) results.Estimate {
 	row := results.Estimate{
 		Process: c.Process, Model: c.Model, SampleSize: o.sample.size, Replication: o.sample.number,
 		Status: results.StatusOK, Converged: true, Reason: strings.Join(slices.Concat(o.sample.warnings, o.warnings), "\n"),
-		LogLikTruth: nan, LogLik: nan, AIC: nan, HQC: nan, BIC: nan, LastAlphaStdError: nan,
+		LogLikTruth: nan, LogLik: nan, AIC: nan, HQC: nan, BIC: nan, LastAlphaStdError: nan, Lower: nan, Upper: nan,
 	}
 	if o.failure != nil {
 		row.Status, row.Converged, row.Reason = results.StatusFailed, false, o.failure.Error()
@@ -108,21 +110,26 @@ func (o *outcome) compareOnSharedValues(row *results.Estimate) {
 		return
 	}
 	if value, err := o.fit.Model.LogLikelihood(o.data.Series(), likelihood); err == nil {
-		setCriteria(row, stmar.InformationCriteria(value, o.fit.parameters, o.sample.size))
+		setCriteria(row, stmar.InformationCriteria(value, o.fit.parameters, len(o.sample.after(0).Series())))
 	}
 }
 
-// valuesOr gives a failure the model's parameters, without values.
-func (o *outcome) valuesOr(m *model) []stmar.Parameter {
-	if o.failure == nil {
-		return o.values
+// appendRows adds a row for each of the outcome's values. A failure has the model's parameters, without values.
+func (o *outcome) appendRows(rows []results.Estimate, row results.Estimate, m *model, truths map[string]float64) []results.Estimate {
+	switch {
+	case o.result != nil:
+		return appendResult(rows, row, o.result, truths)
+	case o.fit != nil:
+		return appendParameters(rows, row, slices.Concat(o.fit.Parameters, named(o.fit.Derived, "psi_"), o.fit.Implied), truths)
+	default:
+		blank := func(name string) stmar.Parameter {
+			return stmar.Parameter{Name: name, Value: math.NaN(), StdError: math.NaN()}
+		}
+		return appendParameters(rows, row, lists.Map(m.names(), blank), truths)
 	}
-	return lists.Map(m.names(), func(name string) stmar.Parameter {
-		return stmar.Parameter{Name: name, Value: math.NaN(), StdError: math.NaN()}
-	})
 }
 
-func appendRows(rows []results.Estimate, row results.Estimate, values []stmar.Parameter, truths map[string]float64) []results.Estimate {
+func appendParameters(rows []results.Estimate, row results.Estimate, values []stmar.Parameter, truths map[string]float64) []results.Estimate {
 	for _, p := range values {
 		row.Parameter, row.Estimate, row.StdError, row.OnBound, row.Truth = p.Name, p.Value, p.StdError, p.OnBound, math.NaN()
 		if truth, ok := truths[p.Name]; ok {
@@ -134,11 +141,12 @@ func appendRows(rows []results.Estimate, row results.Estimate, values []stmar.Pa
 }
 
 func observedRows(m *model, o *outcome) []results.Estimate {
-	values := o.valuesOr(m)
+	row := o.record(results.Cell{Model: m.Name})
+	rows := o.appendRows(nil, row, m, nil)
 	if o.fit != nil {
-		values = slices.Concat(values, describeRegimes(o.fit.Fit))
+		rows = appendParameters(rows, row, describeRegimes(o.fit.Fit), nil)
 	}
-	return appendRows(nil, o.record(results.Cell{Model: m.Name}), values, nil)
+	return rows
 }
 
 func named(parameters []stmar.Parameter, prefix string) []stmar.Parameter {

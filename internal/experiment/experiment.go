@@ -10,6 +10,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"strconv"
+	"sync/atomic"
 	"time"
 
 	"github.com/mcrun/mcrun/internal/script"
@@ -54,6 +55,7 @@ type Work struct {
 	// Code is the user's own that a unit runs.
 	Code Code
 
+	audit      *audit       // for a simulation's cell of estimates
 	point      *point       // nil for observed data
 	rows, part rowsFunc     // part is set with Samples
 	outcomes   outcomesFunc // for a cell of estimates
@@ -70,8 +72,8 @@ func Lay(s *study.Study) (*Experiment, error) {
 	if _, err := stmar.Kernel(); err != nil {
 		return nil, err
 	}
-	l := &layout{study: s, groupOf: map[*point]int{}}
-	l.Scripts = &script.Pool{Seed: streamSeed(s.Seed, "load", "", 0, 0)}
+	l := &layout{study: s, groupOf: map[*point]int{}, repeats: map[[2]string]*atomic.Bool{}}
+	l.Scripts = &script.Pool{Seed: streamSeed(s.Seed, "load", "", 0, 0), Files: s.Code, Project: s.Project}
 	l.Manifest = &results.Manifest{
 		FormatVersion: results.FormatVersion,
 		Name:          s.Name,
@@ -108,7 +110,12 @@ type Piece struct {
 // Compute passes each cell's units to deliver as soon as they are ready. The cells
 // must be of one group. The time of drawing their data is divided among them.
 func (e *Experiment) Compute(ctx context.Context, cells []int, units results.Range, deliver func(Piece)) error {
-	b := &batch{point: e.Work[cells[0]].point, units: units}
+	b := e.newBatch(cells[0], units)
+	defer b.session.Close()
+	b.session.Shares = len(cells) > 1
+	if err := e.checkCopies(ctx, b, cells); err != nil {
+		return err
+	}
 	for _, cell := range cells {
 		start, drawing := time.Now(), b.drawing
 		rows, err := e.Work[cell].rows(ctx, b)
@@ -116,20 +123,28 @@ func (e *Experiment) Compute(ctx context.Context, cells []int, units results.Ran
 			return err
 		}
 		own := time.Since(start) - (b.drawing - drawing)
-		seconds := own.Seconds() + b.drawing.Seconds()/float64(len(cells))
-		deliver(Piece{cell, units, rows, seconds, e.Work[cell].Code.peakBytes()})
+		piece := Piece{cell, units, rows, own.Seconds() + b.drawing.Seconds()/float64(len(cells)), b.session.PeakBytes()}
+		if err := e.audit(ctx, b, piece); err != nil {
+			return err
+		}
+		deliver(piece)
 	}
 	return nil
 }
 
+// newBatch returns one whose session must be closed.
+func (e *Experiment) newBatch(cell int, units results.Range) *batch {
+	return &batch{point: e.Work[cell].point, units: units, session: e.Scripts.Session()}
+}
+
 // Try computes a unit, or a small part of a long one, only to time it.
 func (e *Experiment) Try(ctx context.Context, cell, unit int) error {
-	w := e.Work[cell]
-	compute := w.rows
-	if w.part != nil {
-		compute = w.part
+	b, compute := e.newBatch(cell, results.Range{First: unit, Last: unit}), e.Work[cell].rows
+	defer b.session.Close()
+	if part := e.Work[cell].part; part != nil {
+		compute = part
 	}
-	_, err := compute(ctx, w.point.only(unit))
+	_, err := compute(ctx, b)
 	return err
 }
 

@@ -3,6 +3,7 @@ package experiment
 import (
 	"context"
 
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
 	"github.com/mcrun/mcrun/study"
@@ -11,7 +12,7 @@ import (
 // A process draws the data of replications.
 type process interface {
 	// draw fills in each sample's data. Where it can, it puts so many initial values before them.
-	draw(ctx context.Context, samples []*sample, initial int) error
+	draw(ctx context.Context, session *script.Session, samples []*sample, initial int) error
 	// continued returns the batch's samples with so many steps of their future.
 	continued(ctx context.Context, b *batch, steps int) ([]*sample, error)
 	// truthFor returns the true values of what a method estimates, and the model that has them, or nil.
@@ -24,7 +25,7 @@ type process interface {
 // A method makes something of a replication's data, or of an observed series.
 type method interface {
 	// analyse returns an outcome for each sample. The failure of one is no error.
-	analyse(ctx context.Context, samples []*sample) ([]*outcome, error)
+	analyse(ctx context.Context, session *script.Session, samples []*sample) ([]*outcome, error)
 	// describe says what summaries must know of the method.
 	describe() results.Model
 	// names lists the parameters of an outcome that failed.
@@ -48,8 +49,8 @@ type parametric interface {
 	truthIn(process *stmar.Model) (map[string]float64, *stmar.Model)
 }
 
-// families has the method of each family of models.
-var families = map[study.Family]func(*layout, *study.Model) method{
+// families makes the method of each family of models, at a process or at nil for observed data.
+var families = map[study.Family]func(*study.Model, *study.Process) method{
 	study.StMAR:    newLikelihoodMethod,
 	study.AR:       newAR,
 	study.HAR:      newHAR,
@@ -62,13 +63,13 @@ type model struct {
 	method
 }
 
-func (l *layout) modelOf(m *study.Model) *model {
-	return &model{m, families[m.Family](l, m)}
+func modelOf(m *study.Model, p *study.Process) *model {
+	return &model{m, families[m.Family](m, p)}
 }
 
-func (l *layout) processOf(p *study.Process) process {
+func processOf(p *study.Process) process {
 	if p.Script != nil {
-		return &scriptProcess{p, l.Scripts}
+		return &scriptProcess{p, p.Call(nil)}
 	}
 	return stmarProcess{p}
 }

@@ -1,6 +1,8 @@
 package experiment
 
 import (
+	"sync/atomic"
+
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
@@ -9,9 +11,11 @@ import (
 // A layout builds a study's manifest and the work of its cells side by side.
 type layout struct {
 	Experiment
-	study   *study.Study
-	fits    []*observedFit // one for each model, if the data are observed
-	points  []*point
+	study  *study.Study
+	fits   []*observedFit // one for each model, if the data are observed
+	points []*point
+	// repeats says, for each process's section and each model, whether a replication has been computed twice.
+	repeats map[[2]string]*atomic.Bool
 	groupOf map[*point]int
 }
 
@@ -29,6 +33,9 @@ func (l *layout) add(c results.Cell, w Work) {
 // ofPoint completes a simulation's cell, and begins its work.
 func (l *layout) ofPoint(p *point, c results.Cell) (results.Cell, Work) {
 	c.Process, c.SampleSize, c.Units = p.Name, p.size, l.study.Replications
+	if isTheirs := func(m *model) bool { return m.code() != nil }; p.code() != nil && len(lists.Filter(p.models, isTheirs)) == len(p.models) {
+		c.SizeName = "n" // nothing says that their data are a series
+	}
 	c.Parts = append([]string{l.defineProcess(p.Process)}, c.Parts...)
 	return c, Work{point: p, Bytes: fitBytes(p.size), Code: p.code()}
 }
@@ -49,6 +56,7 @@ func (l *layout) define(part string, settings func() []study.Setting) string {
 func (l *layout) defineModel(m *model) string {
 	if _, known := l.Manifest.Models[m.Name]; !known {
 		described := m.describe()
+		described.Grid = gridPoint(m.Section, m.Factors)
 		for _, smaller := range l.study.Nested(m.Model) {
 			described.Nested = append(described.Nested, smaller.Name)
 		}
@@ -59,9 +67,16 @@ func (l *layout) defineModel(m *model) string {
 
 func (l *layout) defineProcess(p *study.Process) string {
 	if len(p.Factors) > 0 {
-		l.Manifest.Points[p.Name] = results.Point{Section: p.Section, Factors: lists.Map(p.Factors, func(f study.Setting) results.Setting { return results.Setting(f) })}
+		l.Manifest.Points[p.Name] = gridPoint(p.Section, p.Factors)
 	}
 	return l.define("process "+p.Name, p.Settings)
 }
 
 func (l *layout) defineData() string { return l.define("data", l.study.Data.Settings) }
+
+func gridPoint(section string, factors []study.Setting) results.Point {
+	if len(factors) == 0 {
+		return results.Point{}
+	}
+	return results.Point{Section: section, Factors: lists.Map(factors, func(f study.Setting) results.Setting { return results.Setting(f) })}
+}

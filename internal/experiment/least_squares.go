@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/forecast"
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
 	"github.com/mcrun/mcrun/study"
@@ -21,7 +22,7 @@ type leastSquares struct {
 	truth      func(process *stmar.Model) (map[string]float64, *stmar.Model)
 }
 
-func newAR(_ *layout, m *study.Model) method {
+func newAR(m *study.Model, _ *study.Process) method {
 	return &leastSquares{
 		Model: m, parameters: m.Spec.Names(),
 		regress: func(y []float64) (*forecast.Regression, error) { return forecast.AR(y, m.Spec.P) },
@@ -29,7 +30,7 @@ func newAR(_ *layout, m *study.Model) method {
 	}
 }
 
-func newHAR(_ *layout, m *study.Model) method {
+func newHAR(m *study.Model, _ *study.Process) method {
 	return &leastSquares{
 		Model: m, parameters: []string{"phi_1_0", "phi_1_d", "phi_1_w", "phi_1_m", "sigma2_1"}, regress: forecast.HAR,
 		truth: func(process *stmar.Model) (map[string]float64, *stmar.Model) { return impliedMoments(process), nil },
@@ -52,8 +53,8 @@ func (m *leastSquares) truthIn(process *stmar.Model) (map[string]float64, *stmar
 	return m.truth(process)
 }
 
-func (m *leastSquares) analyse(ctx context.Context, samples []*sample) ([]*outcome, error) {
-	return fitEach(ctx, m.Model, samples, func(y []float64, _ *sample) (*fitted, error) { return m.fit(y) })
+func (m *leastSquares) analyse(ctx context.Context, session *script.Session, samples []*sample) ([]*outcome, error) {
+	return fitEach(ctx, session, m.Model, samples, func(y []float64, _ *sample) (*fitted, error) { return m.fit(y) })
 }
 
 func (m *leastSquares) refit(_ context.Context, window *sample, _ [32]byte, _ *outcome) *outcome {

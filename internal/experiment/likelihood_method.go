@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
 	"github.com/mcrun/mcrun/study"
@@ -14,7 +15,7 @@ import (
 // A likelihoodMethod fits a StMAR model by maximum likelihood.
 type likelihoodMethod struct{ *study.Model }
 
-func newLikelihoodMethod(_ *layout, m *study.Model) method { return likelihoodMethod{m} }
+func newLikelihoodMethod(m *study.Model, _ *study.Process) method { return likelihoodMethod{m} }
 
 func (m likelihoodMethod) describe() results.Model {
 	return results.Model{P: m.Spec.P, M: m.Spec.M, Classes: m.Spec.Classes()}
@@ -26,8 +27,8 @@ func (m likelihoodMethod) names() []string {
 
 func (likelihoodMethod) code() Code { return nil }
 
-func (m likelihoodMethod) analyse(ctx context.Context, samples []*sample) ([]*outcome, error) {
-	return fitEach(ctx, m.Model, samples, func(y []float64, s *sample) (*fitted, error) {
+func (m likelihoodMethod) analyse(ctx context.Context, session *script.Session, samples []*sample) ([]*outcome, error) {
+	return fitEach(ctx, session, m.Model, samples, func(y []float64, s *sample) (*fitted, error) {
 		options := m.Estimation
 		options.Seed, options.Start = s.seedFor("search"), m.Start
 		return m.fit(ctx, y, options)
@@ -100,7 +101,7 @@ func (m likelihoodMethod) refitCost(size int) float64 { return searchCost(m.Mode
 func searchCost(m *study.Model, options stmar.Options, terms int) float64 {
 	climbs := 40
 	if m.Spec.M <= 2 {
-		climbs = min(30, 4+(m.Spec.M-1)*20_000/terms)
+		climbs = min(30, 4+(m.Spec.M-1)*20_000/max(1, terms))
 	}
 	climbs = max(options.MinPopulations, min(options.MaxPopulations, climbs))
 	if m.Start != nil {

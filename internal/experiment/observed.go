@@ -3,6 +3,7 @@ package experiment
 import (
 	"context"
 
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/results"
 )
 
@@ -10,13 +11,16 @@ import (
 // need the fit. They share it within a process, and each process makes its own.
 type observedFit struct {
 	model  *model
+	pool   *script.Pool
 	sample *sample // its future is the values out of sample
 	fit    shared[outcome]
 }
 
 func (o *observedFit) outcome(ctx context.Context) (*outcome, error) {
 	return o.fit.get(func() (*outcome, error) {
-		outcomes, err := o.model.analyse(ctx, []*sample{o.sample})
+		session := o.pool.Session()
+		defer session.Close()
+		outcomes, err := o.model.analyse(ctx, session, []*sample{o.sample})
 		return outcomes[0], err
 	})
 }
@@ -39,7 +43,7 @@ func (l *layout) observe() {
 	}
 	for _, m := range s.Models {
 		inSample := y[:s.Data.InSample]
-		o := &observedFit{model: l.modelOf(withOrder(m, s, inSample))}
+		o := &observedFit{pool: l.Scripts, model: modelOf(withOrder(m, s, inSample), nil)}
 		p := o.model.Spec.P
 		o.sample = &sample{seed: s.Seed, size: len(inSample) - p, number: 1, initial: p, future: y[len(inSample):]}
 		o.sample.setSeries(inSample)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/script"
+	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
 )
 
@@ -25,12 +26,20 @@ type Replication struct {
 
 // Replay computes one replication of a cell of estimates.
 func (e *Experiment) Replay(ctx context.Context, cell, number int) (*Replication, error) {
-	w := e.Work[cell]
-	outcomes, err := w.outcomes(ctx, w.point.only(number))
+	w, b := e.Work[cell], e.newBatch(cell, results.Range{First: number, Last: number})
+	defer b.session.Close()
+	b.session.Shares = true // the data are shown as they were drawn
+	outcomes, err := w.outcomes(ctx, b)
 	if err != nil {
 		return nil, err
 	}
 	o := outcomes[0]
+	if b.session.Quiet = true; o.data.Columns == nil {
+		if err := fetchData(ctx, b.session, []*sample{o.sample}); err != nil {
+			return nil, err
+		}
+		o.data = o.sample.data
+	}
 	r := &Replication{Data: o.data, Series: o.data.Series(), Result: o.result, Failure: o.failure, LogLikTruth: math.NaN()}
 	if o.fit != nil {
 		r.Fit = o.fit.Fit

@@ -3,7 +3,6 @@ package experiment
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/script"
@@ -19,13 +18,17 @@ type sample struct {
 	stream       string
 	size, number int
 
+	// probe asks a script for the trace of the draw.
+	probe bool
+
 	// data has a series, or a script's data frame. The series begins with so many
 	// initial values, beyond its size, and future has any values after its end.
 	data    script.Data
 	initial int
 	future  []float64
 
-	// source names the script that drew it.
+	// drawn is set if a script drew it, which source names. Its data are then fetched only when they are needed.
+	drawn    *script.Draw
 	source   string
 	warnings []string
 	failure  error
@@ -50,8 +53,7 @@ type outcome struct {
 	sample *sample
 	// data is the part of the sample that the method got.
 	data script.Data
-	// values are the estimates. A script's come from its result, and ours from the fit.
-	values []stmar.Parameter
+	// One that has not failed has a script's result, or a fit of ours.
 	result *script.Result
 	fit    *fitted
 
@@ -71,7 +73,10 @@ type fitted struct {
 }
 
 // fitEach is [method.analyse] for a model of ours, which fits one series at a time.
-func fitEach(ctx context.Context, m *study.Model, samples []*sample, fit func(y []float64, s *sample) (*fitted, error)) ([]*outcome, error) {
+func fitEach(ctx context.Context, session *script.Session, m *study.Model, samples []*sample, fit func(y []float64, s *sample) (*fitted, error)) ([]*outcome, error) {
+	if err := fetchData(ctx, session, samples); err != nil {
+		return nil, err
+	}
 	outcomes := lists.Map(samples, func(s *sample) *outcome {
 		o := unfitted(m, s)
 		if o.failure == nil {
@@ -85,15 +90,19 @@ func fitEach(ctx context.Context, m *study.Model, samples []*sample, fit func(y 
 // unfitted has the series that a model of ours gets, or else why there is none.
 func unfitted(m *study.Model, s *sample) *outcome {
 	o := &outcome{sample: s, data: s.after(m.Spec.P), failure: s.failure}
-	if o.failure == nil && o.data.Series() == nil {
-		o.failure = script.Failure(fmt.Sprintf("%s: its data frame has no column y for %s to fit", s.source, m.Name))
+	switch {
+	case o.failure != nil, o.data.Series() != nil:
+	case s.drawn.Refusal != "":
+		o.failure = s.drawn.Refusal
+	default:
+		o.failure = script.Failure(fmt.Sprintf("%s: its data frame has no column y of numbers for %s to fit", s.source, m.Name))
 	}
 	return o
 }
 
 func (o *outcome) setFit(fit *fitted, err error) {
 	if o.failure = err; err == nil {
-		o.fit, o.values = fit, slices.Concat(fit.Parameters, named(fit.Derived, "psi_"), fit.Implied)
+		o.fit = fit
 	}
 }
 

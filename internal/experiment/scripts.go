@@ -2,6 +2,8 @@ package experiment
 
 import (
 	"context"
+	"fmt"
+	"math"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/script"
@@ -13,16 +15,30 @@ import (
 // A scriptProcess is the user's function generate.
 type scriptProcess struct {
 	*study.Process
-	pool *script.Pool
+	function *script.Function
 }
 
-func (p *scriptProcess) code() Code { return Code{{p.pool, p.Script, "generate"}} }
+func (p *scriptProcess) code() Code { return Code{{p.function, script.Generates}} }
 
-func (p *scriptProcess) draw(ctx context.Context, samples []*sample, _ int) error {
-	calls := lists.Map(samples, func(s *sample) *script.Call { return &script.Call{Seed: s.seedFor("path")} })
-	err := p.pool.Generate(ctx, p.Script, calls, samples[0].size)
+func (s *sample) call(purpose string) script.Call {
+	return script.Call{Seed: s.seedFor(purpose), N: s.size, Replication: s.number}
+}
+
+func (p *scriptProcess) draw(ctx context.Context, session *script.Session, samples []*sample, _ int) error {
+	draws := lists.Map(samples, func(s *sample) *script.Draw { return &script.Draw{Call: s.call("path"), Probe: s.probe} })
+	err := session.Generate(ctx, p.function, draws)
 	for i, s := range samples {
-		s.data, s.source, s.warnings, s.failure = calls[i].Data, p.Script.Name(), calls[i].Warnings, calls[i].Err()
+		s.drawn, s.source, s.warnings, s.failure = draws[i], p.function.Name(), draws[i].Warnings, draws[i].Err()
+	}
+	return err
+}
+
+// fetchData gets the data that a script holds as numbers.
+func fetchData(ctx context.Context, session *script.Session, samples []*sample) error {
+	held := lists.Filter(samples, func(s *sample) bool { return s.drawn != nil && s.data.Columns == nil })
+	err := session.Export(ctx, lists.Map(held, func(s *sample) *script.Draw { return s.drawn }))
+	for _, s := range held {
+		s.data, s.failure = s.drawn.Data, s.drawn.Err()
 	}
 	return err
 }
@@ -30,10 +46,15 @@ func (p *scriptProcess) draw(ctx context.Context, samples []*sample, _ int) erro
 // continued asks for a longer series.
 func (p *scriptProcess) continued(ctx context.Context, b *batch, steps int) ([]*sample, error) {
 	samples := b.blanks(b.size + steps)
-	err := p.draw(ctx, samples, 0)
+	err := p.draw(ctx, b.session, samples, 0)
+	if err == nil {
+		err = fetchData(ctx, b.session, samples)
+	}
 	for _, s := range samples {
-		s.size = b.size
-		if y := s.data.Series(); s.failure == nil && y != nil {
+		y := s.data.Series()
+		if s.size = b.size; y != nil && len(y) != b.size+steps {
+			s.failure = script.Failure(fmt.Sprintf("%s: to judge forecasts, generate must return n = %d values, not %d", s.source, b.size+steps, len(y)))
+		} else if y != nil {
 			s.setSeries(y[:b.size])
 			s.future = y[b.size:]
 		}
@@ -45,47 +66,51 @@ func (p *scriptProcess) truthFor(method) (map[string]float64, *stmar.Model) { re
 
 func (*scriptProcess) describeNull(*study.Test, *results.Cell) {}
 
-// A scriptMethod is the user's function estimate.
-type scriptMethod struct {
-	function *script.Function
-	pool     *script.Pool
-}
+// A scriptMethod is the user's function analyse, or estimate.
+type scriptMethod struct{ function *script.Function }
 
-func newScriptMethod(l *layout, m *study.Model) method { return &scriptMethod{m.Script, l.Scripts} }
+func newScriptMethod(m *study.Model, p *study.Process) method { return scriptMethod{p.Call(m)} }
 
-func (*scriptMethod) describe() results.Model {
+func (scriptMethod) describe() results.Model {
 	return results.Model{M: 1, Classes: []int{0}, Reference: true, Script: true}
 }
 
 // names gives a failure one nameless row.
-func (*scriptMethod) names() []string { return []string{""} }
+func (scriptMethod) names() []string { return []string{""} }
 
 // cost stands for a call until a pilot has timed it.
-func (*scriptMethod) cost(size int) float64 { return 0.005 + 1e-5*float64(size) }
+func (scriptMethod) cost(size int) float64 { return 0.005 + 1e-5*float64(size) }
 
-func (m *scriptMethod) code() Code { return Code{{m.pool, m.function, "estimate"}} }
+func (m scriptMethod) code() Code { return Code{{m.function, script.Analyses}} }
 
-func (m *scriptMethod) analyse(ctx context.Context, samples []*sample) ([]*outcome, error) {
+func (m scriptMethod) analyse(ctx context.Context, session *script.Session, samples []*sample) ([]*outcome, error) {
 	outcomes := lists.Map(samples, func(s *sample) *outcome { return &outcome{sample: s, data: s.after(0), failure: s.failure} })
 	drawn := lists.Filter(outcomes, func(o *outcome) bool { return o.failure == nil })
-	calls := lists.Map(drawn, func(o *outcome) *script.Call { return &script.Call{Seed: o.sample.seedFor("estimate"), Data: o.data} })
-	err := m.pool.Estimate(ctx, m.function, calls)
+	analyses := lists.Map(drawn, func(o *outcome) *script.Analysis {
+		return &script.Analysis{Call: o.sample.call("estimate"), Draw: o.sample.drawn, Data: o.data}
+	})
+	err := session.Analyse(ctx, m.function, analyses)
 	for i, o := range drawn {
-		o.warnings, o.failure = calls[i].Warnings, calls[i].Err()
+		o.warnings, o.failure = analyses[i].Warnings, analyses[i].Err()
 		if o.failure == nil {
-			o.setResult(&calls[i].Result)
+			o.result = &analyses[i].Result
 		}
 	}
 	return outcomes, err
 }
 
-// setResult stores p-values with the estimates, since one call gives both.
-func (o *outcome) setResult(r *script.Result) {
-	o.result, o.values = r, make([]stmar.Parameter, 0, len(r.Estimates)+len(r.PValues))
+// appendResult stores p-values with the estimates, since one call gives both.
+func appendResult(rows []results.Estimate, row results.Estimate, r *script.Result, truths map[string]float64) []results.Estimate {
 	for _, v := range r.Estimates {
-		o.values = append(o.values, stmar.Parameter{Name: v.Name, Value: v.Value, StdError: v.StdError})
+		row.Parameter, row.Estimate, row.StdError, row.Lower, row.Upper, row.Truth = v.Name, v.Value, v.StdError, v.Lower, v.Upper, v.Truth
+		if truth, ok := truths[v.Name]; ok && math.IsNaN(v.Truth) {
+			row.Truth = truth
+		}
+		rows = append(rows, row)
 	}
 	for _, v := range r.PValues {
-		o.values = append(o.values, stmar.Parameter{Name: results.PValuePrefix + v.Name, Value: v.Value, StdError: v.StdError})
+		row.Parameter, row.Estimate, row.StdError, row.Lower, row.Upper, row.Truth = results.PValuePrefix+v.Name, v.Value, v.StdError, v.Lower, v.Upper, v.Truth
+		rows = append(rows, row)
 	}
+	return rows
 }

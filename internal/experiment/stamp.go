@@ -4,8 +4,10 @@ import (
 	"os"
 	"regexp"
 	"runtime"
+	"strings"
 	"sync"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
@@ -24,3 +26,16 @@ var Stamp = sync.OnceValue(func() results.Stamp {
 	}
 	return stamp
 })
+
+// StampOf adds what is known of a cell's scripts, once they have run.
+func (e *Experiment) StampOf(cell int) results.Stamp {
+	stamp, w := Stamp(), e.Work[cell]
+	if len(w.Code) == 0 {
+		return stamp
+	}
+	versions := lists.Map(w.Code, func(f userFunction) string { return e.Scripts.Version(f.Program) })
+	stamp.Interpreter = strings.Join(lists.Distinct(versions), "; ")
+	stamp.Packages = strings.Join(e.Scripts.Packages(), "\n")
+	stamp.Remarks = w.audit.remarks()
+	return stamp
+}

@@ -1,120 +1,326 @@
-# mcrun's driver for R. It needs only base R, and keeps out of the script's global environment.
+# mcrun's driver for R. It needs only base R, and keeps out of the global environment.
+# protocol.go describes its requests and replies.
 local(envir = new.env(parent = baseenv()), {
-  script <- commandArgs(trailingOnly = TRUE)[1]
+  # R has started in the user's project, for its .Rprofile. The scripts run among their copies.
+  profile_sums <- tools::md5sum(Filter(file.exists, c(".Rprofile", ".Renviron")))
+  setwd(commandArgs(trailingOnly = TRUE)[1])
   requests <- file("/dev/fd/3", "rb", raw = TRUE)
   replies <- file("/dev/fd/4", "wb", raw = TRUE)
   global <- globalenv()
+
+  # ---- Requests and replies
+
   warned <- character()
   may_wait <- FALSE
-
-  tagged <- function(tag, texts) paste0(tag, "\t", gsub("[\r\n\t]+", " ", enc2utf8(texts), useBytes = TRUE), "\n", collapse = "")
+  namespaces <- 0L
 
   # The checks of readBin and writeBin would take longer than all else that the driver does.
   read <- function(what, n) .Internal(readBin(requests, what, n, NA_integer_, TRUE, FALSE))
 
-  read_frame <- function(columns, n) {
-    structure(lapply(columns, function(name) read("double", n)), names = columns, class = "data.frame", row.names = c(NA, -n))
+  tagged <- function(tag, texts) {
+    if (!length(texts)) return("")
+    paste0(tag, "\t", gsub("[\r\n\t]+", " ", enc2utf8(as.character(texts)), useBytes = TRUE), "\n", collapse = "")
+  }
+
+  new_packages <- function() {
+    loaded <- loadedNamespaces()
+    if (length(loaded) == namespaces) return("")
+    namespaces <<- length(loaded)
+    versions <- vapply(loaded, function(name) as.character(getNamespaceVersion(name)), "")
+    tagged("package", paste(loaded, versions)[versions != as.character(getRversion())])
   }
 
   reply <- function(text, numbers = double()) {
-    if (length(warned)) text <- paste0(text, tagged("warning", warned))
-    warned <<- character()
+    if (length(warned)) {
+      text <- paste0(text, tagged("warning", warned))
+      warned <<- character()
+    }
+    if (!may_wait) text <- paste0(text, new_packages())
     text <- charToRaw(text)
     .Internal(writeBin(c(length(text), length(numbers)), replies, NA_integer_, FALSE, FALSE))
-    .Internal(writeBin(text, replies, NA_integer_, FALSE, FALSE))
-    .Internal(writeBin(numbers, replies, NA_integer_, FALSE, FALSE))
+    if (length(text)) .Internal(writeBin(text, replies, NA_integer_, FALSE, FALSE))
+    if (length(numbers)) .Internal(writeBin(numbers, replies, NA_integer_, FALSE, FALSE))
     if (!may_wait) .Internal(flush(replies))
   }
 
-  # The worker is replaced after an error, so one handler outside the loop serves all calls.
-  fail <- function(error, calls) {
-    places <- vapply(calls, function(call) {
-      at <- attr(call, "srcref")
-      if (is.null(at)) "" else paste0(attr(at, "srcfile")$filename, ":", at[1], ": ")
-    }, "")
-    own <- nzchar(places)
-    message("Error: ", conditionMessage(error))
-    for (i in utils::tail(which(own), 30)) message("  at ", places[i], substr(as.character(attr(calls[[i]], "srcref"))[1], 1, 100))
-    flush(stdout())
-    may_wait <<- FALSE
-    reply(tagged("error", paste0(utils::tail(places[own], 1), conditionMessage(error))))
-    quit(save = "no", status = 1)
+  refuse <- function(...) stop(..., call. = FALSE)
+
+  # ---- Scripts share this interpreter. Each has its own objects, options, packages and kind of generator.
+
+  start_search <- search()
+  new_scene <- local({
+    objects <- as.list(global, all.names = TRUE)
+    settings <- options()
+    # Mersenne-Twister, with Inversion and Rejection, unless the profile has chosen otherwise.
+    kind <- if (is.null(objects$.Random.seed)) 10403L else objects$.Random.seed[1]
+    function() list2env(list(objects = objects, options = settings, attached = list(), kind = kind))
+  })
+  scenes <- list()
+  scene <- NULL
+
+  # Going by .Internal spares each change of scene the packages' hooks and start-up messages.
+  enter <- function(wanted) {
+    if (identical(wanted, scene)) return()
+    attached <- sapply(setdiff(search(), start_search), as.environment, simplify = FALSE)
+    if (!is.null(scene)) list2env(list(objects = as.list(global, all.names = TRUE), options = options(), attached = attached), scene)
+    scene <<- wanted
+    rm(list = ls(global, all.names = TRUE), envir = global)
+    list2env(scene$objects, global)
+    options(scene$options)
+    if (identical(names(attached), names(scene$attached)) && all(startsWith(as.character(names(attached)), "package:"))) return()
+    for (name in names(attached)) .Internal(detach(match(name, search())))
+    for (name in rev(names(scene$attached))) {
+      again <- .Internal(attach(scene$attached[[name]], 2L, name))
+      attr(again, "path") <- attr(scene$attached[[name]], "path")
+    }
   }
 
-  numbers_of <- function(x, what) {
-    if (is.list(x) && all(lengths(x) == 1L)) x <- unlist(lapply(x, unname))
-    if (!is.numeric(x) && !is.logical(x)) stop(what, " must be numbers, not ", class(x)[1], call. = FALSE)
-    x
+  # ---- Random numbers
+
+  # The lowest two digits of a kind name the generator, and the next two the normal one.
+  seed <- function(words) {
+    kind <- scene$kind
+    global$.Random.seed <- c(kind, 624L, words)
+    if (kind == 10403L) return()
+    words[is.na(words)] <- 0L
+    state <- switch(as.character(kind %% 100L), "3" = c(624L, words), "7" = abs(words[1:6])) # L'Ecuyer's must be below its moduli
+    # set.seed serves the other generators, and clears the value that Box-Muller has saved.
+    set.seed(words[7])
+    if (!is.null(state)) global$.Random.seed <- c(kind, state)
   }
+
+  digest <- function(x) {
+    path <- tempfile()
+    on.exit(unlink(path))
+    saveRDS(x, path, compress = FALSE)
+    unname(tools::md5sum(path))
+  }
+
+  # ---- Data
+
+  held <- list()
+
+  has_environment <- function(x) is.environment(x) || is.list(x) && any(vapply(unclass(x), has_environment, NA))
+
+  # R copies on change, but not environments, data tables or what compiled code changes. Serializing
+  # does. Pointers cannot be copied, and the environments of formulas and functions need not be.
+  copy_of <- function(x) {
+    kept <- list()
+    keep <- function(reference) {
+      if (if (is.environment(reference)) has_environment(x) else identical(reference, methods::new("externalptr"))) return(NULL)
+      kept[[length(kept) + 1L]] <<- reference
+      as.character(length(kept))
+    }
+    unserialize(serialize(x, NULL, xdr = FALSE, refhook = keep), refhook = function(i) kept[[as.integer(i)]])
+  }
+
+  is_numbers <- function(x) (is.numeric(x) || is.logical(x)) && NCOL(x) == 1L
 
   send_data <- function(data) {
     if (is.double(data) && is.null(attributes(data))) return(reply("", data))
     if (is.matrix(data) && !is.null(colnames(data))) data <- as.data.frame(data)
-    if (!is.list(data)) return(reply("", as.double(numbers_of(data, "what generate returns"))))
-    if (is.null(names(data)) || length(unique(lengths(data))) != 1L) stop("generate must return numbers, or a data frame", call. = FALSE)
-    for (name in names(data)) numbers_of(data[[name]], paste("the column", name))
-    reply(tagged("column", names(data)), as.double(unlist(data, use.names = FALSE)))
+    if (is_numbers(data)) return(reply(tagged("logical", if (is.logical(data)) ""), as.double(data)))
+    if (!is.list(data) || is.null(names(data)) || length(unique(vapply(data, NROW, 0))) != 1L) {
+      refuse("what generate returns must be numbers or a data frame, not a ", class(data)[1], if (is.matrix(data)) " without column names")
+    }
+    data <- as.list(data)
+    usable <- vapply(data, is_numbers, NA)
+    omitted <- sprintf("the column %s must be numbers, not %s", names(data), vapply(data, function(x) class(x)[1], ""))[!usable]
+    logical <- names(data)[usable & vapply(data, is.logical, NA)]
+    reply(paste0(tagged("column", names(data)[usable]), tagged("logical", logical), tagged("omitted", omitted)), as.double(unlist(data[usable], use.names = FALSE)))
   }
 
-  parts <- c("estimate", "std_error", "p_value")
-  last_names <- last_text <- NULL
-  send_result <- function(result) {
-    flat <- unlist(result)
-    if (is.double(flat) && !is.null(last_names) && identical(names(flat), last_names)) return(reply(last_text, flat))
-    last_names <<- names(flat)
-    if (!is.list(result) || !any(names(result) %in% parts)) result <- list(estimate = result)
-    for (i in seq_along(result)) if (!is.numeric(result[[i]]) && length(result[[i]])) result[[i]] <- numbers_of(result[[i]], names(result)[i])
-    shape <- lapply(result, names)
-    if (any(lengths(shape) != lengths(result))) stop("each number that estimate returns needs a name, as c(rho = 0.5)", call. = FALSE)
-    last_text <<- if (sum(lengths(shape))) tagged(rep(names(shape), lengths(shape)), unlist(shape, use.names = FALSE)) else ""
-    reply(last_text, as.double(unlist(result, use.names = FALSE)))
+  read_data <- function(use, count) {
+    rows <- count %/% length(use$columns)
+    columns <- lapply(use$is_logical, function(is_logical) if (is_logical) read("double", rows) != 0 else read("double", rows))
+    if (identical(use$columns, "")) return(columns[[1]])
+    structure(columns, names = use$columns, class = "data.frame", row.names = c(NA, -rows))
   }
 
-  load <- function() {
+  # ---- Results
+
+  as_numbers <- function(x, what) {
+    if (inherits(x, "difftime")) x <- as.double(x, units = "secs")
+    if (!is.numeric(x) && !is.logical(x)) refuse(what, " must be numbers, not ", class(x)[1])
+    x
+  }
+
+  # under names the numbers of x: beta, or beta_1 and beta_2, or for a matrix beta_1_1 and so on.
+  under <- function(name, x) {
+    if (is.list(x)) return(unlist(lapply(seq_along(x), function(i) under(paste0(name, "_", if (nzchar(labels_of(x)[i])) names(x)[i] else i), x[[i]]))))
+    if (!length(x)) return(NULL)
+    places <- if (is.matrix(x) && min(dim(x)) > 1L) paste0(row(x), "_", col(x)) else seq_along(x)
+    structure(as.double(as_numbers(x, name)), names = if (length(x) == 1L) name else paste0(name, "_", places))
+  }
+
+  labels_of <- function(x) {
+    labels <- if (is.matrix(x) && min(dim(x)) == 1L) names(drop(x)) else names(x)
+    if (is.null(labels)) character(length(x)) else labels
+  }
+
+  named_numbers <- function(x, what) {
+    if (!length(x)) return(NULL)
+    labels <- labels_of(x)
+    if (!is.list(x)) return(structure(as.double(as_numbers(x, what)), names = labels))
+    if (!all(nzchar(labels))) refuse("each number of ", what, " needs a name, as list(rho = 0.5)")
+    unlist(unname(Map(under, labels, x)))
+  }
+
+  parts <- c("estimate", "std_error", "lower", "upper", "p_value", "truth", "std.error", "conf.low", "conf.high", "p.value")
+
+  # Each of these returns a list of parts, each with named numbers.
+  parts_of <- function(result) {
+    if (is.data.frame(result) && "term" %in% names(result)) {
+      terms <- as.character(result$term)
+      columns <- as.list(result)[names(result) %in% parts]
+      return(Map(function(x, part) structure(as.double(as_numbers(x, part)), names = terms), columns, names(columns)))
+    }
+    if (is.data.frame(result) && nrow(result) != 1L) refuse("a data frame of results needs a column term, which names its rows")
+    is_part <- labels_of(result) %in% parts
+    if (!any(is_part)) return(list(value = named_numbers(result, "the result")))
+    result <- as.list(result)
+    c(Map(named_numbers, result[is_part], names(result)[is_part]), list(value = named_numbers(result[!is_part], "the result")))
+  }
+
+  released_parts_of <- function(result) {
+    if (!is.list(result) || !any(names(result) %in% c("estimate", "std_error", "p_value"))) result <- list(estimate = result)
+    for (i in seq_along(result)) {
+      x <- result[[i]]
+      if (is.list(x) && length(x) && all(lengths(x) == 1L)) x <- unlist(lapply(x, unname))
+      if (length(x)) result[[i]] <- as_numbers(x, names(result)[i])
+      if (length(names(x)) != length(x)) refuse("each number that estimate returns needs a name, as c(rho = 0.5)")
+    }
+    result
+  }
+
+  # Most results have the shape of the one before, and then its names serve again.
+  send_result <- function(result, use) {
+    flat <- if (!is.object(result)) unlist(result)
+    if (is.double(flat) && !is.null(use$shape) && identical(names(flat), use$shape)) return(reply(use$text, flat))
+    found <- if (use$released) released_parts_of(result) else parts_of(result)
+    numbers <- as.double(unlist(found, use.names = FALSE))
+    text <- tagged(rep(names(found), lengths(found)), unlist(lapply(found, names), use.names = FALSE))
+    in_order <- length(flat) == length(numbers) && !is.unsorted(!labels_of(result) %in% parts)
+    list2env(list(shape = if (in_order) names(flat), text = text), use)
+    reply(text, numbers)
+  }
+
+  # ---- Calls
+
+  load <- function(script) {
     options(keep.source = TRUE)
     eval(parse(script, keep.source = TRUE, encoding = "UTF-8"), global)
-    defined <- Filter(function(name) is.function(global[[name]]), c("generate", "estimate"))
+    if (!is.null(global$.Random.seed)) scene$kind <- global$.Random.seed[1]
     warned <<- character()
-    reply(paste0(tagged("version", R.version.string), if (length(defined)) tagged("function", defined)))
+    functions <- Filter(is.function, as.list(global))
+    signatures <- vapply(functions, function(f) paste(names(formals(f)), collapse = " "), "")
+    reply(paste0(tagged("version", R.version.string), tagged("function", paste(names(functions), signatures)),
+                 tagged("package", paste(names(profile_sums), substr(profile_sums, 1, 8)))))
   }
 
+  # A use is what the text of a request says: see protocol.go.
+  uses <- new.env()
+  use_of <- function(text) {
+    lines <- rawToChar(text)
+    Encoding(lines) <- "UTF-8"
+    if (length(uses) > 1000L) uses <<- new.env()
+    key <- if (length(text) < 2000L) iconv(lines, "UTF-8", "ASCII", sub = "byte")
+    if (!is.null(key) && !is.null(uses[[key]])) return(uses[[key]])
+    lines <- strsplit(lines, "\n", fixed = TRUE)[[1]]
+    has <- function(mode) mode %in% strsplit(lines[4], " ")[[1]]
+    use <- list2env(list(
+      script = lines[1], name = lines[2], arguments = eval(str2lang(lines[3]), baseenv()),
+      released = has("released"), held = has("held"), copy = has("copy"), quiet = has("quiet"), probe = has("probe"),
+      columns = substring(lines[-(1:4)], 2), is_logical = startsWith(lines[-(1:4)], "L")
+    ))
+    if (is.null(scenes[[use$script]])) scenes[[use$script]] <<- new_scene()
+    if (!is.null(key)) uses[[key]] <- use
+    use
+  }
+
+  use <- NULL
+  take_up <- function(text) {
+    was_quiet <- isTRUE(use$quiet)
+    use <<- use_of(text)
+    if (use$quiet && !was_quiet) sink(nowhere)
+    if (was_quiet && !use$quiet) sink()
+    enter(scenes[[use$script]])
+  }
+  nowhere <- file(nullfile(), "w")
+
   serve <- function() {
-    known <- list(list(), list(), list())
     repeat {
-      head <- read("integer", 5L)
-      if (length(head) < 5L) break
-      may_wait <<- head[5] == 1L
+      head <- read("integer", 7L)
+      if (length(head) < 7L) quit(save = "no")
       action <- head[1]
-      # Mersenne-Twister, with Inversion and Rejection as by default, and all of its state.
-      global$.Random.seed <- c(10403L, 624L, read("integer", 624L))
-      text <- read("raw", head[3])
-      if (!identical(text, known[[action]]$text)) {
-        lines <- rawToChar(text)
-        Encoding(lines) <- "UTF-8"
-        lines <- strsplit(lines, "\n", fixed = TRUE)[[1]]
-        known[[action]] <- list(text = text, parameters = eval(str2lang(lines[1])), columns = lines[-1])
+      may_wait <<- head[5] == 1L
+      slot <- head[7]
+      words <- if (action != 5L) read("integer", 624L)
+      if (head[3] > 0L) take_up(read("raw", head[3]))
+      if (action == 5L) {
+        send_data(held[[slot]])
+        next
       }
-      call <- known[[action]]
-      if (action == 1L) {
-        load()
-      } else if (action == 2L) {
-        data <- global$generate(head[2], call$parameters)
-        send_data(data)
+      data <- if (!use$held) {
+        if (action > 2L) read_data(use, head[4])
+      } else if (use$copy) {
+        copy_of(held[[slot]])
       } else {
-        data <- if (length(call$columns)) read_frame(call$columns, head[2]) else read("double", head[4])
-        result <- global$estimate(data, call$parameters)
-        send_result(result)
+        held[[slot]]
       }
+      seed(words)
+      if (action == 1L) {
+        load(use$script)
+        next
+      }
+      # The arguments are fixed here, so that no closure can hold a promise of the driver's.
+      arguments <- use$arguments
+      if (!use$released) {
+        if (head[2] > 0L) arguments$n <- as.double(head[2])
+        arguments$replication <- head[6]
+      }
+      f <- global[[use$name]]
+      if (action > 2L) {
+        result <- if (use$released) forceAndCall(2L, f, data, arguments) else forceAndCall(2L, f, arguments, data)
+        send_result(result, use)
+        next
+      }
+      if (slot == 1L) held <<- list()
+      before <- global$.Random.seed
+      data <- if (use$released) forceAndCall(2L, f, head[2], arguments) else forceAndCall(1L, f, arguments)
+      held[slot] <<- list(data)
+      after <- global$.Random.seed
+      reply(if (use$probe) paste0(tagged("data", digest(data)), tagged("generators", if (!identical(after, before)) digest(after))) else "")
     }
   }
 
+  # With options(warn = 2), R itself turns the warning into an error that the script can catch.
   note <- function(warning) {
-    if (length(warned) < 20L) {
+    level <- getOption("warn")
+    if (level >= 2L) return()
+    if (level >= 0L && length(warned) < 20L) {
       warned <<- c(warned, conditionMessage(warning))
-      cat("Warning: ", conditionMessage(warning), "\n", sep = "", file = stderr())
+      if (!use$quiet) cat("Warning: ", conditionMessage(warning), "\n", sep = "", file = stderr())
     }
     tryInvokeRestart("muffleWarning")
   }
-  # The outer handler gets what leaves no stack to run the inner one on.
-  tryCatch(withCallingHandlers(serve(), warning = note, error = function(e) fail(e, sys.calls())), error = function(e) fail(e, list()))
+
+  hush <- function(message) if (use$quiet) tryInvokeRestart("muffleMessage")
+
+  # The stack is gone by the time that tryCatch has the error, so its places are noted before.
+  places <- list()
+  locate <- function(error) places <<- Filter(Negate(is.null), lapply(sys.calls(), attr, "srcref"))
+
+  fail <- function(error) {
+    at <- vapply(places, function(place) paste0(attr(place, "srcfile")$filename, ":", place[1], ": "), "")
+    lines <- vapply(places, function(place) substr(as.character(place)[1], 1, 100), "")
+    places <<- list()
+    flush(stdout())
+    if (!use$quiet) cat("Error: ", conditionMessage(error), "\n", utils::tail(sprintf("  at %s%s\n", at, lines), 30), sep = "", file = stderr())
+    warned <<- character()
+    reply(tagged("error", paste0(utils::tail(at, 1), conditionMessage(error), collapse = " ")))
+  }
+
+  # The handlers stand outside the loop of requests, so a call that succeeds does not pay for them.
+  repeat tryCatch(withCallingHandlers(serve(), warning = note, message = hush, error = locate), error = fail)
 })

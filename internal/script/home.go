@@ -11,45 +11,65 @@ import (
 	"strings"
 )
 
-// A home is a scratch folder with a copy of a program's files. Running there, a
-// program cannot see a later edit, nor a file that a cluster's nodes would lack.
+// A home is a scratch folder with a copy of the study's files, and the command that
+// starts a worker in it. Running there, a program cannot see a later edit, nor a
+// file that a cluster's nodes would lack.
 type home struct {
-	*Program
-	root, dir string
-	command   []string
+	language
+	name           string
+	root, startDir string
+	command        []string
+
 	// What its workers have shown.
-	version                string
-	functions              []string
-	peakBytes, recentBytes int
+	version   string
+	peakBytes int
 }
 
-func newHome(p *Program, env []string) (*home, error) {
-	root, err := os.MkdirTemp("", "mcrun-script-")
-	if err != nil {
-		return nil, fmt.Errorf("cannot make a scratch folder for %s: %w; set TMPDIR to a folder that you may write to", p.Name(), err)
+// A homeKey is equal for programs that share their workers.
+type homeKey struct {
+	interpreter string
+	command     *Program
+}
+
+func (p *Program) homeKey() homeKey {
+	if p.hasDriver() {
+		return homeKey{interpreter: p.language().interpreter[0]}
 	}
-	h, depth := &home{Program: p, root: root, command: slices.Clone(p.Command)}, 0
+	return homeKey{command: p}
+}
+
+func (p *Pool) newHome(program *Program) (*home, error) {
+	root, err := os.MkdirTemp("", "mcrun-script-")
+	if err == nil {
+		root, err = filepath.EvalSymlinks(root) // as the interpreter will see it
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot make a scratch folder for %s: %w; set TMPDIR to a folder that you may write to", program.Name(), err)
+	}
+	depth := 0
 	for name := range p.Files {
 		depth = max(depth, strings.Count(name, "../"))
 	}
-	h.dir = filepath.Join(root, strings.Repeat("study/", 1+depth))
-	err = os.MkdirAll(h.dir, 0o777)
+	dir := filepath.Join(root, strings.Repeat("study/", 1+depth))
+	h := &home{language: program.language(), name: program.Name(), root: root, startDir: dir, command: slices.Clone(program.Command)}
+	err = os.MkdirAll(dir, 0o777)
 	write := func(path string, content []byte) {
 		err = errors.Join(err, os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, content, 0o777))
 	}
 	for name, content := range p.Files {
-		write(filepath.Join(h.dir, name), content)
+		write(filepath.Join(dir, name), content)
 	}
-	if l := p.language(); l.driver != nil {
-		driver := filepath.Join(root, "mcrun_driver"+path.Ext(p.Script))
-		write(driver, l.driver)
-		h.command = append(slices.Clone(l.interpreter), driver, strings.TrimPrefix(p.Script, "/"))
+	if h.driver != nil {
+		driver := filepath.Join(root, "mcrun_driver"+path.Ext(program.Script))
+		write(driver, h.driver)
+		h.command = append(slices.Clone(h.interpreter), driver, dir)
+		h.joinProject(p.Project, p.Env)
 	}
 	if err == nil && !strings.Contains(h.command[0], "/") {
-		h.command[0], err = lookUp(h.command[0], env)
+		h.command[0], err = lookUp(h.command[0], p.Env)
 	}
 	if err != nil {
-		return nil, errors.Join(fmt.Errorf("cannot run %s: %w", p.Name(), err), os.RemoveAll(root))
+		return nil, errors.Join(fmt.Errorf("cannot run %s: %w", program.Name(), err), os.RemoveAll(root))
 	}
 	return h, nil
 }

@@ -32,16 +32,16 @@ type language struct {
 
 // A spelling has a language's words for parameters.
 type spelling struct {
-	truth           [2]string
-	infinity        string
-	text            func(string) string
-	list, table     func(items []string, flat bool) string
-	nameToValueWith string
+	truth             [2]string
+	infinity, missing string
+	text              func(string) string
+	list, table       func(items []string, flat bool) string
+	nameToValueWith   string
 }
 
 // jsonSpelling has Infinity too, as Python reads it.
 var jsonSpelling = spelling{
-	truth: [2]string{"false", "true"}, infinity: "Infinity", nameToValueWith: ": ",
+	truth: [2]string{"false", "true"}, infinity: "Infinity", missing: "null", nameToValueWith: ": ",
 	text: func(s string) string {
 		quoted, _ := json.Marshal(s) // every string can be marshalled
 		return string(quoted)
@@ -59,14 +59,16 @@ func rList(items []string, flat bool) string {
 
 var languages = map[string]language{
 	".r": {[]string{"Rscript"}, driverR, twisterWords, spelling{
-		truth: [2]string{"FALSE", "TRUE"}, infinity: "Inf", nameToValueWith: " = ", list: rList, table: rList,
+		truth: [2]string{"FALSE", "TRUE"}, infinity: "Inf", missing: "NA", nameToValueWith: " = ", list: rList, table: rList,
 		text: func(s string) string { return strconv.QuoteToASCII(strings.ReplaceAll(s, "\x00", "")) },
 	}},
 	".py": {[]string{"python3", "-u", "-B"}, driverPython, 16, jsonSpelling},
 }
 
 // HasDriver reports whether a script of this name can be run.
-func HasDriver(name string) bool { return (&Program{Script: name}).language().driver != nil }
+func HasDriver(name string) bool { return (&Program{Script: name}).hasDriver() }
+
+func (p *Program) hasDriver() bool { return p.language().driver != nil }
 
 func (p *Program) language() language {
 	if known, ok := languages[strings.ToLower(path.Ext(p.Script))]; ok {
@@ -80,6 +82,8 @@ func (p *Program) language() language {
 func (p *Program) Encode(tree any) string {
 	s := p.language().spelling
 	switch v := tree.(type) {
+	case nil:
+		return s.missing
 	case bool:
 		if v {
 			return s.truth[1]

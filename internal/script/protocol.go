@@ -14,11 +14,28 @@ import (
 	"github.com/mcrun/mcrun/internal/text"
 )
 
-// The actions of a request.
+// A command speaks the protocol of docs/scripts.md. Our own drivers extend it, so that
+// data can stay in the interpreter:
+//
+//   - The head has two more integers: the replication, and the slot that holds its data.
+//   - The text is the script, the function, its arguments, the modes, and then each column
+//     as L or D, for logical or not, and its name. No text means that of the request before.
+//   - An export has no seed. generate replies with nothing, unless it is a probe.
 const (
 	actionLoad = 1 + iota
 	actionGenerate
 	actionEstimate
+	actionAnalyse
+	actionExport
+)
+
+// The modes of a request.
+const (
+	modeReleased = "released" // the function is generate(n, parameters) or estimate(data, parameters)
+	modeHeld     = "held"     // the data are those in the slot
+	modeCopy     = "copy"     // and others will need them unchanged
+	modeQuiet    = "quiet"    // what the call prints is dropped
+	modeProbe    = "probe"    // generate replies with a [Trace]
 )
 
 // twisterWords is the state of a Mersenne Twister.
@@ -26,8 +43,9 @@ const twisterWords = 624
 
 // The limits of a reply.
 const (
-	maxText    = 1 << 20
-	maxValues  = 1000
+	maxText    = 1 << 22
+	maxValues  = 6000
+	maxNumbers = 1 << 28
 	maxName    = 100
 	maxMessage = 300
 	// A fit keeps so many different warnings.
@@ -35,157 +53,165 @@ const (
 )
 
 type request struct {
-	action, n  int
-	seed       [32]byte
-	parameters string
-	data       Data
+	action, n         int
+	replication, slot int
+	seed              [32]byte
+	text              string
+	columns           [][]float64
 	// mayWait lets the reply stay in the program's buffer, since more requests follow.
 	mayWait bool
 }
 
+// requestText has the function's name and arguments, and describes the data that go with the request.
+func requestText(f *Function, e entry, data Data, modes ...string) string {
+	if !f.hasDriver() {
+		return strings.Join(append([]string{f.Parameters}, data.Names...), "\n") + "\n"
+	}
+	arguments := cmp.Or(f.Condition, f.Parameters)
+	if e.released {
+		arguments, modes = f.Parameters, append(modes, modeReleased)
+	}
+	lines := []string{strings.TrimPrefix(f.Script, "/"), e.name, arguments, strings.Join(modes, " ")}
+	for j := range data.Columns {
+		name, kind := "", "D"
+		if data.Names != nil {
+			name = data.Names[j]
+		}
+		if slices.Contains(data.Logical, name) {
+			kind = "L"
+		}
+		lines = append(lines, kind+name)
+	}
+	return strings.Join(lines, "\n") + "\n"
+}
+
 var native = binary.NativeEndian
 
-func (r *request) appendTo(out []byte, seedWords int) []byte {
-	lines := strings.Join(append([]string{r.parameters}, r.data.Names...), "\n") + "\n"
-	head := []int{r.action, r.n, len(lines), r.n * len(r.data.Columns), 0}
-	if r.mayWait {
-		head[4] = 1
-	}
-	for _, v := range head {
-		out = native.AppendUint32(out, uint32(v))
-	}
-	words := rand.NewChaCha8(r.seed)
-	for range seedWords / 2 {
-		out = native.AppendUint64(out, words.Uint64())
-	}
-	out = append(out, lines...)
-	for _, column := range r.data.Columns {
-		for _, x := range column {
-			out = native.AppendUint64(out, math.Float64bits(x))
+func encode(requests []request, l language) []byte {
+	var out []byte
+	words := rand.NewChaCha8([32]byte{})
+	for i, r := range requests {
+		count, mayWait, head := 0, 0, 5
+		for _, column := range r.columns {
+			count += len(column)
+		}
+		if r.mayWait {
+			mayWait = 1
+		}
+		if l.driver != nil {
+			if head = 7; i > 0 && r.text == requests[i-1].text {
+				r.text = ""
+			}
+		}
+		for _, v := range []int{r.action, r.n, len(r.text), count, mayWait, r.replication, r.slot}[:head] {
+			out = native.AppendUint32(out, uint32(v))
+		}
+		words.Seed(r.seed)
+		for k := 0; k < l.seedWords/2 && r.action != actionExport; k++ {
+			out = native.AppendUint64(out, words.Uint64())
+		}
+		out = append(out, r.text...)
+		for _, column := range r.columns {
+			for _, x := range column {
+				out = native.AppendUint64(out, math.Float64bits(x))
+			}
+		}
+		if i == 0 { // the others are likely as long
+			out = slices.Grow(out, len(out)*(len(requests)-1))
 		}
 	}
 	return out
 }
 
-// A reply has lines of a tag and a text, and numbers.
+// A reply has numbers, and a text that says what they are.
 type reply struct {
-	text         string
-	namesChecked bool
-	lines        [][2]string
-	numbers      []float64
-	warnings     []string
+	*replyText
+	numbers []float64
+}
+
+// A replyText is lines of a tag and some words. Most replies have the text of the one before, and share it.
+type replyText struct {
+	source             string
+	lines              [][2]string
+	warnings, packages []string
+	failure            Failure
+	// shape is how a result's numbers are to be read, once that is known.
+	shape *shape
 }
 
 const errProtocol = Failure("its reply does not follow the protocol")
 
 // readReply accepts at most the given count of numbers.
-func readReply(in io.Reader, most int, previous *reply) (*reply, error) {
+func readReply(in io.Reader, most int, previous *replyText) (reply, error) {
 	var head [8]byte
 	if _, err := io.ReadFull(in, head[:]); err != nil {
-		return nil, err
+		return reply{}, err
 	}
 	size, count := int(native.Uint32(head[:])), int(native.Uint32(head[4:]))
 	if size > maxText {
-		return nil, errProtocol
+		return reply{}, errProtocol
 	}
 	if count > most {
-		return nil, Failure(fmt.Sprintf("it returned %s; the limit is %s", text.Count(count, "number"), text.Thousands(most)))
+		return reply{}, Failure(fmt.Sprintf("it returned %s; the limit is %s", text.Count(count, "number"), text.Thousands(most)))
 	}
 	body := make([]byte, size+8*count)
 	if _, err := io.ReadFull(in, body); err != nil {
-		return nil, err
+		return reply{}, err
 	}
-	r := &reply{numbers: make([]float64, count)}
+	r := reply{previous, make([]float64, count)}
 	for i := range r.numbers {
 		r.numbers[i] = math.Float64frombits(native.Uint64(body[size+8*i:]))
 	}
-	if previous != nil && previous.text == string(body[:size]) { // as it mostly is
-		r.text, r.lines, r.warnings, r.namesChecked = previous.text, previous.lines, previous.warnings, previous.namesChecked
+	if previous != nil && previous.source == string(body[:size]) {
 		return r, nil
 	}
-	r.text = string(body[:size])
-	for line := range strings.Lines(r.text) {
+	var err error
+	r.replyText, err = parseReplyText(string(body[:size]))
+	return r, err
+}
+
+func parseReplyText(source string) (*replyText, error) {
+	t := &replyText{source: source}
+	for line := range strings.Lines(source) {
 		tag, words, ok := strings.Cut(line, "\t")
 		words = fmt.Sprintf("%.*s", maxMessage, text.Printable(strings.Join(strings.Fields(words), " ")))
 		switch {
 		case !ok:
 			return nil, errProtocol
 		case tag == "error":
-			return nil, Failure(cmp.Or(words, "an error without a message"))
+			t.failure = Failure(cmp.Or(words, "an error without a message"))
+		case tag == "package":
+			t.packages = append(t.packages, words)
 		case tag != "warning":
-			r.lines = append(r.lines, [2]string{tag, words})
-		case len(r.warnings) < maxWarnings && words != "" && !slices.Contains(r.warnings, words):
-			r.warnings = append(r.warnings, words)
+			t.lines = append(t.lines, [2]string{tag, words})
+		case len(t.warnings) < maxWarnings && words != "" && !slices.Contains(t.warnings, words):
+			t.warnings = append(t.warnings, words)
 		}
 	}
-	return r, nil
+	return t, nil
 }
 
-func (r *reply) tagged(tag string) []string {
-	return lists.Map(lists.Filter(r.lines, func(line [2]string) bool { return line[0] == tag }), func(line [2]string) string { return line[1] })
+func (t *replyText) tagged(tag string) []string {
+	return lists.Map(lists.Filter(t.lines, func(line [2]string) bool { return line[0] == tag }), func(line [2]string) string { return line[1] })
 }
 
-func (r *reply) checkNames() error {
-	if r.namesChecked {
-		return nil
+// data wants so many rows, unless that is 0.
+func (r reply) data(rows int) (Data, error) {
+	d := Data{Logical: r.tagged("logical"), Omitted: strings.Join(r.tagged("omitted"), ", and ")}
+	if names := r.tagged("column"); len(names) > 0 || d.Omitted != "" {
+		d.Names = names
 	}
-	for i, line := range r.lines {
-		if name := line[1]; name == "" || len(name) > maxName || strings.HasPrefix(name, "p_value:") || slices.Contains(r.lines[:i], line) {
-			return Failure(fmt.Sprintf("%.40q cannot name a %.20s; give each its own name, of at most %d letters", name, line[0], maxName))
-		}
+	columns := max(1, len(d.Names))
+	switch {
+	case len(r.numbers) == 0:
+		return d, Failure(cmp.Or(d.Omitted, "generate returned no values"))
+	case len(r.numbers)%columns != 0:
+		return d, errProtocol
+	case rows > 0 && len(r.numbers) != rows*columns:
+		return d, Failure(fmt.Sprintf("generate returned %d values in place of n = %d", len(r.numbers)/columns, rows))
+	case slices.Contains(d.Names, "") || len(lists.Distinct(d.Names)) < len(d.Names):
+		return d, Failure("each column that generate returns needs a name of its own")
 	}
-	r.namesChecked = true
-	return nil
-}
-
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
-func (r *reply) data(n int) (Data, error) {
-	var d Data
-	if len(r.lines) > 0 {
-		d.Names = r.tagged("column")
-	}
-	if columns := max(1, len(d.Names)); len(r.numbers) != n*columns {
-		return d, Failure(fmt.Sprintf("generate returned %d values in place of n = %d", len(r.numbers)/columns, n))
-	}
-	if slices.ContainsFunc(r.numbers, func(x float64) bool { return !isFinite(x) }) {
-		return d, Failure("generate returned NA, NaN or an infinite value")
-	}
-	d.Columns = slices.Collect(slices.Chunk(r.numbers, n))
-	return d, r.checkNames()
-}
-
-// result takes a standard error that is not finite as none.
-func (r *reply) result() (result Result, err error) {
-	if len(r.lines) != len(r.numbers) {
-		return result, errProtocol
-	}
-	stdErrors := map[string]float64{}
-	for i, line := range r.lines {
-		switch part, v := line[0], (Value{line[1], r.numbers[i], math.NaN()}); {
-		case !slices.Contains([]string{"estimate", "std_error", "p_value"}, part):
-			return result, Failure(fmt.Sprintf("estimate returned the part %.40q; use estimate, std_error and p_value", part))
-		case part != "std_error" && !isFinite(v.Value):
-			return result, Failure(fmt.Sprintf("the %s of %s is NA, NaN or infinite", part, v.Name))
-		case part != "estimate" && v.Value < 0, part == "p_value" && v.Value > 1:
-			return result, Failure(fmt.Sprintf("the %s of %s is out of range", part, v.Name))
-		case part == "estimate":
-			result.Estimates = append(result.Estimates, v)
-		case part == "p_value":
-			result.PValues = append(result.PValues, v)
-		case !slices.Contains(r.lines, [2]string{"estimate", v.Name}):
-			return result, Failure(fmt.Sprintf("the std_error of %s has no estimate of that name", v.Name))
-		case isFinite(v.Value):
-			stdErrors[v.Name] = v.Value
-		}
-	}
-	for i, e := range result.Estimates {
-		if s, ok := stdErrors[e.Name]; ok {
-			result.Estimates[i].StdError = s
-		}
-	}
-	if len(r.lines) == 0 {
-		return result, Failure("estimate returned nothing")
-	}
-	return result, r.checkNames()
+	d.Columns = slices.Collect(slices.Chunk(r.numbers, len(r.numbers)/columns))
+	return d, nil
 }

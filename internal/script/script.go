@@ -22,11 +22,14 @@ type Program struct {
 // Name is how messages call the program.
 func (p *Program) Name() string { return cmp.Or(p.Script, strings.Join(p.Command, " ")) }
 
-// A Function is a program's generate or estimate, with what it is called with.
+// A Function is one of a program's, with what it is called with.
 type Function struct {
 	*Program
-	// Parameters are as [Program.Encode] spells them.
-	Parameters string
+	// Entry is its name, if the study gives one.
+	Entry string
+	// Condition is its first argument, and Parameters the second argument of generate(n,
+	// parameters) and estimate(data, parameters). Both are as [Program.Encode] spells them.
+	Condition, Parameters string
 	// Timeout limits a call; 0 is no limit.
 	Timeout time.Duration
 }
@@ -35,6 +38,10 @@ type Function struct {
 type Data struct {
 	Names   []string
 	Columns [][]float64
+	// Logical names the columns whose 0 and 1 stand for false and true. An unnamed one is "".
+	Logical []string
+	// Omitted says why a column of the data frame is not among these, if one is not.
+	Omitted string
 }
 
 // Series is the only column, or else the one named y, or else nil.
@@ -45,15 +52,14 @@ func (d Data) Series() []float64 {
 	return nil
 }
 
-// A Value is one named number of a [Result].
+// A Value is one named number of a [Result]. It and all that goes with it may be NaN.
 type Value struct {
-	Name  string
-	Value float64
-	// StdError is NaN where there is none.
-	StdError float64
+	Name                          string
+	Value                         float64
+	StdError, Lower, Upper, Truth float64
 }
 
-// A Result is what estimate returned.
+// A Result is what a model's function returned.
 type Result struct{ Estimates, PValues []Value }
 
 // A Failure is that of one call. Any other error means that no call can succeed.

@@ -26,10 +26,16 @@ type worker struct {
 	reader            *bufio.Reader
 	lifeline          *os.File
 	output            *tail
-	previous          *reply
-	peakBytes         int
-	killed            sync.Once
-	ended             chan struct{}
+	// loaded has its scripts, and slots counts the draws of its session.
+	loaded map[string]bool
+	slots  int
+	// recentBytes is the peak of memory as it was read at measured.
+	recentBytes int
+	measured    time.Time
+	previous    *replyText
+	peakBytes   int
+	killed      sync.Once
+	ended       chan struct{}
 }
 
 // watched starts a program beside a watchdog, which waits on descriptor 5. That
@@ -47,9 +53,9 @@ var oneThread = []string{
 const rareCollections = "R_NSIZE=1500k"
 
 func (h *home) start(env []string, log io.Writer) (*worker, error) {
-	w := &worker{home: h, output: &tail{log: log}, ended: make(chan struct{})}
+	w := &worker{home: h, output: &tail{log: log}, ended: make(chan struct{}), loaded: map[string]bool{}}
 	w.cmd = exec.Command("/bin/sh", append([]string{"-c", watched, h.root}, h.command...)...)
-	w.cmd.Dir, w.cmd.Stdout, w.cmd.Stderr, w.cmd.WaitDelay = h.dir, w.output, w.output, time.Second/10
+	w.cmd.Dir, w.cmd.Stdout, w.cmd.Stderr, w.cmd.WaitDelay = h.startDir, w.output, w.output, time.Second/10
 	w.cmd.Env = slices.Concat([]string{rareCollections}, env, oneThread, []string{"TMPDIR=" + h.root})
 	err := isolate(w.cmd)
 	for _, ours := range []**os.File{&w.requests, &w.replies, &w.lifeline} {
@@ -65,7 +71,7 @@ func (h *home) start(env []string, log io.Writer) (*worker, error) {
 	}
 	if err != nil {
 		w.closePipes()
-		return nil, fmt.Errorf("cannot start %s: %w", h.Name(), err)
+		return nil, fmt.Errorf("cannot start %s: %w", h.name, err)
 	}
 	widen(w.requests)
 	w.reader = bufio.NewReaderSize(w.replies, 1<<16)
@@ -98,16 +104,12 @@ func (w *worker) stop(grace time.Duration) {
 
 // exchange passes each request's reply to accept, until there is an error: ctx's
 // cause, or else a [Failure]. After an error the worker must be stopped.
-func (w *worker) exchange(ctx context.Context, requests []request, timeout time.Duration, accept func(*reply) error) (err error) {
+func (w *worker) exchange(ctx context.Context, requests []request, timeout time.Duration, accept func(reply) error) (err error) {
 	defer context.AfterFunc(ctx, w.kill)()
-	seedWords := w.home.language().seedWords
-	out := make([]byte, 0, len(requests)*(4*seedWords+200+8*requests[0].n*len(requests[0].data.Columns)))
-	for _, r := range requests {
-		out = r.appendTo(out, seedWords)
-	}
+	out := encode(requests, w.home.language)
 	go func() { _, _ = w.requests.Write(out) }() // if the program has ended, reading fails too
 	for i := 0; i < len(requests) && err == nil; i++ {
-		var answer *reply
+		var answer reply
 		if answer, err = w.await(ctx, &requests[i], timeout); err == nil {
 			err = accept(answer)
 		}
@@ -115,22 +117,22 @@ func (w *worker) exchange(ctx context.Context, requests []request, timeout time.
 	return cmp.Or(context.Cause(ctx), err)
 }
 
-func (w *worker) await(ctx context.Context, r *request, timeout time.Duration) (*reply, error) {
+func (w *worker) await(ctx context.Context, r *request, timeout time.Duration) (reply, error) {
 	inTime := func() bool { return true }
 	if timeout > 0 {
 		inTime = time.AfterFunc(timeout, w.kill).Stop
 	}
 	most := maxValues
-	if r.action == actionGenerate {
-		most *= r.n
+	if r.action == actionExport || r.action == actionGenerate {
+		most = maxNumbers
 	}
-	answer, err := readReply(w.reader, min(most, 1<<28), w.previous)
-	w.previous = answer
+	answer, err := readReply(w.reader, most, w.previous)
+	w.previous = answer.replyText
 	if !inTime() {
-		return nil, Failure(fmt.Sprintf("timeout: no result after %v", timeout))
+		return answer, Failure(fmt.Sprintf("timeout: no result after %v", timeout))
 	}
 	if _, isFailure := errors.AsType[Failure](err); err != nil && !isFailure {
-		return nil, w.crash(ctx)
+		return answer, w.crash(ctx)
 	}
 	return answer, err
 }
@@ -168,6 +170,10 @@ var residentPeak = regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
 
 // recentPeak is the most memory that the program has had since this was last asked. Only Linux tells.
 func (w *worker) recentPeak() int {
+	if time.Since(w.measured) < 50*time.Millisecond { // asking takes as long as some quick calls
+		return w.recentBytes
+	}
+	w.measured = time.Now()
 	folder := fmt.Sprint("/proc/", w.cmd.Process.Pid)
 	status, _ := os.ReadFile(folder + "/status")
 	match := residentPeak.FindSubmatch(status)
@@ -176,6 +182,7 @@ func (w *worker) recentPeak() int {
 	}
 	_ = os.WriteFile(folder+"/clear_refs", []byte("5"), 0) // if the peak is not reset, it is only too high
 	kilobytes, _ := strconv.Atoi(string(match[1]))         // the pattern has checked it
-	w.peakBytes = max(w.peakBytes, kilobytes<<10)
-	return kilobytes << 10
+	w.recentBytes = kilobytes << 10
+	w.peakBytes = max(w.peakBytes, w.recentBytes)
+	return w.recentBytes
 }

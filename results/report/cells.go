@@ -6,8 +6,16 @@ import (
 	"github.com/mcrun/mcrun/results/report/internal/table"
 )
 
-// sampleSize is the heading "T = 500".
-func sampleSize(t int) table.Cell { return table.Symbol(fmt.Sprint("T = ", t)) }
+// sizeHeading is "T = 500".
+func (d *request) sizeHeading(size int) table.Cell { return table.Symbol(d.sizePhrase(size)) }
+
+// sizeCell is blank for a process that has no sample size.
+func sizeCell(size int) table.Cell {
+	if size == 0 {
+		return table.Cell{}
+	}
+	return table.Count(size)
+}
 
 func horizon(h int) table.Cell { return table.Symbol(fmt.Sprint("h = ", h)) }
 

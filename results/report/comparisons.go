@@ -34,37 +34,49 @@ func comparesMethods(d *request) bool {
 	})
 }
 
-// estimateFacts has the wanted measures. By default those are the bias and RMSE,
-// or the mean and SD if nothing has a truth.
+// comparedStats are by default the bias and RMSE.
+func (d *request) comparedStats() []summary.Stat {
+	if len(d.Stats) > 0 {
+		return d.Stats
+	}
+	return withCoverage(d.run, d.run.Cells, []summary.Stat{summary.Bias, summary.RMSE})
+}
+
+// estimateFacts has the wanted measures, or the mean and SD of our models if nothing has
+// a truth. By default it also has the mean of each of the scripts' outcomes.
 func (d *request) estimateFacts() []fact {
-	for _, defaults := range [][]summary.Stat{{summary.Bias, summary.RMSE}, {summary.Mean, summary.SD}} {
-		if len(d.Stats) > 0 {
-			defaults = d.Stats
-		}
-		var facts []fact
-		parameters := d.parametersOf(d.run.Cells)
-		for _, stat := range d.withRelative(defaults) {
+	parameters := d.parametersOf(d.run.Cells)
+	gather := func(stats []summary.Stat, keep func(*summary.Cell, fact) bool) (facts []fact) {
+		for _, stat := range stats {
 			for _, named := range parameters {
 				for _, c := range d.run.Cells {
-					if f := d.estimateFact(c, parameterOf(c, named.Name), stat); !math.IsNaN(f.Value) {
+					if f := d.estimateFact(c, parameterOf(c, named.Name), stat); !math.IsNaN(f.Value) && keep(c, f) {
 						facts = append(facts, f)
 					}
 				}
 			}
 		}
-		if facts != nil {
-			return facts
-		}
+		return facts
 	}
-	return nil
+	facts := gather(d.withRelative(d.comparedStats()), func(*summary.Cell, fact) bool { return true })
+	if len(d.Stats) > 0 {
+		return facts
+	}
+	if facts == nil {
+		facts = gather([]summary.Stat{summary.Mean, summary.SD}, func(c *summary.Cell, _ fact) bool { return !isScript(d.run, c) })
+	}
+	for _, f := range gather([]summary.Stat{summary.Mean}, func(c *summary.Cell, f fact) bool { return isScript(d.run, c) && math.IsNaN(f.truth) }) {
+		f.isOutcome, f.showError = true, true
+		facts = append(facts, f)
+	}
+	return facts
 }
 
 func (d *request) estimateFact(c *summary.Cell, p summary.Parameter, stat summary.Stat) fact {
-	f := fact{at: d.placeOf(c.Process, c.SampleSize), Measure: measureOf(p, stat), truth: p.Truth, n: p.N, cell: table.Number, showError: len(d.Stats) > 0}
+	f := fact{at: d.placeOf(c.Process, c.SampleSize), Measure: measureOf(p, stat), truth: p.Truth, n: countOf(p, stat), cell: table.Number, showError: len(d.Stats) > 0}
+	f.showCount = d.hasScripts
 	f.at[byModel], f.at[byParameter], f.at[byMeasure] = c.Model, p.Name, statHeadings[stat]
 	switch {
-	case restsOnErrors(stat):
-		f.n = p.NStdErrors
 	case stat == summary.ReplicationsNeeded:
 		f.cell, f.showError = table.Whole, false
 	case stat == summary.RelativeRMSE && c.Model == d.run.Options.RelativeTo:
@@ -82,7 +94,9 @@ func comparisons(d *request) []*table.Table {
 	if facts == nil {
 		return designTables(d)
 	}
-	shown := valuesOf(facts, byParameter)
+	shown, models := valuesOf(facts, byParameter), valuesOf(facts, byModel)
+	outcomes := lists.Filter(facts, func(f fact) bool { return f.isOutcome })
+	facts = facts[:len(facts)-len(outcomes)]
 	hidden := lists.Filter(lists.Map(d.parametersOf(d.run.Cells), func(p summary.Parameter) string { return p.Name }), func(name string) bool {
 		return d.Stats == nil && !slices.Contains(shown, name)
 	})
@@ -100,7 +114,12 @@ func comparisons(d *request) []*table.Table {
 		if isOftenAtLowerBound(d.run.Cells) {
 			t.Notes = append(t.Notes, lowerBoundNote)
 		}
-		t.Key, t.Notes, t.Advice = key, append(t.Notes, statNotes(d)...), flagAdvice(d.run.Cells)
+		t.Key, t.Advice = key, flagAdvice(d.run.Cells)
+		if !facts[0].isOutcome {
+			t.Notes = append(t.Notes, statNotes(d, d.run.Cells, d.comparedStats())...)
+		}
+		addAbsentNotes(t, d.run, models)
+		addFailureNotes(t, d)
 		addLabelNotes(t, d.run, d.run.Cells)
 		if hidden != nil {
 			t.Advice = append(t.Advice, "For the parameters without a true value ("+strings.Join(hidden, ", ")+"), use --stats mean,sd.")
@@ -109,6 +128,7 @@ func comparisons(d *request) []*table.Table {
 		tables = append(tables, t)
 	}
 	switch {
+	case len(facts) == 0:
 	case d.By != "" || !d.isGrid() || len(valuesOf(facts, byModel)) > 1 && len(valuesOf(facts, byParameter)) <= 3:
 		add("Simulation results", "by "+cmp.Or(d.By, "model"), facts, cmp.Or(d.by(), byModel), byMeasure)
 	case len(split(facts, byParameter, byMeasure)) <= 6:
@@ -117,6 +137,13 @@ func comparisons(d *request) []*table.Table {
 		for _, measure := range split(facts, byMeasure) {
 			add(measure[0].at[byMeasure], measure[0].at[byMeasure], measure, "", byParameter)
 		}
+	}
+	switch {
+	case outcomes == nil:
+	case d.By != "" || len(valuesOf(outcomes, byModel)) > 1 || !d.isGrid():
+		add("Outcomes", "outcomes", outcomes, cmp.Or(d.by(), byModel), byMeasure)
+	default:
+		add("Outcomes", "outcomes", outcomes, byParameter, byMeasure)
 	}
 	return tables
 }

@@ -1,9 +1,11 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
@@ -36,7 +38,7 @@ func designFigures(d *request, cells []*summary.Cell) []*figure.Figure {
 	var lines, marks []figure.Key
 	for i, c := range cells {
 		sizes = append(sizes, c.SampleSize)
-		lines, marks = append(lines, figure.Key{Label: notation.Symbol(fmt.Sprint("T = ", c.SampleSize)), Style: figure.LineStyle(i)}), append(marks, figure.Key{Label: notation.Symbol(fmt.Sprint("T = ", c.SampleSize)), Style: figure.MarkStyle(i, 0.8)})
+		lines, marks = append(lines, figure.Key{Label: notation.Symbol(cmp.Or(d.sizePhrase(c.SampleSize), c.Model)), Style: figure.LineStyle(i)}), append(marks, figure.Key{Label: notation.Symbol(cmp.Or(d.sizePhrase(c.SampleSize), c.Model)), Style: figure.MarkStyle(i, 0.8)})
 	}
 	drawn := lists.Filter(d.parametersOf(cells), func(p summary.Parameter) bool { return !math.IsNaN(p.Truth) })
 	if own := lists.Filter(drawn, func(p summary.Parameter) bool { return block(p.Name) != "moments" }); own != nil && d.Parameters == nil {
@@ -70,8 +72,8 @@ func designFigures(d *request, cells []*summary.Cell) []*figure.Figure {
 	}
 	overSizes(figure.Figure{
 		Name: "rmse", XLabel: notation.Words("Sample size"), YLabel: notation.Words("Root mean squared error"),
-		Legend:  []figure.Key{{Label: notation.Words("RMSE"), Style: figure.MarkedLineStyle(0)}, {Label: notation.Words("Slope of 1/√T"), Style: figure.GuideStyle}},
-		Caption: "RMSE against the sample size. The dashed line falls as 1/√T through the last point.",
+		Legend:  []figure.Key{{Label: notation.Words("RMSE"), Style: figure.MarkedLineStyle(0)}, {Label: notation.Words("Slope of 1/√" + d.size().sizeName()), Style: figure.GuideStyle}},
+		Caption: "RMSE against the sample size. The dashed line falls as 1/√" + d.size().sizeName() + " through the last point.",
 	}, drawRMSE)
 	overSizes(figure.Figure{
 		Name: "bias", XLabel: notation.Words("Sample size"), YLabel: notation.Words("Bias"),
@@ -86,8 +88,8 @@ func designFigures(d *request, cells []*summary.Cell) []*figure.Figure {
 		add(figure.Figure{
 			Name: fmt.Sprint("zip_T", size), XLabel: notation.Words("Wald interval"), YLabel: notation.Words("Centile of |z|"),
 			Legend: []figure.Key{{Label: notation.Words("Covers the true value"), Style: figure.ThinStyle(figure.Colour(5))}, {Label: notation.Words("Misses it"), Style: figure.ThinStyle(figure.Colour(1))}},
-			Caption: fmt.Sprintf("Zip plots of the %.4g%% Wald intervals at T = %d, ranked by |z|. With nominal coverage, misses begin at the horizontal line. The widest intervals are cut off.",
-				100*run.Options.Level, size),
+			Caption: fmt.Sprintf("Zip plots of the %.4g%% Wald intervals%s, ranked by |z|. With nominal coverage, misses begin at the horizontal line. The widest intervals are cut off.",
+				100*run.Options.Level, strings.TrimSuffix(" at "+d.sizePhrase(size), " at ")),
 		}, func(p *figure.Panel, bySize []summary.Parameter) { drawZip(p, bySize[i], run.Options.Level) })
 	}
 	return figures

@@ -48,15 +48,23 @@ func tidyEstimates(d *request) *table.Table {
 	for _, name := range []string{"n_std_errors", "n_excluded", "n_planned", "switched"} {
 		t.AddColumn(table.Cell{}, table.Label(name))
 	}
+	hasIntervals := anyParameter(d.run.Cells, func(_ *summary.Cell, p summary.Parameter) bool { return p.NIntervals > 0 })
+	if hasIntervals {
+		t.AddColumn(table.Cell{}, table.Label("n_intervals"))
+	}
 	for _, c := range d.run.Cells {
 		for _, p := range lists.Filter(slices.Concat(c.Parameters, c.Scales), func(p summary.Parameter) bool { return d.wants(p.Name, !isScale(c, p)) }) {
-			values := []table.Cell{table.Label(c.Process), table.Label(c.Model), table.Count(c.SampleSize), table.Label(p.Name), table.Number(p.Truth), table.Count(p.N)}
+			values := []table.Cell{table.Label(c.Process), table.Label(c.Model), sizeCell(c.SampleSize), table.Label(p.Name), table.Number(p.Truth), table.Count(p.N)}
 			var errors []table.Cell
 			for _, stat := range stats {
 				cells := measureCells(stat, measureOf(p, stat), true)
 				values, errors = append(values, cells[0]), append(errors, cells[1:]...)
 			}
-			t.AddRow(slices.Concat(values, errors, []table.Cell{table.Count(p.NStdErrors), table.Count(c.Excluded), table.Count(c.Units), table.Number(c.Switched.Value)})...)
+			counts := []table.Cell{table.Count(p.NStdErrors), table.Count(c.Excluded), table.Count(c.Units), table.Number(c.Switched.Value)}
+			if hasIntervals {
+				counts = append(counts, table.Count(p.NIntervals))
+			}
+			t.AddRow(slices.Concat(values, errors, counts)...)
 		}
 	}
 	return t
@@ -85,32 +93,33 @@ func wideEstimates(d *request) []*table.Table {
 
 // designTables are the paper's: one for each process and model, with the sample sizes side by side.
 func designTables(d *request) []*table.Table {
-	stats, withErrors := d.Stats, true
-	if len(stats) == 0 {
-		stats, withErrors = paperStats, false
-	}
 	var tables []*table.Table
+	var shown []string
 	for _, cells := range designs(d.run) {
+		stats, withErrors := d.Stats, true
+		if len(stats) == 0 {
+			stats, withErrors = withCoverage(d.run, cells, paperStats), false
+		}
 		t := table.New("Simulation results for "+designName(cells), 2, "", "True")
 		t.Key = cells[0].Process + " " + cells[0].Model
 		uneven := slices.ContainsFunc(cells, func(c *summary.Cell) bool {
 			return slices.ContainsFunc(c.Parameters, func(p summary.Parameter) bool { return p.N < c.Used })
 		})
 		fewer := slices.ContainsFunc(stats, restsOnErrors) && slices.ContainsFunc(cells, func(c *summary.Cell) bool {
-			return slices.ContainsFunc(c.Parameters, func(p summary.Parameter) bool { return p.NStdErrors < p.N })
+			return slices.ContainsFunc(c.Parameters, func(p summary.Parameter) bool { return countOf(p, summary.Coverage) < p.N && !math.IsNaN(p.Truth) })
 		})
 		for _, c := range cells {
 			for _, stat := range stats {
-				t.AddColumn(sampleSize(c.SampleSize), table.Label(statHeadings[stat]))
+				t.AddColumn(d.sizeHeading(c.SampleSize), table.Label(statHeadings[stat]))
 				if len(measureCells(stat, summary.Measure{}, withErrors)) > 1 {
-					t.AddColumn(sampleSize(c.SampleSize), table.Cell{})
+					t.AddColumn(d.sizeHeading(c.SampleSize), table.Cell{})
 				}
 			}
 			if uneven {
-				t.AddColumn(sampleSize(c.SampleSize), table.Label("n"))
+				t.AddColumn(d.sizeHeading(c.SampleSize), table.Label("Reps"))
 			}
 			if fewer {
-				t.AddColumn(sampleSize(c.SampleSize), table.Label("With SE"))
+				t.AddColumn(d.sizeHeading(c.SampleSize), table.Label("With SE"))
 			}
 		}
 		parameters := d.parametersOf(cells)
@@ -125,26 +134,41 @@ func designTables(d *request) []*table.Table {
 					values = append(values, table.Count(own.N))
 				}
 				if fewer {
-					values = append(values, table.Count(own.NStdErrors))
+					values = append(values, table.Count(countOf(own, summary.Coverage)))
 				}
 			}
 			t.AddRowAfter(j > 0 && block(p.Name) != block(parameters[j-1].Name), values...)
 		}
-		t.Notes, t.Advice = measureNotes(d, cells), flagAdvice(cells)
+		t.Notes, t.Advice = measureNotes(d, cells, stats), flagAdvice(cells)
 		addLabelNotes(t, d.run, cells)
 		t.Notes = slices.Concat(t.Notes, basisNotes(d.run, []string{cells[0].Model}), recordNotes(d, cells), thinNotes(cells))
 		if !t.Empty() {
-			tables = append(tables, t)
+			tables, shown = append(tables, t), append(shown, cells[0].Model)
 		}
 	}
+	if tables != nil {
+		addAbsentNotes(tables[len(tables)-1], d.run, shown)
+	}
 	return tables
+}
+
+// countOf is how many replications a measure rests on.
+func countOf(p summary.Parameter, stat summary.Stat) int {
+	switch {
+	case p.NIntervals > 0 && (stat == summary.Coverage || stat == summary.IntervalLength):
+		return p.NIntervals
+	case restsOnErrors(stat):
+		return p.NStdErrors
+	default:
+		return p.N
+	}
 }
 
 func restsOnErrors(stat summary.Stat) bool {
 	return slices.Contains([]summary.Stat{summary.Coverage, summary.ModelSE, summary.SERatio, summary.IntervalLength}, stat)
 }
 
-func measureNotes(d *request, cells []*summary.Cell) []string {
+func measureNotes(d *request, cells []*summary.Cell, stats []summary.Stat) []string {
 	notes := []string{"The last three rows are the stationary moments that each fit implies."}
 	if isOftenAtLowerBound(cells) || d.Parameters != nil {
 		notes = []string{momentsNote}
@@ -160,15 +184,15 @@ func measureNotes(d *request, cells []*summary.Cell) []string {
 	if len(d.Stats) > 0 {
 		notes = append(notes, errorsNote)
 	}
-	return append(notes, statNotes(d)...)
+	return append(notes, statNotes(d, cells, stats)...)
 }
 
 const momentsNote = "The mean, variance and autocorrelation are those that each fit implies."
 
-func statNotes(d *request) []string {
-	var notes []string
-	if slices.Contains(d.Stats, summary.Coverage) || slices.Contains(d.Stats, summary.IntervalLength) {
-		notes = append(notes, fmt.Sprintf("Intervals are Wald intervals at the %.4g%% level, from the fits that have a standard error.", 100*d.run.Options.Level))
+func statNotes(d *request, cells []*summary.Cell, stats []summary.Stat) []string {
+	notes := truthNotes(cells)
+	if slices.Contains(stats, summary.Coverage) || slices.Contains(stats, summary.IntervalLength) {
+		notes = append(notes, intervalNote(d.run, cells))
 	}
 	if slices.Contains(d.Stats, summary.ReplicationsNeeded) {
 		notes = append(notes, fmt.Sprintf("Reps needed: replications for a Monte Carlo standard error of %g in the bias.", d.run.Options.TargetMCSE))

@@ -31,7 +31,7 @@ func (d *request) abscissa(facts []fact) dimension {
 		if dim == d.by() {
 			return dim
 		}
-		if best == "" || dim != bySize && len(valuesOf(facts, dim)) > len(valuesOf(facts, best)) {
+		if best == "" || dim != d.size() && len(valuesOf(facts, dim)) > len(valuesOf(facts, best)) {
 			best = dim
 		}
 	}
@@ -72,7 +72,7 @@ func (d *request) plotFacts(f figure.Figure, facts []fact, panels []dimension, l
 			f.Panels = append(f.Panels, p)
 		}
 	}
-	if f.XLabel = notation.Words("Sample size"); x != bySize {
+	if f.XLabel = notation.Words("Sample size"); x != d.size() {
 		f.XLabel = notation.Symbol(strings.TrimPrefix(string(x), factorMark))
 	}
 	if shared := common(facts, d.design()); shared != "" {
@@ -84,7 +84,7 @@ func (d *request) plotFacts(f figure.Figure, facts []fact, panels []dimension, l
 // placeLevels prepares an axis for the values, and returns where each stands.
 // Unless all are finite numbers, they are evenly spaced.
 func placeLevels(a *figure.Axis, dim dimension, values []string) func(string) float64 {
-	if dim == bySize {
+	if dim.sizeName() != "" {
 		*a = figure.LogAxisAt(lists.Map(values, func(v string) int { return int(numberIn(v)) }))
 	}
 	if !slices.ContainsFunc(values, func(v string) bool { return !(math.Abs(numberIn(v)) < math.Inf(1)) }) {

@@ -20,6 +20,7 @@ type dimension string
 const (
 	byProcess   dimension = "process"
 	bySize      dimension = "sample_size"
+	byN         dimension = "n" // the sample size of data that need not be a series
 	byModel     dimension = "model"
 	byParameter dimension = "parameter"
 	byMeasure   dimension = "measure"
@@ -29,6 +30,22 @@ const (
 )
 
 func (dim dimension) factor() (string, bool) { return strings.CutPrefix(string(dim), factorMark) }
+
+// sizeName is "" unless the dimension is the sample size.
+func (dim dimension) sizeName() string { return map[dimension]string{bySize: "T", byN: "n"}[dim] }
+
+func (d *request) size() dimension {
+	if d.sizeIsN {
+		return byN
+	}
+	return bySize
+}
+
+// sizePhrase is "T = 500", or "" where there is no sample size.
+func (d *request) sizePhrase(size int) string {
+	words, _ := d.size().phrase(d.placeOf("", size)[d.size()])
+	return words
+}
 
 // A place has a fact's value in each dimension.
 type place map[dimension]string
@@ -52,11 +69,18 @@ type fact struct {
 	// cell shows the value, and the error if that is wanted.
 	cell      func(float64) table.Cell
 	showError bool
+	// showCount asks for a column of n, if the figures rest on different numbers of replications.
+	showCount bool
+	// isOutcome marks the mean of a script's value that has no truth.
+	isOutcome bool
 }
 
 // placeOf puts a cell of the run into its grid.
 func (d *request) placeOf(process string, size int) place {
-	at := place{byProcess: process, bySize: strconv.Itoa(size)}
+	at := place{byProcess: process}
+	if size > 0 {
+		at[d.size()] = strconv.Itoa(size)
+	}
 	if point, ok := d.run.Manifest.Points[process]; ok {
 		at[byProcess] = point.Section
 		for _, f := range point.Factors {
@@ -69,7 +93,7 @@ func (d *request) placeOf(process string, size int) place {
 // design lists the dimensions that placeOf fills.
 func (d *request) design() []dimension {
 	factors := lists.Map(d.run.Manifest.Factors(), func(name string) dimension { return factorMark + dimension(name) })
-	return slices.Concat([]dimension{byProcess}, factors, []dimension{bySize})
+	return slices.Concat([]dimension{byProcess}, factors, []dimension{d.size()})
 }
 
 // isGrid reports whether several points of a grid are chosen.
@@ -85,6 +109,9 @@ func (d *request) by() dimension {
 	if slices.Contains(d.run.Manifest.Factors(), d.By) {
 		return factorMark + dimension(d.By)
 	}
+	if d.By == string(bySize) {
+		return d.size()
+	}
 	return dimension(d.By)
 }
 
@@ -92,7 +119,7 @@ func (d *request) by() dimension {
 // design, and otherwise as they first appear.
 func valuesOf(facts []fact, dim dimension) []string {
 	values := lists.Distinct(lists.Map(facts, func(f fact) string { return f.at[dim] }))
-	if _, isFactor := dim.factor(); isFactor || dim == bySize {
+	if _, isFactor := dim.factor(); isFactor || dim.sizeName() != "" {
 		slices.SortStableFunc(values, func(a, b string) int { return cmp.Compare(numberIn(a), numberIn(b)) })
 	}
 	return values
@@ -131,8 +158,8 @@ func (dim dimension) phrase(value string) (words string, formula bool) {
 		return "", false
 	case isFactor:
 		return factor + " = " + value, true
-	case dim == bySize:
-		return "T = " + value, true
+	case dim.sizeName() != "":
+		return dim.sizeName() + " = " + value, true
 	case dim == byHorizon:
 		return "h = " + value, true
 	default:

@@ -55,7 +55,7 @@ func tidyTests(d *request) *table.Table {
 				adjusted = []table.Cell{table.Number(s.Adjusted[k].Value), table.Number(s.Adjusted[k].MCSE)}
 			}
 			t.AddRow(append([]table.Cell{
-				table.Label(s.Process), table.Count(s.SampleSize), table.Label(s.Test), table.Label(s.Statistic), table.Number(level), table.Count(s.N),
+				table.Label(s.Process), sizeCell(s.SampleSize), table.Label(s.Test), table.Label(s.Statistic), table.Number(level), table.Count(s.N),
 				table.Number(s.Rejections[k].Value), table.Number(s.Rejections[k].MCSE), freedom(s), table.Count(s.Flagged), table.Count(s.Excluded),
 				nullHolds(s), table.Count(s.Undefined), critical(s, k),
 			}, adjusted...)[:len(headings)]...)

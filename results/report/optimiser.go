@@ -20,8 +20,8 @@ func tidyOptimiser(d *request) *table.Table {
 	for _, c := range d.run.Cells {
 		counts := lists.Map(flags, func(f summary.Flag) table.Cell { return table.Count(c.Flagged[f]) })
 		t.AddRow(slices.Concat(
-			[]table.Cell{table.Label(c.Process), table.Label(c.Model)},
-			lists.Map([]int{c.SampleSize, c.Units, c.Fits, c.Used, c.Excluded}, table.Count),
+			[]table.Cell{table.Label(c.Process), table.Label(c.Model), sizeCell(c.SampleSize)},
+			lists.Map([]int{c.Units, c.Fits, c.Used, c.Excluded}, table.Count),
 			counts[:first], lists.Map([]float64{c.Switched.Value, c.Switched.MCSE, c.SecondsPerFit}, table.Number), counts[first:])...)
 	}
 	return t
@@ -35,7 +35,7 @@ func wideOptimiser(d *request) []*table.Table {
 	for _, cells := range designs(d.run) {
 		t := table.New("The optimiser's record for "+designName(cells), 1, "")
 		for _, c := range cells {
-			t.AddColumn(table.Cell{}, sampleSize(c.SampleSize))
+			t.AddColumn(table.Cell{}, d.sizeHeading(c.SampleSize))
 		}
 		add := func(gap bool, name string, of func(*summary.Cell) table.Cell) {
 			values := []table.Cell{table.Label(name)}

@@ -81,6 +81,9 @@ func sizesLine(run *summary.Run, process string) string {
 			sizes, replications = append(sizes, fmt.Sprint(c.SampleSize)), c.Units
 		}
 	}
+	if sizes[0] == "0" {
+		return fmt.Sprint("replications = ", replications)
+	}
 	return fmt.Sprintf("sample_sizes = [%s], replications = %d", strings.Join(slices.Compact(sizes), ", "), replications)
 }
 
@@ -94,6 +97,9 @@ func provenanceTable(run *summary.Run) *table.Table {
 			text.Duration(time.Duration(s.Seconds*float64(time.Second))), s.Version, s.Estimator, s.Platform, s.Processor, s.Kernel)))
 		if s.Interpreter != "" {
 			t.AddRow(table.Label("with scripts in"), table.Label(s.Interpreter))
+		}
+		if s.Packages != "" {
+			t.AddRow(table.Label("and the packages"), table.Label(strings.ReplaceAll(s.Packages, "\n", ", ")))
 		}
 	}
 	t.AddRow(table.Label("Report"), table.Label("aggregate version "+version.String()))

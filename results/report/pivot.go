@@ -16,8 +16,8 @@ func (dim dimension) heading() table.Cell {
 	switch factor, isFactor := dim.factor(); {
 	case isFactor:
 		return table.Symbol(factor)
-	case dim == bySize:
-		return table.Symbol("T")
+	case dim.sizeName() != "":
+		return table.Symbol(dim.sizeName())
 	case dim == byParameter, dim == byMeasure:
 		return table.Cell{}
 	default:
@@ -27,7 +27,7 @@ func (dim dimension) heading() table.Cell {
 
 // stub shows a value at the start of a row, under the dimension's heading.
 func (dim dimension) stub(value string) table.Cell {
-	if _, isFactor := dim.factor(); isFactor || dim == bySize {
+	if _, isFactor := dim.factor(); isFactor || dim.sizeName() != "" {
 		return table.Literal(value)
 	}
 	return dim.banner(value)
@@ -47,13 +47,16 @@ func (dim dimension) banner(value string) table.Cell {
 // dimensions that vary, and the title names those that do not.
 func pivot(title string, facts []fact, dims []dimension, group, heading dimension) *table.Table {
 	rest := lists.Filter(dims, func(dim dimension) bool { return dim != group && dim != heading })
+	count := countNote(facts)
 	stubs := varying(facts, rest)
-	if last := rest[len(rest)-1]; stubs == nil || last == byRate && !slices.Contains(stubs, last) { // every row is named
+	named := lists.Filter(rest, func(dim dimension) bool { return dim == rest[0] || facts[0].at[dim] != "" })
+	if last := named[len(named)-1]; stubs == nil || last == byRate && !slices.Contains(stubs, last) { // every row is named
 		stubs = append(stubs, last)
 	}
 	if shared := common(facts, lists.Filter(rest, func(dim dimension) bool { return !slices.Contains(stubs, dim) })); shared != "" {
 		title += " for " + shared
 	}
+	facts = withCounts(facts, append(slices.Clone(stubs), group), heading)
 	rows, columns := split(facts, stubs...), split(facts, group, heading)
 	withTruth := slices.Contains(rest, byParameter) && !slices.ContainsFunc(rows, func(row []fact) bool {
 		return slices.ContainsFunc(row, func(f fact) bool { return f.truth != row[0].truth })
@@ -94,8 +97,19 @@ func pivot(title string, facts []fact, dims []dimension, group, heading dimensio
 	if slices.ContainsFunc(facts, func(f fact) bool { return f.showError }) {
 		t.Notes = append(t.Notes, errorsNote)
 	}
-	t.Notes = append(t.Notes, countNote(facts))
+	t.Notes = append(t.Notes, count)
 	return t
+}
+
+// withCounts adds the least n of the figures that stand together, where that is asked for and differs.
+func withCounts(facts []fact, together []dimension, heading dimension) []fact {
+	if !facts[0].showCount || !slices.ContainsFunc(facts, func(f fact) bool { return f.n != facts[0].n }) {
+		return facts
+	}
+	return slices.Concat(facts, lists.Map(split(facts, together...), func(same []fact) fact {
+		least := slices.MinFunc(same, func(a, b fact) int { return a.n - b.n })
+		return fact{at: least.at.with(heading, "Reps"), Measure: summary.Measure{Value: float64(least.n)}, truth: least.truth, n: least.n, cell: table.Whole}
+	}))
 }
 
 func countNote(facts []fact) string {

@@ -16,13 +16,13 @@ var flagWords = map[summary.Flag]string{
 	summary.Failed: "failed", summary.NotConverged: "not converged", summary.Spike: "at a spike",
 	summary.OnBound: "with nu on a bound", summary.SpikeSetAside: "with a spike set aside",
 	summary.BelowTruth: "below the likelihood at the truth", summary.BelowNested: "below a nested model",
-	summary.NoStdErrors: "without standard errors", summary.ThinRegime: "with a thin regime",
+	summary.NoStdErrors: "without standard errors", summary.ThinRegime: "with a thin regime", summary.Warned: "with a warning",
 }
 
 // recordNotes says, for each sample size, what the figures rest on.
 func recordNotes(d *request, cells []*summary.Cell) []string {
 	return lists.Map(cells, func(c *summary.Cell) string {
-		note := fmt.Sprintf("T = %d: %s", c.SampleSize, text.Count(c.Used, "replication"))
+		note := strings.TrimPrefix(d.sizePhrase(c.SampleSize)+": "+text.Count(c.Used, "replication"), ": ")
 		if c.Used < c.Units {
 			note += fmt.Sprintf(" of %s", text.Thousands(c.Units))
 		}
@@ -45,8 +45,10 @@ func total(cells []*summary.Cell, count func(*summary.Cell) int) int {
 // record counts what is held against the cells' fits.
 func record(d *request, cells []*summary.Cell) string {
 	var facts []string
-	if len(d.run.Options.Exclude) > 0 {
-		facts = append(facts, text.Count(total(cells, func(c *summary.Cell) int { return c.Excluded }), "flagged fit")+" left out")
+	if excluded := total(cells, func(c *summary.Cell) int { return c.Excluded }); d.run.Options.Common {
+		facts = append(facts, text.Thousands(excluded)+" left out")
+	} else if len(d.run.Options.Exclude) > 0 {
+		facts = append(facts, text.Count(excluded, "flagged fit")+" left out")
 	}
 	for _, flag := range summary.Flags() {
 		if n := total(cells, func(c *summary.Cell) int { return c.Flagged[flag] }); n > 0 || flag == summary.Failed {

@@ -35,7 +35,7 @@ func (d *request) rejectionFacts(tests []*summary.Test) []fact {
 		name := strings.Replace(statisticName(s), statisticNames["lr"], "LR", 1)
 		for k, level := range d.run.Options.TestLevels {
 			at := d.placeOf(s.Process, s.SampleSize).with(byRate, rateName(s)).with(byLevel, levelName(level))
-			if plain = append(plain, fact{at: at.with(byMeasure, name), Measure: s.Rejections[k], n: s.N}); s.Adjusted != nil {
+			if plain = append(plain, fact{at: at.with(byMeasure, name), Measure: s.Rejections[k], n: s.N, showCount: s.Model != ""}); s.Adjusted != nil {
 				adjusted = append(adjusted, fact{at: at.with(byMeasure, name+", adjusted"), Measure: s.Adjusted[k], n: s.N})
 			}
 		}
@@ -103,10 +103,13 @@ func (d *request) rejectionTable(tests []*summary.Test) *table.Table {
 	if tests[0].Model == "" {
 		t.Notes = append(t.Notes, fmt.Sprintf("In all, %d flagged, %d of them left out.", flagged, excluded))
 	}
+	if tests[0].Model != "" {
+		addFailureNotes(t, d)
+	}
 	if undefined > 0 {
 		t.Notes = append(t.Notes, fmt.Sprintf("%s could not be computed.", text.Count(undefined, "statistic")))
 	}
-	if len(d.run.Options.Exclude) > 0 {
+	if len(d.run.Options.Exclude) > 0 && tests[0].Model == "" {
 		t.Advice = append(t.Advice, "Of the flags, only not_converged, spike and below_nested leave a test out.")
 	}
 	return t

@@ -56,7 +56,8 @@ var formats = []format{
 // A request is a summary, and what is to be shown of it.
 type request struct {
 	Options
-	run *summary.Run
+	run                 *summary.Run
+	sizeIsN, hasScripts bool
 }
 
 // Formats lists the values of Options.Format.
@@ -81,7 +82,9 @@ func (o Options) Validate() error {
 }
 
 func (o Options) request(run *summary.Run) (*request, error) {
-	d, known := &request{o, run}, append([]string{"model", "process", "sample_size"}, run.Manifest.Factors()...)
+	d, known := &request{Options: o, run: run}, append([]string{"model", "process", "sample_size"}, run.Manifest.Factors()...)
+	d.hasScripts = hasScripts(run)
+	d.sizeIsN = slices.ContainsFunc(run.Chosen, func(c results.Cell) bool { return c.SizeName != "" })
 	if o.By != "" && !slices.Contains(known, o.By) {
 		return nil, fmt.Errorf("nothing can stand side by side by %q; %s", o.By, text.Choices(o.By, known))
 	}
@@ -97,9 +100,9 @@ func (o Options) Measures(m *results.Manifest, chosen []results.Cell) []summary.
 	case len(o.Stats) > 0 || isTidy:
 		return o.Stats
 	case isGrid(m, chosen):
-		return []summary.Stat{summary.Bias, summary.RMSE, summary.Mean, summary.SD}
+		return []summary.Stat{summary.Bias, summary.RMSE, summary.Coverage, summary.Mean, summary.SD}
 	default:
-		return append([]summary.Stat{summary.RMSE}, paperStats...)
+		return append([]summary.Stat{summary.RMSE, summary.Coverage}, paperStats...)
 	}
 }
 
@@ -122,6 +125,9 @@ func Render(run *summary.Run, o Options) (string, error) {
 		out.Tables = lists.Map(shown, d.tidy)
 	default:
 		out.Tables = d.wide(shown)
+		if len(out.Tables) > 0 { // the remarks are under those
+			out.Warnings = lists.Filter(out.Warnings, func(warning string) bool { return !slices.Contains(run.Remarks, warning) })
+		}
 	}
 	if f.name == "html" {
 		if err := addSections(out, d); err != nil {
@@ -136,6 +142,11 @@ func (d *request) tidy(s subject) *table.Table {
 	t.Title = s.name
 	for _, factor := range d.run.Manifest.Factors() {
 		t.Derive(factorMark+factor, "process", func(p string) table.Cell { return table.Literal(d.run.Manifest.Points[p].Level(factor)) })
+	}
+	for _, factor := range modelFactors(d.run) {
+		level := func(model string) table.Cell { return table.Literal(d.run.Manifest.Models[model].Grid.Level(factor)) }
+		t.Derive(factorMark+factor, "model", level)
+		t.Derive(factorMark+factor, "test", level) // a script's test has the name of its model
 	}
 	if !s.bulky {
 		addBasisColumns(t, d.run)
@@ -157,6 +168,9 @@ func (d *request) wide(shown []subject) []*table.Table {
 		for _, t := range s.wide(d) {
 			if !slices.Contains([]string{"estimates", "optimiser", "messages"}, s.name) { // those name their own models
 				t.Notes = append(t.Notes, basisNotes(d.run, chosenModels(d.run))...)
+			}
+			if s.name != "messages" || d.Table != "" {
+				t.Notes = append(t.Notes, d.run.Remarks...)
 			}
 			t.Key = keys.unique(strings.Trim(text.Slug(d.run.Manifest.Name)+"-"+s.name+"-"+text.Slug(t.Key), "-"))
 			tables = append(tables, t)
@@ -182,12 +196,16 @@ func Warnings(run *summary.Run) []string {
 		warnings = append(warnings, fmt.Sprintf("PARTIAL: this run is unfinished. The tables rest on %s of its %s.",
 			text.Thousands(run.Done), text.Count(run.Planned, "result")))
 	}
-	if len(run.Options.Exclude) > 0 {
+	if len(run.Options.Exclude) > 0 || run.Options.Common {
 		excluded, fits := 0, 0
 		for _, c := range run.Cells {
 			excluded, fits = excluded+c.Excluded, fits+c.Fits
 		}
-		warnings = append(warnings, fmt.Sprintf("Flagged fits left out: %s of %s.", text.Thousands(excluded), text.Thousands(fits)))
+		which := "Flagged fits left out"
+		if run.Options.Common {
+			which = "Only replications that every model has are used. Fits left out"
+		}
+		warnings = append(warnings, fmt.Sprintf("%s: %s of %s.", which, text.Thousands(excluded), text.Thousands(fits)))
 	}
 	return append(warnings, run.Warnings...)
 }

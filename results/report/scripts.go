@@ -51,7 +51,7 @@ func tidyMessages(d *request) *table.Table {
 	t := table.New("", 0, "process", "model", "sample_size", "kind", "message", "count", "replication")
 	for _, c := range d.run.Cells {
 		for _, m := range c.Messages {
-			t.AddRow(table.Label(c.Process), table.Label(c.Model), table.Count(c.SampleSize), table.Label(messageKind(m)), table.Label(m.Text), table.Count(m.Count), table.Count(m.Replication))
+			t.AddRow(table.Label(c.Process), table.Label(c.Model), sizeCell(c.SampleSize), table.Label(messageKind(m)), table.Label(m.Text), table.Count(m.Count), table.Count(m.Replication))
 		}
 	}
 	return t
@@ -81,9 +81,15 @@ func wideMessages(d *request) []*table.Table {
 		t.Notes = append(t.Notes, fmt.Sprintf("(%d) %s", i+1, f.Text))
 		replay := []string{"--model", f.Model}
 		if f.Process != "" {
-			replay = append(replay, "--process", f.Process, "--sample-size", strconv.Itoa(f.SampleSize), "--replication", strconv.Itoa(f.Replication))
+			replay = append(replay, "--process", f.Process, "--replication", strconv.Itoa(f.Replication))
+		}
+		if f.Process != "" && f.SampleSize > 0 {
+			replay = append(replay, "--sample-size", strconv.Itoa(f.SampleSize))
 		}
 		t.Advice = append(t.Advice, fmt.Sprintf("To see (%d): mcrun replay DIR %s", i+1, text.Shell(replay...)))
+	}
+	if slices.ContainsFunc(alike, func(f found) bool { return !f.Warning }) {
+		t.Advice = append(t.Advice, "Once the script is mended, compute the failed replications again with: mcrun STUDY --local --keep SCRIPT --retry")
 	}
 	switch {
 	case len(alike) > most:

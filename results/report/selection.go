@@ -22,7 +22,7 @@ func tidySelection(d *request) *table.Table {
 		for k, criterion := range summary.Criteria() {
 			for i, model := range s.Models {
 				share := s.Shares[i][k]
-				t.AddRow(table.Label(s.Process), table.Count(s.SampleSize), table.Label(criterion), table.Label(model), table.Number(share.Value), table.Number(share.MCSE), table.Count(s.N), table.Count(s.Barred[i]))
+				t.AddRow(table.Label(s.Process), sizeCell(s.SampleSize), table.Label(criterion), table.Label(model), table.Number(share.Value), table.Number(share.MCSE), table.Count(s.N), table.Count(s.Barred[i]))
 			}
 		}
 	}
@@ -43,7 +43,7 @@ func (d *request) selectionFacts() []fact {
 }
 
 func wideSelection(d *request) []*table.Table {
-	group, heading := cmp.Or(d.by(), bySize), byMeasure
+	group, heading := cmp.Or(d.by(), d.size()), byMeasure
 	if d.By == "" && d.isGrid() {
 		group, heading = byMeasure, byModel
 	}

@@ -28,7 +28,7 @@ func (r *Run) adjustForSize(run *results.Run) error {
 			return fmt.Errorf("%w: --size-from %q fits several points; name one, as %q", ErrOption, options.SizeFrom, candidates[0].Process)
 		}
 		if len(candidates) == 0 {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("%s has no results at T = %d to adjust some rates by.", options.SizeFrom, t.SampleSize))
+			r.Warnings = append(r.Warnings, fmt.Sprintf("%s has no results at the sample size %d to adjust some rates by.", options.SizeFrom, t.SampleSize))
 			continue
 		}
 		if size := candidates[0]; size.NullHolds != nil && !*size.NullHolds {

@@ -33,7 +33,7 @@ func (r *Run) readBootstraps(run *results.Run, c results.Cell) error {
 			if math.IsNaN(row.Value) {
 				pValue = row.Value
 			}
-			if !t.add(outcome{row.Number, row.Value, pValue, row.Status}, r.Options) || !observed && !warp {
+			if !t.add(outcome{replication: row.Number, value: row.Value, pValue: pValue, status: row.Status}, r.Options) || !observed && !warp {
 				continue
 			}
 			if pools[t].values == nil {

@@ -13,8 +13,8 @@ import (
 // A Cell summarises the fits of one model to one process and sample size.
 type Cell struct {
 	results.Cell
-	// Fits is how many are stored, Excluded how many of them Options.Exclude
-	// left out, and Used how many the statistics rest on.
+	// Fits is how many are stored, Excluded how many of them Options.Exclude or
+	// Options.Common left out, and Used how many the statistics rest on.
 	Fits, Excluded, Used int
 	Flagged              map[Flag]int
 	// Failure is the reason of the first failed fit.
@@ -44,6 +44,7 @@ type fits struct {
 	names                []string
 	truths               []float64
 	estimates, stdErrors [][]float64
+	own                  map[int]*ownValues // by parameter, where a script gives any
 	records              []record
 	messages             messages
 }
@@ -55,28 +56,38 @@ type record struct {
 	logLik            float64
 	criteria          [3]float64
 	lastAlphaStdError float64
+	// uncommon says that another model lacks the replication, under Options.Common.
+	uncommon bool
 }
 
-// readFits passes a script's p-values on to tested.
-func readFits(run *results.Run, c results.Cell, tested func(results.Estimate)) (*fits, error) {
+// readFits passes a script's p-values on to tested, with whether their fit is left out.
+func readFits(run *results.Run, c results.Cell, options Options, lacks *lacking, tested func(row results.Estimate, leftOut bool)) (*fits, error) {
 	f := &fits{
-		cell: c, model: run.Manifest.Models[c.Model], records: make([]record, 0, run.Done(c)),
+		cell: c, model: run.Manifest.Models[c.Model], records: make([]record, 0, run.Done(c)), own: map[int]*ownValues{},
 		nuMin: lowerBound(run.Manifest, c.Model), shape: newMixtureShape(run.Manifest, c.Model),
 		penalised: run.Manifest.Penalty(c.Model) != "",
 	}
 	columns := []string{"parameter", "truth", "estimate", "std_error", "status", "reason", "converged"}
-	if !f.model.Script {
+	if f.model.Script {
+		columns = append(columns, "lower", "upper")
+	} else {
 		columns = append(columns, "loglik", "on_bound", "spike_set_aside", "loglik_truth", "aic", "hqc", "bic", "last_alpha_std_error")
 	}
 	err := results.ReadColumns(run, c, columns, func(rows []results.Estimate) {
 		for len(rows) > 0 {
-			n := 0
-			for ; n < len(rows) && rows[n].Replication == rows[0].Replication; n++ {
-				if strings.HasPrefix(rows[n].Parameter, results.PValuePrefix) {
-					tested(rows[n])
+			n := 1
+			for n < len(rows) && rows[n].Replication == rows[0].Replication {
+				n++
+			}
+			uncommon := lacks.blank(rows[:n])
+			f.add(rows[:n])
+			r := &f.records[len(f.records)-1]
+			r.uncommon = uncommon
+			for i := range rows[:n] {
+				if strings.HasPrefix(rows[i].Parameter, results.PValuePrefix) {
+					tested(rows[i], r.isLeftOut(options))
 				}
 			}
-			f.add(rows[:n])
 			rows = rows[n:]
 		}
 	})
@@ -113,6 +124,9 @@ func (f *fits) add(rows []results.Estimate) {
 		if f.estimates[j][fit], f.stdErrors[j][fit] = row.Estimate, row.StdError; math.IsNaN(f.truths[j]) { // a later release may know it
 			f.truths[j] = row.Truth
 		}
+		if f.model.Script {
+			f.addOwn(j, fit, row)
+		}
 	}
 	f.messages.add(&rows[0])
 	flags := flagsOf(rows)
@@ -122,7 +136,7 @@ func (f *fits) add(rows []results.Estimate) {
 	if f.penalised { // it does not seek the highest likelihood
 		flags = slices.DeleteFunc(flags, func(flag Flag) bool { return flag == BelowTruth })
 	}
-	f.records = append(f.records, record{rows[0].Replication, flags, rows[0].LogLik, CriteriaOf(&rows[0]), rows[0].LastAlphaStdError})
+	f.records = append(f.records, record{rows[0].Replication, flags, rows[0].LogLik, CriteriaOf(&rows[0]), rows[0].LastAlphaStdError, false})
 }
 
 // column finds a parameter, or adds it as one that the fits so far lack.
@@ -138,8 +152,8 @@ func (f *fits) column(name string) int {
 	return len(f.names) - 1
 }
 
-func (o Options) excludes(flags []Flag) bool {
-	return slices.ContainsFunc(flags, func(flag Flag) bool { return slices.Contains(o.Exclude, flag) })
+func (r record) isLeftOut(o Options) bool {
+	return r.uncommon || slices.ContainsFunc(r.flags, func(flag Flag) bool { return slices.Contains(o.Exclude, flag) })
 }
 
 // summarise uses up f's estimates.
@@ -154,7 +168,7 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 		f.flagThinRegimes()
 	}
 	matcher, switched := newMatcher(f), 0
-	var used []int
+	var used, places []int
 	for i, r := range f.records {
 		for _, flag := range r.flags {
 			c.Flagged[flag]++
@@ -162,7 +176,7 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 		if slices.Contains(r.flags, Failed) {
 			continue
 		}
-		if options.excludes(r.flags) {
+		if r.isLeftOut(options) {
 			c.Excluded++
 			continue
 		}
@@ -172,7 +186,11 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 		for j := range f.names {
 			f.estimates[j][c.Used], f.stdErrors[j][c.Used] = f.estimates[j][i], f.stdErrors[j][i]
 		}
-		used, c.Used = append(used, r.replication), c.Used+1
+		used, places, c.Used = append(used, r.replication), append(places, i), c.Used+1
+	}
+	for j, own := range f.own {
+		own.keep(places)
+		f.truths[j] = own.centre(f.estimates[j][:c.Used], f.truths[j])
 	}
 	if options.RelativeTo != "" {
 		c.errors = f.errorsOf(used)
@@ -182,7 +200,11 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 	}
 	c.Scales = f.scales(c.Used, options)
 	for j, name := range f.names {
-		c.Parameters = append(c.Parameters, describe(name, f.truths[j], f.estimates[j][:c.Used], f.stdErrors[j][:c.Used], options))
+		p := describe(name, f.truths[j], f.estimates[j][:c.Used], f.stdErrors[j][:c.Used], options)
+		if own := f.own[j]; own != nil {
+			own.amend(&p)
+		}
+		c.Parameters = append(c.Parameters, p)
 		f.estimates[j], f.stdErrors[j] = nil, nil
 	}
 	return c

@@ -20,11 +20,12 @@ const (
 	BelowNested   Flag = "below_nested"    // a model nested in this one has a higher likelihood
 	NoStdErrors   Flag = "no_std_errors"   // the Hessian was not negative definite
 	ThinRegime    Flag = "thin_regime"     // a regime rests on very few observations
+	Warned        Flag = "warned"          // a script gave a warning
 )
 
 // Flags lists all flags.
 func Flags() []Flag {
-	return []Flag{Failed, NotConverged, Spike, OnBound, SpikeSetAside, BelowTruth, BelowNested, NoStdErrors, ThinRegime}
+	return []Flag{Failed, NotConverged, Spike, OnBound, SpikeSetAside, BelowTruth, BelowNested, NoStdErrors, ThinRegime, Warned}
 }
 
 // sameHeight is the difference in log-likelihood that counts as none.
@@ -52,5 +53,6 @@ func flagsOf(rows []results.Estimate) []Flag {
 	raise(SpikeSetAside, fit.SpikeSetAside)
 	raise(BelowTruth, fit.LogLik < fit.LogLikTruth-sameHeight)
 	raise(NoStdErrors, math.IsNaN(fit.StdError))
+	raise(Warned, fit.Reason != "")
 	return flags
 }

@@ -42,6 +42,7 @@ type outcome struct {
 	replication   int
 	value, pValue float64
 	status        string
+	leftOut       bool // for a reason beside its status
 }
 
 func (r *Run) readTests(run *results.Run, c results.Cell) error {
@@ -49,7 +50,7 @@ func (r *Run) readTests(run *results.Run, c results.Cell) error {
 	return results.Read(run, c, func(rows []results.Test) {
 		for _, row := range rows {
 			pValue := stmar.Statistic{Value: row.Value, DF: row.DF}.PValue()
-			r.testOf(first, c, row.Statistic, row.DF).add(outcome{row.Replication, row.Value, pValue, row.Status}, r.Options)
+			r.testOf(first, c, row.Statistic, row.DF).add(outcome{replication: row.Replication, value: row.Value, pValue: pValue, status: row.Status}, r.Options)
 		}
 	})
 }
@@ -81,7 +82,7 @@ func (t *Test) add(o outcome, options Options) bool {
 	switch {
 	case math.IsNaN(o.pValue):
 		t.Undefined++
-	case slices.Contains(options.Exclude, flag):
+	case o.leftOut, slices.Contains(options.Exclude, flag):
 		t.Excluded++
 	default:
 		t.N, t.PValue = t.N+1, o.pValue

@@ -46,8 +46,13 @@ type Parameter struct {
 	Truth float64 // NaN if there is none
 	// N counts the estimates, and NStdErrors those that have a standard error.
 	N, NStdErrors int
-	Measures      map[Stat]Measure
-	Shape         Shape // empty unless Options.Shapes is set
+	// NIntervals counts a script's own intervals, which then take the place of Wald's.
+	NIntervals int
+	// TruthVaries says that each replication has its own truth. Truth is then their mean, and
+	// the median and the spread are those of the estimate less its own truth, plus that mean.
+	TruthVaries bool
+	Measures    map[Stat]Measure
+	Shape       Shape // empty unless Options.Shapes is set
 }
 
 // describe leaves out the estimates that are NaN. It reorders both slices.

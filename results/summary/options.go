@@ -3,6 +3,7 @@ package summary
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,6 +22,9 @@ type Options struct {
 	// Exclude leaves out fits with any of these flags. Failed fits have no
 	// estimates, and are always left out.
 	Exclude []Flag
+	// Common keeps only the replications that every chosen model has, and of a value
+	// that several of them return, only those in which all of them do.
+	Common bool
 	// Relabel matches each fit's regimes to the true ones.
 	Relabel bool
 	// Level is that of the Wald intervals; 0 means 0.95.
@@ -56,10 +60,11 @@ func (o Options) Select(m *results.Manifest) ([]results.Cell, error) {
 		what   string
 		wanted []string
 		of     func(results.Cell) string
+		grid   func(name string) results.Point
 	}{
-		{"process", o.Processes, func(c results.Cell) string { return c.Process }},
-		{"model", o.Models, func(c results.Cell) string { return c.Model }},
-		{"sample size", sizes, func(c results.Cell) string { return strconv.Itoa(c.SampleSize) }},
+		{"process", o.Processes, func(c results.Cell) string { return c.Process }, func(name string) results.Point { return m.Points[name] }},
+		{"model", o.Models, func(c results.Cell) string { return c.Model }, func(name string) results.Point { return m.Models[name].Grid }},
+		{"sample size", sizes, func(c results.Cell) string { return strconv.Itoa(c.SampleSize) }, func(string) results.Point { return results.Point{} }},
 	} {
 		if len(filter.wanted) == 0 {
 			continue
@@ -67,7 +72,7 @@ func (o Options) Select(m *results.Manifest) ([]results.Cell, error) {
 		known := lists.Filter(lists.Distinct(lists.Map(cells, filter.of)), func(name string) bool { return name != "" })
 		var wanted []string
 		for _, name := range filter.wanted {
-			matches := lists.Filter(known, func(own string) bool { return own == name || filter.what == "process" && inGrid(m.Points[own], name) })
+			matches := lists.Filter(known, func(own string) bool { return own == name || inGrid(filter.grid(own), name) })
 			if wanted = append(wanted, matches...); matches == nil {
 				return nil, fmt.Errorf("no chosen cell has the %s %q; %s", filter.what, name, text.Choices(name, known))
 			}
@@ -84,16 +89,27 @@ func (o Options) Select(m *results.Manifest) ([]results.Cell, error) {
 	return cells, nil
 }
 
+// nextFactor matches the comma before a factor, and not one within a level.
+var nextFactor = regexp.MustCompile(`,\s*([\pL\d_.]+\s*=)`)
+
+// plainLevel lets a list be written with either kind of bracket, and with or without spaces.
+var plainLevel = strings.NewReplacer(" ", "", "[", "(", "]", ")").Replace
+
 // inGrid reports whether a name such as power, power[b=0] or b=0 includes the point.
 func inGrid(p results.Point, name string) bool {
-	levels := strings.Trim(strings.TrimPrefix(name, p.Section+"["), "] ")
-	return p.Section != "" && (name == p.Section || !slices.ContainsFunc(strings.Split(levels, ","), func(pair string) bool {
+	if p.Section == "" || name == p.Section {
+		return p.Section != ""
+	}
+	if levels, ok := strings.CutPrefix(strings.TrimSpace(name), p.Section+"["); ok {
+		name = strings.TrimSuffix(levels, "]")
+	}
+	return !slices.ContainsFunc(strings.Split(nextFactor.ReplaceAllString(name, "\n$1"), "\n"), func(pair string) bool {
 		factor, level, _ := strings.Cut(pair, "=")
-		own, level := p.Level(strings.TrimSpace(factor)), strings.TrimSpace(level)
+		own, level := plainLevel(p.Level(strings.TrimSpace(factor))), plainLevel(level)
 		x, notNumber := strconv.ParseFloat(level, 64)
 		y, ownNotNumber := strconv.ParseFloat(own, 64)
 		return own == "" || own != level && (notNumber != nil || ownNotNumber != nil || x != y)
-	}))
+	})
 }
 
 func (o Options) needs(stats ...Stat) bool {

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
 )
 
@@ -26,39 +25,19 @@ type Selection struct {
 
 // readRivals summarises the cells that fit different models to the same data.
 func (r *Run) readRivals(run *results.Run, cells []results.Cell) error {
-	// A model comes after those nested in it, whose likelihoods it is held against.
-	nested := func(c results.Cell) []string { return run.Manifest.Models[c.Model].Nested }
-	records, summaries := map[string][]record{}, map[string]*Cell{}
-	needed := cells
-	if len(r.Options.Models) > 0 { // a filter must not change a fit's flags
-		needed = slices.DeleteFunc(slices.Clone(run.Manifest.Cells), func(c results.Cell) bool {
-			return !sameData(c, cells[0]) || !slices.ContainsFunc(cells, func(chosen results.Cell) bool {
-				return chosen.Model == c.Model || slices.Contains(nested(chosen), c.Model)
-			})
-		})
-	}
-	for _, c := range slices.SortedStableFunc(slices.Values(needed), func(a, b results.Cell) int { return len(nested(a)) - len(nested(b)) }) {
-		first, tested := len(r.Tests), c
-		tested.Test = c.Model
-		f, err := readFits(run, c, func(row results.Estimate) {
-			test := r.testOf(first, tested, strings.TrimPrefix(row.Parameter, results.PValuePrefix), 0)
-			test.add(outcome{row.Replication, math.NaN(), row.Estimate, row.Status}, r.Options)
-		})
+	var lacks *lacking
+	if r.Options.Common { // a first reading shows what each model has
+		records, _, err := (&Run{Options: r.Options}).readEach(run, cells, nil)
+		if err == nil {
+			lacks, err = findLacking(run, cells, r.Options, records)
+		}
 		if err != nil {
 			return err
 		}
-		for _, t := range r.Tests[first:] {
-			t.Undefined = len(f.records) - t.N
-		}
-		for _, name := range lists.Filter(nested(c), func(string) bool { return !f.penalised }) {
-			for i := range f.records {
-				own := &f.records[i]
-				if smaller := findRecord(records[name], own.replication); smaller != nil && own.logLik < smaller.logLik-sameHeight && !slices.Contains(own.flags, BelowNested) {
-					own.flags = append(own.flags, BelowNested)
-				}
-			}
-		}
-		records[c.Model], summaries[c.Model] = f.records, f.summarise(r.Options, seconds(run.Stamps(c)))
+	}
+	records, summaries, err := r.readEach(run, cells, lacks)
+	if err != nil {
+		return err
 	}
 	s := Selection{Process: cells[0].Process, SampleSize: cells[0].SampleSize}
 	for _, c := range cells {
@@ -74,6 +53,51 @@ func (r *Run) readRivals(run *results.Run, cells []results.Cell) error {
 		r.Selections = append(r.Selections, s)
 	}
 	return nil
+}
+
+// readEach returns the records and the summary of each cell, by model, and adds the scripts' tests to the run.
+func (r *Run) readEach(run *results.Run, cells []results.Cell, lacks *lacking) (map[string][]record, map[string]*Cell, error) {
+	// A model comes after those nested in it, whose likelihoods it is held against.
+	nested := func(c results.Cell) []string { return run.Manifest.Models[c.Model].Nested }
+	records, summaries := map[string][]record{}, map[string]*Cell{}
+	needed := cells
+	if len(r.Options.Models) > 0 { // a filter must not change a fit's flags
+		needed = slices.DeleteFunc(slices.Clone(run.Manifest.Cells), func(c results.Cell) bool {
+			return !sameData(c, cells[0]) || !slices.ContainsFunc(cells, func(chosen results.Cell) bool {
+				return chosen.Model == c.Model || slices.Contains(nested(chosen), c.Model)
+			})
+		})
+	}
+	for _, c := range slices.SortedStableFunc(slices.Values(needed), func(a, b results.Cell) int { return len(nested(a)) - len(nested(b)) }) {
+		first, tested := len(r.Tests), c
+		tested.Test = c.Model
+		f, err := readFits(run, c, r.Options, lacks, func(row results.Estimate, leftOut bool) {
+			test := r.testOf(first, tested, strings.TrimPrefix(row.Parameter, results.PValuePrefix), 0)
+			test.add(outcome{replication: row.Replication, value: math.NaN(), pValue: row.Estimate, status: row.Status, leftOut: leftOut}, r.Options)
+		})
+		if err != nil {
+			return nil, nil, err
+		}
+		for _, t := range r.Tests[first:] {
+			t.Undefined = len(f.records) - t.N - t.Excluded
+		}
+		for _, name := range nested(c) {
+			f.flagBelow(records[name])
+		}
+		records[c.Model], summaries[c.Model] = f.records, f.summarise(r.Options, seconds(run.Stamps(c)))
+	}
+	return records, summaries, nil
+}
+
+// flagBelow holds the fits against those of a nested model, unless a penalty keeps them from the highest likelihood.
+func (f *fits) flagBelow(nested []record) {
+	for i := 0; i < len(f.records) && !f.penalised; i++ {
+		own := &f.records[i]
+		smaller := findRecord(nested, own.replication)
+		if smaller != nil && own.logLik < smaller.logLik-sameHeight && !slices.Contains(own.flags, BelowNested) {
+			own.flags = append(own.flags, BelowNested)
+		}
+	}
 }
 
 func (r record) canWin() bool {
@@ -101,7 +125,7 @@ func (s *Selection) count(records map[string][]record, options Options) {
 		least, winners, usable := [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}, [3]int{}, true
 		for i, model := range s.Models {
 			r := findRecord(records[model], first.replication)
-			if usable = r != nil && !options.excludes(r.flags); !usable {
+			if usable = r != nil && !r.isLeftOut(options); !usable {
 				break
 			}
 			for k, value := range r.criteria {

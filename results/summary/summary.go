@@ -23,6 +23,8 @@ type Run struct {
 	// Done and Planned count the units of the chosen cells.
 	Done, Planned int
 	Warnings      []string
+	// Remarks are those of the Warnings that belong under the tables.
+	Remarks []string
 	// Stamps has one entry for each way that files were made, with its total seconds.
 	Stamps []results.Stamp
 
@@ -72,7 +74,7 @@ func summarise(run *results.Run, options Options) (*Run, error) {
 		options.TestLevels = TestLevels()
 	}
 	options.Level, options.TargetMCSE = cmp.Or(options.Level, 0.95), cmp.Or(options.TargetMCSE, 0.01)
-	s := &Run{Manifest: run.Manifest, Options: options, Chosen: cells, Warnings: run.Warnings()}
+	s := &Run{Manifest: run.Manifest, Options: options, Chosen: cells, Warnings: run.Warnings(), Remarks: run.Remarks()}
 	if run.Manifest.Data != nil {
 		if s.Observed, err = newObserved(run, options); err != nil {
 			return nil, err

@@ -1,0 +1,96 @@
+package experiment
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/results"
+)
+
+const (
+	// quickSeconds is the time of a replication that any process can afford to compute once more.
+	quickSeconds = 2.0
+	// copiesInARow is how many replications must be the same for chance to be ruled out.
+	copiesInARow = 10
+)
+
+// checkCopies stops a run whose script draws the same data in every replication. The
+// first batch of a point checks. The others wait a little, so that no copy is stored.
+func (e *Experiment) checkCopies(ctx context.Context, b *batch, cells []int) error {
+	if b.point == nil || b.code() == nil || e.Manifest.Cells[cells[0]].Units < 2 {
+		return nil
+	}
+	if !b.probed.Swap(true) {
+		b.copies = e.findCopies(ctx, b, cells)
+		close(b.judged)
+	}
+	select {
+	case <-b.judged:
+		return b.copies
+	case <-time.After(duration(2 * quickSeconds)):
+		return nil
+	}
+}
+
+func duration(seconds float64) time.Duration { return time.Duration(seconds * float64(time.Second)) }
+
+// findCopies usually costs one more call of generate. Data may be equal by chance,
+// but the generators are then left in different states.
+func (e *Experiment) findCopies(ctx context.Context, b *batch, cells []int) error {
+	b.probe = true
+	samples, err := b.samples(ctx)
+	if err != nil || samples[0].failure != nil || b.drawing.Seconds() > quickSeconds && b.units.First > 1 {
+		return err
+	}
+	defer b.hush()()
+	b.session.Shares = true
+	first, alike := samples[0].drawn.Trace, []*batch{}
+	for number := b.units.First + 1; len(alike) < copiesInARow; number++ {
+		other := b.only(number)
+		other.probe = true
+		drawn, err := other.samples(ctx)
+		if err != nil || drawn[0].drawn.Trace != first {
+			return err
+		}
+		alike = append(alike, other)
+	}
+	copies := fmt.Sprintf("%s: the replications are copies of each other: %d in a row have the same data", samples[0].source, copiesInARow)
+	if first.Generators != "" {
+		return fmt.Errorf("%s, because generate sets a seed, perhaps in a function that it calls.\n"+
+			"Remove set.seed, np.random.seed or the like, since mcrun seeds each replication. Draw what should stay fixed at the top of the script", copies)
+	}
+	return e.judgeFixedData(ctx, alike, cells, copies)
+}
+
+// judgeFixedData accepts one set of data if the models draw random numbers of their own, as in a study of a bootstrap.
+func (e *Experiment) judgeFixedData(ctx context.Context, alike []*batch, cells []int, copies string) error {
+	estimates := lists.Filter(cells, func(cell int) bool { return e.Work[cell].audit != nil })
+	for _, cell := range estimates {
+		var first *results.Table
+		for _, b := range alike {
+			start := time.Now()
+			rows, err := e.Work[cell].rows(ctx, b)
+			if err != nil {
+				return err
+			}
+			if first = cmp.Or(first, rows); len(e.Work[cell].Code) > 1 && Differs(first, rows, time.Since(start).Seconds()) != "" {
+				e.Work[cell].audit.remark(fmt.Sprintf("%s returns the same data in every replication, so only the models' own random numbers vary.", b.code()[0].Name()))
+				return nil
+			}
+		}
+	}
+	if len(estimates) < len(alike[0].models) { // a model that is not computed now may be the random one
+		return nil
+	}
+	return fmt.Errorf("%s and the same results.\n"+
+		"generate uses no random numbers that mcrun can seed. Look for a generator with a seed of its own, as in with_seed, RandomState(1) or compiled code", copies)
+}
+
+// hush keeps what a check's calls print out of the log, until the returned function is called.
+func (b *batch) hush() (end func()) {
+	b.session.Quiet = true
+	return func() { b.session.Quiet = false }
+}

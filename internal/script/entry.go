@@ -1,0 +1,84 @@
+package script
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/text"
+)
+
+// A Role is what a function is for.
+type Role int
+
+// The roles.
+const (
+	Generates Role = iota
+	Analyses
+)
+
+// An entry is the function that serves a role.
+type entry struct {
+	name string
+	// released marks generate(n, parameters) and estimate(data, parameters).
+	released bool
+}
+
+// signatures has the names of each function's arguments.
+type signatures map[string][]string
+
+func readSignatures(lines []string) signatures {
+	all := signatures{}
+	for _, line := range lines {
+		if words := strings.Fields(line); len(words) > 0 {
+			all[words[0]] = append([]string{}, words[1:]...)
+		}
+	}
+	return all
+}
+
+func (s signatures) takesCondition(name string) bool {
+	return len(s[name]) > 0 && s[name][0] == "condition"
+}
+
+func (s signatures) find(f *Function, role Role) (entry, error) {
+	if role == Generates {
+		name := cmp.Or(f.Entry, "generate")
+		released := !f.hasDriver() || len(s[name]) > 1 && !s.takesCondition(name)
+		if s[name] == nil || len(s[name]) == 0 && !released {
+			return entry{}, s.lacks(f, name, "a process needs generate(condition)")
+		}
+		return entry{name, released}, nil
+	}
+	name := f.Entry
+	for _, usual := range []string{"analyse", "analyze"} {
+		// Beside estimate, a function of that name may be only a helper.
+		if name == "" && s[usual] != nil && (s["estimate"] == nil || s.takesCondition(usual)) {
+			name = usual
+		}
+	}
+	if name == "" && s["estimate"] != nil {
+		return entry{"estimate", !s.takesCondition("estimate")}, nil
+	}
+	name = cmp.Or(name, "analyse")
+	arguments := s[name]
+	if arguments == nil || len(arguments) < 2 && !slices.Contains(arguments, "...") || slices.Contains([]string{"data", "dat"}, arguments[0]) {
+		return entry{}, s.lacks(f, name, fmt.Sprintf("a model needs %s(condition, data), with the arguments in that order", name))
+	}
+	return entry{name: name}, nil
+}
+
+func (s signatures) lacks(f *Function, name, need string) error {
+	switch {
+	case !f.hasDriver():
+		return fmt.Errorf("%s does not list the function %s when it is loaded; see the protocol in the manual", f.Name(), strings.Replace(name, "analyse", "estimate", 1))
+	case s[name] != nil:
+		return fmt.Errorf("%s defines %s(%s), but %s", f.Name(), name, strings.Join(s[name], ", "), need)
+	}
+	if nearest := text.Nearest(name, slices.Sorted(maps.Keys(s))); nearest != "" {
+		need += fmt.Sprintf(". If %s is meant, set function = %[1]q", nearest)
+	}
+	return fmt.Errorf("%s does not define the function %s; %s", f.Name(), name, need)
+}

@@ -1,0 +1,113 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/results/report/internal/table"
+	"github.com/mcrun/mcrun/results/summary"
+)
+
+func isScript(run *summary.Run, c *summary.Cell) bool { return run.Manifest.Models[c.Model].Script }
+
+func anyParameter(cells []*summary.Cell, is func(*summary.Cell, summary.Parameter) bool) bool {
+	return slices.ContainsFunc(cells, func(c *summary.Cell) bool {
+		return slices.ContainsFunc(c.Parameters, func(p summary.Parameter) bool { return is(c, p) })
+	})
+}
+
+// withCoverage adds it to the default measures where a script gives intervals or standard errors.
+func withCoverage(run *summary.Run, cells []*summary.Cell, stats []summary.Stat) []summary.Stat {
+	if anyParameter(cells, func(c *summary.Cell, p summary.Parameter) bool {
+		return isScript(run, c) && !math.IsNaN(measureOf(p, summary.Coverage).Value)
+	}) {
+		return append(slices.Clone(stats), summary.Coverage)
+	}
+	return stats
+}
+
+func modelFactors(run *summary.Run) []string {
+	var factors []string
+	for _, m := range run.Manifest.Models {
+		factors = append(factors, lists.Map(m.Grid.Factors, func(f results.Setting) string { return f.Key })...)
+	}
+	return slices.Compact(slices.Sorted(slices.Values(factors)))
+}
+
+// intervalNote says what coverage and length are of.
+func intervalNote(run *summary.Run, cells []*summary.Cell) string {
+	wald := fmt.Sprintf("Wald intervals at the %.4g%% level, from the fits that have a standard error.", 100*run.Options.Level)
+	switch {
+	case !anyParameter(cells, func(_ *summary.Cell, p summary.Parameter) bool { return p.NIntervals > 0 }):
+		return "Intervals are " + wald
+	case anyParameter(cells, func(_ *summary.Cell, p summary.Parameter) bool { return p.NIntervals == 0 && p.NStdErrors > 0 }):
+		return "Intervals are the script's own where it returns them. The others are " + wald
+	default:
+		return "Intervals are those that the script returns."
+	}
+}
+
+func truthNotes(cells []*summary.Cell) []string {
+	if !anyParameter(cells, func(_ *summary.Cell, p summary.Parameter) bool { return p.TruthVaries }) {
+		return nil
+	}
+	return []string{"Where the true value differs between replications, the table shows its mean, and each estimate is judged against its own. " +
+		"The SD is then that of the errors, and the median is the mean true value plus the median error."}
+}
+
+// addAbsentNotes names each model that has estimates, but no place among those shown.
+func addAbsentNotes(t *table.Table, run *summary.Run, shown []string) {
+	for _, cells := range lists.GroupBy(run.Cells, func(c *summary.Cell) string { return c.Model }) {
+		model, fits := cells[0].Model, total(cells, func(c *summary.Cell) int { return c.Fits })
+		var names []string
+		for _, c := range cells {
+			names = append(names, lists.Map(c.Parameters, func(p summary.Parameter) string { return p.Name })...)
+		}
+		switch {
+		case slices.Contains(shown, model), fits == 0:
+		case total(cells, func(c *summary.Cell) int { return c.Used }) == 0:
+			t.Notes = append(t.Notes, model+" is not shown, since all of its fits failed or are left out.")
+		case names != nil:
+			t.Notes = append(t.Notes, fmt.Sprintf("%s is not shown, since it has none of these figures. Its estimates are %.150s.", model, strings.Join(lists.Distinct(names), ", ")))
+		}
+	}
+}
+
+// addFailureNotes warns where the models of one cell lack shares of their results that differ by over a point.
+func addFailureNotes(t *table.Table, d *request) {
+	type rate struct {
+		*summary.Cell
+		share float64
+	}
+	var least, most rate
+	for _, rivals := range lists.GroupBy(d.run.Cells, func(c *summary.Cell) string { return fmt.Sprint(c.Process, " ", c.SampleSize) }) {
+		rates := lists.Map(rivals, func(c *summary.Cell) rate { return rate{c, lackingShare(c, rivals)} })
+		byShare := func(a, b rate) int { return cmp.Compare(a.share, b.share) }
+		if low, high := slices.MinFunc(rates, byShare), slices.MaxFunc(rates, byShare); high.share-low.share > most.share-least.share {
+			least, most = low, high
+		}
+	}
+	if most.share-least.share <= 0.01 || d.run.Options.Common || isObserved(d.run) {
+		return
+	}
+	where := strings.TrimSuffix(most.Process+", "+d.sizePhrase(most.SampleSize), ", ")
+	t.Notes = append(t.Notes, fmt.Sprintf("The models fail at different rates, so their figures rest on different replications. For %s, %s lacks %.1f%% of its results and %s %.1f%%.",
+		where, most.Model, 100*most.share, least.Model, 100*least.share))
+	t.Advice = append(t.Advice, "To compare the models on the same replications, use aggregate --common.")
+}
+
+// lackingShare counts failed fits, and the missing values of an estimate that a rival has too.
+func lackingShare(c *summary.Cell, rivals []*summary.Cell) float64 {
+	has := c.Used
+	for _, p := range c.Parameters {
+		if anyParameter(rivals, func(other *summary.Cell, q summary.Parameter) bool { return other != c && q.Name == p.Name }) {
+			has = min(has, max(p.N, p.NIntervals))
+		}
+	}
+	return float64(c.Fits-c.Excluded-has) / float64(max(1, c.Fits-c.Excluded))
+}
