@@ -40,7 +40,7 @@ build <- function(number) {
   set.seed(number)
   leaves <- list(
     function(n) factor(sample(c("a", "é", NA), n, TRUE), ordered = runif(1) < 0.5), function(n) sample(c(TRUE, FALSE, NA), n, TRUE),
-    function(n) matrix(rnorm(2 * n), n, dimnames = list(NULL, c("u", "v"))), function(n) ts(rnorm(n + 1), start = 1990, frequency = 4),
+    function(n) matrix(rnorm(2 * n), n, 2, dimnames = list(NULL, c("u", "v"))), function(n) ts(rnorm(n + 1), start = 1990, frequency = 4),
     function(n) as.Date("2020-01-01") + seq_len(n), function(n) c(NA, NaN, Inf, -0, rnorm(n)), function(n) seq_len(n), function(n) NULL,
     function(n) data.frame(g = letters[seq_len(n)], y = rnorm(n)), function(n) array(1i, c(1, 2, n)), function(n) as.raw(n))
   grow <- function(depth) {
@@ -221,7 +221,7 @@ func TestScriptsRunInTheUsersProject(t *testing.T) {
 	u := newUser(t)
 	u.needs("Rscript")
 	u.needs("python3")
-	u.write(".Rprofile", `.libPaths(c("lib", .libPaths())); options(warn = 2)`)
+	u.write(".Rprofile", ".libPaths(c('lib', .libPaths()))\noptions(warn = 2)\n")
 	u.write(".Renviron", "COLOUR=blue\n")
 	u.write("lib/empty", "")
 	u.write("R/tools.R", "two <- read.csv('R/two.csv')$x\n")
@@ -269,4 +269,28 @@ analyse <- function(condition, data) data.frame(term = c("beta_1", "beta_2", "u"
 	if tables := u.aggregate("tables").stdout; strings.Contains(tables, "T =") {
 		t.Error(tables)
 	}
+}
+
+// Each script returns 1 where the driver does what the language's manual says.
+func TestTheDriversFollowTheManuals(t *testing.T) {
+	u := newUser(t)
+	u.needs("Rscript")
+	u.needsPackages("python3", "numpy")
+	for name, source := range map[string]string{
+		"s.py":         "import numpy as np\ndef generate(condition, rng): return np.ma.masked_greater(np.append(rng.random(3), 9), 5)\n",
+		"a.R":          "options(my.trim = 0.4)\nanalyse <- function(condition, data) list(masked = as.numeric(is.na(data[4])), seconds = as.difftime(1 / 60, units = 'mins'))",
+		"b.R":          "analyse <- function(condition, data) { sink(nullfile()); stopifnot(condition$replication > 25 || condition$replication == 1); sink(); c(option = getOption('my.trim', 1)) }",
+		"one/tools.py": "K = 1", "one/c.py": "import tools\ndef analyse(condition, data): return {'first_helper': tools.K}",
+		"two/tools.py": "K = 2", "two/d.py": "import tools, numpy as np, os\ndef analyse(condition, data):\n    open(os.devnull).read()\n    np.random.seed(1)\n" +
+			"    return {'second_helper': tools.K - 1, 'fresh': np.random.default_rng().random()}",
+	} {
+		u.write(name, source)
+	}
+	u.local("s", own(40, "s.py", functionsOf("a.R", "analyse")+"[[model]]\nscript = 'b.R'\n[[model]]\nscript = 'one/c.py'\n[[model]]\nscript = 'two/d.py'"))
+	means := u.means("s", "--exclude", "warned")
+	for _, name := range []string{"masked", "seconds", "option", "first_helper", "second_helper"} {
+		u.near(name, means[name], 1, 1e-12)
+	}
+	u.near("successes after 24 open sinks", u.table("s", "estimates", "--model", "b")[0].number("n"), 16, 0)
+	u.near("a fresh generator's SD", u.table("s", "estimates", "--parameter", "fresh")[0].number("sd"), 0.29, 0.1)
 }

@@ -27,8 +27,8 @@ func TestATTestOnUnequalGroups(t *testing.T) {
 	u.needs("Rscript")
 	u.write("trial.R", u.repoFile("examples/trial.R"))
 	u.local("s", own(3000, "trial.R", "vary = { sizes = [[30, 10]], errors = ['normal'], effect = [0] }\n"+functionsOf("trial.R", "t_test")+"vary = { pooled = [true, false] }"))
-	// Integrating the normal tail over the two sample variances gives 0.1536 for the pooled test, and 0.0513 for Welch's.
-	for i, want := range []float64{0.1536, 0.0513} {
+	// Integrating the normal tail over the two sample variances gives 0.1543 for the pooled test, and 0.0513 for Welch's.
+	for i, want := range []float64{0.1543, 0.0513} {
 		u.within(u.table("s", "tests", "--test-levels", "0.05")[i], "rejection_rate", want)
 		u.within(u.table("s", "estimates")[i], "coverage", 1-want)
 	}

@@ -127,6 +127,7 @@ func (w csvWriter) write(t *Table) error {
 	for i := range t.rows {
 		for j := range t.columns {
 			switch c := &t.columns[j]; {
+			case i > 0 && c.repeats(i): // most values do, and keep their spelling
 			case c.isNull(i):
 				record[j] = ""
 			case c.kind == reflect.String:

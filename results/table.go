@@ -31,6 +31,14 @@ func (c *column) isNull(i int) bool {
 	return math.IsNaN(c.numbers[i])
 }
 
+// repeats reports whether a value is that of the row before.
+func (c *column) repeats(i int) bool {
+	if c.kind == reflect.String {
+		return c.texts[i] == c.texts[i-1]
+	}
+	return math.Float64bits(c.numbers[i]) == math.Float64bits(c.numbers[i-1])
+}
+
 func emptyTable(row reflect.Type) *Table { return &Table{columns: slices.Clone(schemas[row])} }
 
 var schemas = func() map[reflect.Type][]column {

@@ -132,7 +132,7 @@ func (s *Session) Export(ctx context.Context, draws []*Draw) error {
 	if err != nil {
 		return err
 	}
-	text := requestText(f, e, Data{}, s.modes()...)
+	text := requestText(f, e, Data{}, s.modes(modeHeld)...)
 	return s.run(ctx, f, lists.Map(draws, func(d *Draw) errand {
 		return errand{
 			needs: d, failure: &d.Refusal,

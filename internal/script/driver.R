@@ -14,9 +14,6 @@ local(envir = new.env(parent = baseenv()), {
   may_wait <- FALSE
   namespaces <- 0L
 
-  # The checks of readBin and writeBin would take longer than all else that the driver does.
-  read <- function(what, n) .Internal(readBin(requests, what, n, NA_integer_, TRUE, FALSE))
-
   tagged <- function(tag, texts) {
     if (!length(texts)) return("")
     paste0(tag, "\t", gsub("[\r\n\t]+", " ", enc2utf8(as.character(texts)), useBytes = TRUE), "\n", collapse = "")
@@ -30,6 +27,7 @@ local(envir = new.env(parent = baseenv()), {
     tagged("package", paste(loaded, versions)[versions != as.character(getRversion())])
   }
 
+  # Here and in the loops of calls, .Internal spares checks that would take longer than a quick call does.
   reply <- function(text, numbers = double()) {
     if (length(warned)) {
       text <- paste0(text, tagged("warning", warned))
@@ -63,6 +61,7 @@ local(envir = new.env(parent = baseenv()), {
     if (identical(wanted, scene)) return()
     attached <- sapply(setdiff(search(), start_search), as.environment, simplify = FALSE)
     if (!is.null(scene)) list2env(list(objects = as.list(global, all.names = TRUE), options = options(), attached = attached), scene)
+    if (length(scene$own_options)) options(sapply(scene$own_options, function(name) NULL, simplify = FALSE))
     scene <<- wanted
     rm(list = ls(global, all.names = TRUE), envir = global)
     list2env(scene$objects, global)
@@ -78,15 +77,15 @@ local(envir = new.env(parent = baseenv()), {
   # ---- Random numbers
 
   # The lowest two digits of a kind name the generator, and the next two the normal one.
-  seed <- function(words) {
-    kind <- scene$kind
+  seed_other_kind <- function(kind, words) {
     global$.Random.seed <- c(kind, 624L, words)
-    if (kind == 10403L) return()
     words[is.na(words)] <- 0L
-    state <- switch(as.character(kind %% 100L), "3" = c(624L, words), "7" = abs(words[1:6])) # L'Ecuyer's must be below its moduli
+    is_lecuyer <- kind %% 100L == 7L
+    state <- if (is_lecuyer) abs(words[1:6]) else if (kind %% 100L == 3L) c(624L, words) # L'Ecuyer's must be below its moduli
     # set.seed serves the other generators, and clears the value that Box-Muller has saved.
     set.seed(words[7])
     if (!is.null(state)) global$.Random.seed <- c(kind, state)
+    if (is_lecuyer) parallel::mc.reset.stream()
   }
 
   digest <- function(x) {
@@ -132,7 +131,7 @@ local(envir = new.env(parent = baseenv()), {
 
   read_data <- function(use, count) {
     rows <- count %/% length(use$columns)
-    columns <- lapply(use$is_logical, function(is_logical) if (is_logical) read("double", rows) != 0 else read("double", rows))
+    columns <- lapply(use$is_logical, function(is_logical) if (is_logical) readBin(requests, "double", rows) != 0 else readBin(requests, "double", rows))
     if (identical(use$columns, "")) return(columns[[1]])
     structure(columns, names = use$columns, class = "data.frame", row.names = c(NA, -rows))
   }
@@ -193,15 +192,17 @@ local(envir = new.env(parent = baseenv()), {
     result
   }
 
-  # Most results have the shape of the one before, and then its names serve again.
-  send_result <- function(result, use) {
-    flat <- if (!is.object(result)) unlist(result)
-    if (is.double(flat) && !is.null(use$shape) && identical(names(flat), use$shape)) return(reply(use$text, flat))
+  # Most results have the shape of the one before, and then the start of its reply serves again.
+  send_result <- function(result) {
     found <- if (use$released) released_parts_of(result) else parts_of(result)
     numbers <- as.double(unlist(found, use.names = FALSE))
     text <- tagged(rep(names(found), lengths(found)), unlist(lapply(found, names), use.names = FALSE))
-    in_order <- length(flat) == length(numbers) && !is.unsorted(!labels_of(result) %in% parts)
-    list2env(list(shape = if (in_order) names(flat), text = text), use)
+    flat <- if (!is.object(result)) unlist(result)
+    has_units <- is.list(result) && length(rapply(result, length, "difftime"))
+    is_plain <- length(flat) == length(numbers) && !is.unsorted(!labels_of(result) %in% parts) && !has_units
+    use$shape <- if (is_plain && !is.null(names(flat))) names(flat) else NA
+    use$text <- text
+    use$start <- c(writeBin(c(nchar(text, "bytes"), length(numbers)), raw()), charToRaw(text))
     reply(text, numbers)
   }
 
@@ -209,7 +210,11 @@ local(envir = new.env(parent = baseenv()), {
 
   load <- function(script) {
     options(keep.source = TRUE)
-    eval(parse(script, keep.source = TRUE, encoding = "UTF-8"), global)
+    code <- parse(script, keep.source = TRUE, encoding = "UTF-8")
+    before <- names(options())
+    eval(code, global)
+    added <- setdiff(names(options()), before)
+    if (length(added)) scene$own_options <- intersect(added, utils::getParseData(code)$text) # a package's defaults must stay
     if (!is.null(global$.Random.seed)) scene$kind <- global$.Random.seed[1]
     warned <<- character()
     functions <- Filter(is.function, as.list(global))
@@ -229,7 +234,7 @@ local(envir = new.env(parent = baseenv()), {
     lines <- strsplit(lines, "\n", fixed = TRUE)[[1]]
     has <- function(mode) mode %in% strsplit(lines[4], " ")[[1]]
     use <- list2env(list(
-      script = lines[1], name = lines[2], arguments = eval(str2lang(lines[3]), baseenv()),
+      shape = NA, script = lines[1], name = lines[2], arguments = eval(str2lang(lines[3]), baseenv()),
       released = has("released"), held = has("held"), copy = has("copy"), quiet = has("quiet"), probe = has("probe"),
       columns = substring(lines[-(1:4)], 2), is_logical = startsWith(lines[-(1:4)], "L")
     ))
@@ -248,50 +253,67 @@ local(envir = new.env(parent = baseenv()), {
   }
   nowhere <- file(nullfile(), "w")
 
+  # head is that of the requests under way, of which so many are left. An error resumes there.
+  head <- NULL
+  left <- 0L
+  answered <- 0
+
   serve <- function() {
     repeat {
-      head <- read("integer", 7L)
-      if (length(head) < 7L) quit(save = "no")
-      action <- head[1]
-      may_wait <<- head[5] == 1L
-      slot <- head[7]
-      words <- if (action != 5L) read("integer", 624L)
-      if (head[3] > 0L) take_up(read("raw", head[3]))
-      if (action == 5L) {
-        send_data(held[[slot]])
-        next
+      if (left == 0L) {
+        head <<- .Internal(readBin(requests, "integer", 6L, NA_integer_, TRUE, FALSE))
+        if (length(head) < 6L) quit(save = "no")
+        may_wait <<- head[5] == 1L
+        left <<- head[6]
+        if (head[3] > 0L) take_up(readBin(requests, "raw", head[3]))
+        # Compiling takes as long as this many requests lose without it.
+        if (answered < 5000 && (answered <<- answered + left) >= 5000) answer <<- compiler::cmpfun(answer, list(optimize = 3L))
       }
-      data <- if (!use$held) {
-        if (action > 2L) read_data(use, head[4])
-      } else if (use$copy) {
-        copy_of(held[[slot]])
-      } else {
-        held[[slot]]
-      }
-      seed(words)
-      if (action == 1L) {
-        load(use$script)
-        next
-      }
-      # The arguments are fixed here, so that no closure can hold a promise of the driver's.
-      arguments <- use$arguments
-      if (!use$released) {
-        if (head[2] > 0L) arguments$n <- as.double(head[2])
-        arguments$replication <- head[6]
-      }
-      f <- global[[use$name]]
-      if (action > 2L) {
-        result <- if (use$released) forceAndCall(2L, f, data, arguments) else forceAndCall(2L, f, arguments, data)
-        send_result(result, use)
-        next
-      }
-      if (slot == 1L) held <<- list()
-      before <- global$.Random.seed
-      data <- if (use$released) forceAndCall(2L, f, head[2], arguments) else forceAndCall(1L, f, arguments)
-      held[slot] <<- list(data)
-      after <- global$.Random.seed
-      reply(if (use$probe) paste0(tagged("data", digest(data)), tagged("generators", if (!identical(after, before)) digest(after))) else "")
+      answer(head[1], if (nzchar(use$name)) global[[use$name]], use$arguments, use$released, scene$kind)
     }
+  }
+
+  # forceAndCall fixes the arguments, so that no closure can hold a promise of the driver's.
+  answer <- function(action, f, arguments, released, kind) {
+    if (head[2] > 0L && !released) arguments$n <- as.double(head[2])
+    while (left > 0L) {
+      left <<- left - 1L
+      # The replication and its slot stand where a seed has its kind and its position.
+      seed <- .Internal(readBin(requests, "integer", 626L, NA_integer_, TRUE, FALSE))
+      if (!released) arguments$replication <- seed[1L]
+      slot <- seed[2L]
+      if (action > 2L) data <- if (!use$held) read_data(use, head[4]) else if (use$copy) copy_of(held[[slot]]) else held[[slot]]
+      seed[1L] <- kind
+      seed[2L] <- 624L
+      if (kind == 10403L) global$.Random.seed <- seed else seed_other_kind(kind, seed[-(1:2)])
+      if (action == 2L) {
+        if (slot == 1L) held <<- vector("list", left + 1L)
+        if (use$probe) before <- global$.Random.seed
+        held[slot] <<- list(if (released) forceAndCall(2L, f, head[2], arguments) else forceAndCall(1L, f, arguments))
+        if (use$probe) send_trace(held[[slot]], before) else if (length(warned) || !may_wait) reply("") else .Internal(writeBin(no_reply, replies, NA_integer_, FALSE, FALSE))
+      } else if (action == 3L || action == 4L) {
+        result <- if (released) forceAndCall(2L, f, data, arguments) else forceAndCall(2L, f, arguments, data)
+        flat <- if (!is.object(result)) unlist(result)
+        if (!is.double(flat) || !identical(names(flat), use$shape)) {
+          send_result(result)
+        } else if (length(warned) || !may_wait) {
+          reply(use$text, flat)
+        } else {
+          .Internal(writeBin(use$start, replies, NA_integer_, FALSE, FALSE))
+          .Internal(writeBin(flat, replies, NA_integer_, FALSE, FALSE))
+        }
+      } else if (action == 1L) {
+        load(use$script)
+      } else {
+        send_data(data)
+      }
+    }
+  }
+  no_reply <- raw(8)
+
+  send_trace <- function(data, before) {
+    after <- global$.Random.seed
+    reply(paste0(tagged("data", digest(data)), tagged("generators", if (!identical(after, before)) digest(after))))
   }
 
   # With options(warn = 2), R itself turns the warning into an error that the script can catch.
@@ -315,6 +337,7 @@ local(envir = new.env(parent = baseenv()), {
     at <- vapply(places, function(place) paste0(attr(place, "srcfile")$filename, ":", place[1], ": "), "")
     lines <- vapply(places, function(place) substr(as.character(place)[1], 1, 100), "")
     places <<- list()
+    while (sink.number() > use$quiet) sink()
     flush(stdout())
     if (!use$quiet) cat("Error: ", conditionMessage(error), "\n", utils::tail(sprintf("  at %s%s\n", at, lines), 30), sep = "", file = stderr())
     warned <<- character()

@@ -32,10 +32,12 @@ except ImportError:
     numpy = None
 
 LOAD, GENERATE, EXPORT = 1, 2, 5
-HEAD = struct.Struct("=7i")
+HEAD = struct.Struct("=6i")
 SEED_BYTES = 64
+REQUEST = struct.Struct(f"=2i{SEED_BYTES}s")
 RELEASED_PARTS = ("estimate", "std_error", "p_value")
 PARTS = (*RELEASED_PARTS, "lower", "upper", "truth", "std.error", "conf.low", "conf.high", "p.value")
+IGNORED = (DeprecationWarning, PendingDeprecationWarning, ImportWarning, ResourceWarning)  # as by default
 NAN = float("nan")
 os.chdir(sys.argv[1])
 ROOT = os.getcwd()
@@ -61,7 +63,7 @@ class Generators:
     """Makes every generator that it can reach follow the call's seed."""
 
     def __init__(self) -> None:
-        self.words, self.drawn = bytes(SEED_BYTES), 0
+        self.words, self.drawn, self.released = bytes(SEED_BYTES), 0, False
         # Seeding takes longer than a quick call does, so a library's generator waits until that is imported.
         self.unused: dict[str, Callable[[], None]] = {"random": self.seed_random, "numpy": self.seed_numpy, "numba": self.seed_numba}
         self.used: list[Callable[[], None]] = []
@@ -122,13 +124,17 @@ class Generators:
             plain_seed(generator, self.entropy() if a is None else a, version)
 
         random.Random.seed = seed
+        random.seed = random.seed.__self__.seed
+        os.register_at_fork(before=self.entropy, after_in_child=lambda: setattr(self, "words", self.derive(b"fork%d" % self.drawn)))
         if numpy is None:
             return
         plain_rng = numpy.random.default_rng
 
         def default_rng(seed: object = None) -> numpy.random.Generator:
             self.note_seed(seed)
-            return plain_rng(numpy.random.randint(2**32, size=8) if seed is None else seed)
+            if seed is None and self.released:  # so that its numbers stay as they were
+                seed = numpy.random.randint(2**32, size=8)
+            return plain_rng(seed)
 
         self.plain_rng, numpy.random.default_rng = plain_rng, default_rng
         numpy.random.bit_generator.randbits = self.entropy
@@ -173,7 +179,7 @@ class Generators:
             elif isinstance(generator, numpy.random.RandomState):
                 generator.set_state(type(generator._bit_generator)(number).state)
             else:
-                generator.state = type(generator)(number).state
+                generator.__init__(number)
         self.fixed_seeds.clear()
 
     def states(self, others: Iterable[object]) -> list[str]:
@@ -199,7 +205,7 @@ def doubles(values: Iterable[float], what: str) -> bytes:
         if numpy is not None and isinstance(values, numpy.ndarray) and values.dtype.kind in "fiub":
             if values.size != len(values):
                 raise TypeError
-            return values.astype("=f8").tobytes()
+            return numpy.ma.filled(values.astype("=f8"), NAN).tobytes()
         return array.array("d", [NAN if v is None else v for v in values]).tobytes()
     except TypeError:
         raise TypeError(f"{what} must be numbers") from None
@@ -315,17 +321,24 @@ def pack_result(found: list[tuple[str, str, object]]) -> tuple[list[Line], bytes
 class Script:
     """Scripts share this interpreter. Each has its own module, and its own rules for warnings."""
 
+    # The scripts of two folders may have helpers of the same name.
+    helpers: dict[str, dict[str, types.ModuleType]] = {}
+
     def __init__(self, path: str) -> None:
         self.path, self.module = path, types.ModuleType("script")
         self.module.__file__ = os.path.join(ROOT, path)
         self.generators: list[tuple[bytes, object]] = []
         # Every call must report its own warnings, whichever came before it.
-        self.filters: list[tuple] = [("always", None, Warning, None, 0)]
+        self.filters: list[tuple] = [("ignore", None, category, None, 0) for category in IGNORED] + [("always", None, Warning, None, 0)]
         self.errors = dict(divide="warn", over="warn", under="ignore", invalid="warn")
 
     def enter(self, previous: Script | None) -> None:
         if previous:
             previous.filters, previous.errors = list(warnings.filters), numpy.geterr() if numpy else {}
+            was, now = os.path.dirname(previous.path), os.path.dirname(self.path)
+            if was != now:
+                self.helpers[was] = {name: sys.modules.pop(name) for name, module in list(sys.modules.items()) if is_local(module)}
+                sys.modules.update(self.helpers.get(now, {}))
         warnings.resetwarnings()
         warnings.filters[:] = self.filters
         if numpy:
@@ -335,7 +348,7 @@ class Script:
 
     def load(self) -> list[Line]:
         with open(self.module.__file__, encoding="utf-8") as source:
-            exec(compile(source.read(), self.path, "exec"), self.module.__dict__)
+            exec(compile(source.read(), self.path, "exec", dont_inherit=True), self.module.__dict__)
         lines = [("function", " ".join([name] + [a for a in arguments_of(f) if a != "rng"])) for name, f in vars(self.module).items() if callable(f)]
         return lines + [("version", f"Python {platform.python_version()}" + (f", numpy {numpy.__version__}" if numpy else ""))]
 
@@ -422,6 +435,7 @@ class Driver:
         if action == EXPORT:
             return pack_data(self.held[slot])
         self.generators.seed(words, script.generators)
+        self.generators.released = use.released
         if action == LOAD:
             lines = script.load()
             script.generators = self.generators.discover(script.module)
@@ -452,16 +466,20 @@ class Driver:
         self.held[slot] = function(*arguments, **extras)
         return [("data", digest(self.held[slot])), ("generators", self.generators.traces(others, before))]
 
-    def serve(self) -> None:
-        requests, replies = open(3, "rb"), open(4, "wb")
-        last_lines, text = None, b""
-        while head := requests.read(HEAD.size):
-            action, n, size, count, may_wait, replication, slot = HEAD.unpack(head)
-            words = requests.read(SEED_BYTES) if action != EXPORT else b""
+    def requests(self) -> Iterator[tuple]:
+        pipe = open(3, "rb")
+        while head := pipe.read(HEAD.size):
+            action, n, size, count, may_wait, alike = HEAD.unpack(head)
             if size:
-                self.take_up(requests.read(size))
+                self.take_up(pipe.read(size))
+            for _ in range(alike):
+                yield may_wait, action, n, *REQUEST.unpack(pipe.read(REQUEST.size)), pipe.read(8 * count)
+
+    def serve(self) -> None:
+        replies, last_lines, text = open(4, "wb"), None, b""
+        for may_wait, *request in self.requests():
             try:
-                lines, numbers = self.answer(action, n, replication, slot, words, requests.read(8 * count))
+                lines, numbers = self.answer(*request)
             except (Exception, SystemExit) as error:
                 trace = error.__traceback__
                 while trace and trace.tb_frame.f_code.co_filename == __file__:
@@ -477,4 +495,5 @@ class Driver:
                 replies.flush()
 
 
-Driver().serve()
+if __name__ == "__main__":
+    Driver().serve()

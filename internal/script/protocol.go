@@ -17,10 +17,11 @@ import (
 // A command speaks the protocol of docs/scripts.md. Our own drivers extend it, so that
 // data can stay in the interpreter:
 //
-//   - The head has two more integers: the replication, and the slot that holds its data.
+//   - A head has one more integer, and stands for so many requests. Its text comes next. Each
+//     request then has its replication and the slot that holds its data, its seed, and its numbers.
 //   - The text is the script, the function, its arguments, the modes, and then each column
-//     as L or D, for logical or not, and its name. No text means that of the request before.
-//   - An export has no seed. generate replies with nothing, unless it is a probe.
+//     as L or D, for logical or not, and its name. No text means that of the head before.
+//   - generate replies with nothing, unless it is a probe.
 const (
 	actionLoad = 1 + iota
 	actionGenerate
@@ -87,30 +88,48 @@ func requestText(f *Function, e entry, data Data, modes ...string) string {
 
 var native = binary.NativeEndian
 
-func encode(requests []request, l language) []byte {
-	var out []byte
-	words := rand.NewChaCha8([32]byte{})
+// head is the same for requests that a driver can take as one series.
+func (r *request) head() [5]int {
+	count, mayWait := 0, 0
+	for _, column := range r.columns {
+		count += len(column)
+	}
+	if r.mayWait {
+		mayWait = 1
+	}
+	return [5]int{r.action, r.n, len(r.text), count, mayWait}
+}
+
+func appendIntegers(out []byte, values ...int) []byte {
+	for _, v := range values {
+		out = native.AppendUint32(out, uint32(v))
+	}
+	return out
+}
+
+func appendRequests(out []byte, requests []request, l language) []byte {
+	words, seed := rand.NewChaCha8([32]byte{}), make([]byte, 4*l.seedWords)
+	isDriven, seriesEnd := l.driver != nil, 0
 	for i, r := range requests {
-		count, mayWait, head := 0, 0, 5
-		for _, column := range r.columns {
-			count += len(column)
-		}
-		if r.mayWait {
-			mayWait = 1
-		}
-		if l.driver != nil {
-			if head = 7; i > 0 && r.text == requests[i-1].text {
-				r.text = ""
-			}
-		}
-		for _, v := range []int{r.action, r.n, len(r.text), count, mayWait, r.replication, r.slot}[:head] {
-			out = native.AppendUint32(out, uint32(v))
-		}
+		head, text := r.head(), r.text
 		words.Seed(r.seed)
-		for k := 0; k < l.seedWords/2 && r.action != actionExport; k++ {
-			out = native.AppendUint64(out, words.Uint64())
+		for k := 0; k < len(seed); k += 8 {
+			native.PutUint64(seed[k:], words.Uint64())
 		}
-		out = append(out, r.text...)
+		if isDriven && i == seriesEnd {
+			for seriesEnd < len(requests) && requests[seriesEnd].head() == head && requests[seriesEnd].text == text {
+				seriesEnd++
+			}
+			if i > 0 && text == requests[i-1].text {
+				head[2], text = 0, ""
+			}
+			out = append(appendIntegers(out, append(head[:], seriesEnd-i)...), text...)
+		}
+		if isDriven {
+			out = append(appendIntegers(out, r.replication, r.slot), seed...)
+		} else {
+			out = append(append(appendIntegers(out, head[:]...), seed...), text...)
+		}
 		for _, column := range r.columns {
 			for _, x := range column {
 				out = native.AppendUint64(out, math.Float64bits(x))

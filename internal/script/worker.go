@@ -33,6 +33,7 @@ type worker struct {
 	recentBytes int
 	measured    time.Time
 	previous    *replyText
+	sent        []byte // kept for its memory
 	peakBytes   int
 	killed      sync.Once
 	ended       chan struct{}
@@ -106,7 +107,10 @@ func (w *worker) stop(grace time.Duration) {
 // cause, or else a [Failure]. After an error the worker must be stopped.
 func (w *worker) exchange(ctx context.Context, requests []request, timeout time.Duration, accept func(reply) error) (err error) {
 	defer context.AfterFunc(ctx, w.kill)()
-	out := encode(requests, w.home.language)
+	out := appendRequests(w.sent[:0], requests, w.home.language)
+	if cap(out) <= 1<<21 {
+		w.sent = out
+	}
 	go func() { _, _ = w.requests.Write(out) }() // if the program has ended, reading fails too
 	for i := 0; i < len(requests) && err == nil; i++ {
 		var answer reply

@@ -36,6 +36,6 @@ func peakMemory(state *os.ProcessState) int {
 func widen(pipe *os.File) {
 	const setPipeSize = 1031 // F_SETPIPE_SZ
 	if raw, err := pipe.SyscallConn(); err == nil && runtime.GOOS == "linux" {
-		_ = raw.Control(func(fd uintptr) { _, _ = unix.FcntlInt(fd, setPipeSize, 1<<18) })
+		_ = raw.Control(func(fd uintptr) { _, _ = unix.FcntlInt(fd, setPipeSize, 1<<20) })
 	}
 }
