@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"time"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/slurm"
 )
@@ -49,9 +50,10 @@ func FollowUp(ctx context.Context, dir string) (*Array, *results.Run, error) {
 			cutOff.include(task)
 		}
 	}
+	cutOff.include(p.summariseHere(ctx, sub, own))
 	var next *Array
 	if sub.Continuation < sub.Settings.MaxContinuations && !sub.cancelled() {
-		if next, err = p.submit(ctx, s, missing(p.Run).within(cutOff), sub.Settings, sub.Continuation+1); err != nil {
+		if next, err = p.submit(ctx, s, ready(p.Run).within(cutOff), sub.Settings, sub.Continuation+1); err != nil {
 			return nil, nil, fmt.Errorf("it could not submit the rest, so do that from the login node: %w", err)
 		}
 	}
@@ -64,6 +66,25 @@ func FollowUp(ctx context.Context, dir string) (*Array, *results.Run, error) {
 		run, err = run.Merge()
 	}
 	return next, run, err
+}
+
+// summariseHere spares quick summaries a wait in the queue. It returns those that are left for an array.
+func (p *Plan) summariseHere(parent context.Context, sub *submission, tried unitSet) unitSet {
+	units, all := unitSet{}, ready(p.Run).without(tried)
+	for _, c := range lists.Filter(p.Run.Manifest.Cells, func(c results.Cell) bool { return c.Source != "" }) {
+		units.add(c.ID, all[c.ID]...)
+	}
+	if len(units) == 0 || sub.cancelled() {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(parent, sub.followUpRequest("").Time/3)
+	defer cancel()
+	defer p.logScripts(scriptLog(sub.followUpLog()))()
+	_ = p.runUnits(ctx, units, 1, func(Progress) {}) // the array will finish them, or report the error
+	if run, err := p.Run.Refresh(); err == nil {
+		p.Run = run
+	}
+	return units
 }
 
 func (s *survey) awaitsFiles(sub *submission) bool {

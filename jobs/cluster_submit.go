@@ -36,7 +36,7 @@ type Array struct {
 // DryRun describes what Submit would do if nothing of the run were queued. It
 // writes nothing, starts no script and needs no SLURM. It returns nil if nothing is missing.
 func (p *Plan) DryRun(ctx context.Context, settings study.Slurm) (*Array, error) {
-	units := missing(p.Run)
+	units := ready(p.Run)
 	if len(units) == 0 {
 		return nil, nil
 	}
@@ -60,7 +60,7 @@ func (p *Plan) Submit(ctx context.Context, settings study.Slurm) (*Array, error)
 	if p.Run = survey.run; p.Shards() == 0 { // a kill may have come before its files were joined
 		return nil, p.rescan()
 	}
-	return p.submit(ctx, survey, missing(p.Run), settings, 0)
+	return p.submit(ctx, survey, ready(p.Run), settings, 0)
 }
 
 func (p *Plan) submit(ctx context.Context, survey *survey, units unitSet, settings study.Slurm, continuation int) (*Array, error) {

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"math"
 	"os"
 	"runtime"
 	"strconv"
@@ -12,6 +14,7 @@ import (
 	"time"
 
 	"github.com/mcrun/mcrun/internal/experiment"
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
 )
@@ -52,12 +55,18 @@ func RunTask(ctx context.Context, dir string, log io.Writer) error {
 		return fmt.Errorf("SLURM_ARRAY_TASK_ID is %q, not a task of this array; submit with 'mcrun STUDY --slurm'", os.Getenv("SLURM_ARRAY_TASK_ID"))
 	}
 	mine := sub.Tasks[index]
-	if p.Run, err = results.ScanPart(sub.runDir, p.Run.Manifest, mine); err != nil {
+	needed := maps.Clone(mine)
+	for _, c := range lists.Filter(p.Run.Manifest.Cells, func(c results.Cell) bool { return c.Source != "" && mine[c.ID] != nil }) {
+		needed[c.Source] = []results.Range{{First: 1, Last: math.MaxInt}}
+	}
+	if p.Run, err = results.ScanPart(sub.runDir, p.Run.Manifest, needed); err != nil {
 		return err
 	}
-	left := mine.within(missing(p.Run))
+	left := mine.within(ready(p.Run))
 	_, _ = fmt.Fprintf(log, "%d of its %d results are missing\n", left.count(), mine.count())
-	switch err = p.runUnits(ctx, left, cpus, strings.TrimSuffix(sub.log(index), ".log")+".scripts.log", func(Progress) {}); {
+	end := p.logScripts(scriptLog(sub.log(index)))
+	err = p.runUnits(ctx, left, cpus, func(Progress) {})
+	switch end(); {
 	case err == nil:
 		_, _ = fmt.Fprintln(log, logFinished)
 	case errors.Is(err, context.Cause(ctx)):
@@ -70,3 +79,5 @@ func RunTask(ctx context.Context, dir string, log io.Writer) error {
 	}
 	return err
 }
+
+func scriptLog(jobLog string) string { return strings.TrimSuffix(jobLog, ".log") + ".scripts.log" }

@@ -192,7 +192,7 @@ func BenchmarkPool(b *testing.B) {
 				deliver(experiment.Piece{Range: r, Rows: rowsOf(r)})
 				return nil
 			}
-			testkit.Check(p.runUnits(b.Context(), missing(p.Run), 128, "", ignore))
+			testkit.Check(p.runUnits(b.Context(), missing(p.Run), 128, ignore))
 		}
 		b.ReportMetric(units*float64(b.N)/b.Elapsed().Seconds(), "units/s")
 	})

@@ -18,6 +18,9 @@ func (p *Plan) pilot(parent context.Context, shards []shard, limit time.Duration
 	defer p.Close()
 	work, patience := p.experiment.Work, limit
 	cells := lists.Filter(firstOfEachCell(shards), func(s shard) bool {
+		if p.Run.Manifest.Cells[s.cells[0]].Source != "" {
+			return false
+		}
 		// A unit that cannot end in time would only use up the pilot.
 		return runCode && p.runsCode(s) || !p.runsCode(s) && !work[s.cells[0]].Shared && work[s.cells[0]].Cost/max(1, work[s.cells[0]].Samples) <= limit.Seconds()
 	})

@@ -35,10 +35,34 @@ func GrantedCPUs() int {
 // cancelled it saves the finished units and returns the cause.
 func (p *Plan) RunLocal(ctx context.Context, workers int, report func(Progress)) error {
 	defer announceLocal(p.Run.Dir)()
-	if err := p.runUnits(ctx, missing(p.Run), workers, filepath.Join(p.Run.Dir, logFolder, "scripts.log"), report); err != nil {
+	defer p.logScripts(filepath.Join(p.Run.Dir, logFolder, "scripts.log"))()
+	if err := p.loadScripts(ctx, p.uncut(missing(p.Run))); err != nil {
 		return err
 	}
-	return p.rescan()
+	// Finishing a round can make more work ready.
+	for before, now := 0, (Progress{}); ; before += now.Done {
+		err := p.runUnits(ctx, ready(p.Run), workers, func(progress Progress) {
+			now = progress
+			progress.Done, progress.Total = progress.Done+before, progress.Total+before
+			report(progress)
+		})
+		if err != nil {
+			return err
+		}
+		if err := p.rescan(); err != nil || now.Done == 0 || len(ready(p.Run)) == 0 {
+			return err
+		}
+	}
+}
+
+// logScripts keeps what the scripts print. The function that it returns ends their interpreters.
+func (p *Plan) logScripts(path string) (end func()) {
+	log := &lazyFile{path: path}
+	p.experiment.Scripts.Log = log
+	return func() {
+		p.Close()
+		log.close()
+	}
 }
 
 // rescan reads the directory again, and joins each cell's files.
@@ -55,12 +79,9 @@ func (p *Plan) rescan() error {
 
 // runUnits hands out handfuls of units, so that every worker is busy
 // until the end. A collector gathers their rows, so that no worker waits for the disk.
-func (p *Plan) runUnits(parent context.Context, units unitSet, workers int, scriptLog string, report func(Progress)) error {
+func (p *Plan) runUnits(parent context.Context, units unitSet, workers int, report func(Progress)) error {
 	shards := p.uncut(units)
-	log := &lazyFile{path: scriptLog}
-	p.experiment.Scripts.Log = log
-	defer log.close()
-	defer p.Close()
+	p.experiment.Stored = p.Run
 	if err := p.loadScripts(parent, shards); err != nil {
 		return err
 	}

@@ -15,6 +15,17 @@ func missing(run *results.Run) unitSet {
 	return set
 }
 
+// ready is what is missing, less the cells whose sources are not yet complete.
+func ready(run *results.Run) unitSet {
+	set := missing(run)
+	for _, c := range run.Manifest.Cells {
+		if set[c.Source] != nil {
+			delete(set, c.ID)
+		}
+	}
+	return set
+}
+
 // add appends ranges that come after those of the cell, joining neighbours.
 func (s unitSet) add(cell string, ranges ...results.Range) {
 	for _, r := range ranges {

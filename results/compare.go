@@ -39,7 +39,7 @@ func (t *Table) Differences(other *Table) []Difference {
 	if t.rows != other.rows {
 		return []Difference{{A: math.NaN(), B: math.NaN()}}
 	}
-	names := slices.IndexFunc(t.columns, func(c column) bool { return c.name == "parameter" || c.name == "statistic" })
+	names := slices.IndexFunc(t.columns, func(c column) bool { return c.name == "parameter" || c.name == "statistic" || c.name == "measure" })
 	var all []Difference
 	for i := range t.rows {
 		for j := range t.columns {

@@ -20,6 +20,9 @@ func (r *Run) Extend(m *Manifest) (*Run, error) {
 		current[c.ID] = true
 	}
 	for _, c := range slices.Concat(r.Manifest.Cells, r.Manifest.Retired) {
+		if c.Source != "" {
+			continue
+		}
 		if !current[c.ID] { // even without files, since queued jobs may yet write some
 			m.Retired = append(m.Retired, c)
 		}

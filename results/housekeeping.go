@@ -8,12 +8,13 @@ import (
 	"path/filepath"
 
 	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/internal/lists"
 )
 
 const asideFolder = "set-aside"
 
 // SetAside moves bad files to set-aside/, where no Parquet reader finds them,
-// and returns them. It also removes old temporary files.
+// and returns them. It also removes old temporary files and outdated summaries.
 func (r *Run) SetAside() ([]BadFile, error) {
 	bad, aside := r.Bad(), filepath.Join(r.Dir, asideFolder)
 	for _, b := range bad {
@@ -23,6 +24,9 @@ func (r *Run) SetAside() ([]BadFile, error) {
 		if err := unlessGone(os.Rename(b.Path, filepath.Join(aside, rand.Text()[:6]+"-"+filepath.Base(b.Path)))); err != nil {
 			return nil, err
 		}
+	}
+	for _, f := range lists.Filter(r.uncounted(), isOutdatedSummary) {
+		_ = os.Remove(f.Path) // it is not counted anyway
 	}
 	for kind := range rowTypes {
 		atomicfile.Sweep(filepath.Join(r.Dir, string(kind)))

@@ -70,7 +70,7 @@ func (r *Run) Edits(m *Manifest, names []string) ([]Edit, error) {
 	rest.files = maps.Clone(r.files)
 	for _, was := range r.Manifest.Cells {
 		now, found := current[key(was)]
-		if found && now.ID != was.ID && r.files[was.ID] != nil && len(lists.Filter(was.Parts, stays)) == len(was.Parts) {
+		if found && was.Source == "" && now.ID != was.ID && r.files[was.ID] != nil && len(lists.Filter(was.Parts, stays)) == len(was.Parts) {
 			edits, rest.files[was.ID] = append(edits, Edit{was, now}), nil
 		}
 	}

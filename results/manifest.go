@@ -99,6 +99,9 @@ type Cell struct {
 	Test     string   `json:"test,omitempty"`
 	Units    int      `json:"units"`
 	Parts    []string `json:"parts"` // keys of Manifest.Definitions
+	// Source is the ID of the cell that this one is made from, once that is complete. What is
+	// made so can always be made again, and is dropped when the study changes.
+	Source string `json:"source,omitempty"`
 	// NullHolds says whether a test's process satisfies its null, where that is known.
 	NullHolds *bool `json:"null_holds,omitempty"`
 	// InAnyOrder says that NullHolds does not depend on how the regimes are numbered.
@@ -115,6 +118,8 @@ func (c Cell) String() string {
 	}
 	if c.Kind == Bootstraps {
 		name += ", bootstrap"
+	} else if c.Kind == Summaries {
+		name += ", summary"
 	} else if c.Kind == Forecasts && c.Process != "" {
 		name += ", forecasts"
 	}

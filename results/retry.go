@@ -38,6 +38,9 @@ func (r *Run) ForgetFailures() (int, error) {
 		if err != nil {
 			return count, err
 		}
+		if err := r.forgetMadeFrom(c, failed); err != nil {
+			return count, err
+		}
 		forgotten := lists.Map(failed, func(unit int) Range { return Range{unit, unit} })
 		for _, f := range r.files[c.ID] {
 			if left := Subtract([]Range{f.Range}, forgotten); !slices.Equal(left, []Range{f.Range}) {
@@ -49,6 +52,22 @@ func (r *Run) ForgetFailures() (int, error) {
 		count += len(failed)
 	}
 	return count, nil
+}
+
+// forgetMadeFrom removes the summaries of a cell that has failed units.
+func (r *Run) forgetMadeFrom(source Cell, failed []int) error {
+	for _, c := range r.Manifest.Cells {
+		if failed == nil || c.Source != source.ID {
+			continue
+		}
+		for _, f := range r.files[c.ID] {
+			if err := unlessGone(os.Remove(f.path)); err != nil {
+				return err
+			}
+		}
+		delete(r.files, c.ID)
+	}
+	return nil
 }
 
 func (r *Run) reduce(c Cell, stored storedFile, forgotten []Range) error {

@@ -20,13 +20,14 @@ const (
 	Tests      Kind = "tests"
 	Refits     Kind = "refits"
 	Bootstraps Kind = "bootstraps"
+	Summaries  Kind = "summaries"
 )
 
 // Row is any of the row types. Their tags name the Parquet columns; "unit"
 // marks the column that a file's range counts, and "new" one that an earlier format lacks.
 // NaN and "" are stored as null.
 type Row interface {
-	Estimate | Maximum | CurvePoint | Forecast | Test | Bootstrap
+	Estimate | Maximum | CurvePoint | Forecast | Test | Bootstrap | Summary
 }
 
 var rowTypes = map[Kind]reflect.Type{
@@ -38,6 +39,7 @@ var rowTypes = map[Kind]reflect.Type{
 	Tests:      reflect.TypeFor[Test](),
 	Refits:     reflect.TypeFor[Estimate](),
 	Bootstraps: reflect.TypeFor[Bootstrap](),
+	Summaries:  reflect.TypeFor[Summary](),
 }
 
 // Known reports whether k is one of the kinds.
@@ -172,6 +174,20 @@ type Bootstrap struct {
 	FirstDraw  float64 `column:"draw"`
 	Draws      int     `column:"draws"`
 	AtOrAbove  int     `column:"draws_at_or_above"`
+	Status     string  `column:"status"`
+	Reason     string  `column:"reason"`
+}
+
+// A Summary is one value of a user's function summarise, for all replications of one cell.
+type Summary struct {
+	Process    string  `column:"process"`
+	Model      string  `column:"model"`
+	SampleSize int     `column:"sample_size"`
+	Number     int     `column:"replication,unit"` // always 1
+	Measure    string  `column:"measure"`
+	Value      float64 `column:"value"`
+	MCSE       float64 `column:"mcse"`
+	N          int     `column:"n"`
 	Status     string  `column:"status"`
 	Reason     string  `column:"reason"`
 }

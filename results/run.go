@@ -37,6 +37,16 @@ type BadFile struct {
 
 // Bad lists the files that are damaged, or belong to no cell of this run.
 func (r *Run) Bad() []BadFile {
+	return slices.DeleteFunc(r.uncounted(), isOutdatedSummary)
+}
+
+func isOutdatedSummary(f BadFile) bool {
+	return f.Reason == foreign && filepath.Base(filepath.Dir(f.Path)) == string(Summaries)
+}
+
+const foreign = "it belongs to another study"
+
+func (r *Run) uncounted() []BadFile {
 	known := map[string]bool{}
 	for _, c := range slices.Concat(r.Manifest.Cells, r.Manifest.Retired) {
 		known[c.ID] = true
@@ -45,7 +55,7 @@ func (r *Run) Bad() []BadFile {
 	for id, files := range r.files {
 		for _, f := range files {
 			if !known[id] {
-				bad = append(bad, BadFile{f.path, "it belongs to another study"})
+				bad = append(bad, BadFile{f.path, foreign})
 			}
 		}
 	}

@@ -99,7 +99,7 @@ func (f *file) helpersOf(name string) []string {
 
 // shared returns the study's one copy of a program.
 func (f *file) shared(p *script.Program) *script.Program {
-	key := fmt.Sprintf("%q", [][]string{{p.Script}, p.Command, slices.Sorted(maps.Keys(p.Files))})
+	key := fmt.Sprintf("%q", [][]string{{p.Script, fmt.Sprint(p.SimDesign)}, p.Command, slices.Sorted(maps.Keys(p.Files))})
 	if f.programs[key] == nil {
 		f.programs[key] = p
 	}

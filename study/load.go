@@ -42,6 +42,10 @@ func loadFile(path string, frozen *Data, frozenScripts bool) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
+	return parse(path, data, frozen, frozenScripts)
+}
+
+func parse(path string, data []byte, frozen *Data, frozenScripts bool) (*Study, error) {
 	source, guessed, err := text.Decode(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)

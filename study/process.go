@@ -105,7 +105,9 @@ func readProcess(t *table, s *Study, levels condition) *Process {
 	p := &Process{levels: levels}
 	optional(t, "sample_sizes", &p.SampleSizes, sampleSizes)
 	if isScripted(t) {
-		p.readScripted(t)
+		if p.readScripted(t); t.has("summarise") && len(s.Models) > 0 {
+			t.fail("summarise", "belongs to a model; move it to [[model]]")
+		}
 		return p
 	}
 	t.require("regimes", "regimes = "+regimesExample)

@@ -50,6 +50,9 @@ func readScript(t *table) (*script.Function, map[string]value) {
 	if optional(t, "function", &f.Entry, line) && !t.has("script") {
 		t.fail("function", "goes with script; a command has only generate and estimate")
 	}
+	if optional(t, "simdesign", &p.SimDesign, boolean) && !strings.EqualFold(path.Ext(p.Script), ".R") {
+		t.fail("simdesign", "goes with an R script; 'mcrun import sim.R' writes such a study")
+	}
 	optional(t, "command", &p.Command, list(100, word))
 	for _, argument := range p.Command { // those that name files of the study are frozen too
 		name, _ := fileName(argument)
@@ -77,6 +80,7 @@ func readScriptModels(t *table, _ stmar.Options) (models []*Model) {
 	g.each(t, func(point *table, levels condition) {
 		m := &Model{Family: Scripted, Spec: stmar.Spec{M: 1}, levels: levels}
 		m.Script, m.parameters = readScript(point)
+		m.readSummarise(point)
 		if m.Name = cmp.Or(m.Script.Entry, stemOf(m.Script)); len(levels) > 0 {
 			m.Section, m.Factors = m.Name, levels.settings()
 		}
@@ -86,6 +90,35 @@ func readScriptModels(t *table, _ stmar.Options) (models []*Model) {
 		t.known = slices.Collect(maps.Keys(t.values))
 	}
 	return models
+}
+
+// readSummarise takes the function from the file that the key names, or else from the model's script if that has one.
+func (m *Model) readSummarise(t *table) {
+	p := &script.Program{Files: map[string][]byte{}}
+	switch named := optional(t, "summarise", &p.Script, fileName); {
+	case named && t.file.observed:
+		t.fail("summarise", "is for a simulation; observed data have no replications, so remove it")
+	case named && !script.HasDriver(p.Script):
+		t.fail("summarise", "must be a file that ends in .R or .py, with the function summarise(condition, results)")
+	case named && p.Script != m.Script.Script:
+		t.file.readCode(t, "summarise", p, p.Script)
+		t.file.readHelpers(t, p)
+		m.summarise = t.file.shared(p)
+	case named, m.Script.HasSummarise() && !m.Script.SimDesign:
+		m.summarise = m.Script.Program
+	}
+}
+
+// Summarise returns the model's function summarise with its condition at this process, and what
+// it depends on beside the model's results. The function is nil if the model has none.
+func (p *Process) Summarise(m *Model) (*script.Function, []Setting) {
+	if m.summarise == nil {
+		return nil, nil
+	}
+	other := *m
+	other.Script = &script.Function{Program: m.summarise}
+	f := p.Call(&other)
+	return f, scriptSettings(&script.Function{Program: m.summarise})
 }
 
 func stemOf(f *script.Function) string {
@@ -164,6 +197,7 @@ func (p *Process) readScripted(t *table) {
 	p.Script, p.parameters = readScript(t)
 	own := &script.Function{Program: p.Script.Program, Parameters: p.Script.Encode(map[string]value{}), Timeout: p.Script.Timeout}
 	p.own = &Model{Name: stemOf(own), Family: Scripted, Spec: stmar.Spec{M: 1}, Script: own}
+	p.own.readSummarise(t)
 
 	p.written = truthsOf(p.parameters)
 	maps.DeleteFunc(p.written, func(name string, _ float64) bool { // the parameters show a list anyway
@@ -184,6 +218,9 @@ func (p *Process) readScripted(t *table) {
 // scriptSettings leave the timeout out, which changes no result that is computed.
 func scriptSettings(f *script.Function) []Setting {
 	settings := []Setting{{Key: "script", Value: f.Name()}, {Key: "parameters", Value: f.Parameters}}
+	if f.SimDesign {
+		settings = append(settings, Setting{Key: "simdesign", Value: "true"})
+	}
 	if f.Entry != "" {
 		settings = append(settings, Setting{Key: "function", Value: f.Entry})
 	}

@@ -74,6 +74,7 @@ type Model struct {
 	Factors    []Setting
 	levels     condition
 	parameters map[string]value
+	summarise  *script.Program
 }
 
 // A Family is a kind of model.

@@ -55,7 +55,7 @@ Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input, 128 + signal 
 		root.Flags().String(flag[0], "", flag[1])
 	}
 	root.Flags().SortFlags = false
-	root.AddCommand(initCommand(), statusCommand(&flags.out), cancelCommand(&flags.out), replayCommand(&flags.out))
+	root.AddCommand(initCommand(), importCommand(), statusCommand(&flags.out), cancelCommand(&flags.out), replayCommand(&flags.out))
 	root.AddCommand(jobCommands()...)
 	cli.Main(root)
 }

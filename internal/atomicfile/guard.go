@@ -15,7 +15,7 @@ import (
 // run is lost. It knows what the run wrote by a list of checksums in the run directory,
 // which still holds after the files have been copied or moved.
 type Guard struct {
-	// RunDir holds the list.
+	// RunDir holds the list. Without one, every file that changes is backed up.
 	RunDir string
 	// Warn, if set, is told of each backup.
 	Warn func(path, backup string)
@@ -73,7 +73,7 @@ func (g Guard) wrote(sum string) bool {
 }
 
 func (g Guard) remember(sum string) {
-	if g.wrote(sum) {
+	if g.wrote(sum) || g.RunDir == "" {
 		return
 	}
 	if list, err := os.OpenFile(filepath.Join(g.RunDir, ownList), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666); err == nil {

@@ -8,8 +8,6 @@ package experiment
 
 import (
 	"context"
-	"crypto/sha256"
-	"strconv"
 	"sync/atomic"
 	"time"
 
@@ -26,6 +24,7 @@ var layers = []func(*layout){
 	(*layout).addEstimates,
 	forEachObservedFit((*layout).addMaxima, (*layout).addCurves, (*layout).addForecasts),
 	(*layout).addSimulatedForecasts,
+	(*layout).addSummaries,
 	forEachTrial((*layout).addTest, (*layout).addBootstrap),
 }
 
@@ -40,6 +39,8 @@ type Experiment struct {
 	SummaryBytes int
 	// Scripts runs the user's own code. Whoever computes a unit must close it.
 	Scripts *script.Pool
+	// Stored is where a cell with a source reads that. Whoever computes such a unit must set it.
+	Stored *results.Run
 }
 
 // Work describes the units of one cell.
@@ -73,7 +74,7 @@ func Lay(s *study.Study) (*Experiment, error) {
 		return nil, err
 	}
 	l := &layout{study: s, groupOf: map[*point]int{}, repeats: map[[2]string]*atomic.Bool{}}
-	l.Scripts = &script.Pool{Seed: streamSeed(s.Seed, "load", "", 0, 0), Files: s.Code, Project: s.Project}
+	l.Scripts = &script.Pool{Seed: script.LoadSeed(s.Seed), Files: s.Code, Project: s.Project}
 	l.Manifest = &results.Manifest{
 		FormatVersion: results.FormatVersion,
 		Name:          s.Name,
@@ -146,14 +147,4 @@ func (e *Experiment) Try(ctx context.Context, cell, unit int) error {
 	}
 	_, err := compute(ctx, b)
 	return err
-}
-
-// streamSeed derives a random stream from what it is for, never from a
-// position in a list, so that the rest of the study cannot change it.
-func streamSeed(seed int64, purpose, name string, size, number int) [32]byte {
-	key := strconv.AppendInt(append(make([]byte, 0, 128), "mcrun "...), seed, 10)
-	key = strconv.AppendQuote(append(key, ' '), purpose)
-	key = strconv.AppendQuote(append(key, ' '), name)
-	key = strconv.AppendInt(append(key, ' '), int64(size), 10)
-	return sha256.Sum256(strconv.AppendInt(append(key, ' '), int64(number), 10))
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcrun/mcrun/forecast"
 	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
 	"github.com/mcrun/mcrun/study"
@@ -72,7 +73,7 @@ func (f *forecaster) rows(ctx context.Context, row results.Forecast, origin int,
 	m, due, err := f.modelAt(ctx, origin)
 	if row.Refit = due; m != nil {
 		// All models share their random numbers, which sharpens comparisons between them.
-		paths.Seed = streamSeed(f.seed, "forecast", f.stream, 0, row.Origin)
+		paths.Seed = script.StreamSeed(f.seed, "forecast", f.stream, 0, row.Origin)
 		forecasts, err = forecast.Score(ctx, m, f.y[:known], paths, f.Levels, outcomes)
 	}
 	var rows []results.Forecast

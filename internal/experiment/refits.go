@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
 	"github.com/mcrun/mcrun/study"
@@ -69,7 +70,7 @@ func (f *forecaster) refit(ctx context.Context, number int) (*outcome, error) {
 		}
 		window := &sample{size: end - start - f.method.describe().P, number: number}
 		window.setSeries(f.y[start:end])
-		return f.method.refit(ctx, window, streamSeed(f.seed, "refit", f.stream, 0, end-f.initial), first), ctx.Err()
+		return f.method.refit(ctx, window, script.StreamSeed(f.seed, "refit", f.stream, 0, end-f.initial), first), ctx.Err()
 	})
 }
 

@@ -35,7 +35,7 @@ type sample struct {
 }
 
 func (s *sample) seedFor(purpose string) [32]byte {
-	return streamSeed(s.seed, purpose, s.stream, s.size, s.number)
+	return script.StreamSeed(s.seed, purpose, s.stream, s.size, s.number)
 }
 
 func (s *sample) setSeries(y []float64) { s.data = script.Data{Columns: [][]float64{y}} }

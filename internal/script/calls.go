@@ -151,7 +151,16 @@ func (s *Session) Export(ctx context.Context, draws []*Draw) error {
 
 // Analyse calls a model's function once for each analysis. Their draws, if they have any, must be of one function.
 func (s *Session) Analyse(ctx context.Context, f *Function, analyses []*Analysis) error {
-	e, err := s.entry(ctx, f, Analyses)
+	return s.analyse(ctx, f, Analyses, analyses)
+}
+
+// Summarise is Analyse for the function summarise, whose Data are the results of replications.
+func (s *Session) Summarise(ctx context.Context, f *Function, analyses []*Analysis) error {
+	return s.analyse(ctx, f, Summarises, analyses)
+}
+
+func (s *Session) analyse(ctx context.Context, f *Function, role Role, analyses []*Analysis) error {
+	e, err := s.entry(ctx, f, role)
 	if err != nil || len(analyses) == 0 {
 		return err
 	}

@@ -4,6 +4,7 @@ local(envir = new.env(parent = baseenv()), {
   # R has started in the user's project, for its .Rprofile. The scripts run among their copies.
   profile_sums <- tools::md5sum(Filter(file.exists, c(".Rprofile", ".Renviron")))
   setwd(commandArgs(trailingOnly = TRUE)[1])
+  adapter <- commandArgs(trailingOnly = TRUE)[2]
   requests <- file("/dev/fd/3", "rb", raw = TRUE)
   replies <- file("/dev/fd/4", "wb", raw = TRUE)
   global <- globalenv()
@@ -194,12 +195,12 @@ local(envir = new.env(parent = baseenv()), {
 
   # Most results have the shape of the one before, and then the start of its reply serves again.
   send_result <- function(result) {
-    found <- if (use$released) released_parts_of(result) else parts_of(result)
+    found <- if (use$released) released_parts_of(result) else if (use$summary) list(value = named_numbers(result, "the result")) else parts_of(result)
     numbers <- as.double(unlist(found, use.names = FALSE))
     text <- tagged(rep(names(found), lengths(found)), unlist(lapply(found, names), use.names = FALSE))
     flat <- if (!is.object(result)) unlist(result)
     has_units <- is.list(result) && length(rapply(result, length, "difftime"))
-    is_plain <- length(flat) == length(numbers) && !is.unsorted(!labels_of(result) %in% parts) && !has_units
+    is_plain <- length(flat) == length(numbers) && (use$summary || !is.unsorted(!labels_of(result) %in% parts)) && !has_units
     use$shape <- if (is_plain && !is.null(names(flat))) names(flat) else NA
     use$text <- text
     use$start <- c(writeBin(c(nchar(text, "bytes"), length(numbers)), raw()), charToRaw(text))
@@ -212,7 +213,7 @@ local(envir = new.env(parent = baseenv()), {
     options(keep.source = TRUE)
     code <- parse(script, keep.source = TRUE, encoding = "UTF-8")
     before <- names(options())
-    eval(code, global)
+    if (use$simdesign) eval(parse(adapter, keep.source = FALSE), baseenv())(function() eval(code, global)) else eval(code, global)
     added <- setdiff(names(options()), before)
     if (length(added)) scene$own_options <- intersect(added, utils::getParseData(code)$text) # a package's defaults must stay
     if (!is.null(global$.Random.seed)) scene$kind <- global$.Random.seed[1]
@@ -236,6 +237,7 @@ local(envir = new.env(parent = baseenv()), {
     use <- list2env(list(
       shape = NA, script = lines[1], name = lines[2], arguments = eval(str2lang(lines[3]), baseenv()),
       released = has("released"), held = has("held"), copy = has("copy"), quiet = has("quiet"), probe = has("probe"),
+      summary = has("summary"), simdesign = has("simdesign"),
       columns = substring(lines[-(1:4)], 2), is_logical = startsWith(lines[-(1:4)], "L")
     ))
     if (is.null(scenes[[use$script]])) scenes[[use$script]] <<- new_scene()

@@ -11,6 +11,7 @@ import copy
 import gc
 import hashlib
 import importlib
+import importlib.util
 import inspect
 import json
 import os
@@ -244,6 +245,10 @@ def unpack_data(numbers: bytes, columns: list[str]) -> Sequence[float] | dict[st
     return frame.get("", frame)
 
 
+def as_frame(columns: dict[str, Sequence[float]]) -> Mapping[str, Sequence[float]]:
+    return importlib.import_module("pandas").DataFrame(columns) if importlib.util.find_spec("pandas") else columns
+
+
 def copy_of(data: object) -> object:
     try:
         return copy.deepcopy(data)
@@ -450,6 +455,9 @@ class Driver:
             data = unpack_data(numbers, use.columns)
         else:
             data = copy_of(self.held[slot]) if "copy" in use.modes else self.held[slot]
+        if "summary" in use.modes:
+            measures = named_numbers(function(arguments, as_frame(data), **self.extras(function)))
+            return pack_result([("value", name, value) for name, value in measures])
         if use.released:
             return pack_result(released_parts_of(function(data, arguments)))
         return pack_result(parts_of(function(arguments, data, **self.extras(function))))

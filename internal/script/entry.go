@@ -17,6 +17,7 @@ type Role int
 const (
 	Generates Role = iota
 	Analyses
+	Summarises
 )
 
 // An entry is the function that serves a role.
@@ -24,6 +25,7 @@ type entry struct {
 	name string
 	// released marks generate(n, parameters) and estimate(data, parameters).
 	released bool
+	role     Role
 }
 
 // signatures has the names of each function's arguments.
@@ -44,13 +46,24 @@ func (s signatures) takesCondition(name string) bool {
 }
 
 func (s signatures) find(f *Function, role Role) (entry, error) {
+	if f.SimDesign {
+		return entry{name: []string{"mcrun_generate", "mcrun_analyse", "mcrun_summarise"}[role], role: role}, nil
+	}
+	if role == Summarises {
+		for _, name := range []string{"summarise", "summarize"} {
+			if len(s[name]) >= 2 && s[name][0] != "results" {
+				return entry{name: name, role: role}, nil
+			}
+		}
+		return entry{}, s.lacks(f, "summarise", "it needs summarise(condition, results)")
+	}
 	if role == Generates {
 		name := cmp.Or(f.Entry, "generate")
 		released := !f.hasDriver() || len(s[name]) > 1 && !s.takesCondition(name)
 		if s[name] == nil || len(s[name]) == 0 && !released {
 			return entry{}, s.lacks(f, name, "a process needs generate(condition)")
 		}
-		return entry{name, released}, nil
+		return entry{name, released, role}, nil
 	}
 	name := f.Entry
 	for _, usual := range []string{"analyse", "analyze"} {
@@ -60,14 +73,14 @@ func (s signatures) find(f *Function, role Role) (entry, error) {
 		}
 	}
 	if name == "" && s["estimate"] != nil {
-		return entry{"estimate", !s.takesCondition("estimate")}, nil
+		return entry{"estimate", !s.takesCondition("estimate"), role}, nil
 	}
 	name = cmp.Or(name, "analyse")
 	arguments := s[name]
 	if arguments == nil || len(arguments) < 2 && !slices.Contains(arguments, "...") || slices.Contains([]string{"data", "dat"}, arguments[0]) {
 		return entry{}, s.lacks(f, name, fmt.Sprintf("a model needs %s(condition, data), with the arguments in that order", name))
 	}
-	return entry{name: name}, nil
+	return entry{name: name, role: role}, nil
 }
 
 func (s signatures) lacks(f *Function, name, need string) error {

@@ -73,3 +73,8 @@ func imported(source string) (files []string) {
 	}
 	return files
 }
+
+var definesSummarise = regexp.MustCompile(`(?m)^(summari[sz]e\s*(<-|=)\s*function\s*|def summari[sz]e)\(\s*condition\b`)
+
+// HasSummarise reports whether the script itself defines that function.
+func (p *Program) HasSummarise() bool { return definesSummarise.Match(p.Files[p.Script]) }

@@ -62,7 +62,9 @@ func (p *Pool) newHome(program *Program) (*home, error) {
 	if h.driver != nil {
 		driver := filepath.Join(root, "mcrun_driver"+path.Ext(program.Script))
 		write(driver, h.driver)
-		h.command = append(slices.Clone(h.interpreter), driver, dir)
+		adapter := filepath.Join(root, "mcrun_simdesign.R")
+		write(adapter, adapterR)
+		h.command = append(slices.Clone(h.interpreter), driver, dir, adapter)
 		h.joinProject(p.Project, p.Env)
 	}
 	if err == nil && !strings.Contains(h.command[0], "/") {

@@ -19,6 +19,8 @@ var (
 	driverR []byte
 	//go:embed driver.py
 	driverPython []byte
+	//go:embed simdesign.R
+	adapterR []byte
 )
 
 // A language says how its scripts are run.

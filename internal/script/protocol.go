@@ -32,11 +32,13 @@ const (
 
 // The modes of a request.
 const (
-	modeReleased = "released" // the function is generate(n, parameters) or estimate(data, parameters)
-	modeHeld     = "held"     // the data are those in the slot
-	modeCopy     = "copy"     // and others will need them unchanged
-	modeQuiet    = "quiet"    // what the call prints is dropped
-	modeProbe    = "probe"    // generate replies with a [Trace]
+	modeReleased  = "released"  // the function is generate(n, parameters) or estimate(data, parameters)
+	modeHeld      = "held"      // the data are those in the slot
+	modeCopy      = "copy"      // and others will need them unchanged
+	modeQuiet     = "quiet"     // what the call prints is dropped
+	modeProbe     = "probe"     // generate replies with a [Trace]
+	modeSummary   = "summary"   // the data are a cell's results, and the reply has only named numbers
+	modeSimDesign = "simdesign" // the script is loaded through the adapter
 )
 
 // twisterWords is the state of a Mersenne Twister.
@@ -71,6 +73,12 @@ func requestText(f *Function, e entry, data Data, modes ...string) string {
 	arguments := cmp.Or(f.Condition, f.Parameters)
 	if e.released {
 		arguments, modes = f.Parameters, append(modes, modeReleased)
+	}
+	if e.role == Summarises {
+		modes = append(modes, modeSummary)
+	}
+	if f.SimDesign {
+		modes = append(modes, modeSimDesign)
 	}
 	lines := []string{strings.TrimPrefix(f.Script, "/"), e.name, arguments, strings.Join(modes, " ")}
 	for j := range data.Columns {

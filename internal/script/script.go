@@ -15,6 +15,8 @@ type Program struct {
 	// Script is a file of R or Python. Without one there is a Command.
 	Script  string
 	Command []string
+	// SimDesign says that the script calls that package's runSimulation, whose arguments are its functions.
+	SimDesign bool
 	// Files are by their names as the program knows them, with forward slashes.
 	Files map[string][]byte
 }

@@ -46,7 +46,7 @@ const (
 )
 
 var subjects = []subject{
-	{name: "estimates", applies: isSimulated, tidy: tidyEstimates, wide: wideEstimates, onRequest: isPowerStudy},
+	{name: "estimates", applies: isSimulated, tidy: tidyEstimates, wide: wideEstimates, onRequest: func(d *request) bool { return isPowerStudy(d) || isSummarised(d) }},
 	{name: "estimates", applies: isObserved, tidy: tidyFits, wide: wideFits},
 	{name: "criteria", applies: hasFits, needs: needsData, tidy: tidyCriteria, wide: wideCriteria},
 	{name: "maxima", applies: hasFits, needs: needsData, tidy: tidyMaxima, wide: wideMaxima},
@@ -55,6 +55,7 @@ var subjects = []subject{
 		lead: 1, onRequest: func(d *request) bool { return isPowerStudy(d) || isOfOneModel(d) },
 	},
 	{name: "tests", applies: hasTests, needs: "a study with [[test]], and its models among any chosen, or a script's p-values", tidy: tidyTests, wide: wideTests, lead: 2},
+	{name: "summary", applies: hasSummaries, needs: "a script with the function summarise", tidy: tidySummaries, wide: wideSummaries, lead: 3},
 	{name: "intervals", applies: isEvaluated, needs: needsOutcomes, tidy: tidyIntervals, wide: wideIntervals, lead: 2},
 	{name: "losses", applies: isEvaluated, needs: needsOutcomes, tidy: tidyLosses, wide: wideLosses, lead: 2},
 	{name: "accuracy", applies: hasRivalForecasts, needs: needsOutcomes + ", for several models", tidy: tidyAccuracy, wide: wideAccuracy, onRequest: always},

@@ -33,6 +33,8 @@ type Run struct {
 	Selections []Selection
 	Tests      []*Test
 	Forecasts  []*Forecasts
+	// Summaries are the stored values of the scripts' functions summarise.
+	Summaries []results.Summary
 	// Observed is nil for a simulation study.
 	Observed *Observed
 }
@@ -50,6 +52,7 @@ var readers = map[results.Kind]func(*Run, *results.Run, results.Cell) error{
 	results.Fans:       (*Run).readFan,
 	results.Tests:      (*Run).readTests,
 	results.Bootstraps: (*Run).readBootstraps,
+	results.Summaries:  (*Run).readSummaries,
 }
 
 // Summarise reads the run's files.
@@ -120,6 +123,10 @@ func (r *Run) read(run *results.Run, c results.Cell) error {
 		r.addStamp(stamp)
 	}
 	return readers[c.Kind](r, run, c)
+}
+
+func (r *Run) readSummaries(run *results.Run, c results.Cell) error {
+	return results.Read(run, c, func(rows []results.Summary) { r.Summaries = append(r.Summaries, rows...) })
 }
 
 func (r *Run) addStamp(stamp results.Stamp) {

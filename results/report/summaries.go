@@ -1,0 +1,62 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/results/report/internal/table"
+	"github.com/mcrun/mcrun/results/summary"
+)
+
+func hasSummaries(run *summary.Run) bool {
+	return slices.ContainsFunc(run.Chosen, func(c results.Cell) bool { return c.Kind == results.Summaries })
+}
+
+// isSummarised reports whether the default report is the scripts' own measures alone.
+func isSummarised(d *request) bool {
+	isSimDesign := func(model string) bool { return d.run.Manifest.Setting("model "+model, "simdesign") != "" }
+	return slices.ContainsFunc(d.run.Summaries, func(s results.Summary) bool { return s.Measure != "" && isSimDesign(s.Model) }) && d.Parameters == nil && d.Stats == nil
+}
+
+func tidySummaries(d *request) *table.Table {
+	t := table.New("", 0, "process", "model", "sample_size", "measure", "value", "mcse", "n")
+	for _, s := range lists.Filter(d.run.Summaries, func(s results.Summary) bool { return s.Measure != "" }) {
+		t.AddRow(table.Label(s.Process), table.Label(s.Model), sizeCell(s.SampleSize), table.Label(s.Measure), table.Number(s.Value), table.Number(s.MCSE), table.Count(s.N))
+	}
+	return t
+}
+
+func wideSummaries(d *request) []*table.Table {
+	var facts []fact
+	for _, s := range lists.Filter(d.run.Summaries, func(s results.Summary) bool { return s.Measure != "" }) {
+		at := d.placeOf(s.Process, s.SampleSize).with(byModel, s.Model).with(byMeasure, s.Measure)
+		facts = append(facts, fact{at: at, Measure: summary.Measure{Value: s.Value, MCSE: s.MCSE}, n: s.N, cell: table.Number, showError: true, showCount: true})
+	}
+	if facts == nil {
+		return nil
+	}
+	t := pivot("Summaries", facts, append(d.design(), byModel), d.by(), byMeasure)
+	t.Notes = append(t.Notes, summaryNotes(d)...)
+	return []*table.Table{t}
+}
+
+func summaryNotes(d *request) []string {
+	notes := []string{"The errors come from resampling the replications."}
+	if o := d.run.Options; o.Common || len(o.Exclude) > 0 {
+		notes = append(notes, "These figures are stored, and rest on every replication that did not fail.")
+	}
+	return notes
+}
+
+// summaryFailures names the first, since they usually have one cause.
+func summaryFailures(run *summary.Run) []string {
+	failed := lists.Filter(run.Summaries, func(s results.Summary) bool { return s.Status == results.StatusFailed })
+	if failed == nil {
+		return nil
+	}
+	return []string{fmt.Sprintf("The function summarise failed in %s, first for %s: %s. No replication is lost. Correct it, and run the study again.",
+		text.Count(len(failed), "cell"), failed[0].Process, failed[0].Reason)}
+}

@@ -1,0 +1,49 @@
+package study
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/script"
+	"github.com/mcrun/mcrun/internal/text"
+)
+
+// Import runs a script for the R package SimDesign up to its first simulation. It returns a
+// study file that stands for that call, to be saved beside the script, and warnings of what it ignores.
+func Import(ctx context.Context, path string) (source string, warnings []string, err error) {
+	if !strings.EqualFold(filepath.Ext(path), ".R") {
+		return "", nil, fmt.Errorf("%s is not an R script; name a file that ends in .R, or take the code out of a document with knitr::purl", path)
+	}
+	name, _ := json.Marshal(filepath.Base(path)) // which is a string of TOML too
+	process := fmt.Sprintf("[[process]]\nname = \"design\"\nscript = %s\nsimdesign = true    # its functions are the arguments of runSimulation\n", name)
+	if _, err := text.ReadFile(path, maxScriptMegabytes); err != nil {
+		return "", nil, err
+	}
+	s, err := parse(path+".toml", []byte("replications = 1\n"+process), nil, false)
+	if err != nil {
+		return "", nil, err
+	}
+	pool := &script.Pool{Seed: script.LoadSeed(s.Seed), Files: s.Code, Project: s.Project}
+	found, err := pool.Import(ctx, s.Processes[0].Script)
+	if err != nil {
+		return "", nil, err
+	}
+	source = fmt.Sprintf("# The SimDesign study in %s. Running it runs that script, up to its call of runSimulation.\n", name) +
+		"# The random numbers are mcrun's own, and a replication with an error is counted, not drawn again.\n"
+	for _, argument := range found.Unsupported {
+		warnings = append(warnings, "mcrun does not support this in runSimulation, and the results may differ: "+argument)
+		source += "# Not supported: " + text.Printable(argument) + "\n"
+	}
+	source += fmt.Sprintf("\nseed = %d\nreplications = %s    # raise it at any time; only the new ones are computed\n\n%s", s.Seed, found.Replications, process)
+	if found.Summarises {
+		source += fmt.Sprintf("summarise = %s\n", name)
+	}
+	if len(found.Conditions) > 0 {
+		source += "\n# The rows of the script's design. Delete a row to leave it out.\nconditions = [\n  " + strings.Join(found.Conditions, ",\n  ") + ",\n]\n"
+	}
+	_, err = parse(strings.TrimSuffix(path, filepath.Ext(path))+".toml", []byte(source), nil, false)
+	return source, warnings, err
+}
