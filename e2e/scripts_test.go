@@ -80,7 +80,7 @@ var languages = []language{{
 	interpreter: "Rscript", file: "fit.R",
 	source: "estimate <- function(data, parameters) {\n  if (runif(1) < 0.4) {\n    FAULT\n  }\n  c(mean = mean(data))\n}\n",
 	faults: map[string]string{
-		"fit.R:3: no luck": `stop("no luck")`, "crash: the program ended with exit status 0": `quit()`, "signal: killed": `tools::pskill(Sys.getpid(), 9)`,
+		"fit.R:3: no luck": `stop("no luck")`, "crash: the program ended with exit status 0": `quit()`,
 		"timeout": `repeat {}`, "is NA": `return(c(mean = NA))`, "needs a name": `return(1:2)`, "must be numbers": `return(c(mean = "a"))`,
 		"is out of range": `return(list(p_value = c(t = 2)))`, `the part "se"`: `return(list(estimate = c(a = 1), se = c(a = 1)))`,
 		"returned nothing": `return(NULL)`, "warning": `warning("slow")`, "0 failed": `{ cat(strrep("x", 9e5)); message("\001"); system("echo y") }`,
@@ -227,7 +227,7 @@ func TestClusterRunsScriptsAfterSetup(t *testing.T) {
 	study := strings.Replace(u.read("r.toml"), "replications = 300", "replications = 12\nbatch_size = 3", 1)
 	want := u.local("local", study)
 	// Only the setup line puts a working Rscript on the PATH.
-	u.write("s.toml", study+fmt.Sprintf("[slurm]\ntask_work = '1ms'\nsetup = ['PATH=%s']\n", os.Getenv("PATH")))
+	u.write("s.toml", study+fmt.Sprintf("[slurm]\ntask_work = '1ms'\nreplication_time = '1s'\nsetup = ['PATH=%s']\n", os.Getenv("PATH")))
 	u.standIn("Rscript", "exit 1").mcrun("s.toml", "--slurm").says("in 7 tasks")
 	u.write("garch.R", "gone")
 	u.mcrun("runs/s", "--slurm", "--wait")

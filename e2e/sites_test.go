@@ -122,7 +122,7 @@ func TestALogThatBreaksOffIsContinued(t *testing.T) {
 	u.write("s.toml", slowStudy+"[slurm]\ntime = '1m'\nsetup = ['echo $$ >pid']\n")
 	u.mcrun("s.toml", "--slurm")
 	u.await("a task to start", func() bool { return strings.Contains(u.logs(), "results are missing") })
-	pid, _ := strconv.Atoi(strings.TrimSpace(u.read("runs/s/pid")))
+	pid, _ := strconv.Atoi(strings.TrimSpace(u.read("pid")))
 	u.check(syscall.Kill(pid, syscall.SIGKILL))
 	u.await("the status", func() bool { return u.status("runs/s").Running == 0 })
 	u.run(1, "mcrun", "status", "s.toml").says("to be continued: its log breaks off")

@@ -14,8 +14,8 @@ import (
 )
 
 // FollowUp runs when the array of the submission in dir has ended. It submits
-// again what a time limit, preemption or a failed node cut off, unless that has
-// been done max_continuations times, and returns that array, if any, and the run.
+// what a first job has left, and again what a limit, preemption or a failed node cut off, unless that has
+// been done max_continuations times. It returns that array, if any, and the run.
 func FollowUp(ctx context.Context, dir string) (*Array, *results.Run, error) {
 	sub, p, err := openSubmission(dir)
 	if err != nil {
@@ -44,16 +44,11 @@ func FollowUp(ctx context.Context, dir string) (*Array, *results.Run, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	cutOff := unitSet{}
-	for i, task := range sub.Tasks {
-		if s.outcome(sub, i).cutOff {
-			cutOff.include(task)
-		}
-	}
-	cutOff.include(p.summariseHere(ctx, sub, own))
+	units, settings, terms := s.sequel(sub)
+	units.include(p.summariseHere(ctx, sub, own))
 	var next *Array
-	if sub.Continuation < sub.Settings.MaxContinuations && !sub.cancelled() {
-		if next, err = p.submit(ctx, s, ready(p.Run).within(cutOff), sub.Settings, sub.Continuation+1); err != nil {
+	if !sub.cancelled() {
+		if next, err = p.submit(ctx, s, ready(p.Run).within(units), settings, terms); err != nil {
 			return nil, nil, fmt.Errorf("it could not submit the rest, so do that from the login node: %w", err)
 		}
 	}

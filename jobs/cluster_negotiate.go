@@ -40,13 +40,20 @@ func (d *draft) negotiate(ctx context.Context) (slurm.Job, error) {
 	}
 	var memories [][2]int // for the task, and for each core
 	if d.given.MemoryMiB == 0 && d.given.MemoryPerCPUMiB == 0 {
-		memories = [][2]int{{-1, 0}, {0, 1 + d.Settings.MemoryMiB/d.given.CPUsPerTask}}
+		memories = d.otherMemories()
 	}
+	proposed, untried := d.Settings.MemoryMiB, len(memories)
 	var refusals []error
 	for {
 		job, err := d.attempt(ctx)
-		if err == nil || errors.Is(err, slurm.ErrUncertain) {
-			return job, err
+		if errors.Is(err, slurm.ErrUncertain) {
+			return job, errors.Join(err, d.mark(uncertainMark))
+		}
+		if err == nil && d.ChoseMemory && d.Settings.MemoryMiB < 0 {
+			d.warnings = append(d.warnings, fmt.Sprintf("the site refused a request for %d MB, so the tasks get its default memory; if they run out, set memory_per_cpu or cpus_per_task", proposed))
+		}
+		if err == nil {
+			return job, nil
 		}
 		defer os.RemoveAll(d.dir()) // if it stays, it only shows as a submission that never started
 		cause := err.Error()
@@ -59,9 +66,13 @@ func (d *draft) negotiate(ctx context.Context) (slurm.Job, error) {
 		}
 		switch full := errors.Is(err, slurm.ErrTooMany); {
 		case !full && len(times) > 0 && aboutTime.MatchString(cause) && !aboutMemory.MatchString(cause):
-			d.given.Time, times = times[0].Truncate(time.Minute), times[1:]
+			if d.given.Time, times = times[0].Truncate(time.Minute), times[1:]; d.given.Time < d.Settings.Time {
+				d.MostTime = d.given.Time
+			} else {
+				d.LeastTime, d.MostTime = d.given.Time, d.maxTime
+			}
 		// A site need not say that it is the memory which it refuses.
-		case !full && len(memories) > 0 && (aboutMemory.MatchString(cause) || refused && len(memories) == 2):
+		case !full && len(memories) > 0 && (aboutMemory.MatchString(cause) || refused && (len(memories) == untried || d.given.MemoryMiB > 0 || d.given.MemoryPerCPUMiB > 0)):
 			d.given.MemoryMiB, d.given.MemoryPerCPUMiB, memories = memories[0][0], memories[0][1], memories[1:]
 		default:
 			return job, fmt.Errorf("%w%s", errors.Join(refusals...), d.advice(ctx, err))
@@ -106,8 +117,9 @@ func (d *draft) attempt(ctx context.Context) (slurm.Job, error) {
 			return job, errors.Join(slurm.ErrUncertain, err)
 		}
 	}
-	// A follow-up job must make room at once, and has nobody to tell.
-	if d.noFollowUp = d.queueFollowUp(ctx, job.ID, d.live+len(d.Tasks)); d.Continuation > 0 {
+	// A follow-up job must make room at once, so it checks only a request that has grown.
+	d.noFollowUp = d.queueFollowUp(ctx, job.ID, d.live+len(d.Tasks))
+	if d.before != nil && d.Settings.Time <= d.before.Time && memoryMiB(d.Settings) <= memoryMiB(*d.before) {
 		return job, nil
 	}
 	return job, d.withdrawIfHopeless(ctx, job)

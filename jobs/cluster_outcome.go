@@ -15,6 +15,9 @@ const (
 	logStarted  = "mcrun task started"
 	logCutOff   = "mcrun task saved its work and stopped"
 	logFinished = "mcrun task finished"
+	logMeasured = "mcrun task has timed the scripts"
+	logWarned   = "mcrun task was warned of its time limit"
+	logKilled   = "mcrun task lost work to a lack of memory"
 	logError    = "mcrun: "
 )
 
@@ -25,7 +28,11 @@ var logFailure = regexp.MustCompile(`(?m)^(?:` + logError + `|panic: |fatal erro
 type outcome struct {
 	cause string
 	// At most one of these is set. With none, the task failed.
-	finished, cutOff, cancelled bool
+	finished, measured, cutOff, cancelled bool
+	// lackedTime and lackedMemory say why it was cut off, or failed.
+	lackedTime, lackedMemory bool
+	// overruns are calls that cannot end within this time limit.
+	overruns []overrun
 	// unsettled says that a slow file system may yet show more.
 	unsettled bool
 }
@@ -50,14 +57,18 @@ func (s *survey) outcome(sub *submission, task int) outcome {
 	switch ending := slurm.Explain(state, log); {
 	case strings.Contains(log, logFinished):
 		return outcome{cause: "it finished, but its files are gone or not visible yet", finished: true, unsettled: true}
+	case strings.Contains(log, logMeasured) && !sub.cancelled():
+		return outcome{cause: "it has timed the scripts", measured: true}
 	case ending == slurm.Cancelled, ending == slurm.Unknown && sub.cancelled():
 		return outcome{cause: string(slurm.Cancelled), cancelled: true}
-	case ending == slurm.OutOfMemory:
-		return outcome{cause: string(ending) + "; raise memory in [slurm]"}
+	case ending == slurm.OutOfMemory, strings.Contains(log, logKilled):
+		return sub.outOfMemory(ending, log)
+	case ending == slurm.TimeLimit, ending == slurm.Unknown && strings.Contains(log, logWarned):
+		return s.outOfTime(sub, ending, log)
 	case ending != slurm.Unknown:
 		return outcome{cause: string(ending), cutOff: true}
 	case strings.Contains(log, logCutOff):
-		return outcome{cause: "it was told to stop, as before a time limit", cutOff: true}
+		return outcome{cause: "it was told to stop", cutOff: true}
 	case !exists && state == "":
 		return outcome{cause: "it never started", cancelled: true}
 	case !exists:

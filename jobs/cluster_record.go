@@ -23,7 +23,8 @@ const (
 	// Empty files in a submission's folder say what became of it.
 	cancelledMark  = "cancelled"
 	followedUpMark = "followed-up"
-	aloneMark      = "alone" // it has no follow-up job, so its one task stands in
+	uncertainMark  = "uncertain" // sbatch gave no answer
+	aloneMark      = "alone"     // it has no follow-up job, so its one task stands in
 )
 
 // A submission is one job array and the job that follows it up. Its folder in
@@ -38,13 +39,37 @@ type submission struct {
 	Project string        `json:"project,omitempty"`
 	// Program is the name of the copy of mcrun, beside the submission's folder.
 	Program string `json:"program"`
-	// Continuation is 0 for what the user submitted, and counts up from there.
-	Continuation int         `json:"continuation"`
-	Settings     study.Slurm `json:"settings"`
-	Tasks        []unitSet   `json:"tasks"`
+	course
+	// Measures says that its tasks stop once they have timed their scripts.
+	Measures bool `json:"measures,omitempty"`
+	// ScriptBytes is the memory of one worker's interpreters, and FollowUpMiB what the follow-up job needs.
+	ScriptBytes int         `json:"script_bytes,omitempty"`
+	FollowUpMiB int         `json:"follow_up_mib,omitempty"`
+	Settings    study.Slurm `json:"settings"`
+	Tasks       []unitSet   `json:"tasks"`
 
 	runDir string
 }
+
+// A course is what a submission passes on to the one that continues it.
+type course struct {
+	// Continuation is 0 for what the user submitted, and counts each time that cut-off work is submitted again.
+	Continuation int `json:"continuation"`
+	// Dir is where the user submitted, and where the setup lines run.
+	Dir string `json:"dir,omitempty"`
+	// ChoseTime and ChoseMemory say that the user left those to mcrun. The rest is what it has learnt of them.
+	ChoseTime      bool          `json:"chose_time,omitempty"`
+	ChoseMemory    bool          `json:"chose_memory,omitempty"`
+	LeastTime      time.Duration `json:"least_time,omitempty"`
+	MostTime       time.Duration `json:"most_time,omitempty"`
+	LeastMemoryMiB int           `json:"least_memory_mib,omitempty"`
+
+	// before has the settings of the submission that is continued, if one is.
+	before *study.Slurm
+}
+
+// memoryMiB is what a task asks for in all, or 0.
+func memoryMiB(s study.Slurm) int { return max(0, s.MemoryMiB, s.MemoryPerCPUMiB*s.CPUsPerTask) }
 
 func (s *submission) dir() string          { return filepath.Join(s.runDir, submissionFolder, s.Name) }
 func (s *submission) followUpName() string { return s.Name + "-finish" }

@@ -1,15 +1,19 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"reflect"
+	"regexp"
 	"slices"
 	"time"
 
 	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/slurm"
 )
 
@@ -17,7 +21,7 @@ func (s *submission) arrayRequest() slurm.Request {
 	given := s.Settings
 	return slurm.Request{
 		Name: s.Name, Command: []string{filepath.Join(s.dir(), scriptFile), filepath.Join(s.runDir, submissionFolder, s.Program), TaskCommand, s.dir()},
-		Dir: s.runDir, LogDir: filepath.Join(s.runDir, logFolder), Tasks: len(s.Tasks), MaxConcurrent: given.MaxConcurrent,
+		Dir: cmp.Or(s.Dir, s.runDir), LogDir: filepath.Join(s.runDir, logFolder), Tasks: len(s.Tasks), MaxConcurrent: given.MaxConcurrent,
 		Time: given.Time, CPUs: given.CPUsPerTask, MemoryMiB: given.MemoryMiB, MemoryPerCPUMiB: given.MemoryPerCPUMiB,
 		Cluster: given.Cluster, Partition: given.Partition, Account: given.Account, QOS: given.QOS, Constraint: given.Constraint, Options: given.SbatchOptions,
 	}
@@ -30,11 +34,27 @@ func (s *submission) followUpRequest(array string) slurm.Request {
 	return r
 }
 
+var forTasksOnly = regexp.MustCompile(`^--(gres|gpu|cpus-per-gpu|mem-per-gpu|ntasks-per-gpu|tres-|exclusive)`)
+
+// smallFollowUp leaves the tasks their cores, memory and GPUs.
+func (s *submission) smallFollowUp(array string) slurm.Request {
+	r := s.followUpRequest(array)
+	r.Options = lists.Filter(r.Options, func(option string) bool { return !forTasksOnly.MatchString(option) })
+	if r.MemoryPerCPUMiB > 0 {
+		r.CPUs = min(r.CPUs, 1+s.FollowUpMiB/r.MemoryPerCPUMiB)
+	} else {
+		r.CPUs, r.MemoryMiB = 1, min(r.MemoryMiB, cmp.Or(s.FollowUpMiB, r.MemoryMiB))
+	}
+	return r
+}
+
 // queueFollowUp checks first, because a full queue would block sbatch for minutes.
 // A refusal goes into the job's log, where status finds it.
 func (s *submission) queueFollowUp(ctx context.Context, array string, live int) (err error) {
-	r := s.followUpRequest(array)
-	for _, r.Time = range slices.Compact([]time.Duration{r.Time, s.Settings.Time}) {
+	asTheArray := s.followUpRequest(array)
+	asTheArray.Time = s.Settings.Time
+	requests := []slurm.Request{s.smallFollowUp(array), s.followUpRequest(array), asTheArray}
+	for _, r := range slices.CompactFunc(requests, func(a, b slurm.Request) bool { return reflect.DeepEqual(a, b) }) {
 		if most := s.Settings.MaxTasks; most > 0 && live >= most {
 			err = fmt.Errorf("%w: max_tasks is %d", slurm.ErrTooMany, most)
 		} else if err = slurm.Check(ctx, r); !errors.Is(err, slurm.ErrTooMany) {

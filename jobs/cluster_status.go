@@ -48,6 +48,8 @@ type Note struct {
 type Status struct {
 	Complete bool `json:"complete"`
 	Tally
+	// FailedReplications counts the stored results of scripts that are failures. They are among those that are done.
+	FailedReplications int `json:"failed_replications"`
 	// Local says that a run with --local is under way.
 	Local bool `json:"local"`
 	// SecondsLeft is the CPU time of what is not done, by the stored times. It is 0 until every cell has some.
@@ -72,6 +74,16 @@ func Inspect(ctx context.Context, run *results.Run, arguments ...string) (*Statu
 	st := s.status()
 	if len(arguments) > 0 {
 		st.Next = s.next(st, arguments...)
+	}
+	for _, c := range s.run.Manifest.Cells {
+		if !slices.ContainsFunc(c.Parts, func(part string) bool { return s.run.Manifest.Setting(part, "script") != "" }) {
+			continue
+		}
+		_, failed, err := s.run.Outcomes(c)
+		if err != nil {
+			return nil, err
+		}
+		st.FailedReplications += len(failed)
 	}
 	return st, nil
 }
@@ -159,11 +171,11 @@ func (s *survey) classify(st *Status, sub *submission, index int) func(*Tally) *
 	}
 	o := s.outcome(sub, index)
 	switch st.awaitsFiles = st.awaitsFiles || o.unsettled; {
-	case o.cutOff && s.willFollowUp(sub) && sub.Continuation < sub.Settings.MaxContinuations:
+	case o.isContinued(sub) && s.willFollowUp(sub) && !sub.has(followedUpMark):
 		st.live++
 		st.note("queued", "to be continued: "+o.cause, sub.log(index))
 		return queued
-	case o.cancelled || o.finished:
+	case o.cancelled || o.finished || o.measured:
 		st.note("missing", o.cause, "")
 		return func(t *Tally) *int { return &t.Missing }
 	default:

@@ -3,6 +3,7 @@ package jobs
 import (
 	"context"
 	"fmt"
+	"path/filepath"
 	"time"
 
 	"github.com/mcrun/mcrun/slurm"
@@ -31,6 +32,9 @@ type Array struct {
 	Commands [2][]string
 	// NoFollowUp is why the follow-up job was refused, if it was.
 	NoFollowUp error
+	// Measures says that this is a first job, which times the scripts. Its follow-up job submits the rest.
+	Measures bool
+	Warnings []string
 }
 
 // DryRun describes what Submit would do if nothing of the run were queued. It
@@ -40,7 +44,7 @@ func (p *Plan) DryRun(ctx context.Context, settings study.Slurm) (*Array, error)
 	if len(units) == 0 {
 		return nil, nil
 	}
-	d, err := p.newDraft(ctx, units, settings, 0, false)
+	d, err := p.newDraft(ctx, units, settings, 0, firstCourse(settings))
 	if err != nil {
 		return nil, err
 	}
@@ -54,28 +58,37 @@ func (p *Plan) Submit(ctx context.Context, settings study.Slurm) (*Array, error)
 	if err != nil {
 		return nil, err
 	}
+	if survey.mayLackAJob() {
+		time.Sleep(5 * time.Second)
+		if survey, err = takeSurvey(ctx, p.Run); err != nil {
+			return nil, err
+		}
+	}
 	if err := survey.restoreFollowUps(ctx); err != nil {
 		return nil, err
 	}
 	if p.Run = survey.run; p.Shards() == 0 { // a kill may have come before its files were joined
 		return nil, p.rescan()
 	}
-	return p.submit(ctx, survey, ready(p.Run), settings, 0)
+	return p.submit(ctx, survey, ready(p.Run), settings, firstCourse(settings))
 }
 
-func (p *Plan) submit(ctx context.Context, survey *survey, units unitSet, settings study.Slurm, continuation int) (*Array, error) {
+func (p *Plan) submit(ctx context.Context, survey *survey, units unitSet, settings study.Slurm, c course) (*Array, error) {
 	if len(units) > 0 && survey.unknown != nil {
-		return nil, fmt.Errorf("nothing was submitted, because it is unknown whether earlier jobs are still live; try again when squeue answers: %w", survey.unknown)
+		return nil, fmt.Errorf("nothing was submitted, because it is unknown whether earlier jobs are still live; try again when squeue answers: %w\n"+
+			"If they were submitted at another site, and have ended, delete the folder %s", survey.unknown, filepath.Join(p.Run.Dir, submissionFolder))
 	}
 	live, jobs := survey.live()
 	if units = units.without(live); len(units) == 0 {
 		return nil, nil
 	}
-	d, err := p.newDraft(ctx, units, settings, jobs, true)
+	d, err := p.newDraft(ctx, units, settings, jobs, c)
 	if err != nil {
 		return nil, err
 	}
-	d.Continuation = continuation
+	if c.before == nil {
+		d.warnings = p.quickCheck(ctx, d.shards, settings.Setup)
+	}
 	job, err := d.negotiate(ctx)
 	if err != nil {
 		return nil, err

@@ -2,6 +2,8 @@ package jobs
 
 import (
 	"context"
+	"slices"
+	"time"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
@@ -32,14 +34,15 @@ func takeSurvey(ctx context.Context, run *results.Run) (*survey, error) {
 		return nil, err
 	}
 	s := &survey{submissions: submissions, queue: map[taskKey]slurm.Task{}}
+	unseen := map[*submission]error{}
 	for _, group := range lists.GroupBy(submissions, func(sub *submission) [2]string { return [2]string{sub.Settings.Cluster, sub.User} }) {
 		var names []string
 		for _, sub := range group {
 			names = append(names, sub.Name, sub.followUpName())
 		}
 		tasks, err := slurm.QueueOf(ctx, group[0].Settings.Cluster, group[0].User, names)
-		if err != nil {
-			s.unknown = err
+		for _, sub := range group {
+			unseen[sub] = err
 		}
 		for _, t := range tasks {
 			// A retried sbatch can leave two jobs of one name.
@@ -48,8 +51,24 @@ func takeSurvey(ctx context.Context, run *results.Run) (*survey, error) {
 			}
 		}
 	}
-	s.run, err = run.Refresh()
-	return s, err
+	if s.run, err = run.Refresh(); err != nil {
+		return nil, err
+	}
+	// A submission whose work is all stored does not matter. It may be one of another site.
+	left := missing(s.run)
+	for _, sub := range submissions {
+		if unseen[sub] != nil && slices.ContainsFunc(sub.Tasks, func(task unitSet) bool { return len(task.within(left)) > 0 }) {
+			s.unknown = unseen[sub]
+		}
+	}
+	return s, nil
+}
+
+// mayLackAJob reports whether a controller that was frozen may be about to take a job that it does not show yet.
+func (s *survey) mayLackAJob() bool {
+	return slices.ContainsFunc(s.submissions, func(sub *submission) bool {
+		return time.Since(sub.Created) < 15*time.Minute && sub.has(uncertainMark) && s.queue[taskKey{sub.Name, 0}].State == ""
+	})
 }
 
 // live returns the units that live tasks are to compute, and the number of live jobs.
@@ -58,10 +77,13 @@ func (s *survey) live() (units unitSet, jobs int) {
 	for _, sub := range s.submissions {
 		cancelled := sub.cancelled() // its tasks may linger for some seconds
 		for i, task := range sub.Tasks {
-			if s.queue[taskKey{sub.Name, i}].Live() && !cancelled {
-				if jobs++; sub.Name != s.followingUp {
-					units.include(task)
-				}
+			isLive := s.queue[taskKey{sub.Name, i}].Live() && !cancelled
+			if isLive {
+				jobs++
+			}
+			// What a first job leaves is its follow-up job's to submit.
+			if sub.Name != s.followingUp && (isLive || sub.Measures && s.willFollowUp(sub) && !sub.has(followedUpMark)) {
+				units.include(task)
 			}
 		}
 		if s.willFollowUp(sub) {

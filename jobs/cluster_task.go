@@ -1,6 +1,7 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -39,8 +40,9 @@ func openSubmission(dir string) (*submission, *Plan, error) {
 }
 
 // RunTask computes this array task's share of the submission in dir, less what
-// an earlier attempt saved.
+// an earlier attempt saved. SIGUSR1 makes it save and start nothing new, while ctx ends the calls under way too.
 func RunTask(ctx context.Context, dir string, log io.Writer) error {
+	warned := awaitWarning(log)
 	runtime.SetDefaultGOMAXPROCS() // not that of an inherited variable
 	cpus, stamp := GrantedCPUs(), experiment.Stamp()
 	runtime.GOMAXPROCS(cpus) // the garbage collector too must stay within the grant
@@ -64,13 +66,28 @@ func RunTask(ctx context.Context, dir string, log io.Writer) error {
 	}
 	left := mine.within(ready(p.Run))
 	_, _ = fmt.Fprintf(log, "%d of its %d results are missing\n", left.count(), mine.count())
+	start := time.Now()
+	p.terms = terms{warned: warned, cutOff: func(c results.Cell, unit int, ran time.Duration) {
+		_, _ = fmt.Fprintf(log, logOverrun, c.ID, unit, ran.Seconds(), time.Since(start).Seconds(), c)
+	}}
+	if sub.Measures {
+		p.terms.measureUntil = start.Add(min(measureFor, sub.Settings.TaskWork))
+	}
 	end := p.logScripts(scriptLog(sub.log(index)))
-	err = p.runUnits(ctx, left, cpus, func(Progress) {})
-	switch end(); {
-	case err == nil:
+	var last Progress
+	workers := sub.workers(cpus, p.Study.Threads, grantedMiB())
+	err = p.runUnits(ctx, left, workers, func(progress Progress) { last = progress })
+	end()
+	setback, _ := errors.AsType[*leftOver](err)
+	switch {
+	case err == nil && last.Done == last.Total:
 		_, _ = fmt.Fprintln(log, logFinished)
-	case errors.Is(err, context.Cause(ctx)):
+	case err == nil && sub.Measures && (!p.terms.isWarned() || last.Done > 0):
+		_, _ = fmt.Fprintln(log, logMeasured)
+	case err == nil, errors.Is(err, context.Cause(ctx)):
 		_, _ = fmt.Fprintln(log, logCutOff)
+	case setback != nil && setback.Memory:
+		_, _ = fmt.Fprintf(log, "%s\n%s%v\n", logKilled, logError, err) // a stand-in for the follow-up job reads it
 	default:
 		return err
 	}
@@ -81,3 +98,12 @@ func RunTask(ctx context.Context, dir string, log io.Writer) error {
 }
 
 func scriptLog(jobLog string) string { return strings.TrimSuffix(jobLog, ".log") + ".scripts.log" }
+
+// grantedMiB is the task's memory, or 0 if SLURM does not say.
+func grantedMiB() int {
+	number := func(name string) int {
+		n, _ := strconv.Atoi(os.Getenv(name)) // one that is not set is 0
+		return n
+	}
+	return cmp.Or(number("SLURM_MEM_PER_NODE"), number("SLURM_MEM_PER_CPU")*number("SLURM_CPUS_ON_NODE"))
+}

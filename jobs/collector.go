@@ -74,7 +74,9 @@ func (c *collector) collect(finished <-chan delivery, report func(Progress)) err
 			}
 			c.add(d)
 		case <-ticker.C:
-			c.saveOlder(saveEvery)
+			if c.saveOlder(saveEvery); c.plan.terms.isWarned() {
+				c.saveOlder(0)
+			}
 			report(c.pace.progress())
 		}
 	}

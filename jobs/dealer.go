@@ -83,6 +83,16 @@ func (d *dealer) next() (h handful, ok bool) {
 	return h, true
 }
 
+// keep drops the other lanes.
+func (d *dealer) keep(wanted func(*lane) bool) {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	if len(d.queue) > 0 && !wanted(d.queue[0]) {
+		d.turn = results.Range{}
+	}
+	d.queue = lists.Filter(d.queue, wanted)
+}
+
 // endOfTurn lets the turns of slow units grow to a batch, and gives quick units several.
 func (d *dealer) endOfTurn(l *lane) int {
 	before, batch := l.First-1, d.batchSize

@@ -24,9 +24,9 @@ type Plan struct {
 	// BackedUp, if set, is told when [Plan.Prepare] keeps a backup of an edited file in the run directory.
 	BackedUp func(path, backup string)
 
-	experiment  *experiment.Experiment
-	compute     func(ctx context.Context, cells []int, units results.Range, deliver func(experiment.Piece)) error
-	scriptBytes int // that one core's interpreters took in the pilot
+	experiment *experiment.Experiment
+	compute    func(ctx context.Context, cells []int, units results.Range, deliver func(experiment.Piece)) error
+	terms      terms
 }
 
 // NewPlan compares the study with dir, and writes nothing. It fails if the

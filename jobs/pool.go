@@ -1,17 +1,14 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
-	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
 	"strconv"
-	"sync"
-	"time"
 
-	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/results"
 )
 
@@ -41,7 +38,7 @@ func (p *Plan) RunLocal(ctx context.Context, workers int, report func(Progress))
 	}
 	// Finishing a round can make more work ready.
 	for before, now := 0, (Progress{}); ; before += now.Done {
-		err := p.runUnits(ctx, ready(p.Run), workers, func(progress Progress) {
+		err := p.runUnits(ctx, ready(p.Run), max(1, workers/p.Study.Threads), func(progress Progress) {
 			now = progress
 			progress.Done, progress.Total = progress.Done+before, progress.Total+before
 			report(progress)
@@ -87,39 +84,14 @@ func (p *Plan) runUnits(parent context.Context, units unitSet, workers int, repo
 	}
 	ctx, stop := context.WithCancelCause(parent)
 	defer stop(nil)
-	handfuls, finished := newDealer(shards, p.Study.BatchSize), make(chan delivery, 16*workers)
-	var running sync.WaitGroup
-	for range workers {
-		running.Go(func() {
-			if err := p.work(ctx, handfuls, finished); err != nil {
-				stop(err)
-			}
-		})
-	}
+	finished := make(chan delivery, 16*workers)
+	var left error
 	go func() {
-		running.Wait()
-		close(finished)
+		defer close(finished)
+		left = (&crew{Plan: p, finished: finished, stop: stop}).finish(ctx, shards, workers)
 	}()
 	if err := newCollector(p, shards, workers, stop).collect(finished, report); err != nil {
 		return err
 	}
-	return context.Cause(ctx)
-}
-
-func (p *Plan) work(ctx context.Context, handfuls *dealer, finished chan<- delivery) (err error) {
-	var h handful
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("internal error in %v, number %d: %v; please report it with the study file", p.Run.Manifest.Cells[h.cells[0]], h.First, cause)
-		}
-	}()
-	for ok := true; ctx.Err() == nil && err == nil; {
-		if h, ok = handfuls.next(); !ok {
-			break
-		}
-		start := time.Now()
-		err = p.compute(ctx, h.cells, h.Range, func(piece experiment.Piece) { finished <- delivery{piece, h.turn} })
-		handfuls.took(h, time.Since(start))
-	}
-	return err
+	return cmp.Or(context.Cause(ctx), left)
 }

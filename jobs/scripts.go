@@ -2,6 +2,8 @@ package jobs
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"slices"
@@ -9,6 +11,7 @@ import (
 	"time"
 
 	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/slurm"
 )
 
@@ -22,16 +25,37 @@ func (p *Plan) runsCode(s shard) bool {
 }
 
 // Close ends the interpreters that [Plan.Replay] has started. Other methods end their own.
-func (p *Plan) Close() { p.scriptBytes = max(p.scriptBytes, p.experiment.Scripts.Close()) }
+func (p *Plan) Close() { p.experiment.Scripts.Close() }
 
 // loadScripts finds a script that cannot load before any work is done.
 func (p *Plan) loadScripts(ctx context.Context, shards []shard) error {
 	for _, s := range lists.Filter(firstOfEachCell(shards), p.runsCode) {
-		if err := p.experiment.Load(ctx, s.cells[0]); err != nil {
+		if err := p.experiment.Load(ctx, s.cells[0]); err != nil && !errors.As(err, new(*script.Setback)) { // the workers deal with those
 			return err
 		}
 	}
 	return nil
+}
+
+// quickCheck returns a warning if the scripts do not load on this machine within seconds. They may yet on the nodes.
+func (p *Plan) quickCheck(parent context.Context, shards []shard, setup []string) (warnings []string) {
+	if !slices.ContainsFunc(shards, p.runsCode) {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(parent, 10*time.Second)
+	defer cancel()
+	defer p.Close()
+	var err error
+	if p.experiment.Scripts.Env, err = environmentAfter(ctx, setup); err != nil {
+		err = fmt.Errorf("the setup lines fail (%w)", err)
+	} else {
+		err = p.loadScripts(ctx, shards)
+	}
+	if err == nil || ctx.Err() != nil {
+		return nil
+	}
+	cause, _, _ := strings.Cut(err.Error(), "\n")
+	return []string{"the scripts could not be checked on this machine, so the first job will tell whether they work on the nodes: " + cause}
 }
 
 // environmentAfter returns what a task's environment is once the setup lines have run.
@@ -39,8 +63,6 @@ func environmentAfter(ctx context.Context, setup []string) ([]string, error) {
 	if len(setup) == 0 {
 		return nil, nil
 	}
-	ctx, cancel := context.WithTimeout(ctx, time.Minute)
-	defer cancel()
 	const mark = "mcrun-environment\x00"
 	cmd := exec.CommandContext(ctx, "bash", "-c", slurm.Script(setup), "bash", "bash", "-c", `printf 'mcrun-environment\0'; command -p env -0`)
 	cmd.WaitDelay = time.Second

@@ -43,7 +43,25 @@ func run(ctx context.Context, name string, args ...string) (string, error) {
 	return stdout, err
 }
 
-func runForBoth(parent context.Context, name string, args ...string) (output, remarks string, err error) {
+// rateLimited is the controller's request to come back later, since 24.05. It has done nothing.
+var rateLimited = regexp.MustCompile(`(?i)rate limit exceeded`)
+
+func runForBoth(ctx context.Context, name string, args ...string) (output, remarks string, err error) {
+	for pause := time.Second; ; pause *= 2 {
+		if output, remarks, err = runOnce(ctx, name, args...); !refusalMatches(err, rateLimited) {
+			return output, remarks, err
+		}
+		if pause > time.Minute {
+			return "", "", fmt.Errorf("%s; the controller is busy, so try again later", err.Error())
+		}
+		select {
+		case <-ctx.Done():
+		case <-time.After(pause):
+		}
+	}
+}
+
+func runOnce(parent context.Context, name string, args ...string) (output, remarks string, err error) {
 	ctx, cancel := context.WithTimeout(parent, commandTimeout)
 	defer cancel()
 	var stdout, stderr bytes.Buffer

@@ -83,15 +83,20 @@ func TestCommandsRunWithoutMisleadingVariables(t *testing.T) {
 	}
 }
 
-func TestMaxTimeIsTheLeastLimit(t *testing.T) {
+func TestMaxTimeIsTheFirstLimitThatIsSet(t *testing.T) {
 	answers(t, "scontrol", `echo PartitionName=a Default=YES QoS=N/A DefaultTime=00:01:00 MaxTime=2-01:00:00
 echo PartitionName=b Default=NO QoS=brief MaxTime=UNLIMITED`)
 	path := os.Getenv("PATH")
-	answers(t, "sacctmgr", `case $4 in qos) printf 'normal|\nbrief|00:15:00\nday|1-00:00:00\n';;
+	answers(t, "sacctmgr", `case $4 in qos) printf 'normal||\nbrief|00:15:00|\nday|1-00:00:00|\nweek|7-00:00:00|PartitionTimeLimit\nover|02:00:00|DenyOnLimit,OverPartQOS\n';;
 *) printf 'lab|lab|||normal,day|\nlab|class||day|normal,day|\nlab|guest|||normal|03:00:00\n';; esac`)
 	t.Setenv("PATH", os.Getenv("PATH")+":"+path)
-	for hours, r := range map[float64]Request{49: {}, 0.25: {Partition: "b"}, 24: {Account: "class"}, 3: {Account: "guest", QOS: "day"}, 0: {Partition: "c"}} {
-		testkit.Near(t, "hours", MaxTime(t.Context(), r).Hours(), hours, 0)
+	for hours, requests := range map[float64][]Request{
+		49: {{}}, 0.25: {{Partition: "b"}, {Partition: "a,b", QOS: "day"}}, 24: {{Account: "class"}, {Account: "guest", QOS: "day"}},
+		3: {{Account: "guest"}}, 168: {{QOS: "week"}}, 2: {{Partition: "b", QOS: "over"}}, 0: {{Partition: "c"}},
+	} {
+		for _, r := range requests {
+			testkit.Near(t, "hours", MaxTime(t.Context(), r).Hours(), hours, 0)
+		}
 	}
 }
 
@@ -105,6 +110,23 @@ func TestHopelessReasons(t *testing.T) {
 			if (Task{State: "PENDING", Reason: reason}).Stuck() != want || want && Remedy(reason) == Remedy("") {
 				t.Errorf("%s: want stuck %v, with a remedy; got %q", reason, want, Remedy(reason))
 			}
+		}
+	}
+}
+
+func TestARateLimitIsWaitedOut(t *testing.T) {
+	once := t.TempDir() + "/once"
+	answers(t, "sbatch", "[ -e "+once+" ] && echo 17 && exit; : >"+once+"; echo 'Rate limit exceeded, please retry later' >&2; exit 1")
+	if job, err := Submit(t.Context(), Request{}); job.ID != "17" {
+		t.Error(job, err)
+	}
+}
+
+func TestAJobThatAloneExceedsAUsersLimitIsStuck(t *testing.T) {
+	for running, stuck := range map[string]bool{"": true, "job 3": false} {
+		answers(t, "squeue", `case $* in *--name*) echo 'a|4|0|PENDING|QOSMaxCpuPerUserLimit';; *) echo `+running+`;; esac`)
+		if tasks, err := QueueOf(t.Context(), "", "7", []string{"a"}); err != nil || tasks[0].Stuck() != stuck {
+			t.Error(running, tasks, err)
 		}
 	}
 }

@@ -52,7 +52,24 @@ func QueueOf(ctx context.Context, cluster, user string, names []string) ([]Task,
 			tasks = append(tasks, Task{fields[0], fields[1], index, fields[3], fields[4]})
 		}
 	}
+	if err == nil && user != "" {
+		markAlone(ctx, cluster, user, tasks)
+	}
 	return tasks, err
+}
+
+// markAlone amends the reason of a job that by itself exceeds a limit for each user.
+func markAlone(ctx context.Context, cluster, user string, tasks []Task) {
+	overLimit := func(t Task) bool { return t.State == "PENDING" && perUser.MatchString(t.Reason) }
+	if !slices.ContainsFunc(tasks, overLimit) {
+		return
+	}
+	active, err := run(ctx, "squeue", onCluster(cluster, "--noheader", "--all", "--user="+user, "--states=running,completing,configuring,suspended", "--format=job %i")...)
+	for i := range tasks {
+		if err == nil && !strings.Contains(active, "job ") && overLimit(tasks[i]) {
+			tasks[i].Reason += alone
+		}
+	}
 }
 
 // Cancel cancels whole jobs or arrays, by ID and in the order given.

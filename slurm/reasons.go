@@ -6,7 +6,12 @@ import "regexp"
 // pends for good. Limits on what runs at once pass, as GrpCPURunMinutes does. So
 // may InvalidAccount.
 var hopeless = regexp.MustCompile(`(?i)^Partition(Config|TimeLimit|NodeLimit)|BadConstraints|NeverSatisfied|^InvalidQOS|PerJob|PerNode|^QOSMin|NotAllowed|` +
-	`MaxMemPerLimit|^Reservation(Deleted|Invalid)|requeued.*held|HoldMaxRequeue|not permitted to use|` + spentBudget)
+	`MaxMemPerLimit|^Reservation(Deleted|Invalid)|requeued.*held|HoldMaxRequeue|not permitted to use|` + spentBudget + `|` + alone)
+
+// perUser matches the limits on what one user's jobs may hold at once.
+var perUser = regexp.MustCompile(`(?i)^QOSMax(Cpu|Memory|Node|GRES|Billing|License|Unknown)PerUser`)
+
+const alone = ", though you have no job running"
 
 const spentBudget = `Grp(Wall|(CPU|Mem|Memory|Node|Energy|GRES|License|BB|Billing|Unknown)Minutes)`
 

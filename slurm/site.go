@@ -34,12 +34,15 @@ func MaxArraySize(ctx context.Context, cluster string) int {
 const defaultMaxArraySize = 1001
 
 // MaxTime is the longest time that the request's partition, QOS and account
-// allow, as far as they say; otherwise 0.
-func MaxTime(ctx context.Context, r Request) time.Duration {
+// allow, as far as they say; otherwise 0. Of several partitions it takes the least.
+func MaxTime(ctx context.Context, r Request) (least time.Duration) {
 	ctx, cancel := context.WithTimeout(ctx, 20*time.Second) // the accounting database may be down
 	defer cancel()
-	var limits, qos []string
-	partitions := strings.Split(r.Partition, ",")
+	known := map[string]qos{}
+	for _, row := range accounting(ctx, "name,maxwall,flags", "qos") {
+		known[strings.ToLower(row[0])] = qos{parseLimit(row[1]), row[2]}
+	}
+	associations := associationsOf(ctx, r)
 	shown, _ := run(ctx, "scontrol", onCluster(r.Cluster, "--oneliner", "--all", "show", "partition")...) // a refusal finds what is missed here
 	for line := range strings.Lines(shown) {
 		field := func(key string) string {
@@ -47,40 +50,65 @@ func MaxTime(ctx context.Context, r Request) time.Duration {
 			value, _, _ = strings.Cut(strings.TrimSpace(value), " ")
 			return value
 		}
-		if slices.Contains(partitions, field("PartitionName")) || r.Partition == "" && field("Default") == "YES" {
-			limits, qos, partitions = append(limits, field("MaxTime")), append(qos, field("QoS")), append(partitions, field("PartitionName"))
+		name := field("PartitionName")
+		if !slices.Contains(strings.Split(r.Partition, ","), name) && (r.Partition != "" || field("Default") != "YES") {
+			continue
 		}
-	}
-	ownQOS, ownLimit := association(ctx, r, partitions)
-	qos, limits = append(qos, cmp.Or(r.QOS, os.Getenv("SBATCH_QOS"), ownQOS, "normal")), append(limits, ownLimit)
-	for _, row := range accounting(ctx, "name,maxwall", "qos") {
-		if slices.ContainsFunc(qos, func(name string) bool { return strings.EqualFold(name, row[0]) }) {
-			limits = append(limits, row[1])
-		}
-	}
-	var least time.Duration
-	for _, limit := range limits {
-		if d := parseLimit(limit); d > 0 && (least == 0 || d < least) {
-			least = d
-		}
+		own := cmp.Or(associations[name], associations[""])
+		ofJob := known[strings.ToLower(cmp.Or(r.QOS, os.Getenv("SBATCH_QOS"), own.qos, "normal"))]
+		limit := wallLimit(known[strings.ToLower(field("QoS"))], ofJob, own.limit, parseLimit(field("MaxTime")))
+		least = lesser(least, limit)
 	}
 	return least
 }
 
-// association returns the default QOS and the time limit of the user in the request's account.
-func association(ctx context.Context, r Request, partitions []string) (qos, limit string) {
+type qos struct {
+	limit time.Duration
+	flags string
+}
+
+// wallLimit follows SLURM's page on resource limits. The first limit that is set applies, and
+// the partition's own bounds it, unless the job's QOS may exceed that.
+func wallLimit(ofPartition, ofJob qos, ofAssociation, partition time.Duration) time.Duration {
+	limit := cmp.Or(ofPartition.limit, ofJob.limit, ofAssociation)
+	if strings.Contains(ofJob.flags, "OverPartQOS") {
+		limit = cmp.Or(ofJob.limit, limit)
+	}
+	if strings.Contains(ofJob.flags, "PartitionTimeLimit") {
+		return limit
+	}
+	return lesser(limit, partition)
+}
+
+// lesser takes 0 for no limit.
+func lesser(a, b time.Duration) time.Duration { return min(cmp.Or(a, b), cmp.Or(b, a)) }
+
+// An association has a user's default QOS and time limit in an account.
+type association struct {
+	qos   string
+	limit time.Duration
+}
+
+var clusterName = regexp.MustCompile(`ClusterName\s*=\s*(\S+)`)
+
+// associationsOf returns those of the request's account and cluster, by partition. That of "" is for all others.
+func associationsOf(ctx context.Context, r Request) map[string]association {
 	account, query := cmp.Or(r.Account, os.Getenv("SBATCH_ACCOUNT")), []string{"user", "withassoc", "name=" + userName()}
-	if r.Cluster != "" {
-		query = append(query, "cluster="+r.Cluster)
+	config, _ := run(ctx, "scontrol", onCluster(r.Cluster, "show", "config")...)
+	if match := clusterName.FindStringSubmatch(config); match != nil { // a database may serve several
+		query = append(query, "cluster="+match[1])
 	}
+	found := map[string]association{}
 	for _, row := range accounting(ctx, "defaultaccount,account,partition,defaultqos,qos,maxwall", query...) {
-		if strings.EqualFold(row[1], cmp.Or(account, row[0])) && (row[2] == "" || slices.Contains(partitions, row[2])) {
-			if qos, limit = row[3], row[5]; qos == "" && !strings.Contains(row[4], ",") {
-				qos = row[4]
-			}
+		if _, seen := found[row[2]]; seen || !strings.EqualFold(row[1], cmp.Or(account, row[0])) {
+			continue
 		}
+		if row[3] == "" && !strings.Contains(row[4], ",") {
+			row[3] = row[4]
+		}
+		found[row[2]] = association{row[3], parseLimit(row[5])}
 	}
-	return qos, limit
+	return found
 }
 
 func userName() string {

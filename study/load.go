@@ -92,6 +92,7 @@ func read(root *table, frozen *Data) *Study {
 	} else {
 		readSimulation(root, s)
 	}
+	s.checkThreads(root)
 	root.finish()
 	return s
 }

@@ -25,6 +25,7 @@ type file struct {
 	codeBytes int
 	helpers   map[string][]string
 	programs  map[string]*script.Program
+	threads   int // the most that any script asks for
 	// homes has the keys of each kind of section. A file without a path only fills it.
 	homes map[string][]string
 }

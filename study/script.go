@@ -66,6 +66,8 @@ func readScript(t *table) (*script.Function, map[string]value) {
 		}
 		return timeSpan(v)
 	})
+	optional(t, "threads", &f.Threads, count(1, 4096))
+	t.file.threads = max(t.file.threads, f.Threads)
 	parameters, _ := condition{}.writeInto(t.section("parameters").values).(map[string]value)
 	f.Program, f.Parameters = t.file.shared(p), p.Encode(parameters)
 	return f, parameters
@@ -215,7 +217,7 @@ func (p *Process) readScripted(t *table) {
 	maps.Copy(p.Truth, p.written)
 }
 
-// scriptSettings leave the timeout out, which changes no result that is computed.
+// scriptSettings leave out the timeout and the threads, which change no result that is computed.
 func scriptSettings(f *script.Function) []Setting {
 	settings := []Setting{{Key: "script", Value: f.Name()}, {Key: "parameters", Value: f.Parameters}}
 	if f.SimDesign {

@@ -15,7 +15,7 @@ import (
 // Slurm holds the [slurm] settings. None of them changes a result.
 type Slurm struct {
 	Cluster, Partition, Account, QOS, Constraint string
-	// Time and the memory are zero where a pilot is to propose them. A negative memory is "none".
+	// Time and the memory are zero where mcrun is to propose them. A negative memory is "none".
 	Time                       time.Duration
 	MemoryMiB, MemoryPerCPUMiB int
 	CPUsPerTask                int
@@ -23,6 +23,8 @@ type Slurm struct {
 	MaxConcurrent, MaxTasks int
 	// TaskWork is how much work a task is packed with.
 	TaskWork time.Duration
+	// ReplicationTime, unless it is 0, is what one takes with all of its scripts.
+	ReplicationTime time.Duration
 	// MaxContinuations is how often work that was cut off is submitted again.
 	MaxContinuations int
 	SbatchOptions    []string
@@ -55,10 +57,25 @@ func readSlurm(t *table, s Slurm) Slurm {
 	optional(t, "max_concurrent", &s.MaxConcurrent, count(1, maxShards))
 	optional(t, "max_tasks", &s.MaxTasks, count(2, maxShards))
 	optional(t, "task_work", &s.TaskWork, timeSpan)
+	optional(t, "replication_time", &s.ReplicationTime, timeSpan)
 	optional(t, "max_continuations", &s.MaxContinuations, count(0, 100))
 	optional(t, "sbatch_options", &s.SbatchOptions, orEmpty(list(100, sbatchOption)))
 	optional(t, "setup", &s.Setup, orEmpty(list(1000, anyText)))
 	return s
+}
+
+// checkThreads gives a task at least the cores of one call.
+func (s *Study) checkThreads(root *table) {
+	t := &table{file: root.file, path: "slurm"}
+	t.values, _ = root.values["slurm"].(map[string]value)
+	s.Threads = max(1, root.file.threads)
+	if t.has("cpus_per_task") && s.Slurm.CPUsPerTask < s.Threads {
+		t.fail("cpus_per_task", fmt.Sprintf("is less than a script's threads = %d; raise it, or leave it out", s.Threads))
+	}
+	s.Slurm.CPUsPerTask = max(s.Slurm.CPUsPerTask, s.Threads)
+	if len(root.file.programs) > 0 && root.file.threads == 0 && strings.Contains(strings.Join(s.Slurm.Setup, " "), "_NUM_THREADS") {
+		t.warn("setup", "mcrun gives each call of a script one thread, whatever these lines set; for more, add threads = N beside its key script")
+	}
 }
 
 // With returns the settings with some keys overridden by flags, whose names have

@@ -34,6 +34,8 @@ type Study struct {
 	Source string
 	// Project is the folder whose .Rprofile or virtual environment the scripts run with, or "".
 	Project string
+	// Threads is the most cores that one call of a script uses, and at least 1.
+	Threads int
 	// Code has the scripts and their files, by the names in the study.
 	Code map[string][]byte
 }

@@ -23,13 +23,14 @@ var slurmFlags = [][2]string{
 	{"qos", "the quality of service, `NAME`"},
 	{"constraint", "the node `FEATURES` to ask for"},
 	{"cluster", "the cluster, `NAME`, at a site with several"},
-	{"time", "a task's time limit, `TIME`, as 30m or 2h (default from a pilot)"},
-	{"memory", "a task's memory, `SIZE`, as 500M, or none (default from a pilot)"},
+	{"time", "a task's time limit, `TIME`, as 30m or 2h (default: what the work needs)"},
+	{"memory", "a task's memory, `SIZE`, as 500M, or none (default: what the work needs)"},
 	{"memory-per-cpu", "memory for each core, `SIZE`, in place of --memory"},
 	{"cpus-per-task", "`N` cores for each task (default 1)"},
 	{"max-concurrent", "run at most `N` tasks at once"},
 	{"max-tasks", "keep at most `N` jobs in the queue"},
 	{"task-work", "pack a task with about this much work, `TIME` (default 5m)"},
+	{"replication-time", "a replication of the scripts takes this `TIME`, so no first job need measure it"},
 	{"max-continuations", "continue work that is cut off at most `N` times (default 5)"},
 }
 
@@ -53,12 +54,19 @@ func describeArray(a *jobs.Array) string {
 	if a.Cores > s.CPUsPerTask {
 		whole = fmt.Sprintf(". The site gives each %d cores, and it will use them", a.Cores)
 	}
+	if a.Measures {
+		return fmt.Sprintf("a first job of %s, each asking for %s, %.0f min and %s.\nIt times the scripts and keeps its results. Its follow-up job then sizes and submits the rest",
+			text.Count(a.Tasks, "task"), text.Count(s.CPUsPerTask, "core"), s.Time.Minutes(), memory)
+	}
 	return fmt.Sprintf("%s in %s of up to about %s, each asking for %s, %.0f min and %s%s",
 		text.Count(a.Shards, "shard"), text.Count(a.Tasks, "task"), text.Duration(a.Longest), text.Count(s.CPUsPerTask, "core"), s.Time.Minutes(), memory, whole)
 }
 
 func announce(a *jobs.Array) {
 	cli.Say("Submitted job %s: %s.", a.Job.ID, describeArray(a))
+	for _, warning := range a.Warnings {
+		cli.Say("warning: %s", warning)
+	}
 	if turns := int(a.Longest / a.Settings.Time); turns > a.Settings.MaxContinuations {
 		cli.Say("warning: that may take %d continuations, and max_continuations is %d; submit again when they are used up", turns, a.Settings.MaxContinuations)
 	}

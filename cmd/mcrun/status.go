@@ -103,6 +103,10 @@ func statusText(st *jobs.Status) string {
 	if st.Local {
 		report = append(report, "A run with --local is under way. What it has not saved yet counts as running.")
 	}
+	if st.FailedReplications > 0 {
+		report = append(report, fmt.Sprintf("A script failed in %s of those that are done; 'aggregate --table messages' says why.\n"+
+			"To compute them again, add --retry to --local or --slurm.", text.Thousands(st.FailedReplications)))
+	}
 	if st.SecondsLeft > 0 {
 		report = append(report, fmt.Sprintf("About %s of CPU time is left.", text.Duration(time.Duration(min(st.SecondsLeft, 1e9)*float64(time.Second)))))
 	}

@@ -3,10 +3,12 @@ package experiment
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
 	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/results"
 )
 
@@ -24,7 +26,12 @@ func (e *Experiment) checkCopies(ctx context.Context, b *batch, cells []int) err
 		return nil
 	}
 	if !b.probed.Swap(true) {
-		b.copies = e.findCopies(ctx, b, cells)
+		err := e.findCopies(ctx, b, cells)
+		if err != nil && ctx.Err() != nil || errors.As(err, new(*script.Setback)) { // the next batch checks
+			b.probed.Store(false)
+			return err
+		}
+		b.copies = err
 		close(b.judged)
 	}
 	select {

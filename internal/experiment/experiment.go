@@ -74,7 +74,7 @@ func Lay(s *study.Study) (*Experiment, error) {
 		return nil, err
 	}
 	l := &layout{study: s, groupOf: map[*point]int{}, repeats: map[[2]string]*atomic.Bool{}}
-	l.Scripts = &script.Pool{Seed: script.LoadSeed(s.Seed), Files: s.Code, Project: s.Project}
+	l.Scripts = &script.Pool{Seed: script.LoadSeed(s.Seed), Files: s.Code, Project: s.Project, Threads: s.Threads}
 	l.Manifest = &results.Manifest{
 		FormatVersion: results.FormatVersion,
 		Name:          s.Name,
@@ -108,6 +108,9 @@ type Piece struct {
 	ScriptBytes int
 }
 
+// dearSeconds is the time of a piece that must not wait for its audit, which a time limit could cut off.
+const dearSeconds = 20
+
 // Compute passes each cell's units to deliver as soon as they are ready. The cells
 // must be of one group. The time of drawing their data is divided among them.
 func (e *Experiment) Compute(ctx context.Context, cells []int, units results.Range, deliver func(Piece)) error {
@@ -125,10 +128,16 @@ func (e *Experiment) Compute(ctx context.Context, cells []int, units results.Ran
 		}
 		own := time.Since(start) - (b.drawing - drawing)
 		piece := Piece{cell, units, rows, own.Seconds() + b.drawing.Seconds()/float64(len(cells)), b.session.PeakBytes()}
+		isDear := piece.Seconds > dearSeconds
+		if isDear {
+			deliver(piece)
+		}
 		if err := e.audit(ctx, b, piece); err != nil {
 			return err
 		}
-		deliver(piece)
+		if !isDear {
+			deliver(piece)
+		}
 	}
 	return nil
 }

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/mcrun/mcrun/internal/text"
 )
 
 // A home is a scratch folder with a copy of the study's files, and the command that
@@ -20,9 +22,9 @@ type home struct {
 	root, startDir string
 	command        []string
 
-	// What its workers have shown.
-	version   string
-	peakBytes int
+	unlock func()
+	// version is what its interpreter calls itself.
+	version string
 }
 
 // A homeKey is equal for programs that share their workers.
@@ -39,7 +41,7 @@ func (p *Program) homeKey() homeKey {
 }
 
 func (p *Pool) newHome(program *Program) (*home, error) {
-	root, err := os.MkdirTemp("", "mcrun-script-")
+	root, err := os.MkdirTemp("", scratchPrefix())
 	if err == nil {
 		root, err = filepath.EvalSymlinks(root) // as the interpreter will see it
 	}
@@ -52,6 +54,8 @@ func (p *Pool) newHome(program *Program) (*home, error) {
 	}
 	dir := filepath.Join(root, strings.Repeat("study/", 1+depth))
 	h := &home{language: program.language(), name: program.Name(), root: root, startDir: dir, command: slices.Clone(program.Command)}
+	clearScratch()
+	h.unlock, _ = lock(root) // without locks nothing is cleared
 	err = os.MkdirAll(dir, 0o777)
 	write := func(path string, content []byte) {
 		err = errors.Join(err, os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, content, 0o777))
@@ -71,9 +75,32 @@ func (p *Pool) newHome(program *Program) (*home, error) {
 		h.command[0], err = lookUp(h.command[0], p.Env)
 	}
 	if err != nil {
+		h.unlock()
 		return nil, errors.Join(fmt.Errorf("cannot run %s: %w", program.Name(), err), os.RemoveAll(root))
 	}
 	return h, nil
+}
+
+// scratchPrefix has the host, since another one may not see our locks.
+func scratchPrefix() string {
+	host, _ := os.Hostname()
+	return "mcrun-script-" + text.Slug(host) + "."
+}
+
+// clearScratch removes the folders of runs that were killed together with their watchdogs.
+// A folder is locked before it is filled.
+func clearScratch() {
+	entries, _ := os.ReadDir(os.TempDir())
+	for _, entry := range entries {
+		root := filepath.Join(os.TempDir(), entry.Name())
+		if !entry.IsDir() || !strings.HasPrefix(entry.Name(), scratchPrefix()) || findIn(root, []string{"study"}) == "" {
+			continue
+		}
+		if unlock, isFree := lock(root); isFree {
+			_ = os.RemoveAll(root) // it may be another user's
+			unlock()
+		}
+	}
 }
 
 // lookUp searches the PATH of env, which may not be our own.

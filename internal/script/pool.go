@@ -20,6 +20,8 @@ type Pool struct {
 	Files map[string][]byte
 	// Project is the folder whose .Rprofile or virtual environment applies, or "".
 	Project string
+	// Threads is the most cores that any call uses.
+	Threads int
 	// Env is the workers' environment; nil means ours.
 	Env []string
 	// Log gets what the programs print, up to maxLog bytes; nil discards it.
@@ -55,7 +57,7 @@ func (p *Pool) take(program *Program) (*worker, error) {
 	if w != nil || err != nil {
 		return w, err
 	}
-	return h.start(p.Env, poolLog{p})
+	return h.start(p.Env, p.Threads, poolLog{p})
 }
 
 // reserve returns an idle worker, or else the home to start one in.
@@ -89,13 +91,6 @@ func (p *Pool) release(w *worker) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	p.idle = append(p.idle, w)
-}
-
-func (p *Pool) retire(w *worker, grace time.Duration) {
-	w.stop(grace)
-	p.mutex.Lock()
-	defer p.mutex.Unlock()
-	w.home.peakBytes = max(w.home.peakBytes, w.peakBytes, peakMemory(w.cmd.ProcessState))
 }
 
 // learn keeps what a reply says of the program's surroundings.
@@ -133,18 +128,16 @@ func (p *Pool) Packages() []string {
 	return slices.Sorted(maps.Keys(p.packages))
 }
 
-// Close ends the workers; no session may be open. It returns the most memory
-// that one session's workers took. The pool can then be used again.
-func (p *Pool) Close() (bytes int) {
+// Close ends the workers; no session may be open. The pool can then be used again.
+func (p *Pool) Close() {
 	var ending sync.WaitGroup
 	for _, w := range p.idle {
-		ending.Go(func() { p.retire(w, 2*time.Second) })
+		ending.Go(func() { w.stop(2 * time.Second) })
 	}
 	ending.Wait()
 	for _, h := range p.homes {
-		bytes += h.peakBytes
-		_ = os.RemoveAll(h.root) // the system clears its own scratch space in the end
+		_ = os.RemoveAll(h.root) // a later run clears what is left
+		h.unlock()
 	}
 	p.homes, p.idle, p.logged = nil, nil, 0
-	return bytes
 }

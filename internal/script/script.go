@@ -5,6 +5,7 @@ package script
 import (
 	"cmp"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -34,6 +35,8 @@ type Function struct {
 	Condition, Parameters string
 	// Timeout limits a call; 0 is no limit.
 	Timeout time.Duration
+	// Threads is how many cores a call uses; 0 is one.
+	Threads int
 }
 
 // Data is one unnamed column, or a data frame of named ones.
@@ -68,6 +71,28 @@ type Result struct{ Estimates, PValues []Value }
 type Failure string
 
 func (f Failure) Error() string { return string(f) }
+
+// A Setback is the machine's doing, and no result: the call may succeed another time.
+type Setback struct {
+	Cause string
+	// Memory says that more of it is the likely remedy.
+	Memory bool
+}
+
+func (s *Setback) Error() string { return s.Cause }
+
+var (
+	lacksMemory = regexp.MustCompile(`cannot allocate (vector|memory)|(vector|cons) memory (exhausted|limit)|MemoryError|std::bad_alloc|CUDA out of memory`)
+	lacksOther  = regexp.MustCompile(`there is no package called|ModuleNotFoundError|unable to load shared object|No space left on device|Disk quota exceeded`)
+)
+
+// setback finds an error of a script that says more about the machine, or returns nil.
+func (f Failure) setback(function *Function) error {
+	if memory := lacksMemory.MatchString(string(f)); memory || lacksOther.MatchString(string(f)) {
+		return &Setback{string(f.of(function)), memory}
+	}
+	return nil
+}
 
 // StoredName is a file's place in a folder of frozen copies, whatever its path.
 func StoredName(name string) string {

@@ -83,6 +83,9 @@ func (s *Session) workerFor(ctx context.Context, f *Function) (w *worker, err er
 	})
 	if err != nil || failure != "" {
 		s.drop(f)
+		if errors.As(err, new(*Setback)) {
+			return nil, err
+		}
 		return nil, cmp.Or(context.Cause(ctx), loadError(f, cmp.Or(err, error(failure)).Error(), string(w.output.last)))
 	}
 	w.loaded[f.Script] = true
@@ -90,7 +93,7 @@ func (s *Session) workerFor(ctx context.Context, f *Function) (w *worker, err er
 }
 
 func (s *Session) drop(f *Function) {
-	s.pool.retire(s.workers[f.homeKey()], time.Second/10)
+	s.workers[f.homeKey()].stop(time.Second / 10)
 	delete(s.workers, f.homeKey())
 }
 
@@ -170,6 +173,8 @@ func (e errand) settle(f *Function, r reply) error {
 	var err error = r.failure
 	if r.failure == "" {
 		err = e.accept(r)
+	} else if setback := r.failure.setback(f); setback != nil {
+		return setback
 	}
 	if failure, ok := errors.AsType[Failure](err); ok && f.hasDriver() {
 		*e.failure = failure.of(f)

@@ -14,8 +14,11 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
+
+	"github.com/mcrun/mcrun/internal/lists"
 )
 
 // A worker is one running program.
@@ -34,7 +37,6 @@ type worker struct {
 	measured    time.Time
 	previous    *replyText
 	sent        []byte // kept for its memory
-	peakBytes   int
 	killed      sync.Once
 	ended       chan struct{}
 }
@@ -44,20 +46,26 @@ type worker struct {
 // the program and all that it started. $0 is the scratch folder.
 const watched = `( (read -r _ <&5; kill -KILL $$; rm -rf -- "$0"; kill -KILL 0) >/dev/null 2>&1 3<&- 4>&- & ); exec "$@" 5<&-`
 
-// oneThread keeps numerical libraries within the worker's core, and their sums in one order.
-var oneThread = []string{
-	"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1", "BLIS_NUM_THREADS=1", "VECLIB_MAXIMUM_THREADS=1",
-	"NUMEXPR_NUM_THREADS=1", "NUMBA_NUM_THREADS=1", "JULIA_NUM_THREADS=1", "PYTHONHASHSEED=0",
+// withThreads keeps numerical libraries within the worker's cores, and their sums in one order.
+func withThreads(n int) []string {
+	libraries := []string{
+		"OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS",
+		"NUMEXPR_NUM_THREADS", "NUMBA_NUM_THREADS", "JULIA_NUM_THREADS",
+	}
+	if n > 1 { // otherwise mclapply keeps its default, which decides its random numbers
+		libraries = append(libraries, "MC_CORES")
+	}
+	return lists.Map(libraries, func(name string) string { return fmt.Sprint(name, "=", max(1, n)) })
 }
 
 // rareCollections starts R with a heap that spares it most of its garbage collections.
 const rareCollections = "R_NSIZE=1500k"
 
-func (h *home) start(env []string, log io.Writer) (*worker, error) {
+func (h *home) start(env []string, threads int, log io.Writer) (*worker, error) {
 	w := &worker{home: h, output: &tail{log: log}, ended: make(chan struct{}), loaded: map[string]bool{}}
 	w.cmd = exec.Command("/bin/sh", append([]string{"-c", watched, h.root}, h.command...)...)
 	w.cmd.Dir, w.cmd.Stdout, w.cmd.Stderr, w.cmd.WaitDelay = h.startDir, w.output, w.output, time.Second/10
-	w.cmd.Env = slices.Concat([]string{rareCollections}, env, oneThread, []string{"TMPDIR=" + h.root})
+	w.cmd.Env = slices.Concat([]string{rareCollections}, env, withThreads(threads), []string{"PYTHONHASHSEED=0", "TMPDIR=" + h.root})
 	err := isolate(w.cmd)
 	for _, ours := range []**os.File{&w.requests, &w.replies, &w.lifeline} {
 		theirs, other, failed := os.Pipe()
@@ -91,16 +99,18 @@ func (w *worker) closePipes() {
 	}
 }
 
-// stop lets the program end by itself for at most the given time.
-func (w *worker) stop(grace time.Duration) {
+// stop lets the program end by itself for at most the given time, and reports whether it did.
+func (w *worker) stop(grace time.Duration) bool {
+	defer w.closePipes()
 	w.requests.Close()
 	select {
 	case <-w.ended:
+		return true
 	case <-time.After(grace):
 		w.kill()
 		<-w.ended
+		return false
 	}
-	w.closePipes()
 }
 
 // exchange passes each request's reply to accept, until there is an error: ctx's
@@ -124,7 +134,7 @@ func (w *worker) exchange(ctx context.Context, requests []request, timeout time.
 func (w *worker) await(ctx context.Context, r *request, timeout time.Duration) (reply, error) {
 	inTime := func() bool { return true }
 	if timeout > 0 {
-		inTime = time.AfterFunc(timeout, w.kill).Stop
+		inTime = afterAwake(timeout, w.kill)
 	}
 	most := maxValues
 	if r.action == actionExport || r.action == actionGenerate {
@@ -141,20 +151,45 @@ func (w *worker) await(ctx context.Context, r *request, timeout time.Duration) (
 	return answer, err
 }
 
+// afterAwake is time.AfterFunc without the time for which the job is suspended, or the machine asleep.
+// It returns the timer's Stop.
+func afterAwake(limit time.Duration, f func()) (stop func() bool) {
+	var settled atomic.Bool
+	var tick func()
+	step := min(limit/10, time.Second)
+	tick = func() {
+		if limit -= step; limit > 0 && !settled.Load() {
+			time.AfterFunc(step, tick)
+		} else if !settled.Swap(true) {
+			f()
+		}
+	}
+	time.AfterFunc(step, tick)
+	return func() bool { return !settled.Swap(true) }
+}
+
 const crashed = "crash: "
 
-// crash waits a moment, since a scheduler's signal may reach the program before it reaches us.
+// crash tells a program that has ended by itself from one that was ended. After a
+// SIGTERM it waits a moment, since a scheduler's signal may reach the program before it reaches us.
 func (w *worker) crash(ctx context.Context) error {
-	w.stop(time.Second)
-	wait := time.Second / 10
-	if status, ok := w.cmd.ProcessState.Sys().(syscall.WaitStatus); ok && status.Signaled() && status.Signal() == syscall.SIGTERM {
-		wait = 2 * time.Second
+	endedAlone := w.stop(time.Second)
+	ending := strings.TrimSuffix(w.cmd.ProcessState.String(), " (core dumped)")
+	status, _ := w.cmd.ProcessState.Sys().(syscall.WaitStatus)
+	signal := syscall.Signal(status.ExitStatus() - 128) // as a shell passes it on
+	if status.Signaled() {
+		signal = status.Signal()
 	}
-	select {
-	case <-ctx.Done():
-	case <-time.After(wait):
+	if !endedAlone || !slices.Contains([]syscall.Signal{syscall.SIGKILL, syscall.SIGTERM, syscall.SIGHUP}, signal) {
+		return Failure(crashed + "the program ended with " + ending)
 	}
-	return Failure(crashed + "the program ended with " + strings.TrimSuffix(w.cmd.ProcessState.String(), " (core dumped)"))
+	if signal == syscall.SIGTERM {
+		select {
+		case <-ctx.Done():
+		case <-time.After(2 * time.Second):
+		}
+	}
+	return &Setback{fmt.Sprintf("the system ended the interpreter (%s)", ending), signal == syscall.SIGKILL}
 }
 
 // A tail passes output on to a log, and remembers the end of it.
@@ -172,21 +207,27 @@ func (t *tail) Write(p []byte) (int, error) {
 
 var residentPeak = regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
 
-// recentPeak is the most memory that the program has had since this was last asked. Only Linux tells.
+// recentPeak is the most memory that the program and its children have had since this was last asked. Only Linux tells.
 func (w *worker) recentPeak() int {
 	if time.Since(w.measured) < 50*time.Millisecond { // asking takes as long as some quick calls
 		return w.recentBytes
 	}
 	w.measured = time.Now()
-	folder := fmt.Sprint("/proc/", w.cmd.Process.Pid)
-	status, _ := os.ReadFile(folder + "/status")
-	match := residentPeak.FindSubmatch(status)
-	if match == nil {
-		return 0
-	}
-	_ = os.WriteFile(folder+"/clear_refs", []byte("5"), 0) // if the peak is not reset, it is only too high
-	kilobytes, _ := strconv.Atoi(string(match[1]))         // the pattern has checked it
-	w.recentBytes = kilobytes << 10
-	w.peakBytes = max(w.peakBytes, w.recentBytes)
+	w.recentBytes = peakOf(strconv.Itoa(w.cmd.Process.Pid))
 	return w.recentBytes
+}
+
+func peakOf(pid string) (bytes int) {
+	folder := "/proc/" + pid
+	status, _ := os.ReadFile(folder + "/status")
+	if match := residentPeak.FindSubmatch(status); match != nil {
+		kilobytes, _ := strconv.Atoi(string(match[1])) // the pattern has checked it
+		bytes = kilobytes << 10
+		_ = os.WriteFile(folder+"/clear_refs", []byte("5"), 0) // if the peak is not reset, it is only too high
+	}
+	children, _ := os.ReadFile(folder + "/task/" + pid + "/children")
+	for child := range strings.FieldsSeq(string(children)) {
+		bytes += peakOf(child)
+	}
+	return bytes
 }

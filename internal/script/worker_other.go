@@ -14,6 +14,6 @@ func isolate(*exec.Cmd) error {
 
 func (*worker) kill() {}
 
-func peakMemory(*os.ProcessState) int { return 0 }
+func lock(string) (unlock func(), ok bool) { return func() {}, false }
 
 func widen(*os.File) {}

@@ -21,15 +21,14 @@ func (w *worker) kill() {
 	w.killed.Do(func() { _ = syscall.Kill(-w.cmd.Process.Pid, syscall.SIGKILL) }) // it may have ended
 }
 
-func peakMemory(state *os.ProcessState) int {
-	usage, ok := state.SysUsage().(*syscall.Rusage)
-	if !ok {
-		return 0
+// lock holds a folder until it is unlocked or we end, if nobody else does.
+func lock(dir string) (unlock func(), ok bool) {
+	f, err := os.Open(dir)
+	if err != nil || unix.Flock(int(f.Fd()), unix.LOCK_EX|unix.LOCK_NB) != nil {
+		f.Close()
+		return func() {}, false
 	}
-	if runtime.GOOS == "darwin" {
-		return int(usage.Maxrss)
-	}
-	return int(usage.Maxrss) << 10
+	return func() { f.Close() }, true
 }
 
 // widen lets a pipe hold a handful of requests, where the system allows that.
