@@ -67,7 +67,7 @@ Weight <- function(dat, condition, fixed_objects) {
 Summarise <- function(condition, results, fixed_objects) c(sd = sd(results$mean.error), fixed = sd(results$mean.centre), colMeans(results)[-(1:2)])
 res <- try(SimDesign::runSimulation(Design, 600, list(Normal, Flat), list(mean = Mean, weight = Weight), Summarise, fixed_objects = list(offset = 5),
   prepare = function(condition, fixed_objects) list(centre = fixed_objects$offset + rnorm(1)), packages = "tools", cl = stop("no cluster"), novelty = 1))
-stop("this is never run")
+runSimulation(stop("this is never run"))
 `
 
 func TestASimDesignScriptRunsAsItStands(t *testing.T) {
@@ -75,7 +75,7 @@ func TestASimDesignScriptRunsAsItStands(t *testing.T) {
 	u.needs("Rscript")
 	u.write("sim.R", simDesign)
 	u.write("helpers.R", "trace_of <- function(x) { stopifnot(file_ext('a.b') == 'b'); sum(diag(x)) }\n")
-	u.mcrun("import", "sim.R").says("Wrote sim.toml", "may differ: novelty")
+	u.mcrun("import", "sim.R").says("Wrote sim.toml", "may differ: novelty", "only the first")
 	u.same("the script", u.read("sim.R"), simDesign)
 	u.mcrun("sim.toml", "--local").says("weight.trace")
 	rows := u.table("sim.toml", "summary")
@@ -104,7 +104,7 @@ func TestASimDesignAnalysisMayReturnAList(t *testing.T) {
 	u := newUser(t)
 	u.needs("Rscript")
 	u.write("sim.R", `runArraySimulation(data.frame(k = c(2, 2, 3, 3)), replications = 20, arrayID = getArrayID(), control = list(include_reps = TRUE),
-  analyse = function(condition, dat, fixed_objects) list(m = diag(condition$k), odd = condition$REPLICATION %% 2 == 1),
+  analyse = function(condition, dat, fixed_objects) list(m = diag(condition$k), method = "plain", odd = condition$REPLICATION %% 2 == 1),
   summarise = function(condition, results, fixed_objects) list(rows = nrow(results[[7]]$m), odd = length(Filter(function(r) isTRUE(r$odd), results))))`)
 	u.mcrun("import", "sim.R")
 	u.mcrun("sim.toml", "--local")

@@ -2,14 +2,17 @@ package study
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"path/filepath"
+	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/internal/text"
 )
+
+var simulationCall = regexp.MustCompile(`(?m)^[^#\n]*\brun(Array)?Simulation\(`)
 
 // Import runs a script for the R package SimDesign up to its first simulation. It returns a
 // study file that stands for that call, to be saved beside the script, and warnings of what it ignores.
@@ -17,7 +20,7 @@ func Import(ctx context.Context, path string) (source string, warnings []string,
 	if !strings.EqualFold(filepath.Ext(path), ".R") {
 		return "", nil, fmt.Errorf("%s is not an R script; name a file that ends in .R, or take the code out of a document with knitr::purl", path)
 	}
-	name, _ := json.Marshal(filepath.Base(path)) // which is a string of TOML too
+	name := strconv.Quote(filepath.Base(path))
 	process := fmt.Sprintf("[[process]]\nname = \"design\"\nscript = %s\nsimdesign = true    # its functions are the arguments of runSimulation\n", name)
 	if _, err := text.ReadFile(path, maxScriptMegabytes); err != nil {
 		return "", nil, err
@@ -36,6 +39,9 @@ func Import(ctx context.Context, path string) (source string, warnings []string,
 	for _, argument := range found.Unsupported {
 		warnings = append(warnings, "mcrun does not support this in runSimulation, and the results may differ: "+argument)
 		source += "# Not supported: " + text.Printable(argument) + "\n"
+	}
+	if calls := len(simulationCall.FindAll(s.Code[filepath.Base(path)], -1)); calls > 1 {
+		warnings = append(warnings, fmt.Sprintf("the script has %d simulations, and this is only the first, with %s replications; give each other one a script of its own", calls, found.Replications))
 	}
 	source += fmt.Sprintf("\nseed = %d\nreplications = %s    # raise it at any time; only the new ones are computed\n\n%s", s.Seed, found.Replications, process)
 	if found.Summarises {

@@ -142,7 +142,7 @@ function(run_script) {
   }
 
   flatten <- function(x, nameless) {
-    if (is.data.frame(x) && nrow(x) > 1L && !all(vapply(x, is.numeric, NA))) x <- Filter(is.numeric, x)
+    if (is.data.frame(x) && nrow(x) > 1L && !all(vapply(x, is.numeric, NA))) x <- Filter(function(column) is.numeric(column) || is.logical(column), x)
     if (is.matrix(x) && !is.null(colnames(x))) {
       rows <- if (nrow(x) > 1L) paste0(".", if (is.null(rownames(x))) seq_len(nrow(x)) else rownames(x))
       x <- structure(c(x), names = paste0(colnames(x)[col(x)], rows))
@@ -155,7 +155,16 @@ function(run_script) {
     structure(as.double(flat), names = if (anyDuplicated(labels)) make.unique(labels) else labels)
   }
 
-  global$mcrun_analyse <- function(condition, data) list(estimate = flatten(result_of(condition, data), "result"))
+  # The texts of a list are not stored. They come back from one replication, so they must be the same in all.
+  texts_of <- function(x) if (!is_row(x)) rapply(x, as.character, c("character", "factor"), how = "unlist")
+  global$mcrun_analyse <- function(condition, data) {
+    result <- result_of(condition, data)
+    if (length(texts_of(result))) {
+      if (!identical(texts_of(result), texts_of(form_at(condition)))) refuse("mcrun stores only numbers, but a text in the result differs between replications; return a number for it")
+      if (!is.data.frame(result)) result <- rapply(result, function(x) NULL, c("character", "factor"), how = "replace")
+    }
+    list(estimate = flatten(result, "result"))
+  }
 
   # fill gives the stored numbers of one replication the form of another's result.
   fill <- function(form, numbers) {
