@@ -96,7 +96,7 @@ func TestClusterWithAwkwardNamesAndEnvironment(t *testing.T) {
 		"SQUEUE_PARTITION=nope", "SQUEUE_FORMAT=%u", "SLURM_CLUSTERS=elsewhere", "SLURM_CPUS_PER_TASK=64", "SLURM_ARRAY_TASK_ID=99")
 	awkward.dir = u.path(folder)
 	awkward.mcrun("s.toml", "--slurm").says("ignoring", "SBATCH_PARTITION", "SLURM_CLUSTERS")
-	awkward.mcrun("s.toml", "--slurm", "--wait").says("already queued", "0 failed")
+	awkward.mcrun("s.toml", "--slurm", "--wait").says("already queued", "Simulation results").lacks("failed")
 	u.same("awkward", awkward.export("s.toml"), want)
 	if hits := u.run(0, "find", ".", "-name", "HIT").stdout; hits != "" {
 		t.Errorf("text from the study ran as shell: %s", hits)
@@ -198,7 +198,7 @@ echo >>calls
 # The first call is lost, and the second arrives, but neither is answered.
 [[ $(wc -l <calls) = 1 ]] || $real "$@" >/dev/null
 echo "sbatch: error: Batch job submission failed: Socket timed out on send/recv operation" >&2; exit 1`)
-	flaky.mcrun("s.toml", "--slurm", "--wait").says("Submitted job", "0 failed")
+	flaky.mcrun("s.toml", "--slurm", "--wait").says("Submitted job", "Simulation results").lacks("failed")
 	u.near("calls", float64(len(u.read("calls"))), 2, 0)
 }
 
@@ -219,7 +219,7 @@ func TestClusterSubmitLimitShrinksTheArray(t *testing.T) {
 	u.write("s.toml", fortyShards)
 	limited := u.standIn("sbatch", `[[ $* = *--array=0-[4-9]* ]] && { echo "sbatch: error: QOSMaxSubmitJobPerUserLimit" >&2; exit 1; }
 exec $real "$@"`)
-	limited.mcrun("s.toml", "--slurm", "--wait", "--task-work=1ms").says("40 shards in 3 tasks", "0 failed")
+	limited.mcrun("s.toml", "--slurm", "--wait", "--task-work=1ms").says("40 shards in 3 tasks", "Simulation results").lacks("failed")
 }
 
 func TestBannersClusterNamesAndASilentController(t *testing.T) {

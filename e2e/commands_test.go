@@ -18,7 +18,7 @@ func TestFirstSteps(t *testing.T) {
 		t.Errorf("showing the plan wrote %v", files)
 	}
 	u.mcrun("init", "quick")
-	tables := u.mcrun("quick.toml", "--local").says("True Mean Bias Median SD", "phi_1_1 0.850", "200 replications; 0 failed").stdout
+	tables := u.mcrun("quick.toml", "--local").says("True Mean Bias Median SD", "phi_1_1 0.850", "200 replications").lacks("failed").stdout
 	u.same("aggregate", u.aggregate("quick.toml").stdout, tables)
 	u.same("tables.txt", u.read("runs/quick/tables.txt"), tables)
 

@@ -83,6 +83,7 @@ func TestEveryExampleFitsThePage(t *testing.T) {
 				}
 			}
 			u.compiles("runs/" + name + "/tables.tex")
+			u.sameAsItsSections(name + ".toml")
 		})
 	}
 }

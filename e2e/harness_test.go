@@ -173,6 +173,18 @@ func (o output) says(phrases ...string) output {
 	return o
 }
 
+// lacks is the opposite of says.
+func (o output) lacks(phrases ...string) output {
+	o.user.Helper()
+	all := strings.Join(strings.Fields(o.stdout+" "+o.stderr), " ")
+	for _, phrase := range phrases {
+		if strings.Contains(all, phrase) {
+			o.user.Errorf("do not want %q in:\n%s%s", phrase, o.stdout, o.stderr)
+		}
+	}
+	return o
+}
+
 // export returns all estimates of a complete run, at full precision.
 func (u *user) export(dir string) string {
 	u.Helper()

@@ -22,7 +22,7 @@ func TestPaperSimulationStudy(t *testing.T) {
 	needVectors(t)
 	u := newUser(t)
 	u.write("paper.toml", u.repoFile("examples/paper.toml"))
-	for line := range strings.Lines(u.mcrun("paper.toml", "--local").says("T = 10000", "0 failed").stdout) {
+	for line := range strings.Lines(u.mcrun("paper.toml", "--local").says("T = 10000", "Simulation results").lacks("failed").stdout) {
 		if utf8.RuneCountInString(line) > 101 {
 			t.Errorf("wider than 100 columns: %s", line)
 		}

@@ -83,7 +83,7 @@ var languages = []language{{
 		"fit.R:3: no luck": `stop("no luck")`, "crash: the program ended with exit status 0": `quit()`,
 		"timeout": `repeat {}`, "is NA": `return(c(mean = NA))`, "needs a name": `return(1:2)`, "must be numbers": `return(c(mean = "a"))`,
 		"is out of range": `return(list(p_value = c(t = 2)))`, `the part "se"`: `return(list(estimate = c(a = 1), se = c(a = 1)))`,
-		"returned nothing": `return(NULL)`, "warning": `warning("slow")`, "0 failed": `{ cat(strrep("x", 9e5)); message("\001"); system("echo y") }`,
+		"returned nothing": `return(NULL)`, "warning": `warning("slow")`, "rests on 12": `{ cat(strrep("x", 9e5)); message("\001"); system("echo y") }`,
 	},
 	broken: "x <- 1\ny <- )",
 }, {
@@ -93,7 +93,7 @@ var languages = []language{{
 		"fit.py:3: ZeroDivisionError": `1 / 0`, "crash: the program ended with exit status 4": `os._exit(4)`, "signal: segmentation fault": `os.kill(os.getpid(), 11)`,
 		"SystemExit": `sys.exit()`, "timeout": `list(iter(lambda: __import__("time").sleep(1), 1))`, "is NA": `return {"mean": float("nan")}`,
 		"needs a name": `return [1, 2]`, "must be numbers": `return {"mean": "a"}`, "has no estimate": `return {"std_error": {"a": 1}}`,
-		"warning": `warnings.warn("slow")`, "0 failed": `print("x" * 900_000); os.write(1, b"\1"); os.system("echo y")`,
+		"warning": `warnings.warn("slow")`, "rests on 12": `print("x" * 900_000); os.write(1, b"\1"); os.system("echo y")`,
 	},
 	broken: "x = 1\ny = )",
 }}
@@ -121,10 +121,10 @@ func TestScriptsThatMisbehave(t *testing.T) {
 			}
 			u.aggregate("s").says(want)
 			n, failed := u.table("s", "estimates")[0].number("n"), u.table("s", "optimiser")[0].number("failed")
-			if n+failed != 12 || (failed == 0) != (want == "warning" || want == "0 failed") {
+			if n+failed != 12 || (failed == 0) != (want == "warning" || want == "rests on 12") {
 				u.Errorf("%s: %v estimates and %v failures", fault, n, failed)
 			}
-			if want == "0 failed" {
+			if want == "rests on 12" {
 				u.near("log", float64(len(u.read("s/logs/scripts.log"))), 1<<20, 100)
 			}
 			if strings.HasPrefix(want, l.file) {

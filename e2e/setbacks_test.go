@@ -76,7 +76,7 @@ func TestASuspendedCallDoesNotTimeOut(t *testing.T) {
 			time.Sleep(4 * time.Second)
 		}
 	}
-	p.exits(0).says("0 failed")
+	p.exits(0).says("Simulation results").lacks("failed")
 }
 
 func TestThreadsAndStaleScratchFolders(t *testing.T) {
@@ -89,7 +89,7 @@ func TestThreadsAndStaleScratchFolders(t *testing.T) {
 	if !regexp.MustCompile(`task=3 .*gpu`).MatchString(commands[0]) || !strings.Contains(commands[1], "task=1 ") || strings.Contains(commands[1], "gpu") {
 		t.Error(commands)
 	}
-	u.mcrun("s.toml", "--local").says("0 failed")
+	u.mcrun("s.toml", "--local").says("Simulation results").lacks("failed")
 	clean()
 }
 

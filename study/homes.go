@@ -6,12 +6,13 @@ import (
 	"strings"
 
 	"github.com/BurntSushi/toml"
+
 	"github.com/mcrun/mcrun/internal/lists"
 )
 
 // skeletons have every section, so that reading them asks for every key.
 var skeletons = []string{
-	"[[process]]\nregimes = [{}]\n[[model]]\n[[test]]\n[[model]]\nscript = 0\n[[process]]\nscript = 0\n",
+	"[[process]]\nregimes = [{}]\n[[model]]\n[[test]]\n[[model]]\nscript = 0\n[[process]]\nscript = 0\n[[table]]\n[[figure]]\n",
 	"[data]\n[forecast]\n",
 }
 

@@ -45,19 +45,28 @@ func loadFile(path string, frozen *Data, frozenScripts bool) (*Study, error) {
 	return parse(path, data, frozen, frozenScripts)
 }
 
-func parse(path string, data []byte, frozen *Data, frozenScripts bool) (*Study, error) {
+func decode(path string, data []byte) (root *table, source string, err error) {
 	source, guessed, err := text.Decode(data)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, "", fmt.Errorf("%s: %w", path, err)
 	}
 	lines, tooDeep := locateKeys(source)
 	if tooDeep > 0 {
-		return nil, fmt.Errorf("%s:%d: nested more than %d levels deep; check the brackets", path, tooDeep, maxNesting)
+		return nil, "", fmt.Errorf("%s:%d: nested more than %d levels deep; check the brackets", path, tooDeep, maxNesting)
 	}
-	root := &table{file: &file{path: path, lines: lines, guessed: guessed, frozen: frozenScripts}}
+	root = &table{file: &file{path: path, lines: lines, guessed: guessed}}
 	if _, err := toml.Decode(source, &root.values); err != nil {
-		return nil, syntaxError(path, source, err)
+		return nil, "", syntaxError(path, source, err)
 	}
+	return root, source, nil
+}
+
+func parse(path string, data []byte, frozen *Data, frozenScripts bool) (*Study, error) {
+	root, source, err := decode(path, data)
+	if err != nil {
+		return nil, err
+	}
+	root.file.frozen = frozenScripts
 	s := read(root, frozen)
 	s.Source, s.Code = source, root.file.code
 	if len(root.file.programs) > 0 && !frozenScripts {
@@ -93,6 +102,7 @@ func read(root *table, frozen *Data) *Study {
 		readSimulation(root, s)
 	}
 	s.checkThreads(root)
+	readLayouts(root) // for their mistakes
 	root.finish()
 	return s
 }

@@ -17,19 +17,19 @@ import (
 )
 
 type flags struct {
-	report            report.Options
-	summary           summary.Options
-	stats, exclude    []string
-	output, export    string
-	plots, plotFormat string
-	strict            bool
+	report                   report.Options
+	summary                  summary.Options
+	stats, exclude           []string
+	output, export           string
+	plots, plotFormat, write string
+	strict                   bool
 }
 
 func (f *flags) declare(set *pflag.FlagSet) {
 	f.report, set.SortFlags = report.DefaultOptions(), false
 	set.StringVar(&f.report.Format, "format", f.report.Format, "the `FORMAT`: "+strings.Join(report.Formats(), ", "))
 	set.StringVarP(&f.output, "output", "o", "", "write to `FILE`, in the format of its extension")
-	set.StringVar(&f.report.Table, "table", "", "show one table, `NAME`:\n"+strings.Join(report.Tables(), ", "))
+	set.StringVar(&f.report.Table, "table", "", "show the table `NAME`: one of the study's own, or\n"+strings.Join(report.Tables(), ", "))
 	stats := words(summary.Stats())
 	set.StringSliceVar(&f.stats, "stats", nil, "show these measures with their errors, a `LIST` of:\n"+
 		strings.Join(stats[:8], ", ")+",\n"+strings.Join(stats[8:], ", ")+"; or all")
@@ -51,12 +51,13 @@ func (f *flags) declare(set *pflag.FlagSet) {
 	set.IntVar(&f.report.Digits, "digits", f.report.Digits, "show `N` decimals; CSV and JSON have them all")
 	set.StringVar(&f.plots, "plots", "", "write the plots into the folder `DIR`")
 	set.StringVar(&f.plotFormat, "plot-format", "svg", "the plots' `FORMAT`: "+strings.Join(report.PlotFormats(), ", "))
+	set.StringVar(&f.write, "write", "", "write each table as NAME.tex and each figure as NAME.pdf, into the folder `DIR`")
 	set.StringVar(&f.export, "export", "", "write the chosen cells' estimates to `FILE` (.parquet, .arrow or .csv)")
 	set.BoolVar(&f.strict, "strict", false, "exit with status 1 if the run is unfinished")
 }
 
 var formatsByExtension = map[string]string{
-	".txt": "text", ".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex", ".html": "html", ".htm": "html",
+	".txt": "text", ".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex", ".toml": "toml", ".html": "html", ".htm": "html",
 }
 
 // resolve checks the flags, and fills in the options that follow from them.
@@ -95,10 +96,10 @@ func (f *flags) resolve(set *pflag.FlagSet) error {
 		}
 		f.report.Stats = append(f.report.Stats, summary.ReplicationsNeeded)
 	}
-	f.summary.Shapes = f.plots != "" || f.report.Format == "html" || f.report.Table == "curves"
+	f.summary.Shapes = f.plots != "" || f.write != "" || f.report.Format == "html" || f.report.Table == "curves"
 	f.summary.AllOrigins = f.report.Table == "origins"
 	f.report.Width = cli.Width(f.output == "")
-	return errors.Join(badStat, badFlag, f.report.Validate())
+	return errors.Join(badStat, badFlag)
 }
 
 func words[T ~string](items []T) []string {

@@ -27,6 +27,8 @@ Exit status: 0 done, 1 failed (or, with --strict, incomplete), 2 bad usage or in
   aggregate runs/methods --relative-to exact              models side by side, paired
   aggregate runs/power --size-from 'power[b=0]'           size-adjusted power
   aggregate runs/paper -o tables.tex                      LaTeX
+  aggregate power.toml --format toml                      the tables as sections, to copy and edit
+  aggregate power.toml --write paper                      a file for each table and figure
   aggregate runs/paper -o report.html                     tables and plots in one page
   aggregate runs/paper --plots figures --plot-format pdf  the plots as files
   aggregate runs/paper --export fits.parquet              every estimate, in one file`,
@@ -46,6 +48,12 @@ func (f *flags) run(arg string) error {
 	run, err := cli.OpenRun(arg, "")
 	if err != nil {
 		return err
+	}
+	if f.report.Layouts, err = cli.Layouts(arg, run); err != nil {
+		return cli.BadInput(err)
+	}
+	if err := f.report.Validate(); err != nil {
+		return cli.BadInput(err)
 	}
 	cells, err := f.summary.Select(run.Manifest)
 	if err == nil && f.export != "" {
@@ -74,6 +82,15 @@ func (f *flags) run(arg string) error {
 		}
 	}
 	out := cli.Output(run.Dir)
+	into := func(dir string) func(string, []byte) error {
+		return func(name string, content []byte) error { return out.Write(filepath.Join(dir, name), content) }
+	}
+	if f.write != "" {
+		if err := f.report.Write(s, into(f.write)); err != nil {
+			return err
+		}
+		cli.Say("Wrote the tables and figures to %s.", f.write)
+	}
 	if f.export != "" {
 		if err := out.Replace(f.export, func() error { return run.Export(f.export, cells) }); err != nil {
 			return err
@@ -81,10 +98,7 @@ func (f *flags) run(arg string) error {
 		cli.Say("Wrote the estimates, as they are stored, to %s.", f.export)
 	}
 	if f.plots != "" {
-		err := f.report.Plots(s, f.plotFormat, func(name string, content []byte) error {
-			return out.Write(filepath.Join(f.plots, name), content)
-		})
-		if err != nil {
+		if err := f.report.Plots(s, f.plotFormat, into(f.plots)); err != nil {
 			return err
 		}
 		cli.Say("Wrote the plots and their captions to %s.", f.plots)

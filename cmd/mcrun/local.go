@@ -71,8 +71,15 @@ func printTables(run *results.Run) error {
 	if err != nil {
 		return err
 	}
+	options := report.DefaultOptions()
+	if options.Layouts, err = cli.Layouts(run.Dir, run); err == nil && options.Layouts.Tables != nil {
+		_, err = report.Render(s, options)
+	}
+	if err != nil {
+		cli.Say("warning: these are the default tables, since the study's own cannot be made; correct them, and use aggregate: %v", err)
+		options = report.DefaultOptions()
+	}
 	for _, file := range tableFiles {
-		options := report.DefaultOptions()
 		options.Format = file.format
 		content, err := report.Render(s, options)
 		if err == nil && !s.Partial() {
@@ -82,8 +89,7 @@ func printTables(run *results.Run) error {
 			return err
 		}
 	}
-	options := report.DefaultOptions()
-	options.Width = cli.Width(true)
+	options.Format, options.Width = "text", cli.Width(true)
 	content, err := report.Render(s, options)
 	if err = errors.Join(err, cli.Print(content)); err != nil {
 		return err

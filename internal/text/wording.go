@@ -66,6 +66,8 @@ func Count(n int, noun string) string {
 // Duration writes d to about two digits.
 func Duration(d time.Duration) string {
 	switch {
+	case 0 < d && d < 50*time.Millisecond:
+		return fmt.Sprintf("%.2g ms", 1000*d.Seconds())
 	case d < 10*time.Second:
 		return fmt.Sprintf("%.1f s", d.Seconds())
 	case d < 2*time.Minute:

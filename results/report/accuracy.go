@@ -34,35 +34,16 @@ func tidyAccuracy(d *request) *table.Table {
 	return t.Table
 }
 
-// forecastPivot is pivot for figures that have no errors, and no replications of their own.
-func (d *request) forecastPivot(title string, facts []fact, dims []dimension, group dimension) *table.Table {
-	if dims = append([]dimension{byModel}, dims...); isSimulated(d.run) {
-		dims = append(d.design(), dims...)
-	}
-	t := pivot(title, facts, dims, group, byMeasure)
-	if t.Notes = schemeNotes(d.run); isSimulated(d.run) {
+func accuracyNotes(v *view, t *table.Table, facts []fact) {
+	t.Notes = slices.Concat([]string{"DM is Diebold and Mariano's statistic, with Harvey, Leybourne and Newbold's correction. It is positive where the model does worse. " +
+		"The 90% model confidence set has the models whose MCS p is above 0.1."}, nestingNotes(v.run), t.Notes)
+	if forecastNotes(v, t, facts); isSimulated(v.run) {
 		t.Notes = append(t.Notes, "The tests pool all replications.")
 	}
-	return t
 }
 
-func figureAt(at place, name string, value float64, cell func(float64) table.Cell) fact {
-	return fact{at: at.with(byMeasure, name), Measure: summary.Measure{Value: value}, cell: cell}
-}
-
-func wideAccuracy(d *request) []*table.Table {
-	var facts []fact
-	eachAccuracy(d.run, func(f *summary.Forecasts, h int, loss string, a summary.Accuracy) {
-		at := d.forecastPlace(f, h).with("loss", strings.ToUpper(loss))
-		facts = append(facts, figureAt(at, "DM", a.Statistic, table.Number), figureAt(at, "p", a.PValue, table.PValue), figureAt(at, "MCS p", a.SetPValue, table.PValue))
-	})
-	if facts == nil {
-		return nil
-	}
-	t := d.forecastPivot("Tests of forecast accuracy against "+d.run.Forecasts[0].RelativeTo, facts, []dimension{byHorizon}, "loss")
-	t.Notes = slices.Concat([]string{"DM is Diebold and Mariano's statistic, with Harvey, Leybourne and Newbold's correction. It is positive where the model does worse. " +
-		"The 90% model confidence set has the models whose MCS p is above 0.1."}, nestingNotes(d.run), t.Notes)
-	return []*table.Table{t}
+func againstBase(v *view, _ []fact) string {
+	return " against " + v.called("model", v.run.Forecasts[0].RelativeTo)
 }
 
 // isWithin reports whether the model a is a special case, or a limit, of b.

@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
@@ -32,6 +31,7 @@ func eachBacktest(run *summary.Run, visit func(f *summary.Forecasts, c summary.I
 func tidyBacktests(d *request) *table.Table {
 	t := newForecastTable(d.run, []string{"model", "sides", "level", "n", "violations", "kupiec_p", "independence_p", "conditional_p"},
 		[]string{"test_level", "kupiec_rate", "kupiec_rate_mcse", "independence_rate", "independence_rate_mcse", "conditional_rate", "conditional_rate_mcse"})
+	var expected []table.Cell
 	eachBacktest(d.run, func(f *summary.Forecasts, c summary.IntervalCoverage, side int) {
 		v := c.Violations[side]
 		p := v.Test(c.Level)
@@ -41,45 +41,21 @@ func tidyBacktests(d *request) *table.Table {
 		}
 		t.add(f, []table.Cell{table.Label(sides[side].key), table.Number(c.Level), table.Count(v.N), table.Count(v.Count), table.Number(p.Kupiec), table.Number(p.Independence), table.Number(p.Conditional)},
 			lists.Map(rates, table.Number)...)
+		expected = append(expected, table.Whole(math.Round(float64(v.N)*(1-c.Level))))
 	})
+	t.Append("expected", expected)
 	return t.Table
 }
 
-func wideBacktests(d *request) []*table.Table {
-	var facts []fact
-	eachBacktest(d.run, func(f *summary.Forecasts, c summary.IntervalCoverage, side int) {
-		v, at := c.Violations[side], d.forecastPlace(f, 1).with("sides", sides[side].key).with(byLevel, levelName(c.Level))
-		p := v.Test(c.Level)
-		facts = append(facts, figureAt(at, "Violations", float64(v.Count), table.Whole), figureAt(at, "Expected", math.Round(float64(v.N)*(1-c.Level)), table.Whole),
-			figureAt(at, "Kupiec", p.Kupiec, table.PValue), figureAt(at, "Indep.", p.Independence, table.PValue), figureAt(at, "Both", p.Conditional, table.PValue))
-	})
-	if facts == nil {
-		return nil
+func backtestNotes(v *view, t *table.Table, facts []fact) {
+	note := "The p-values are those of Kupiec's test of the rate of violations, and of Christoffersen's tests of their independence and of both. " +
+		"They are asymptotic, and rough where few violations are expected."
+	if v.isPercent(facts[0].measure) {
+		note = fmt.Sprintf("The figures are rejection rates at the %s level. Each replication's intervals are tested by themselves: by Kupiec's test of the rate of violations, "+
+			"and by Christoffersen's tests of their independence and of both.", levelName(v.run.Options.BacktestLevel()))
+	} else if isSimulated(v.run) {
+		note += " The tests pool all replications."
 	}
-	t := d.forecastPivot("Backtests of the one-step intervals", facts, []dimension{"sides", byLevel}, "")
-	t.Notes = append([]string{"The p-values are those of Kupiec's test of the rate of violations, and of Christoffersen's tests of their independence and of both. " +
-		"They are asymptotic, and rough where few violations are expected."}, t.Notes...)
-	return append(backtestRates(d), t)
-}
-
-// backtestRates has a table only for a simulation with several origins in a replication.
-func backtestRates(d *request) []*table.Table {
-	var facts []fact
-	eachBacktest(d.run, func(f *summary.Forecasts, c summary.IntervalCoverage, side int) {
-		at := d.forecastPlace(f, 1).with("sides", sides[side].key).with(byLevel, levelName(c.Level))
-		for k, name := range []string{"Kupiec", "Indep.", "Both"} {
-			if rate := c.Rejections[side][k]; !math.IsNaN(rate.Value) {
-				facts = append(facts, fact{at: at.with(byMeasure, name), Measure: rate, n: f.Losses[0].Accuracy[1].N})
-			}
-		}
-	})
-	if facts == nil {
-		return nil
-	}
-	title := fmt.Sprintf("Rejections by the backtests at the %s level", levelName(d.run.Options.BacktestLevel()))
-	t := pivotShares(title, facts, append(d.design(), byModel, "sides", byLevel), "", byMeasure)
-	t.Key = "rates"
-	t.Notes = slices.Concat([]string{"Each replication's one-step intervals are tested by themselves: by Kupiec's test of the rate of violations, " +
-		"and by Christoffersen's tests of their independence and of both."}, t.Notes, schemeNotes(d.run))
-	return []*table.Table{t}
+	t.Notes = append([]string{note}, t.Notes...)
+	forecastNotes(v, t, facts)
 }

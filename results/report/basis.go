@@ -48,12 +48,12 @@ func basisNotes(run *summary.Run, models []string) []string {
 			continue
 		}
 		if len(groups) > 1 {
-			whose = " of " + strings.Join(group, ", ")
+			whose = " of " + inWords(lists.Map(group, quoted))
 		}
-		notes = append(notes, fmt.Sprintf("Fits%s maximise the %s.", whose, maximised(group[0])))
+		notes = append(notes, fmt.Sprintf("The fits%s maximise the %s.", whose, maximised(group[0])))
 	}
 	if started := lists.Filter(lists.Distinct(models), func(m string) bool { return isFromStart(run, m) }); started != nil {
-		notes = append(notes, "From given starting values, with no search for a higher maximum: "+strings.Join(started, ", ")+".")
+		notes = append(notes, "The fits of "+inWords(lists.Map(started, quoted))+" start from given values, with no search for a higher maximum.")
 	}
 	return notes
 }
@@ -67,4 +67,12 @@ func addBasisColumns(t *table.Table, run *summary.Run) {
 	if slices.ContainsFunc(chosenModels(run), func(m string) bool { return run.Manifest.Penalty(m) != "" }) {
 		t.Derive("penalised", "model", func(m string) table.Cell { return table.Truth(run.Manifest.Penalty(m) != "") })
 	}
+}
+
+// quoted sets off a model's name in a sentence, unless it is one like StMAR(1,2) or HAR.
+func quoted(model string) string {
+	if strings.HasSuffix(model, ")") || model == strings.ToUpper(model) {
+		return model
+	}
+	return "“" + model + "”"
 }

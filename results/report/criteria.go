@@ -84,7 +84,7 @@ func wideCriteria(d *request) []*table.Table {
 		} else {
 			apart = append(apart, m.Name)
 		}
-		cells := []table.Cell{table.Label(m.Name), table.Count(terms), table.Number(fit.LogLik)}
+		cells := []table.Cell{table.Label(d.nameOf(m.Name)), table.Count(terms), table.Number(fit.LogLik)}
 		for k, value := range summary.CriteriaOf(fit) {
 			cells = append(cells, table.Number(value), criterionMark(m, k))
 		}

@@ -38,7 +38,7 @@ func designFigures(d *request, cells []*summary.Cell) []*figure.Figure {
 	var lines, marks []figure.Key
 	for i, c := range cells {
 		sizes = append(sizes, c.SampleSize)
-		lines, marks = append(lines, figure.Key{Label: notation.Symbol(cmp.Or(d.sizePhrase(c.SampleSize), c.Model)), Style: figure.LineStyle(i)}), append(marks, figure.Key{Label: notation.Symbol(cmp.Or(d.sizePhrase(c.SampleSize), c.Model)), Style: figure.MarkStyle(i, 0.8)})
+		lines, marks = append(lines, figure.Key{Label: notation.Words(cmp.Or(d.sizePhrase(c.SampleSize), c.Model)), Style: figure.LineStyle(i)}), append(marks, figure.Key{Label: notation.Words(cmp.Or(d.sizePhrase(c.SampleSize), c.Model)), Style: figure.MarkStyle(i, 0.8)})
 	}
 	drawn := lists.Filter(d.parametersOf(cells), func(p summary.Parameter) bool { return !math.IsNaN(p.Truth) })
 	if own := lists.Filter(drawn, func(p summary.Parameter) bool { return block(p.Name) != "moments" }); own != nil && d.Parameters == nil {
@@ -47,7 +47,7 @@ func designFigures(d *request, cells []*summary.Cell) []*figure.Figure {
 	var figures []*figure.Figure
 	add := func(f figure.Figure, fill func(p *figure.Panel, bySize []summary.Parameter)) {
 		for _, parameter := range drawn {
-			p, bySize := figure.NewPanel(notation.Symbol(parameter.Name)), make([]summary.Parameter, len(cells))
+			p, bySize := figure.NewPanel(notation.Words(d.symbolOf(parameter.Name))), make([]summary.Parameter, len(cells))
 			for i, c := range cells {
 				bySize[i] = parameterOf(c, parameter.Name)
 			}
@@ -55,7 +55,7 @@ func designFigures(d *request, cells []*summary.Cell) []*figure.Figure {
 			f.Panels = append(f.Panels, p)
 		}
 		f.Name = fmt.Sprintf("%s_%s", text.Slug(cells[0].Process+" "+cells[0].Model), f.Name)
-		if f.Caption = designName(cells) + ". " + f.Caption; run.Options.Relabel {
+		if f.Caption = "Results for " + d.called("model", cells[0].Model) + " fitted to " + d.called("process", cells[0].Process) + ". " + f.Caption; run.Options.Relabel {
 			f.Caption += " Regimes are matched to the true ones."
 		}
 		figures = append(figures, f.Paged()...)
@@ -72,8 +72,8 @@ func designFigures(d *request, cells []*summary.Cell) []*figure.Figure {
 	}
 	overSizes(figure.Figure{
 		Name: "rmse", XLabel: notation.Words("Sample size"), YLabel: notation.Words("Root mean squared error"),
-		Legend:  []figure.Key{{Label: notation.Words("RMSE"), Style: figure.MarkedLineStyle(0)}, {Label: notation.Words("Slope of 1/√" + d.size().sizeName()), Style: figure.GuideStyle}},
-		Caption: "RMSE against the sample size. The dashed line falls as 1/√" + d.size().sizeName() + " through the last point.",
+		Legend:  []figure.Key{{Label: notation.Words("RMSE"), Style: figure.MarkedLineStyle(0)}, {Label: notation.Words("Slope of 1/√" + d.sizeName()), Style: figure.GuideStyle}},
+		Caption: "RMSE against the sample size. The dashed line falls as 1/√" + d.sizeName() + " through the last point.",
 	}, drawRMSE)
 	overSizes(figure.Figure{
 		Name: "bias", XLabel: notation.Words("Sample size"), YLabel: notation.Words("Bias"),
@@ -118,7 +118,7 @@ func drawDistributions(p *figure.Panel, bySize []summary.Parameter) {
 		}
 	}
 	if hidden > 0.02 {
-		p.Title.Words += fmt.Sprintf("  (%.0f%% not shown)", 100*hidden)
+		p.Title = p.Title.Followed(fmt.Sprintf("  (%.0f%% not shown)", 100*hidden))
 	}
 }
 

@@ -45,6 +45,7 @@ func timePanel(o *summary.Observed, title notation.Formula) (*figure.Panel, func
 	}
 	p := figure.NewPanel(title)
 	p.X = figure.FixedAxis(place(1), place(float64(o.InSample)))
+	p.X.Years = timeLabel(o) == "Year"
 	return p, func(points []figure.Point) []figure.Point {
 		moved := make([]figure.Point, len(points))
 		for i, at := range points {
@@ -64,7 +65,7 @@ func timeLabel(o *summary.Observed) string {
 
 func fractionalYear(date string) float64 {
 	t, _ := time.Parse(time.DateOnly, date[:min(len(date), 10)]) // the run wrote it in this form
-	return float64(t.Year()) + float64(t.YearDay()-1)/366
+	return figure.Year(t)
 }
 
 // numbered makes points of values, the first at x = from.

@@ -11,6 +11,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/results/report/internal/notation"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
@@ -68,8 +69,8 @@ func wideFits(d *request) []*table.Table {
 		}
 		var parameters []string
 		for _, m := range models {
-			t.AddColumn(table.Label(m.Name), table.Cell{})
-			t.AddColumn(table.Label(m.Name), table.Cell{})
+			t.AddColumn(table.Cell{}, table.Label(d.nameOf(m.Name)))
+			t.AddColumn(table.Cell{}, table.Cell{})
 			names := lists.Map(m.Estimates, func(e summary.Estimate) string { return e.Name })
 			parameters = append(parameters, lists.Filter(names, func(name string) bool {
 				return d.wants(name, block(name) != "moments" && !followsFromPsi(name, names) && !farRoot.MatchString(name))
@@ -86,7 +87,7 @@ func wideFits(d *request) []*table.Table {
 		slices.SortFunc(parameters, parameterOrder)
 		parameters = slices.Compact(parameters)
 		for i, name := range parameters {
-			add(i > 0 && block(name) != block(parameters[i-1]), table.Symbol(name), func(m *summary.Model) (table.Cell, table.Cell) {
+			add(i > 0 && block(name) != block(parameters[i-1]), table.Label(d.symbolOf(name)), func(m *summary.Model) (table.Cell, table.Cell) {
 				j := slices.IndexFunc(m.Estimates, func(e summary.Estimate) bool { return e.Name == name })
 				if j < 0 || !d.wants(name, !followsFromPsi(name, lists.Map(m.Estimates, func(e summary.Estimate) string { return e.Name }))) {
 					return table.Cell{}, table.Cell{}
@@ -108,7 +109,7 @@ func wideFits(d *request) []*table.Table {
 			})
 		}
 		add(false, table.Label("Observations"), func(m *summary.Model) (table.Cell, table.Cell) { return table.Count(m.Terms), table.Cell{} })
-		t.Notes = slices.Concat(t.Notes, []string{"Persistence is the sum of a regime's AR coefficients, and mu its mean. Roots are the smallest moduli of its AR roots."}, markNotes(d.run, models, shared))
+		t.Notes = slices.Concat(t.Notes, []string{"Persistence is the sum of a regime's AR coefficients, and " + notation.Name("mu") + " its mean. Roots are the smallest moduli of its AR roots."}, markNotes(d.run, models, shared))
 		if !shared {
 			t.Notes = append(t.Notes, "Each likelihood is that of the model's own observations, so these criteria cannot be compared.")
 		}
@@ -144,9 +145,9 @@ func addFitNotes(t *table.Table, run *summary.Run, m *summary.Model) {
 	add(m.Fit.Starts > 1 && m.Fit.StartsAgreed == 1, "only one start reached this maximum, so there may be a higher one", searchAdvice)
 	add(slices.ContainsFunc(run.Cells, func(c *summary.Cell) bool { return c.Model == m.Name && c.Flagged[summary.BelowNested] > 0 }),
 		"it ended below a model nested in it", searchAdvice)
-	add(upper > 0 && m.Thin == nil, fmt.Sprintf("nu is on its upper bound in %s, which suggests a Gaussian regime", text.Count(upper, "regime")),
+	add(upper > 0 && m.Thin == nil, fmt.Sprintf("%s is on its upper bound in %s, which suggests a Gaussian regime", nu, text.Count(upper, "regime")),
 		"For a Gaussian regime, set gaussian in [[model]].")
-	add(lower > 0, fmt.Sprintf("nu is on its lower bound in %s", text.Count(lower, "regime")), "")
+	add(lower > 0, fmt.Sprintf("%s is on its lower bound in %s", nu, text.Count(lower, "regime")), "")
 	if len(facts) > 0 {
 		t.Notes = append(t.Notes, m.Name+": "+strings.Join(facts, "; ")+".")
 	}

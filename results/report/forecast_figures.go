@@ -46,11 +46,13 @@ func fanFigure(o *summary.Observed, m *summary.Model) []*figure.Figure {
 	return []*figure.Figure{f}
 }
 
+var dateTitle = notation.Words("Date")
+
 // afterSample returns where a value of the series, counted from 1, stands on an
 // axis over the forecasts, and that axis's title.
 func afterSample(o *summary.Observed) (func(index int) float64, notation.Formula) {
-	if dates := o.Series.Dates; dates != nil && fractionalYear(dates[o.Length-1])-fractionalYear(dates[o.InSample-1]) > 1 {
-		return func(index int) float64 { return fractionalYear(dates[min(index, o.Length)-1]) }, notation.Words("Year")
+	if dates := o.Series.Dates; dates != nil && fractionalYear(dates[o.Length-1])-fractionalYear(dates[o.InSample-1]) > 0.1 {
+		return func(index int) float64 { return fractionalYear(dates[min(index, o.Length)-1]) }, dateTitle
 	}
 	return func(index int) float64 { return float64(index) }, notation.Words("Observation")
 }
@@ -72,7 +74,7 @@ func violationFigures(d *request) []*figure.Figure {
 			{Label: notation.Words("Violation"), Style: figure.MarkStyle(1, 2)},
 		}
 		p := figure.NewPanel(notation.Formula{})
-		p.Y.Log = o.Log
+		p.X.Years, p.Y.Log = across == dateTitle, o.Log
 		p.Add(legend[0].Style, outcomes)
 		p.Add(legend[1].Style, uppers, lowers)
 		p.Add(legend[2].Style, violations)

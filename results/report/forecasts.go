@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/results/report/internal/notation"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
@@ -76,7 +77,9 @@ func countNotes(run *summary.Run) (notes []string) {
 		return notes
 	}
 	describe := func(f *summary.Forecasts) string {
-		return strings.Join(lists.Map(f.Losses, func(l summary.Loss) string { return fmt.Sprintf("%d at h = %d", l.N, l.Horizon) }), ", ")
+		return inWords(lists.Map(f.Losses, func(l summary.Loss) string {
+			return text.Thousands(l.N) + " at " + notation.Name(fmt.Sprint("h = ", l.Horizon))
+		}))
 	}
 	groups := lists.GroupBy(run.Forecasts, describe)
 	for _, group := range groups {
@@ -84,7 +87,7 @@ func countNotes(run *summary.Run) (notes []string) {
 		if len(groups) > 1 {
 			whose = " of " + strings.Join(lists.Map(group, func(f *summary.Forecasts) string { return f.Model }), ", ")
 		}
-		notes = append(notes, fmt.Sprintf("Forecasts%s: %s.", whose, describe(group[0])))
+		notes = append(notes, fmt.Sprintf("The forecasts%s number %s.", whose, describe(group[0])))
 	}
 	return notes
 }
@@ -106,9 +109,6 @@ func refitNotes(run *summary.Run) []string {
 			troubles = append(troubles, fmt.Sprintf("Of %s of %s, %d failed (any earlier one then stays in use), %d were spikes and %d did not converge.",
 				text.Count(bad+counts[results.StatusOK], "fit"), own[0].Model, counts[results.StatusFailed], counts[results.StatusSpike], counts[results.StatusNotConverged]))
 		}
-	}
-	if troubles == nil {
-		troubles = []string{"No refit failed or was a spike."}
 	}
 	every := "every origin"
 	if n := forecastSetting(run, "refit_every"); n != "1" {

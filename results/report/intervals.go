@@ -2,10 +2,7 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results/report/internal/table"
@@ -13,9 +10,13 @@ import (
 )
 
 // sides names the kinds of interval, in the order of a coverage's errors and violations.
-var sides = []struct{ key, words string }{{"upper", "one-sided upper"}, {"two", "two-sided"}, {"lower", "one-sided lower"}}
+var sides = []side{{"upper", "one-sided upper"}, {"two", "two-sided"}, {"lower", "one-sided lower"}}
 
-const byHorizon dimension = "horizon"
+type side struct{ key, words string }
+
+func sideWords(key string) string {
+	return sides[slices.IndexFunc(sides, func(s side) bool { return s.key == key })].words
+}
 
 func coverageOf(c summary.IntervalCoverage, side int) summary.Measure {
 	return summary.Measure{Value: []float64{c.Upper, c.TwoSided, c.Lower}[side], MCSE: c.MCSE[side]}
@@ -37,32 +38,14 @@ func tidyIntervals(d *request) *table.Table {
 	return t.Table
 }
 
-func (d *request) forecastPlace(f *summary.Forecasts, h int) place {
-	return d.placeOf(f.Process, f.SampleSize).with(byModel, f.Model).with(byHorizon, strconv.Itoa(h))
+func ofIntervals(v *view, facts []fact) string {
+	kind := ""
+	if slices.Contains(v.apart, "sides") {
+		kind = sideWords(facts[0].of("sides")) + " "
+	}
+	return fmt.Sprintf(" of the %sprediction intervals of %s", kind, forecastTarget(v.run))
 }
 
-func wideIntervals(d *request) []*table.Table {
-	var tables []*table.Table
-	for side, kind := range sides {
-		var facts []fact
-		for _, f := range d.run.Forecasts {
-			for _, c := range f.Coverages {
-				facts = append(facts, fact{at: d.forecastPlace(f, c.Horizon).with(byLevel, levelName(c.Level)), Measure: coverageOf(c, side), n: f.Losses[0].Accuracy[1].N, cell: table.Percent})
-			}
-		}
-		if !slices.ContainsFunc(facts, func(f fact) bool { return !math.IsNaN(f.Value) }) {
-			continue
-		}
-		title := fmt.Sprintf("Coverage of the %s prediction intervals for %s", kind.words, forecastTarget(d.run))
-		var t *table.Table
-		if isSimulated(d.run) {
-			t = pivotShares(strings.Replace(title, " for ", " of ", 1), facts, append(d.design(), byModel), byHorizon, byLevel)
-		} else {
-			t = pivot(title+", in per cent", facts, []dimension{byModel}, byHorizon, byLevel)
-			t.Notes = nil // they count replications
-		}
-		t.Key, t.Notes = kind.words, append(t.Notes, schemeNotes(d.run)...)
-		tables = append(tables, t)
-	}
-	return tables
+func forecastNotes(v *view, t *table.Table, _ []fact) {
+	t.Notes = slices.Concat(t.Notes, schemeNotes(v.run), basisNotes(v.run, chosenModels(v.run)))
 }

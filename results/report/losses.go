@@ -7,8 +7,6 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
-	"github.com/mcrun/mcrun/results/report/internal/figure"
-	"github.com/mcrun/mcrun/results/report/internal/notation"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
@@ -44,11 +42,7 @@ func definedLosses(run *summary.Run) []int {
 func wideLosses(d *request) []*table.Table {
 	return lists.Map(definedLosses(d.run), func(k int) *table.Table {
 		name := strings.ToUpper(lossNames[k])
-		title, build := fmt.Sprintf("%s of the %sforecasts of %s", name, []string{"median ", "median ", ""}[k], forecastTarget(d.run)), observedLosses
-		if isSimulated(d.run) {
-			build = simulatedLosses
-		}
-		t := build(d, title, k)
+		t := observedLosses(d, fmt.Sprintf("%s of the %sforecasts of %s", name, []string{"median ", "median ", ""}[k], forecastTarget(d.run)), k)
 		t.Key, t.Notes = name, slices.Concat(relativeNotes(d.run), t.Notes, schemeNotes(d.run))
 		if k == 2 && hasHeavyExponential(d.run) {
 			t.Notes = append(t.Notes, "The exponential of a t distribution has no mean and no finite CRPS. This one leaves out the upper tail beyond the 99.9% quantile.")
@@ -57,29 +51,24 @@ func wideLosses(d *request) []*table.Table {
 	})
 }
 
-func relativeNotes(run *summary.Run) []string {
-	if isSimulated(run) && !hasRivalForecasts(run) {
-		return nil
+func ofForecasts(v *view, _ []fact) string { return " of the forecasts of " + forecastTarget(v.run) }
+
+func lossNotes(v *view, t *table.Table, facts []fact) {
+	if slices.ContainsFunc(facts, func(f fact) bool { return strings.HasPrefix(f.measure, "relative_") }) {
+		t.Notes = append(relativeNotes(v.run), t.Notes...)
 	}
+	if slices.ContainsFunc(facts, func(f fact) bool { return strings.HasSuffix(f.measure, "qlike") || strings.HasSuffix(f.measure, "mse") }) {
+		t.Notes = append(t.Notes, "QLIKE and MSE are those of the median forecast.")
+	}
+	forecastNotes(v, t, facts)
+}
+
+func relativeNotes(run *summary.Run) []string {
 	notes := []string{fmt.Sprintf("Relative losses have %s at 100.", run.Forecasts[0].RelativeTo)}
 	if slices.ContainsFunc(run.Forecasts, func(f *summary.Forecasts) bool { return f.Losses[0].N != run.Forecasts[0].Losses[0].N }) {
 		notes = append(notes, "Some fits failed or are missing. A loss rests on the model's own forecasts, and a ratio on those that both models have.")
 	}
 	return notes
-}
-
-func simulatedLosses(d *request, title string, k int) *table.Table {
-	var facts []fact
-	for _, f := range d.run.Forecasts {
-		for _, l := range f.Losses {
-			a, at := l.Accuracy[k], d.forecastPlace(f, l.Horizon)
-			facts = append(facts, fact{at: at.with(byMeasure, strings.ToUpper(lossNames[k])), Measure: a.Mean, n: a.N, cell: table.Number, showError: true})
-			if f.Model != f.RelativeTo {
-				facts = append(facts, fact{at: at.with(byMeasure, "Relative, %"), Measure: a.Relative, n: a.N, cell: table.Percent, showError: true})
-			}
-		}
-	}
-	return pivot(title, facts, append(d.design(), byModel), byHorizon, byMeasure)
 }
 
 func observedLosses(d *request, title string, k int) *table.Table {
@@ -100,40 +89,10 @@ func observedLosses(d *request, title string, k int) *table.Table {
 			stars := strings.Repeat("*", len(lists.Filter(summary.TestLevels(), func(level float64) bool { return a.PValue <= level })))
 			means, ratios = append(means, table.Number(a.Mean.Value), table.Label(dagger).Aside()), append(ratios, table.Percent(a.Relative.Value), table.Label(stars).Aside())
 		}
-		t.AddRow(slices.Concat([]table.Cell{table.Label(f.Model)}, means, ratios)...)
+		t.AddRow(slices.Concat([]table.Cell{table.Label(d.nameOf(f.Model))}, means, ratios)...)
 	}
 	if len(all) > 1 {
 		t.Notes = append([]string{"A dagger marks the 90% model confidence set. One, two or three stars mark a Diebold–Mariano test against that model that rejects at 10, 5 or 1%."}, nestingNotes(d.run)...)
 	}
 	return t
-}
-
-func lossFigure(d *request) []*figure.Figure {
-	all := d.run.Forecasts
-	if isSimulated(d.run) || len(all) < 2 || len(all[0].Losses) < 2 {
-		return nil
-	}
-	f := figure.Figure{
-		Name: "losses", Caption: fmt.Sprintf("Losses of the forecasts of %s, relative to %s.", forecastTarget(d.run), all[0].RelativeTo),
-		XLabel: notation.Words("Horizon"), YLabel: notation.Words("Per cent of " + all[0].RelativeTo), RowHeight: 6.5,
-	}
-	for i, own := range all {
-		f.Legend = append(f.Legend, figure.Key{Label: notation.Words(own.Model), Style: figure.MarkedLineStyle(i)})
-	}
-	for _, k := range definedLosses(d.run) {
-		p := figure.NewPanel(notation.Words(strings.ToUpper(lossNames[k])))
-		for i, own := range all {
-			p.Add(figure.MarkedLineStyle(i), lists.Map(own.Losses, func(l summary.Loss) figure.Point {
-				if i == 0 && len(own.Losses) <= 6 {
-					p.X.AddTick(float64(l.Horizon))
-				}
-				return figure.Point{X: float64(l.Horizon), Y: 100 * l.Accuracy[k].Relative.Value}
-			}))
-		}
-		f.Panels, f.Columns = append(f.Panels, p), f.Columns+1
-	}
-	if f.Panels == nil {
-		return nil
-	}
-	return []*figure.Figure{&f}
 }

@@ -34,9 +34,10 @@ func tidyObservedTests(run *summary.Run) *table.Table {
 }
 
 // observedTests has a table for each test.
-func observedTests(run *summary.Run) []*table.Table {
-	return lists.Map(byTest(run), func(tests []*summary.Test) *table.Table {
-		t := table.New(fmt.Sprintf("The test %s for %s", tests[0].Test, sampleName(run.Observed)), 1, "Statistic", "Value", "df", "p-value")
+func observedTests(d *request) []*table.Table {
+	run := d.run
+	return lists.Map(eachTest(run.Tests), func(tests []*summary.Test) *table.Table {
+		t := table.New(fmt.Sprintf("Results of %s for %s", d.called("test", tests[0].Test), sampleName(run.Observed)), 1, "Statistic", "Value", "df", "p-value")
 		bootstrapped := lists.Filter(tests, func(s *summary.Test) bool { return s.Bootstrap != nil })
 		if t.Key, t.Sparse = tests[0].Test, true; bootstrapped != nil {
 			t.AddColumn(table.Cell{}, table.Cell{})
@@ -47,7 +48,7 @@ func observedTests(run *summary.Run) []*table.Table {
 				text.Count(bootstrapped[0].Bootstrap.Draws, "draw"))}
 		}
 		for _, s := range tests {
-			cells := []table.Cell{table.Label(statisticName(s)), table.Number(s.Value), freedom(s), table.PValue(s.PValue)}
+			cells := []table.Cell{table.Label(statisticName(s.Statistic)), table.Number(s.Value), freedom(s), table.PValue(s.PValue)}
 			if s.Bootstrap != nil {
 				cells = append(cells, table.Number(s.Bootstrap.PValueMCSE).Aside())
 			} else if bootstrapped != nil {
@@ -63,7 +64,7 @@ func observedTests(run *summary.Run) []*table.Table {
 		if tests[0].Statistic == "lr_bootstrap" && tests[0].Value == 0 {
 			t.Notes = append(t.Notes, "The alternative is a spike, or fits worse than the null, so the likelihood ratio counts as 0.")
 		}
-		addHypothesis(t, run, tests)
+		addHypothesis(t, d, tests)
 		addShortfall(t, run, tests[0])
 		return t
 	})
@@ -90,14 +91,14 @@ func addShortfall(t *table.Table, run *summary.Run, s *summary.Test) {
 
 func bootstrapFigures(d *request) []*figure.Figure {
 	var figures []*figure.Figure
-	for _, tests := range byTest(d.run) {
+	for _, tests := range eachTest(d.run.Tests) {
 		f := figure.Figure{
 			Name: text.Slug(tests[0].Test) + "_bootstrap", XLabel: notation.Words("Statistic"), YLabel: notation.Words("Density"),
-			Caption: fmt.Sprintf("The test %s: the bootstrap's distribution under the null, less any far tail of up to 1%%, and the statistic of the data.", tests[0].Test),
+			Caption: fmt.Sprintf("The bootstrap distribution of %s under the null, less any far tail of up to 1%%, and the statistic of the data.", d.called("test", tests[0].Test)),
 			Legend:  []figure.Key{{Label: notation.Words("Draws"), Style: figure.FillStyle(figure.Tint(figure.Colour(0), 0.5))}, {Label: notation.Words("The data"), Style: figure.LineStyle(1)}},
 		}
 		for _, s := range lists.Filter(tests, func(s *summary.Test) bool { return s.Bootstrap != nil && s.Bootstrap.Histogram != nil }) {
-			p := figure.NewPanel(notation.Words(strings.TrimSuffix(statisticName(s), ", bootstrap")))
+			p := figure.NewPanel(notation.Words(strings.TrimSuffix(statisticName(s.Statistic), ", bootstrap")))
 			p.Add(f.Legend[0].Style, pointsOf(s.Bootstrap.Histogram))
 			p.Add(f.Legend[1].Style, []figure.Point{{X: s.Value}, {X: s.Value, Y: math.Inf(1)}})
 			f.Panels = append(f.Panels, p)

@@ -2,7 +2,6 @@ package report
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results/report/internal/table"
@@ -27,49 +26,8 @@ func tidyOptimiser(d *request) *table.Table {
 	return t
 }
 
-func wideOptimiser(d *request) []*table.Table {
-	if d.isGrid() {
-		return []*table.Table{gridRecord(d)}
-	}
-	var tables []*table.Table
-	for _, cells := range designs(d.run) {
-		t := table.New("The optimiser's record for "+designName(cells), 1, "")
-		for _, c := range cells {
-			t.AddColumn(table.Cell{}, d.sizeHeading(c.SampleSize))
-		}
-		add := func(gap bool, name string, of func(*summary.Cell) table.Cell) {
-			values := []table.Cell{table.Label(name)}
-			for _, c := range cells {
-				values = append(values, of(c))
-			}
-			t.AddRowAfter(gap, values...)
-		}
-		add(false, "Fits", func(c *summary.Cell) table.Cell { return table.Count(c.Fits) })
-		for _, flag := range summary.Flags() {
-			add(flag == summary.Failed, strings.ToUpper(flagWords[flag][:1])+flagWords[flag][1:], func(c *summary.Cell) table.Cell { return table.Count(c.Flagged[flag]) })
-		}
-		add(true, "Flagged fits left out", func(c *summary.Cell) table.Cell { return table.Count(c.Excluded) })
-		add(false, "Labels switched, %", func(c *summary.Cell) table.Cell { return table.Percent(c.Switched.Value) })
-		add(false, "Milliseconds a fit", func(c *summary.Cell) table.Cell { return table.Number(1000 * c.SecondsPerFit) })
-		t.Key, t.Notes, t.Advice = cells[0].Process+" "+cells[0].Model, basisNotes(d.run, []string{cells[0].Model}), flagAdvice(cells)
-		tables = append(tables, t)
-	}
-	return tables
-}
-
-// gridRecord has a row for each cell, and a column for each flag that was raised.
-func gridRecord(d *request) *table.Table {
-	var facts []fact
-	for _, flag := range summary.Flags() {
-		if flag != summary.Failed && total(d.run.Cells, func(c *summary.Cell) int { return c.Flagged[flag] }) == 0 {
-			continue
-		}
-		for _, c := range d.run.Cells {
-			at := d.placeOf(c.Process, c.SampleSize).with(byModel, c.Model).with(byMeasure, string(flag))
-			facts = append(facts, fact{at: at, Measure: summary.Measure{Value: float64(c.Flagged[flag])}, n: c.Fits, cell: table.Whole})
-		}
-	}
-	t := pivot("The optimiser's record", facts, append(d.design(), byModel), "", byMeasure)
-	t.Notes, t.Advice = append(t.Notes, basisNotes(d.run, chosenModels(d.run))...), flagAdvice(d.run.Cells)
-	return t
+func optimiserNotes(v *view, t *table.Table, facts []fact) {
+	cells := v.cellsOf(facts)
+	t.Notes = append(t.Notes, basisNotes(v.run, lists.Map(cells, func(c *summary.Cell) string { return c.Model }))...)
+	t.Advice = flagAdvice(cells)
 }

@@ -1,7 +1,9 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -9,6 +11,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/internal/version"
+	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
@@ -20,7 +23,12 @@ const maxPageFigures = 60
 func addSections(d *table.Document, r *request) error {
 	run := r.run
 	d.Warnings = slices.Concat(d.Warnings, run.Manifest.Warnings)
-	drawn, figures := table.Section{Heading: "Figures"}, allFigures(r)
+	d.Abstract = abstract(r)
+	drawn, used := table.Section{Heading: "Figures"}, names{}
+	figures, err := r.figures()
+	if err != nil {
+		return err
+	}
 	if len(figures) > maxPageFigures {
 		d.Warnings = append(d.Warnings, fmt.Sprintf("This page shows %d of %d figures. For the others, choose cells with --process or --model, or use --plots.",
 			maxPageFigures, len(figures)))
@@ -30,7 +38,7 @@ func addSections(d *table.Document, r *request) error {
 		if err != nil {
 			return err
 		}
-		drawn.Figures = append(drawn.Figures, table.Figure{SVG: svg, Caption: f.Caption})
+		drawn.Figures = append(drawn.Figures, table.Figure{SVG: svg, Name: used.unique(f.Name), Caption: f.Caption})
 	}
 	d.Sections = []table.Section{{Heading: "Results", Tables: d.Tables}}
 	if len(figures) > 0 {
@@ -40,6 +48,31 @@ func addSections(d *table.Document, r *request) error {
 	return nil
 }
 
+// abstract states the design in a sentence or two.
+func abstract(d *request) string {
+	models := chosenModels(d.run)
+	fitted := inWords(lists.Map(models, d.nameOf))
+	if len(models) > 8 {
+		fitted = text.Count(len(models), "model")
+	}
+	if isObserved(d.run) {
+		return fmt.Sprintf("This study fits %s to %s.", fitted, sampleName(d.run.Observed))
+	}
+	varied := lists.Map(d.design(), func(dim string) string {
+		name := cmp.Or(map[string]string{byProcess: "the process", bySize: "the sample size"}[dim], d.symbolOf(strings.TrimPrefix(dim, factorMark)))
+		return fmt.Sprintf("%s (%s)", name, text.Count(d.levels(dim), "level"))
+	})
+	words := fmt.Sprintf("This Monte Carlo study applies %s to simulated data, in up to %s of each case.", fitted,
+		text.Count(slices.MaxFunc(d.run.Chosen, func(a, b results.Cell) int { return a.Units - b.Units }).Units, "replication"))
+	if len(varied) > 0 {
+		words += " It varies " + inWords(varied) + "."
+	}
+	return words
+}
+
+// longDecimal matches a number that may have the rounding error of a sum in it.
+var longDecimal = regexp.MustCompile(`\b\d+\.\d{13,}\b`)
+
 // designTable restates the study from the manifest, one row for each of its
 // parts, or for each regime of a part.
 func designTable(run *summary.Run) *table.Table {
@@ -48,7 +81,11 @@ func designTable(run *summary.Run) *table.Table {
 	for _, c := range run.Chosen {
 		parts = append(parts, c.Parts...)
 	}
-	for _, part := range lists.Distinct(parts) {
+	const mostParts = 40
+	if parts = lists.Distinct(parts); len(parts) > mostParts {
+		t.Notes = []string{fmt.Sprintf("This leaves out %s; the study file has them all.", text.Count(len(parts)-mostParts, "part"))}
+	}
+	for _, part := range parts[:min(len(parts), mostParts)] {
 		var lines []string
 		previous := "?"
 		for _, s := range run.Manifest.Definitions[part] {
@@ -56,6 +93,7 @@ func designTable(run *summary.Run) *table.Table {
 			if prefix += ": "; !nested || strings.HasPrefix(prefix, "the file ") {
 				prefix, key = "", s.Key
 			}
+			s.Value = longDecimal.ReplaceAllStringFunc(s.Value, func(digits string) string { return fmt.Sprintf("%.12g", numberIn(digits)) })
 			if prefix == previous {
 				lines[len(lines)-1] += ", " + key + " = " + s.Value
 			} else {

@@ -55,7 +55,7 @@ func parameterOrder(a, b string) int {
 // wants reports whether Options.Parameters has the name, or a stem of it such as
 // phi or phi_1. Without that option it returns the default.
 func (d *request) wants(name string, byDefault bool) bool {
-	if d.Parameters == nil {
+	if d.Parameters == nil || d.allParameters {
 		return byDefault
 	}
 	return slices.ContainsFunc(d.Parameters, func(wanted string) bool { return strings.HasPrefix(name+"_", wanted+"_") })
@@ -119,4 +119,18 @@ func measureOf(p summary.Parameter, stat summary.Stat) summary.Measure {
 		return m
 	}
 	return summary.Measure{Value: math.NaN(), MCSE: math.NaN()}
+}
+
+// shownParameters reports whether a layout that names no parameters has a row.
+func (d *request) shownParameters() func(place) bool {
+	if isObserved(d.run) {
+		return func(at place) bool { return d.wants(at[byParameter], true) }
+	}
+	shown := map[[3]string]bool{}
+	for _, cells := range designs(d.run) {
+		for _, p := range d.parametersOf(cells) {
+			shown[[3]string{cells[0].Process, cells[0].Model, p.Name}] = true
+		}
+	}
+	return func(at place) bool { return shown[[3]string{at[byProcess], at[byModel], at[byParameter]}] }
 }

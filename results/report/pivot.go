@@ -1,137 +1,276 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/layout"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/results/report/internal/notation"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
 
-func (dim dimension) heading() table.Cell {
-	switch factor, isFactor := dim.factor(); {
-	case isFactor:
-		return table.Symbol(factor)
-	case dim.sizeName() != "":
-		return table.Symbol(dim.sizeName())
-	case dim == byParameter, dim == byMeasure:
-		return table.Cell{}
+// A table with margins has these two dimensions in its rows.
+const (
+	byMargin      = "\x00factor"
+	byMarginLevel = "\x00level"
+)
+
+// tables returns one for each value of the dimensions that have no place.
+func (v *view) tables() []*table.Table {
+	var tables []*table.Table
+	apart := v.apart
+	if slices.Contains(apart, byMeasure) && len(lists.Filter(v.Measures, func(m string) bool { return m != "truth" })) == 1 {
+		apart = lists.Filter(apart, func(dim string) bool { return dim != byMeasure }) // the true values go with it
+	}
+	for _, facts := range v.split(v.facts, apart...) {
+		if v.Where[byParameter] == nil { // each model has its own order
+			v.rank[byParameter] = ranks(valuesOf(facts, byParameter))
+		}
+		shown := v.shown(facts)
+		if !slices.ContainsFunc(shown, func(f fact) bool { return f.measure != "truth" && f.measure != "n" || len(v.Measures) == 1 }) {
+			continue
+		}
+		t := v.pivot(shown)
+		t.Title, t.Digits = v.caption(shown), v.Spec.Digits
+		t.Key = text.Slug(v.Name) + "-" + v.suffix(shown[0], apart)
+		if v.frame.notes != nil {
+			v.frame.notes(v, t, defined(facts))
+		}
+		if t.Notes = append(t.Notes, v.run.Remarks...); v.Notes != nil {
+			t.Notes, t.Advice = slices.Concat(lists.Filter([]string{notation.Label(*v.Notes)}, func(note string) bool { return note != "" }), v.run.Remarks), nil
+		}
+		tables = append(tables, t)
+	}
+	return tables
+}
+
+// suffix tells the tables or figures of one layout apart. The paper's table has always been known by its process and model.
+func (v *view) suffix(f fact, apart []string) string {
+	named := varying(v.facts, apart)
+	if v.Name == "estimates" {
+		named = union(lists.Filter(apart, func(dim string) bool { return dim == byProcess || dim == byModel }), named)
+	}
+	return text.Slug(strings.Join(lists.Map(named, func(dim string) string { return notation.Plain(v.banner(dim, f.of(dim))) }), " "))
+}
+
+// shown takes the averages, and leaves out what is undefined.
+func (v *view) shown(facts []fact) []fact {
+	kept := slices.Concat(v.X, v.Lines, v.Rows, v.Columns)
+	if len(v.Margins) == 0 {
+		return v.averaged(facts, kept)
+	}
+	var all []fact
+	v.rank[byMargin], v.rank[byMarginLevel] = map[string]int{}, map[string]int{}
+	for i, dim := range v.Margins {
+		for _, f := range v.averaged(facts, append(slices.Clone(kept), dim)) {
+			level := dim + "=" + f.of(dim)
+			f.at = f.at.with(byMargin, dim).with(byMarginLevel, level)
+			v.rank[byMargin][dim], v.rank[byMarginLevel][level] = i, v.rank[dim][f.of(dim)]
+			all = append(all, f)
+		}
+	}
+	return all
+}
+
+func (v *view) stubs() []string {
+	if len(v.Margins) > 0 {
+		return append(slices.Clone(v.Rows), byMargin, byMarginLevel)
+	}
+	return v.Rows
+}
+
+func (v *view) stubCell(f fact, dim string) table.Cell {
+	switch dim {
+	case byMargin:
+		return table.Label(v.heading(f.of(dim)))
+	case byMarginLevel:
+		return table.Label(v.word(f.of(byMargin), f.of(f.of(byMargin))))
 	default:
-		return table.Label(strings.ToUpper(string(dim[:1])) + string(dim[1:]))
+		return table.Literal(v.word(dim, f.of(dim)))
 	}
 }
 
-// stub shows a value at the start of a row, under the dimension's heading.
-func (dim dimension) stub(value string) table.Cell {
-	if _, isFactor := dim.factor(); isFactor || dim.sizeName() != "" {
-		return table.Literal(value)
+// takeTruths sets the true values apart, by row, if each row has one.
+func (v *view) takeTruths(facts []fact) (rest []fact, truths map[string]float64) {
+	truths, stubs := map[string]float64{}, v.stubs()
+	for _, f := range facts {
+		if f.measure != "truth" || slices.Contains(stubs, byMeasure) || len(v.Measures) == 1 {
+			rest = append(rest, f)
+		} else if known, seen := truths[f.key(stubs)]; seen && known != f.Value {
+			return facts, nil
+		} else {
+			truths[f.key(stubs)] = f.Value
+		}
 	}
-	return dim.banner(value)
+	if len(truths) == 0 {
+		return rest, nil
+	}
+	return rest, truths
 }
 
-// banner shows a value above its columns.
-func (dim dimension) banner(value string) table.Cell {
-	words, formula := dim.phrase(value)
-	if formula {
-		return table.Symbol(words)
-	}
-	return table.Label(words)
-}
+// mostBeside is how many columns of figures have their errors beside them by default.
+const mostBeside = 4
 
-// pivot makes a table of facts. The values of group stand side by side, each
-// with a column for each value of heading. The rows go by those of the other
-// dimensions that vary, and the title names those that do not.
-func pivot(title string, facts []fact, dims []dimension, group, heading dimension) *table.Table {
-	rest := lists.Filter(dims, func(dim dimension) bool { return dim != group && dim != heading })
-	count := countNote(facts)
-	stubs := varying(facts, rest)
-	named := lists.Filter(rest, func(dim dimension) bool { return dim == rest[0] || facts[0].at[dim] != "" })
-	if last := named[len(named)-1]; stubs == nil || last == byRate && !slices.Contains(stubs, last) { // every row is named
-		stubs = append(stubs, last)
+// pivot puts the last of the columns' dimensions in the headings, and the others above those.
+func (v *view) pivot(all []fact) *table.Table {
+	facts, truths := v.takeTruths(all)
+	stubs, across := v.stubs(), v.Columns
+	if !slices.Contains(v.placed(), byMeasure) && (len(across) == 0 || len(valuesOf(facts, byMeasure)) > 1) {
+		across = append(slices.Clone(across), byMeasure)
 	}
-	if shared := common(facts, lists.Filter(rest, func(dim dimension) bool { return !slices.Contains(stubs, dim) })); shared != "" {
-		title += " for " + shared
-	}
-	facts = withCounts(facts, append(slices.Clone(stubs), group), heading)
-	rows, columns := split(facts, stubs...), split(facts, group, heading)
-	withTruth := slices.Contains(rest, byParameter) && !slices.ContainsFunc(rows, func(row []fact) bool {
-		return slices.ContainsFunc(row, func(f fact) bool { return f.truth != row[0].truth })
+	rows, columns := v.split(facts, stubs...), v.split(facts, across...)
+	errors := cmp.Or(v.Errors, map[bool]string{true: layout.Beside, false: layout.InNote}[len(columns) <= mostBeside])
+	hasErrors := lists.Map(columns, func(column []fact) bool {
+		return errors == layout.Beside && slices.ContainsFunc(column, func(f fact) bool { return !math.IsNaN(f.MCSE) })
 	})
-	t := table.New(title, len(stubs))
-	for _, dim := range stubs {
-		t.AddColumn(table.Cell{}, dim.heading())
+	headings := lists.Map(stubs, func(dim string) string {
+		return cmp.Or(map[string]string{byMargin: "Factor", byMarginLevel: "Level"}[dim], v.heading(dim))
+	})
+	if truths != nil {
+		headings = append(headings, v.word(byMeasure, "truth"))
 	}
-	if withTruth {
-		t.AddColumn(table.Cell{}, table.Label("True"))
-	}
-	for _, column := range columns {
-		above, own := group.banner(column[0].at[group]), heading.banner(column[0].at[heading])
-		if group == "" && column[0].showError { // it spans the error too
-			above, own = own, above
-		}
-		if t.AddColumn(above, own); column[0].showError {
-			t.AddColumn(above, table.Cell{})
+	t := table.New("", len(headings), headings...)
+	for j, column := range columns {
+		split := max(0, len(across)-1)
+		above, own := v.banners(column[0], across[:split]), v.banners(column[0], across[split:])
+		if t.AddColumn(table.Label(above), table.Label(cmp.Or(own, " "))); hasErrors[j] {
+			t.AddColumn(table.Label(above), table.Cell{})
 		}
 	}
-	blocks := len(rows) >= 3*len(valuesOf(facts, stubs[0]))
 	for i, row := range rows {
-		cells := lists.Map(stubs, func(dim dimension) table.Cell { return dim.stub(row[0].at[dim]) })
-		if withTruth {
-			cells = append(cells, table.Number(row[0].truth))
+		cells := lists.Map(stubs, func(dim string) table.Cell { return v.stubCell(row[0], dim) })
+		if truth, known := truths[row[0].key(stubs)]; known {
+			cells = append(cells, table.Number(truth))
+		} else if truths != nil {
+			cells = append(cells, table.Number(math.NaN()))
 		}
-		for _, column := range columns {
-			first, found := column[0], summary.Measure{Value: math.NaN(), MCSE: math.NaN()}
-			if k := slices.IndexFunc(row, func(f fact) bool { return f.at[group] == first.at[group] && f.at[heading] == first.at[heading] }); k >= 0 {
-				found = row[k].Measure
+		byColumn := map[string]fact{}
+		for _, f := range row {
+			byColumn[f.key(across)] = f
+		}
+		for j, column := range columns {
+			f, found := byColumn[column[0].key(across)]
+			if !found {
+				f.Measure = summary.Measure{Value: math.NaN(), MCSE: math.NaN()}
 			}
-			if cells = append(cells, first.cell(found.Value)); first.showError {
-				cells = append(cells, first.cell(found.MCSE).Aside())
+			if cells = append(cells, v.cell(f, f.Value)); hasErrors[j] {
+				cells = append(cells, v.cell(f, f.MCSE).Aside())
 			}
 		}
-		t.AddRowAfter(blocks && i > 0 && row[0].at[stubs[0]] != rows[i-1][0].at[stubs[0]], cells...)
+		t.AddRowAfter(i > 0 && v.startsBlock(rows, i), cells...)
 	}
-	if slices.ContainsFunc(facts, func(f fact) bool { return f.showError }) {
-		t.Notes = append(t.Notes, errorsNote)
-	}
-	t.Notes = append(t.Notes, count)
+	t.Notes = slices.Concat(v.errorNotes(facts, errors), v.countNotes(facts))
 	return t
 }
 
-// withCounts adds the least n of the figures that stand together, where that is asked for and differs.
-func withCounts(facts []fact, together []dimension, heading dimension) []fact {
-	if !facts[0].showCount || !slices.ContainsFunc(facts, func(f fact) bool { return f.n != facts[0].n }) {
-		return facts
+// startsBlock sets off a model's regimes, or else the values of the first dimension if each has some rows.
+func (v *view) startsBlock(rows [][]fact, i int) bool {
+	first := v.stubs()[0]
+	before, now := rows[i-1][0].of(first), rows[i][0].of(first)
+	if first == byParameter && len(v.stubs()) == 1 {
+		return block(before) != block(now)
 	}
-	return slices.Concat(facts, lists.Map(split(facts, together...), func(same []fact) fact {
-		least := slices.MinFunc(same, func(a, b fact) int { return a.n - b.n })
-		return fact{at: least.at.with(heading, "Reps"), Measure: summary.Measure{Value: float64(least.n)}, truth: least.truth, n: least.n, cell: table.Whole}
+	return before != now && (first == byMargin || len(rows) >= 3*len(v.rank[first]))
+}
+
+func (v *view) errorNotes(facts []fact, errors string) (notes []string) {
+	facts = lists.Filter(facts, func(f fact) bool { return !math.IsNaN(f.MCSE) })
+	kind := "Monte Carlo standard errors"
+	if isObserved(v.run) {
+		kind = "Standard errors"
+	}
+	switch {
+	case facts == nil, errors == layout.None:
+		return nil
+	case errors == layout.Beside:
+		notes = []string{kind + " are in parentheses."}
+	default:
+		notes = []string{kind + " are at most " + v.largestErrors(facts) + "."}
+	}
+	if slices.ContainsFunc(facts, func(f fact) bool { return f.isBound }) {
+		notes = append(notes, "The errors of the averages are upper bounds.")
+	}
+	return notes
+}
+
+// largestErrors gives one for each measure and parameter, since their units differ, unless those are many.
+func (v *view) largestErrors(facts []fact) string {
+	dims := varying(facts, []string{byMeasure, byParameter})
+	if !slices.ContainsFunc(facts, func(f fact) bool { return !v.isPercent(f.measure) }) {
+		dims = nil
+	}
+	for len(v.split(facts, dims...)) > 8 {
+		dims = dims[:len(dims)-1]
+	}
+	groups := v.split(facts, dims...)
+	if len(dims) == 0 {
+		groups = lists.GroupBy(facts, func(f fact) bool { return v.isPercent(f.measure) })
+	}
+	return inWords(lists.Map(groups, func(same []fact) string {
+		largest := slices.MaxFunc(same, func(a, b fact) int { return cmp.Compare(a.MCSE, b.MCSE) })
+		if len(dims) == 0 {
+			return v.roundedUp(largest)
+		}
+		return v.roundedUp(largest) + " (" + v.banners(largest, dims) + ")"
 	}))
 }
 
-func countNote(facts []fact) string {
-	counts := lists.Map(facts, func(f fact) int { return f.n })
-	if least, most := slices.Min(counts), slices.Max(counts); least < most {
-		return fmt.Sprintf("The figures rest on %s to %s.", text.Thousands(least), text.Count(most, "replication"))
+// roundedUp writes a fact's error with two digits.
+func (v *view) roundedUp(f fact) string {
+	if v.isPercent(f.measure) {
+		return fmt.Sprintf("%.1f percentage points", math.Ceil(1000*f.MCSE)/10)
 	}
-	return fmt.Sprintf("Each figure rests on %s.", text.Count(counts[0], "replication"))
+	if f.MCSE == 0 {
+		return "0"
+	}
+	decimals := 1 - int(math.Floor(math.Log10(f.MCSE)))
+	return strconv.FormatFloat(math.Ceil(f.MCSE*math.Pow10(decimals))/math.Pow10(decimals), 'f', max(0, decimals), 64)
 }
 
-// pivotShares is pivot for percentages. Errors that would crowd the table give way to a note of the largest.
-func pivotShares(title string, facts []fact, dims []dimension, group, heading dimension) *table.Table {
-	crowded, largest := len(split(facts, group, heading)) > 4, 0.0
-	for i := range facts {
-		if facts[i].cell, facts[i].showError = table.Percent, !crowded; facts[i].MCSE > largest {
-			largest = facts[i].MCSE
-		}
+func (v *view) countNotes(facts []fact) (notes []string) {
+	if slices.ContainsFunc(facts, func(f fact) bool { return f.isPartial }) {
+		notes = append(notes, "Some averages leave out figures that are not defined.")
 	}
-	t := pivot(title, facts, dims, group, heading)
-	t.Title += ", in per cent"
-	if crowded {
-		t.Notes = append(t.Notes, fmt.Sprintf("Monte Carlo standard errors are at most %.1f points.", math.Ceil(1000*largest)/10))
+	counts := lists.Map(facts, func(f fact) int { return f.n })
+	switch least, most := slices.Min(counts), slices.Max(counts); {
+	case v.frame.unit == "" || isObserved(v.run):
+		return notes
+	case least < most:
+		return append(notes, fmt.Sprintf("The figures rest on %s to %s.", text.Thousands(least), text.Count(most, v.frame.unit)))
+	default:
+		return append(notes, fmt.Sprintf("Each figure rests on %s.", text.Count(most, v.frame.unit)))
+	}
+}
+
+// long has a row for each figure of the layout, for programs.
+func (v *view) long() *table.Table {
+	dims := lists.Filter(slices.Concat(v.apart, v.stubs(), v.Columns), func(dim string) bool {
+		return dim != byMeasure && (!slices.Contains(v.apart, dim) || slices.ContainsFunc(v.facts, func(f fact) bool { return f.of(dim) != "" }))
+	})
+	headings := lists.Map(dims, func(dim string) string {
+		if dim == "n" || dim == "value" || dim == "mcse" {
+			return factorMark + dim
+		}
+		return cmp.Or(map[string]string{byMargin: "margin", byMarginLevel: "margin_level"}[dim], dim)
+	})
+	t := table.New(v.Name, 0, append(headings, byMeasure, "value", "mcse", "n")...)
+	for _, facts := range v.split(v.facts, v.apart...) {
+		for _, f := range slices.Concat(v.split(v.shown(facts), slices.Concat(v.stubs(), v.Columns)...)...) {
+			cells := lists.Map(dims, func(dim string) table.Cell {
+				if dim == byMarginLevel {
+					dim = f.of(byMargin)
+				}
+				return table.Literal(f.of(dim))
+			})
+			t.AddRow(append(cells, table.Label(f.measure), table.Number(f.Value), table.Number(f.MCSE), sizeCell(f.n))...)
+		}
 	}
 	return t
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results/report/internal/figure"
+	"github.com/mcrun/mcrun/results/report/internal/notation"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
@@ -30,9 +31,13 @@ func (o Options) Plots(run *summary.Run, format string, save func(name string, c
 	if err != nil {
 		return err
 	}
+	figures, err := d.figures()
+	if err != nil {
+		return err
+	}
 	var captions bytes.Buffer
 	used := names{}
-	for _, f := range allFigures(d) {
+	for _, f := range figures {
 		name := used.unique(f.Name)
 		content, err := f.Render(format)
 		if err == nil {
@@ -41,19 +46,37 @@ func (o Options) Plots(run *summary.Run, format string, save func(name string, c
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(&captions, "%s\n%s\n", name, text.Wrap(table.DefaultWidth, f.Caption))
+		fmt.Fprintf(&captions, "%s\n%s\n", name, text.Wrap(table.DefaultWidth, notation.Plain(f.Caption)))
 	}
 	return save("captions.txt", captions.Bytes())
 }
 
-func allFigures(d *request) []*figure.Figure {
-	var figures []*figure.Figure
+// figures are the study's own, or else the default ones.
+func (d *request) figures() (figures []*figure.Figure, err error) {
+	specs, isOwn := d.Layouts.Figures, d.Layouts.Figures != nil && !d.asksForDefaults()
+	if !isOwn {
+		specs = d.defaultCharts()
+	}
+	for _, s := range specs {
+		v, err := d.view(s)
+		if err != nil {
+			return nil, err
+		}
+		more, err := v.figures()
+		if err != nil {
+			return nil, err
+		}
+		if more == nil && isOwn && !d.run.Partial() {
+			return nil, fmt.Errorf("%s: it has nothing to draw; choose other measures or another x, or widen where", s.Place)
+		}
+		figures = append(figures, more...)
+	}
 	for _, g := range galleries {
-		if g.applies(d.run) {
+		if !isOwn && g.applies(d.run) {
 			figures = append(figures, g.draw(d)...)
 		}
 	}
-	return figures
+	return figures, nil
 }
 
 func pointsOf(curve []summary.Point) []figure.Point {

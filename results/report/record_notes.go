@@ -4,34 +4,51 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/results/report/internal/notation"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
 
+// flagWords complete "Of 500 fits, 3 ...".
 var flagWords = map[summary.Flag]string{
-	summary.Failed: "failed", summary.NotConverged: "not converged", summary.Spike: "at a spike",
-	summary.OnBound: "with nu on a bound", summary.SpikeSetAside: "with a spike set aside",
-	summary.BelowTruth: "below the likelihood at the truth", summary.BelowNested: "below a nested model",
-	summary.NoStdErrors: "without standard errors", summary.ThinRegime: "with a thin regime", summary.Warned: "with a warning",
+	summary.Failed: "failed", summary.NotConverged: "did not converge", summary.Spike: "ended at a spike",
+	summary.OnBound: "had " + nu + " on a bound", summary.SpikeSetAside: "set a spike aside",
+	summary.BelowTruth: "ended below the likelihood at the truth", summary.BelowNested: "ended below a nested model",
+	summary.NoStdErrors: "had no standard errors", summary.ThinRegime: "had a thin regime", summary.Warned: "gave a warning",
 }
 
-// recordNotes says, for each sample size, what the figures rest on.
-func recordNotes(d *request, cells []*summary.Cell) []string {
-	return lists.Map(cells, func(c *summary.Cell) string {
-		note := strings.TrimPrefix(d.sizePhrase(c.SampleSize)+": "+text.Count(c.Used, "replication"), ": ")
-		if c.Used < c.Units {
-			note += fmt.Sprintf(" of %s", text.Thousands(c.Units))
+var nu, sigma2 = notation.Name("nu"), notation.Name("sigma2")
+
+// recordNotes count what is held against the fits: for each sample size if that is all that the cells differ in.
+func recordNotes(d *request, cells []*summary.Cell) (notes []string) {
+	groups := [][]*summary.Cell{cells}
+	if len(lists.GroupBy(cells, func(c *summary.Cell) [2]string { return [2]string{c.Process, c.Model} })) == 1 && len(cells) <= 6 {
+		groups = slices.Collect(slices.Chunk(cells, 1))
+	}
+	for _, same := range groups {
+		fits := "the " + text.Count(total(same, func(c *summary.Cell) int { return c.Fits }), "fit")
+		if len(groups) > 1 {
+			fits += " at " + d.sizePhrase(same[0].SampleSize)
 		}
-		return note + "; " + record(d, []*summary.Cell{c})
-	})
-}
-
-func totalRecord(d *request, cells []*summary.Cell) string {
-	return fmt.Sprintf("Of %s in all, %s", text.Count(total(cells, func(c *summary.Cell) int { return c.Fits }), "fit"), record(d, cells))
+		if facts := faults(same); facts != nil {
+			notes = append(notes, fmt.Sprintf("Of %s, %s.", fits, inWords(facts)))
+		}
+		shares := lists.Filter(lists.Map(same, func(c *summary.Cell) float64 { return 100 * c.Switched.Value }), func(x float64) bool { return x >= 0 })
+		switch {
+		case shares == nil || slices.Max(shares) == 0:
+		case len(shares) == 1:
+			notes = append(notes, fmt.Sprintf("Labels are switched in %.1f%% of %s.", shares[0], fits))
+		default:
+			notes = append(notes, fmt.Sprintf("Labels are switched in %.1f to %.1f%% of the fits of each case.", slices.Min(shares), slices.Max(shares)))
+		}
+	}
+	if i := slices.IndexFunc(cells, func(c *summary.Cell) bool { return c.Failure != "" }); i >= 0 {
+		notes = append(notes, "The first failure: "+cells[i].Failure+".")
+	}
+	return notes
 }
 
 func total(cells []*summary.Cell, count func(*summary.Cell) int) int {
@@ -42,39 +59,29 @@ func total(cells []*summary.Cell, count func(*summary.Cell) int) int {
 	return n
 }
 
-// record counts what is held against the cells' fits.
-func record(d *request, cells []*summary.Cell) string {
-	var facts []string
-	if excluded := total(cells, func(c *summary.Cell) int { return c.Excluded }); d.run.Options.Common {
-		facts = append(facts, text.Thousands(excluded)+" left out")
-	} else if len(d.run.Options.Exclude) > 0 {
-		facts = append(facts, text.Count(excluded, "flagged fit")+" left out")
-	}
-	for _, flag := range summary.Flags() {
-		if n := total(cells, func(c *summary.Cell) int { return c.Flagged[flag] }); n > 0 || flag == summary.Failed {
-			facts = append(facts, text.Thousands(n)+" "+flagWords[flag])
+func faults(cells []*summary.Cell) (facts []string) {
+	add := func(words string, count func(*summary.Cell) int) {
+		if n := total(cells, count); n > 0 {
+			facts = append(facts, text.Thousands(n)+" "+words)
 		}
 	}
+	for _, flag := range summary.Flags() {
+		add(flagWords[flag], func(c *summary.Cell) int { return c.Flagged[flag] })
+	}
 	if isOftenAtLowerBound(cells) {
-		facts = append(facts, text.Thousands(total(cells, func(c *summary.Cell) int { return c.AtLowerBound }))+" with nu on its lower bound")
+		add("had "+nu+" on its lower bound", func(c *summary.Cell) int { return c.AtLowerBound })
 	}
-	if shares := lists.Filter(lists.Map(cells, func(c *summary.Cell) float64 { return c.Switched.Value }), func(x float64) bool { return x >= 0 }); len(shares) == 1 {
-		facts = append(facts, fmt.Sprintf("labels switched in %.1f%%", 100*shares[0]))
-	} else if shares != nil {
-		facts = append(facts, fmt.Sprintf("labels switched in %.1f to %.1f%% of a cell", 100*slices.Min(shares), 100*slices.Max(shares)))
-	}
-	if i := slices.IndexFunc(cells, func(c *summary.Cell) bool { return c.Failure != "" }); i >= 0 {
-		return strings.Join(facts, ", ") + ". The first failure: " + cells[i].Failure + "."
-	}
-	return strings.Join(facts, ", ") + "."
+	add("had to be left out", func(c *summary.Cell) int { return c.Excluded })
+	return facts
 }
 
+var lowerBoundNote = fmt.Sprintf("With %s on its lower bound, that bound sets %s and the variance, so they have no standard error. The scale, %[2]s (%[1]s − 2)/%[1]s, is identified.", nu, sigma2)
+
 const (
-	lowerBoundNote = "With nu on its lower bound, that bound sets sigma2 and the variance, so they have no standard error. The scale, sigma2 (nu - 2)/nu, is identified."
-	spikeAdvice    = "If such a light, narrow or persistent regime is real, lower spike_alpha, spike_scale or spike_root in [estimation]; otherwise fit fewer regimes."
-	thinNote       = "A thin regime rests on fewer than five observations for each of its parameters, and is often a chance cluster."
-	thinAdvice     = "Many fits have a thin regime. If the process has none, try a penalty in [estimation], or --exclude thin_regime."
-	searchAdvice   = "For a longer search, raise populations in [estimation], with --out NEW_DIR."
+	spikeAdvice  = "If such a light, narrow or persistent regime is real, lower spike_alpha, spike_scale or spike_root in [estimation]; otherwise fit fewer regimes."
+	thinNote     = "A thin regime rests on fewer than five observations for each of its parameters, and is often a chance cluster."
+	thinAdvice   = "Many fits have a thin regime. If the process has none, try a penalty in [estimation], or --exclude thin_regime."
+	searchAdvice = "For a longer search, raise populations in [estimation], with --out NEW_DIR."
 )
 
 // isCommon reports whether, in any of the cells, over one fit in twenty is counted.

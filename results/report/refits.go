@@ -57,7 +57,8 @@ func refitFigures(d *request) []*figure.Figure {
 			at := func(r results.Estimate) figure.Point {
 				return figure.Point{X: place(refitOrigin(d.run, r)), Y: r.Estimate}
 			}
-			p := figure.NewPanel(notation.Symbol(names[i]))
+			p := figure.NewPanel(notation.Words(d.symbolOf(names[i])))
+			p.X.Years = across == dateTitle
 			p.Add(figure.LineStyle(0), lists.Map(rows, at))
 			p.Add(figure.MarkStyle(1, 1.5), lists.Map(lists.Filter(rows, func(r results.Estimate) bool { return r.Status != results.StatusOK }), at))
 			f.Panels = append(f.Panels, p)

@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
+	"github.com/mcrun/mcrun/internal/layout"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
@@ -33,6 +33,8 @@ type Options struct {
 	Parameters []string
 	// Width is the most columns that a line of text takes; 0 means 80.
 	Width int
+	// Layouts are the study's own. Its tables take the place of the default ones, unless Stats, By or Parameters is set.
+	Layouts layout.Report
 }
 
 // DefaultOptions give the paper's tables as text.
@@ -51,6 +53,7 @@ var formats = []format{
 	{"markdown", false, table.Markdown},
 	{"latex", false, table.LaTeX},
 	{"html", false, table.HTML},
+	{"toml", false, nil},
 }
 
 // A request is a summary, and what is to be shown of it.
@@ -58,6 +61,18 @@ type request struct {
 	Options
 	run                 *summary.Run
 	sizeIsN, hasScripts bool
+	// allParameters lets a tidy table have every one, for a layout to choose from.
+	allParameters bool
+	// linesTaken is about how long the default tables of a large design are so far.
+	linesTaken int
+	// What layouts have asked for is kept: summaries by their options, and frames.
+	summaries map[string]*summary.Run
+	frames    map[frameKey]*frame
+}
+
+type frameKey struct {
+	run     *summary.Run
+	subject string
 }
 
 // Formats lists the values of Options.Format.
@@ -70,11 +85,12 @@ func Tables() []string {
 
 // Validate reports an unknown format or table.
 func (o Options) Validate() error {
+	known := append(lists.Map(o.Layouts.Tables, func(s layout.Spec) string { return s.Name }), Tables()...)
 	switch {
 	case !slices.Contains(Formats(), o.Format):
 		return fmt.Errorf("there is no format %q; %s", o.Format, text.Choices(o.Format, Formats()))
-	case o.Table != "" && !slices.Contains(Tables(), o.Table):
-		return fmt.Errorf("there is no table %q; %s", o.Table, text.Choices(o.Table, Tables()))
+	case o.Table != "" && !slices.Contains(known, o.Table):
+		return fmt.Errorf("there is no table %q; %s", o.Table, text.Choices(o.Table, known))
 	case o.Digits < 0 || o.Digits > 15:
 		return fmt.Errorf("%d digits cannot be shown; use 0 to 15", o.Digits)
 	}
@@ -82,7 +98,7 @@ func (o Options) Validate() error {
 }
 
 func (o Options) request(run *summary.Run) (*request, error) {
-	d, known := &request{Options: o, run: run}, append([]string{"model", "process", "sample_size"}, run.Manifest.Factors()...)
+	d, known := &request{Options: o, run: run, summaries: map[string]*summary.Run{}, frames: map[frameKey]*frame{}}, append([]string{"model", "process", "sample_size"}, run.Manifest.Factors()...)
 	d.hasScripts = hasScripts(run)
 	d.sizeIsN = slices.ContainsFunc(run.Chosen, func(c results.Cell) bool { return c.SizeName != "" })
 	if o.By != "" && !slices.Contains(known, o.By) {
@@ -93,17 +109,22 @@ func (o Options) request(run *summary.Run) (*request, error) {
 
 // Measures lists those that a report of the cells shows, for [summary.Options]; nil is all of them.
 func (o Options) Measures(m *results.Manifest, chosen []results.Cell) []summary.Stat {
-	isTidy := slices.ContainsFunc(formats, func(f format) bool { return f.name == o.Format && f.tidy })
 	switch {
+	case o.ownTables() != nil:
+		return append([]summary.Stat{}, statsAmong(slices.Concat(lists.Map(o.ownTables(), func(s layout.Spec) []string { return s.Measures })...))...)
 	case o.Table != "" && o.Table != "estimates":
 		return []summary.Stat{}
-	case len(o.Stats) > 0 || isTidy:
+	case len(o.Stats) > 0 || o.isTidy():
 		return o.Stats
 	case isGrid(m, chosen):
 		return []summary.Stat{summary.Bias, summary.RMSE, summary.Coverage, summary.Mean, summary.SD}
 	default:
 		return append([]summary.Stat{summary.RMSE, summary.Coverage}, paperStats...)
 	}
+}
+
+func (o Options) isTidy() bool {
+	return slices.ContainsFunc(formats, func(f format) bool { return f.name == o.Format && f.tidy })
 }
 
 // Render returns the report.
@@ -114,20 +135,18 @@ func Render(run *summary.Run, o Options) (string, error) {
 	}
 	f := formats[slices.Index(Formats(), o.Format)]
 	out := &table.Document{Name: run.Manifest.Name, Partial: run.Partial(), Warnings: Warnings(run), Digits: o.Digits, Width: o.Width}
-	named := lists.Filter(subjects, func(s subject) bool { return o.Table == s.name || o.Table == "" && !s.bulky })
-	shown := lists.Filter(named, func(s subject) bool { return s.applies(run) })
-	switch {
-	case shown == nil && run.Options.Models != nil:
-		return "", fmt.Errorf("this run has no %s table for the chosen models: that needs %s", o.Table, named[0].needs)
-	case shown == nil:
-		return "", fmt.Errorf("this run has no %s table: that needs %s", o.Table, named[0].needs)
-	case f.tidy:
-		out.Tables = lists.Map(shown, d.tidy)
-	default:
-		out.Tables = d.wide(shown)
-		if len(out.Tables) > 0 { // the remarks are under those
-			out.Warnings = lists.Filter(out.Warnings, func(warning string) bool { return !slices.Contains(run.Remarks, warning) })
-		}
+	if f.name == "toml" {
+		return d.asSections()
+	}
+	sections, err := d.sections()
+	if err != nil {
+		return "", err
+	}
+	for _, s := range sections {
+		out.Tables = append(out.Tables, s.tables...)
+	}
+	if out.Asides = run.Warnings; !f.tidy && len(out.Tables) > 0 { // the remarks are under those
+		out.Warnings = lists.Filter(out.Warnings, func(warning string) bool { return !slices.Contains(run.Remarks, warning) })
 	}
 	if f.name == "html" {
 		if err := addSections(out, d); err != nil {
@@ -152,31 +171,6 @@ func (d *request) tidy(s subject) *table.Table {
 		addBasisColumns(t, d.run)
 	}
 	return t
-}
-
-// wide returns the subjects' tables for people, with the study's answer first.
-func (d *request) wide(shown []subject) []*table.Table {
-	if isSimulated(d.run) {
-		slices.SortStableFunc(shown, func(a, b subject) int { return b.lead - a.lead })
-	}
-	var tables []*table.Table
-	keys := names{}
-	for _, s := range shown {
-		if d.Table == "" && d.Format != "html" && s.onRequest != nil && s.onRequest(d) {
-			continue
-		}
-		for _, t := range s.wide(d) {
-			if !slices.Contains([]string{"estimates", "optimiser", "messages"}, s.name) { // those name their own models
-				t.Notes = append(t.Notes, basisNotes(d.run, chosenModels(d.run))...)
-			}
-			if s.name != "messages" || d.Table != "" {
-				t.Notes = append(t.Notes, d.run.Remarks...)
-			}
-			t.Key = keys.unique(strings.Trim(text.Slug(d.run.Manifest.Name)+"-"+s.name+"-"+text.Slug(t.Key), "-"))
-			tables = append(tables, t)
-		}
-	}
-	return tables
 }
 
 // names numbers a name from its second use on, since different texts can have one slug.

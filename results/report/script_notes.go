@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -19,16 +18,6 @@ func anyParameter(cells []*summary.Cell, is func(*summary.Cell, summary.Paramete
 	return slices.ContainsFunc(cells, func(c *summary.Cell) bool {
 		return slices.ContainsFunc(c.Parameters, func(p summary.Parameter) bool { return is(c, p) })
 	})
-}
-
-// withCoverage adds it to the default measures where a script gives intervals or standard errors.
-func withCoverage(run *summary.Run, cells []*summary.Cell, stats []summary.Stat) []summary.Stat {
-	if anyParameter(cells, func(c *summary.Cell, p summary.Parameter) bool {
-		return isScript(run, c) && !math.IsNaN(measureOf(p, summary.Coverage).Value)
-	}) {
-		return append(slices.Clone(stats), summary.Coverage)
-	}
-	return stats
 }
 
 func modelFactors(run *summary.Run) []string {
@@ -61,15 +50,15 @@ func truthNotes(cells []*summary.Cell) []string {
 }
 
 // addAbsentNotes names each model that has estimates, but no place among those shown.
-func addAbsentNotes(t *table.Table, run *summary.Run, shown []string) {
-	for _, cells := range lists.GroupBy(run.Cells, func(c *summary.Cell) string { return c.Model }) {
+func addAbsentNotes(t *table.Table, v *view, shown []string) {
+	for _, cells := range lists.GroupBy(v.run.Cells, func(c *summary.Cell) string { return c.Model }) {
 		model, fits := cells[0].Model, total(cells, func(c *summary.Cell) int { return c.Fits })
 		var names []string
 		for _, c := range cells {
 			names = append(names, lists.Map(c.Parameters, func(p summary.Parameter) string { return p.Name })...)
 		}
 		switch {
-		case slices.Contains(shown, model), fits == 0:
+		case slices.Contains(shown, model), fits == 0, v.Name == "estimates-outcomes":
 		case total(cells, func(c *summary.Cell) int { return c.Used }) == 0:
 			t.Notes = append(t.Notes, model+" is not shown, since all of its fits failed or are left out.")
 		case names != nil:
@@ -79,13 +68,16 @@ func addAbsentNotes(t *table.Table, run *summary.Run, shown []string) {
 }
 
 // addFailureNotes warns where the models of one cell lack shares of their results that differ by over a point.
-func addFailureNotes(t *table.Table, d *request) {
+func addFailureNotes(t *table.Table, d *request, cells []*summary.Cell) {
 	type rate struct {
 		*summary.Cell
 		share float64
 	}
 	var least, most rate
 	for _, rivals := range lists.GroupBy(d.run.Cells, func(c *summary.Cell) string { return fmt.Sprint(c.Process, " ", c.SampleSize) }) {
+		if len(cells) < len(d.run.Cells) && !slices.ContainsFunc(rivals, func(c *summary.Cell) bool { return slices.Contains(cells, c) }) {
+			continue
+		}
 		rates := lists.Map(rivals, func(c *summary.Cell) rate { return rate{c, lackingShare(c, rivals)} })
 		byShare := func(a, b rate) int { return cmp.Compare(a.share, b.share) }
 		if low, high := slices.MinFunc(rates, byShare), slices.MaxFunc(rates, byShare); high.share-low.share > most.share-least.share {
@@ -96,8 +88,8 @@ func addFailureNotes(t *table.Table, d *request) {
 		return
 	}
 	where := strings.TrimSuffix(most.Process+", "+d.sizePhrase(most.SampleSize), ", ")
-	t.Notes = append(t.Notes, fmt.Sprintf("The models fail at different rates, so their figures rest on different replications. For %s, %s lacks %.1f%% of its results and %s %.1f%%.",
-		where, most.Model, 100*most.share, least.Model, 100*least.share))
+	t.Notes = append(t.Notes, fmt.Sprintf("The models fail at different rates, so their figures rest on different replications. For %s, %s lacks %.1f%% of its results and %s lacks %.1f%%.",
+		where, d.called("model", most.Model), 100*most.share, d.called("model", least.Model), 100*least.share))
 	t.Advice = append(t.Advice, "To compare the models on the same replications, use aggregate --common.")
 }
 

@@ -1,15 +1,12 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
-	"github.com/mcrun/mcrun/results/report/internal/figure"
-	"github.com/mcrun/mcrun/results/report/internal/notation"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
@@ -29,25 +26,8 @@ func tidySelection(d *request) *table.Table {
 	return t
 }
 
-func (d *request) selectionFacts() []fact {
-	var facts []fact
-	for _, s := range d.run.Selections {
-		for i, model := range s.Models {
-			for k, criterion := range summary.Criteria() {
-				at := d.placeOf(s.Process, s.SampleSize).with(byModel, model).with(byMeasure, strings.ToUpper(criterion))
-				facts = append(facts, fact{at: at, Measure: s.Shares[i][k], n: s.N})
-			}
-		}
-	}
-	return facts
-}
-
-func wideSelection(d *request) []*table.Table {
-	group, heading := cmp.Or(d.by(), d.size()), byMeasure
-	if d.By == "" && d.isGrid() {
-		group, heading = byMeasure, byModel
-	}
-	t := pivotShares("How often each criterion picks each model", d.selectionFacts(), append(d.design(), byModel), group, heading)
+func selectionNotes(v *view, t *table.Table, _ []fact) {
+	d := v.request
 	var barred []string
 	for i, model := range d.run.Selections[0].Models {
 		n := 0
@@ -61,7 +41,7 @@ func wideSelection(d *request) []*table.Table {
 	if barred != nil {
 		t.Notes = append(t.Notes, "Spikes, failed fits and those that did not converge cannot be picked: "+strings.Join(barred, ", ")+".")
 	}
-	return []*table.Table{t}
+	t.Notes = append(t.Notes, basisNotes(d.run, chosenModels(d.run))...)
 }
 
 // isOfOneModel reports whether the rivals differ only in how they are estimated, so that there is nothing to select.
@@ -70,12 +50,4 @@ func isOfOneModel(d *request) bool {
 		return fmt.Sprint(lists.Filter(d.run.Manifest.Definitions["model "+model], func(s results.Setting) bool { return !strings.Contains(s.Key, ".") }))
 	})
 	return len(lists.Distinct(specs)) == 1
-}
-
-func selectionFigures(d *request) []*figure.Figure {
-	if isOfOneModel(d) {
-		return nil
-	}
-	f := figure.Figure{Name: "selection", Caption: "How often each criterion picks each model.", YLabel: notation.Words("Share, %")}
-	return d.plotFacts(f, inPerCent(d.selectionFacts()), []dimension{byMeasure}, byModel, fromNoneToAll)
 }

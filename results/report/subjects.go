@@ -1,12 +1,13 @@
 package report
 
 import (
+	"github.com/mcrun/mcrun/internal/layout"
 	"github.com/mcrun/mcrun/results/report/internal/figure"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
 
-// A subject is one --table: its tidy form, and its tables for people. Subjects
+// A subject is one --table: its tidy form, and how people see it by default. Subjects
 // of one name apply to different studies.
 type subject struct {
 	name string
@@ -14,7 +15,20 @@ type subject struct {
 	applies func(*summary.Run) bool
 	needs   string
 	tidy    func(*request) *table.Table
-	wide    func(*request) []*table.Table
+	// figures names columns that are measures here, and dimensions in other tables.
+	figures []string
+	// influences finds those of a row's measure.
+	influences func(*summary.Run) func(at place, measure string) summary.Influence
+
+	// A layout's caption begins with the title, and then what about adds. Its n counts units.
+	title string
+	about func(*view, []fact) string
+	unit  string
+	notes func(*view, *table.Table, []fact)
+
+	// tables and charts are the default layouts. drawn has the tables that are no pivot.
+	tables, charts func(*request) []layout.Spec
+	drawn          func(*request) []*table.Table
 	// onRequest, if it says so, keeps the subject out of the default report for
 	// people, but for the HTML page.
 	onRequest func(*request) bool
@@ -45,43 +59,81 @@ const (
 	needsOutcomes = "a study with [forecast], and data beyond in_sample"
 )
 
-var subjects = []subject{
-	{name: "estimates", applies: isSimulated, tidy: tidyEstimates, wide: wideEstimates, onRequest: func(d *request) bool { return isPowerStudy(d) || isSummarised(d) }},
-	{name: "estimates", applies: isObserved, tidy: tidyFits, wide: wideFits},
-	{name: "criteria", applies: hasFits, needs: needsData, tidy: tidyCriteria, wide: wideCriteria},
-	{name: "maxima", applies: hasFits, needs: needsData, tidy: tidyMaxima, wide: wideMaxima},
-	{
-		name: "selection", applies: hasSelection, needs: "a simulation study with several models", tidy: tidySelection, wide: wideSelection,
-		lead: 1, onRequest: func(d *request) bool { return isPowerStudy(d) || isOfOneModel(d) },
-	},
-	{name: "tests", applies: hasTests, needs: "a study with [[test]], and its models among any chosen, or a script's p-values", tidy: tidyTests, wide: wideTests, lead: 2},
-	{name: "summary", applies: hasSummaries, needs: "a script with the function summarise", tidy: tidySummaries, wide: wideSummaries, lead: 3},
-	{name: "intervals", applies: isEvaluated, needs: needsOutcomes, tidy: tidyIntervals, wide: wideIntervals, lead: 2},
-	{name: "losses", applies: isEvaluated, needs: needsOutcomes, tidy: tidyLosses, wide: wideLosses, lead: 2},
-	{name: "accuracy", applies: hasRivalForecasts, needs: needsOutcomes + ", for several models", tidy: tidyAccuracy, wide: wideAccuracy, onRequest: always},
-	{name: "backtests", applies: hasOneStep, needs: needsOutcomes + ", at the horizon 1", tidy: tidyBacktests, wide: wideBacktests, onRequest: always},
-	{name: "forecast", applies: hasForecasts, needs: "a study with [forecast]", tidy: tidyForecast, wide: wideForecast, onRequest: func(d *request) bool { return isEvaluated(d.run) }},
-	{name: "origins", applies: hasForecasts, needs: "a study with [forecast]", tidy: tidyOrigins, wide: asItIs("Every forecast", tidyOrigins), bulky: true},
-	{name: "curves", applies: isObserved, needs: needsData, tidy: tidyCurves, wide: asItIs("The numbers behind the figures", tidyCurves), bulky: true},
-	{name: "refits", applies: hasRefits, needs: "observed data, and a rolling or expanding scheme", tidy: tidyRefits, wide: asItIs("The estimates through time, with regimes matched to those of the first fit", tidyRefits), bulky: true},
-	{
-		name: "messages", applies: hasScripts, needs: "a study with a script", tidy: tidyMessages, wide: wideMessages,
-		onRequest: func(d *request) bool { return d.Format == "latex" },
-	},
-	{name: "optimiser", applies: isSimulated, needs: "a simulation study", tidy: tidyOptimiser, wide: wideOptimiser, onRequest: always},
+var subjects []subject
+
+func init() { // the functions refer back to the list
+	const needsTests = "a study with [[test]], and its models among any chosen, or a script's p-values"
+	both := func(a, b func(*summary.Run) bool) func(*summary.Run) bool {
+		return func(run *summary.Run) bool { return a(run) && b(run) }
+	}
+	losses := subject{name: "losses", needs: needsOutcomes, tidy: tidyLosses, title: "Losses", about: ofForecasts, unit: "forecast", notes: lossNotes, charts: lossCharts, lead: 2}
+	simulatedLosses, observedLosses := losses, losses
+	simulatedLosses.applies, simulatedLosses.tables = both(isEvaluated, isSimulated), simulatedLossTables
+	observedLosses.applies, observedLosses.drawn = both(isEvaluated, isObserved), wideLosses
+	subjects = []subject{
+		{
+			name: "estimates", applies: isSimulated, tidy: tidyEstimates, influences: estimateInfluences,
+			title: "Simulation results", unit: "replication", notes: estimateNotes, tables: estimateTables, charts: estimateCharts,
+			onRequest: func(d *request) bool { return isPowerStudy(d) || isSummarised(d) },
+		},
+		{name: "estimates", applies: isObserved, tidy: tidyFits, title: "Estimates", drawn: wideFits},
+		{name: "criteria", applies: hasFits, needs: needsData, tidy: tidyCriteria, title: "Model choice", drawn: wideCriteria},
+		{name: "maxima", applies: hasFits, needs: needsData, tidy: tidyMaxima, title: "Local maxima", drawn: wideMaxima},
+		{
+			name: "selection", applies: hasSelection, needs: "a simulation study with several models", tidy: tidySelection,
+			title: "Model selection", unit: "replication", notes: selectionNotes, tables: selectionTables, charts: selectionCharts,
+			lead: 1, onRequest: func(d *request) bool { return isPowerStudy(d) || isOfOneModel(d) },
+		},
+		{
+			name: "tests", applies: both(hasTests, isSimulated), needs: needsTests, tidy: tidyTests, influences: testInfluences,
+			title: "Rejection rates", unit: "replication", notes: testNotes, tables: testTables, charts: testCharts, lead: 2,
+		},
+		{name: "tests", applies: both(hasTests, isObserved), needs: needsTests, tidy: tidyTests, title: "Results", notes: testNotes, drawn: observedTests},
+		{
+			name: "summary", applies: hasSummaries, needs: "a script with the function summarise", tidy: tidySummaries,
+			title: "Summaries", unit: "replication", notes: summaryNotes, tables: summaryTables, charts: summaryCharts, lead: 3,
+		},
+		{
+			name: "intervals", applies: isEvaluated, needs: needsOutcomes, tidy: tidyIntervals,
+			title: "Coverage", about: ofIntervals, unit: "forecast", notes: forecastNotes, tables: intervalTables, lead: 2,
+		},
+		simulatedLosses, observedLosses,
+		{
+			name: "accuracy", applies: hasRivalForecasts, needs: needsOutcomes + ", for several models", tidy: tidyAccuracy, figures: []string{byStatistic},
+			title: "Tests of forecast accuracy", about: againstBase, notes: accuracyNotes, tables: accuracyTables, onRequest: always,
+		},
+		{
+			name: "backtests", applies: hasOneStep, needs: needsOutcomes + ", at the horizon 1", tidy: tidyBacktests,
+			title: "Backtests of the one-step intervals", notes: backtestNotes, tables: backtestTables, onRequest: always,
+		},
+		{
+			name: "forecast", applies: hasForecasts, needs: "a study with [forecast]", tidy: tidyForecast, title: "Forecasts", drawn: wideForecast,
+			onRequest: func(d *request) bool { return isEvaluated(d.run) },
+		},
+		{name: "origins", applies: hasForecasts, needs: "a study with [forecast]", tidy: tidyOrigins, title: "Forecasts", drawn: asItIs("Every forecast", tidyOrigins), bulky: true},
+		{name: "curves", applies: isObserved, needs: needsData, tidy: tidyCurves, title: "Curves", drawn: asItIs("The numbers behind the figures", tidyCurves), bulky: true},
+		{
+			name: "refits", applies: hasRefits, needs: "observed data, and a rolling or expanding scheme", tidy: tidyRefits, title: "Estimates through time",
+			drawn: asItIs("The estimates through time, with regimes matched to those of the first fit", tidyRefits), bulky: true,
+		},
+		{
+			name: "messages", applies: hasScripts, needs: "a study with a script", tidy: tidyMessages, figures: []string{"replication"}, title: "Messages", drawn: wideMessages,
+			onRequest: func(d *request) bool { return d.Format == "latex" },
+		},
+		{
+			name: "optimiser", applies: isSimulated, needs: "a simulation study", tidy: tidyOptimiser, figures: []string{"spike", "on_bound"},
+			title: "The optimiser's record", notes: optimiserNotes, tables: optimiserTables, onRequest: always,
+		},
+	}
 }
 
-// galleries are the figures that a run may have, in the order that a page shows them.
+// galleries are the figures that have no layout, in the order that a page shows them.
 var galleries = []struct {
 	applies func(*summary.Run) bool
 	draw    func(*request) []*figure.Figure
 }{
-	{isSimulated, powerFigures},
-	{hasSelection, selectionFigures},
-	{isSimulated, comparisonFigures},
 	{isSimulated, estimateFigures},
 	{isObserved, bootstrapFigures},
-	{isEvaluated, lossFigure},
 	{isEvaluated, violationFigures},
 	{hasRefits, refitFigures},
 	{isObserved, fitFigures},

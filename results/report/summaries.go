@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/layout"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
@@ -29,26 +30,13 @@ func tidySummaries(d *request) *table.Table {
 	return t
 }
 
-func wideSummaries(d *request) []*table.Table {
-	var facts []fact
-	for _, s := range lists.Filter(d.run.Summaries, func(s results.Summary) bool { return s.Measure != "" }) {
-		at := d.placeOf(s.Process, s.SampleSize).with(byModel, s.Model).with(byMeasure, s.Measure)
-		facts = append(facts, fact{at: at, Measure: summary.Measure{Value: s.Value, MCSE: s.MCSE}, n: s.N, cell: table.Number, showError: true, showCount: true})
+func summaryNotes(v *view, t *table.Table, _ []fact) {
+	if v.Errors != layout.None {
+		t.Notes = append(t.Notes, "The errors come from resampling the replications.")
 	}
-	if facts == nil {
-		return nil
+	if o := v.run.Options; o.Common || len(o.Exclude) > 0 {
+		t.Notes = append(t.Notes, "These figures are stored, and rest on every replication that did not fail.")
 	}
-	t := pivot("Summaries", facts, append(d.design(), byModel), d.by(), byMeasure)
-	t.Notes = append(t.Notes, summaryNotes(d)...)
-	return []*table.Table{t}
-}
-
-func summaryNotes(d *request) []string {
-	notes := []string{"The errors come from resampling the replications."}
-	if o := d.run.Options; o.Common || len(o.Exclude) > 0 {
-		notes = append(notes, "These figures are stored, and rest on every replication that did not fail.")
-	}
-	return notes
 }
 
 // summaryFailures names the first, since they usually have one cause.

@@ -200,9 +200,16 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 	}
 	c.Scales = f.scales(c.Used, options)
 	for j, name := range f.names {
-		p := describe(name, f.truths[j], f.estimates[j][:c.Used], f.stdErrors[j][:c.Used], options)
+		estimates, stdErrors, isAveraged := f.estimates[j][:c.Used], f.stdErrors[j][:c.Used], options.Influences || options.isLarge
+		if isAveraged {
+			estimates, stdErrors = slices.Clone(estimates), slices.Clone(stdErrors)
+		}
+		p := describe(name, f.truths[j], estimates, stdErrors, options)
 		if own := f.own[j]; own != nil {
 			own.amend(&p)
+		}
+		if isAveraged {
+			p.addInfluences(used, f.estimates[j][:c.Used], f.stdErrors[j][:c.Used], f.own[j], options)
 		}
 		c.Parameters = append(c.Parameters, p)
 		f.estimates[j], f.stdErrors[j] = nil, nil

@@ -24,6 +24,8 @@ type Test struct {
 	// Rejections is indexed as Options.TestLevels. So is Adjusted, the rates at
 	// the critical values of Options.SizeFrom; it is nil without those.
 	Rejections, Adjusted []Measure
+	// Influences is indexed as Rejections, where there are any.
+	Influences []Influence
 	// Value, PValue and Status are those of the last replication: for observed data, the only one.
 	Value, PValue float64
 	Status        string
@@ -34,6 +36,7 @@ type Test struct {
 	Switched float64
 
 	rejected []int
+	pValues  []float64 // by replication, for the influences
 	scores   []float64 // by replication, for adjusting: the larger, the more extreme
 }
 
@@ -65,6 +68,9 @@ func (r *Run) testOf(first int, c results.Cell, statistic string, df int) *Test 
 	if r.Options.SizeFrom != "" {
 		t.scores = slices.Repeat([]float64{math.NaN()}, c.Units)
 	}
+	if r.Options.Influences || r.Options.isLarge {
+		t.pValues = slices.Repeat([]float64{math.NaN()}, c.Units)
+	}
 	r.Tests = append(r.Tests, t)
 	return t
 }
@@ -91,6 +97,9 @@ func (t *Test) add(o outcome, options Options) bool {
 				t.rejected[k]++
 			}
 		}
+		if t.pValues != nil {
+			t.pValues[o.replication-1] = o.pValue
+		}
 		if t.scores != nil && t.DF > 0 {
 			t.scores[o.replication-1] = o.value
 		} else if t.scores != nil {
@@ -102,10 +111,15 @@ func (t *Test) add(o outcome, options Options) bool {
 }
 
 // rate turns the counts into shares, unless a warp-speed bootstrap has given those.
-func (t *Test) rate() {
-	if t.Rejections == nil {
-		t.Rejections = lists.Map(t.rejected, func(n int) Measure { return share(n, t.N) })
+func (t *Test) rate(levels []float64) {
+	if t.Rejections != nil {
+		return
 	}
+	t.Rejections = lists.Map(t.rejected, func(n int) Measure { return share(n, t.N) })
+	t.Influences = lists.Map(levels, func(level float64) Influence {
+		return influenceOf(upTo(len(t.pValues)), func(i int) float64 { return indicator(t.pValues[i] <= level) + 0*t.pValues[i] })
+	})
+	t.pValues = nil
 }
 
 // noteSwitchedLabels takes the share from the model's own cell, which has the same fits.

@@ -52,7 +52,9 @@ type Parameter struct {
 	// the median and the spread are those of the estimate less its own truth, plus that mean.
 	TruthVaries bool
 	Measures    map[Stat]Measure
-	Shape       Shape // empty unless Options.Shapes is set
+	// Influences is nil unless Options.Influences is set, or the run is large.
+	Influences map[Stat]Influence
+	Shape      Shape // empty unless Options.Shapes is set
 }
 
 // describe leaves out the estimates that are NaN. It reorders both slices.

@@ -41,6 +41,9 @@ type Options struct {
 	Measures []Stat
 	// Shapes asks for what plots need too.
 	Shapes bool
+	// Influences asks for what the errors of averages need.
+	Influences bool
+	isLarge    bool
 	// AllOrigins keeps every forecast.
 	AllOrigins bool
 }

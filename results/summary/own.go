@@ -95,15 +95,8 @@ func (o *ownValues) amend(p *Parameter) {
 	var lengths []float64
 	covered := 0
 	for i, lower := range o.lower {
-		truth := p.Truth
-		if p.TruthVaries {
-			truth = o.truths[i]
-		}
-		if length := o.upper[i] - lower; !math.IsNaN(length) && (!p.TruthVaries || !math.IsNaN(truth)) {
-			lengths = append(lengths, length)
-		}
-		if lower <= truth && truth <= o.upper[i] {
-			covered++
+		if covers := o.covers(i, p); !math.IsNaN(covers) {
+			lengths, covered = append(lengths, o.upper[i]-lower), covered+int(covers)
 		}
 	}
 	p.NIntervals = len(lengths)
@@ -111,4 +104,16 @@ func (o *ownValues) amend(p *Parameter) {
 		p.set(Coverage, share(covered, p.NIntervals))
 	}
 	p.set(IntervalLength, average(lengths, itself))
+}
+
+// covers is 1 if the i-th interval holds the truth, 0 if not, and NaN if it does not count.
+func (o *ownValues) covers(i int, p *Parameter) float64 {
+	truth := p.Truth
+	if p.TruthVaries {
+		truth = o.truths[i]
+	}
+	if math.IsNaN(o.upper[i]-o.lower[i]) || p.TruthVaries && math.IsNaN(truth) {
+		return math.NaN()
+	}
+	return indicator(o.lower[i] <= truth && truth <= o.upper[i])
 }

@@ -33,6 +33,10 @@ func pair(cells []*Cell, model string) {
 	for _, c := range cells {
 		for _, p := range c.Parameters {
 			p.Measures[RelativeRMSE] = rmseRatio(c.errors[p.Name], base[p.Name])
+			if p.Influences != nil && base[p.Name] != nil {
+				own, other, ratio := c.errors[p.Name], base[p.Name], p.Measures[RelativeRMSE].Value
+				p.Influences[RelativeRMSE] = influenceOf(upTo(len(own)), func(i int) float64 { return own[i] - ratio*ratio*other[i] })
+			}
 		}
 		c.errors = nil
 	}

@@ -37,6 +37,16 @@ type Run struct {
 	Summaries []results.Summary
 	// Observed is nil for a simulation study.
 	Observed *Observed
+
+	source *results.Run
+}
+
+// With summarises the same run under other options.
+func (r *Run) With(options Options) (*Run, error) {
+	if r.source == nil {
+		return nil, fmt.Errorf("%w: this summary was not made from a run directory", ErrOption)
+	}
+	return Summarise(r.source, options)
 }
 
 // Partial reports whether results are missing.
@@ -77,7 +87,8 @@ func summarise(run *results.Run, options Options) (*Run, error) {
 		options.TestLevels = TestLevels()
 	}
 	options.Level, options.TargetMCSE = cmp.Or(options.Level, 0.95), cmp.Or(options.TargetMCSE, 0.01)
-	s := &Run{Manifest: run.Manifest, Options: options, Chosen: cells, Warnings: run.Warnings(), Remarks: run.Remarks()}
+	options.isLarge = len(cells) > manyCells
+	s := &Run{source: run, Manifest: run.Manifest, Options: options, Chosen: cells, Warnings: run.Warnings(), Remarks: run.Remarks()}
 	if run.Manifest.Data != nil {
 		if s.Observed, err = newObserved(run, options); err != nil {
 			return nil, err
@@ -99,7 +110,7 @@ func summarise(run *results.Run, options Options) (*Run, error) {
 		}
 	}
 	for _, t := range s.Tests {
-		t.rate()
+		t.rate(options.TestLevels)
 	}
 	s.noteSwitchedLabels()
 	s.compareForecasts()

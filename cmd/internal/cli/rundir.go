@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/layout"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
@@ -33,7 +34,7 @@ func RunDir(arg, out string) (string, error) {
 	if err != nil {
 		return "", BadInput(err)
 	}
-	if frozen, err := os.ReadFile(filepath.Join(s.DefaultDir(), results.StudyFile)); err == nil && string(frozen) != s.Source {
+	if frozen, err := os.ReadFile(filepath.Join(s.DefaultDir(), results.StudyFile)); err == nil && !s.HasSource(string(frozen)) {
 		Say("warning: %s has changed since it was last run; this goes by the study as it was then", arg)
 	}
 	return s.DefaultDir(), nil
@@ -79,4 +80,15 @@ func meantPath(arg string, wantsStudy bool) string {
 		return paths[i]
 	}
 	return ""
+}
+
+// Layouts returns those of the study file that the argument is, or else of the run's copy of it.
+func Layouts(arg string, run *results.Run) (layout.Report, error) {
+	if !IsStudyFile(arg) {
+		arg = filepath.Join(run.Dir, results.StudyFile)
+	}
+	if !exists(arg) {
+		return layout.Report{}, nil
+	}
+	return study.LoadLayouts(arg)
 }

@@ -4,9 +4,12 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"time"
 
-	"github.com/mcrun/mcrun/results/report/internal/notation"
 	"gonum.org/v1/plot"
+
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/results/report/internal/notation"
 )
 
 // An Axis spans what its panel draws, unless it is fixed.
@@ -15,7 +18,9 @@ type Axis struct {
 	fixed     bool
 	Log       bool
 	Title     string
-	ticks     []plot.Tick // chosen to suit the range if nil
+	// Years says that the values are dates, as 2014.5. Bare leaves the labels to a neighbour with the same scale.
+	Years, Bare bool
+	ticks       []plot.Tick // chosen to suit the range if nil
 }
 
 var emptyAxis = Axis{Low: math.Inf(1), High: math.Inf(-1)}
@@ -30,13 +35,14 @@ func (a *Axis) AddTick(v float64) { a.ticks = append(a.ticks, tick(v)) }
 
 // AddNamedTick is AddTick with a label of its own.
 func (a *Axis) AddNamedTick(v float64, label string) {
+	label = notation.Plain(label)
 	a.ticks = append(a.ticks, plot.Tick{Value: v, Label: label})
 }
 
 // label says so if the axis is logarithmic.
 func (a *Axis) label(title notation.Formula) notation.Formula {
 	if a.Log && title != (notation.Formula{}) {
-		title.Words += " (log scale)"
+		title = title.Followed(" (log scale)")
 	}
 	return title
 }
@@ -67,6 +73,9 @@ func (a Axis) configure(out *plot.Axis, mostTicks float64) {
 	if a.ticks == nil {
 		a.ticks = a.roundTicks(mostTicks)
 	}
+	if a.Bare {
+		a.ticks = lists.Map(a.ticks, func(t plot.Tick) plot.Tick { return plot.Tick{Value: t.Value, Label: " "} })
+	}
 	out.Min, out.Max, out.Tick.Marker, out.Padding = a.Low, a.High, plot.ConstantTicks(a.ticks), 0
 	out.Label.Text, out.Label.TextStyle.Font.Size = a.label(notation.Words(a.Title)).Words, labelSize-1
 	out.Tick.Label.Font.Size, out.Tick.Length = labelSize-1.5, 3
@@ -76,6 +85,12 @@ func (a Axis) configure(out *plot.Axis, mostTicks float64) {
 // choices crowd a small panel, and can leave a log axis with none.
 func (a Axis) roundTicks(most float64) []plot.Tick {
 	var values []float64
+	if a.Years && a.High-a.Low < 2.5 {
+		return a.dateTicks(most)
+	}
+	if a.Years {
+		most = min(most, a.High-a.Low+0.01) // so that a step is a whole year
+	}
 	if decades := math.Log10(a.High / a.Low); a.Log && decades > 0.8 {
 		multiples, step := []float64{1, 2, 5}, math.Ceil(decades/4)
 		if 2.4*decades > most {
@@ -87,10 +102,7 @@ func (a Axis) roundTicks(most float64) []plot.Tick {
 			}
 		}
 	} else {
-		step := math.Pow(10, math.Floor(math.Log10((a.High-a.Low)/most)))
-		for i := 0; (a.High-a.Low)/step > most; i++ {
-			step *= []float64{2, 2.5, 2}[i%3]
-		}
+		step := RoundStep((a.High - a.Low) / most)
 		for i := range int(most) + 1 {
 			values = append(values, (math.Ceil(a.Low/step)+float64(i))*step)
 		}
@@ -102,6 +114,56 @@ func (a Axis) roundTicks(most float64) []plot.Tick {
 		}
 	}
 	return ticks
+}
+
+// RoundStep is the first of 1, 2, 5, 10 and so on, at any scale, that is at least the given step.
+func RoundStep(least float64) float64 {
+	step := math.Pow(10, math.Floor(math.Log10(least)))
+	for i := 0; step < least; i++ {
+		step *= []float64{2, 2.5, 2}[i%3]
+	}
+	return step
+}
+
+// Year is a date's place on an axis of Years.
+func Year(t time.Time) float64 {
+	days := time.Date(t.Year(), 12, 31, 0, 0, 0, 0, time.UTC).YearDay()
+	return float64(t.Year()) + float64(t.YearDay()-1)/float64(days)
+}
+
+// dateTicks stand at the starts of months, or failing that of days.
+func (a Axis) dateTicks(most float64) (ticks []plot.Tick) {
+	for _, step := range [][2]int{{0, 1}, {0, 7}, {0, 14}, {1, 0}, {2, 0}, {3, 0}, {6, 0}, {12, 0}} {
+		form := map[bool]string{true: "Jan 2006", false: "2 Jan 2006"}[step[0] > 0]
+		ticks = nil
+		for t := time.Date(int(a.Low), 1, 1, 0, 0, 0, 0, time.UTC); Year(t) <= a.High; t = t.AddDate(0, step[0], step[1]) {
+			if Year(t) >= a.Low {
+				ticks = append(ticks, plot.Tick{Value: Year(t), Label: t.Format(form)})
+			}
+		}
+		if float64(len(ticks)) <= 0.7*most {
+			break
+		}
+	}
+	return ticks
+}
+
+// Share gives the axes the range of all of them.
+func Share(axes ...*Axis) {
+	all := emptyAxis
+	for _, a := range axes {
+		all.Low, all.High = min(all.Low, a.Low), max(all.High, a.High)
+	}
+	for _, a := range axes {
+		a.Low, a.High = all.Low, all.High
+	}
+}
+
+// TickOnlyWhatIsCovered keeps the ticks to the axis's range as it is now.
+func (a *Axis) TickOnlyWhatIsCovered() {
+	if a.ticks = []plot.Tick{}; a.High > a.Low {
+		a.ticks = a.roundTicks(8)
+	}
 }
 
 func tick(v float64) plot.Tick {

@@ -29,6 +29,8 @@ type Figure struct {
 	RowHeight      float64 // in centimetres
 	Panels         []*Panel
 	Legend         []Key
+	// Strips says that only the top row has titles, so that the rows can stand close.
+	Strips bool
 }
 
 const (
@@ -62,7 +64,11 @@ func (f *Figure) Render(format string) ([]byte, error) {
 		canvas.CanvasWriterTo = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(figureWidth, height), vgimg.UseDPI(200))}
 	}
 	whole := draw.New(canvas)
-	body := draw.Crop(whole, margin, -4, margin, -margin*vg.Length(len(legend)))
+	right, between := vg.Length(4), margin+7
+	if f.Strips {
+		right, between = margin, 3
+	}
+	body := draw.Crop(whole, margin, -right, margin, -margin*vg.Length(len(legend)))
 	plots := make([][]*plot.Plot, rows)
 	for i := range rows * f.Columns {
 		var p *plot.Plot
@@ -71,12 +77,17 @@ func (f *Figure) Render(format string) ([]byte, error) {
 		}
 		plots[i/f.Columns] = append(plots[i/f.Columns], p)
 	}
-	areas := plot.Align(plots, draw.Tiles{Rows: rows, Cols: f.Columns, PadX: 10, PadY: margin + 7, PadTop: margin}, body)
+	areas := plot.Align(plots, draw.Tiles{Rows: rows, Cols: f.Columns, PadX: 10, PadY: between, PadTop: margin}, body)
 	for i, panel := range f.Panels {
 		p, area := plots[i/f.Columns][i%f.Columns], areas[i/f.Columns][i%f.Columns]
 		p.Draw(area)
 		data, title := p.DataCanvas(area), shortened(panel.Title, area.Size().X+8)
 		drawLabel(whole, vg.Point{X: min(data.Center().X, area.Max.X+4-labelWidth(title)/2) - labelWidth(title)/2, Y: area.Max.Y + 5}, title)
+		side := shortened(panel.Side, area.Size().Y+between)
+		whole.Push()
+		whole.Rotate(-math.Pi / 2)
+		drawLabel(whole, vg.Point{X: -data.Center().Y - labelWidth(side)/2, Y: area.Max.X + 6}, side)
+		whole.Pop()
 	}
 	across, up := f.Panels[0].X.label(f.XLabel), f.Panels[0].Y.label(f.YLabel)
 	drawLabel(whole, vg.Point{X: body.Center().X - labelWidth(across)/2, Y: 4}, across)

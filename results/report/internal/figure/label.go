@@ -5,11 +5,12 @@ import (
 	"sync"
 
 	"codeberg.org/go-fonts/latin-modern/lmmath"
-	"github.com/mcrun/mcrun/results/report/internal/notation"
 	"golang.org/x/image/font/sfnt"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/mcrun/mcrun/results/report/internal/notation"
 )
 
 // A run is a stretch of a label in one font, offset from the label's start.
@@ -30,13 +31,25 @@ func typeset(f notation.Formula) (runs []run, width vg.Length) {
 		return font.DefaultCache.Lookup(font.Font{Typeface: "Liberation", Variant: "Serif"}, size)
 	}
 	for part := &f; part != nil; part = part.Then {
+		start := width
 		add(strings.Map(mathItalic, part.Letter), mathFace(), vg.Point{X: width})
+		if part.Hat {
+			runs = append(runs, run{"ˆ", roman(labelSize), vg.Point{X: (start+width)/2 - 0.5, Y: hatRaise(part.Letter)}})
+		}
 		afterLetter := width + 0.5
 		add(part.Below, roman(labelSize-2), vg.Point{X: afterLetter, Y: -2})
 		add(part.Above, roman(labelSize-2), vg.Point{X: afterLetter + 0.5, Y: 4})
 		add(part.Words, roman(labelSize), vg.Point{X: width})
 	}
 	return runs, width
+}
+
+// hatRaise clears a tall letter.
+func hatRaise(letter string) vg.Length {
+	if letter != strings.ToLower(letter) || strings.Contains("bdfhijkltβδζθλξψ", letter) {
+		return 2.5
+	}
+	return 0
 }
 
 // mathFace is that of LaTeX's formulas. In a text font an italic ν is a v.

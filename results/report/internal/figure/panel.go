@@ -17,9 +17,23 @@ type Point struct{ X, Y float64 }
 // A Panel is one pair of axes. What it draws widens them, unless they are fixed;
 // what then falls outside is cut off.
 type Panel struct {
-	Title  notation.Formula
-	X, Y   Axis
-	layers []layer
+	// Title stands above the panel, and Side along its right edge.
+	Title, Side notation.Formula
+	X, Y        Axis
+	layers      []layer
+	texts       []placedText
+}
+
+type placedText struct {
+	at      Point
+	content notation.Formula
+	// share is how much of its width lies left of the point.
+	share vg.Length
+}
+
+// Write puts a text at a point: from there if share is 0, or centred if it is a half.
+func (p *Panel) Write(at Point, content notation.Formula, share float64) {
+	p.texts = append(p.texts, placedText{at, content, vg.Length(share)})
 }
 
 type layer struct {
@@ -92,5 +106,9 @@ func (p *Panel) Plot(c draw.Canvas, on *plot.Plot) {
 				c.DrawGlyph(l.style.glyph, at)
 			}
 		}
+	}
+	for _, t := range p.texts {
+		content := shortened(t.content, c.Size().X)
+		drawLabel(c, vg.Point{X: toX(t.at.X) - t.share*labelWidth(content), Y: toY(t.at.Y) - 3}, content)
 	}
 }

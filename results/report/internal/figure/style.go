@@ -15,6 +15,7 @@ var (
 	Grey    = color.RGBA{120, 120, 120, 255}
 	palette = []color.RGBA{
 		{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {230, 159, 0, 255}, {86, 180, 233, 255}, Black,
+		{136, 34, 85, 255}, {153, 153, 51, 255}, {51, 34, 136, 255}, // from Tol's
 	}
 	dashes = [][]vg.Length{nil, {4, 1.5}, {1, 1.2}, {5, 1.5, 1, 1.5}, {8, 2}}
 	glyphs = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}, draw.RingGlyph{}, draw.PlusGlyph{}}

@@ -14,25 +14,23 @@ import (
 type Formula struct {
 	Letter, Command string // φ and \varphi
 	Below, Above    string
-	Words           string
+	// Hat is set for an estimate.
+	Hat bool
+	// Sign is set where the words are an operator within a formula.
+	Sign  bool
+	Words string
 	// Then follows it in a figure's label.
 	Then *Formula
 }
 
-// Words is plain text.
-func Words(s string) Formula { return Formula{Words: s} }
-
-// Join makes one label of several, with commas between them.
-func Join(parts ...Formula) Formula {
-	if len(parts) == 0 {
-		return Formula{}
+// Words sets a text, with any names and formulas that are marked in it.
+func Words(s string) Formula {
+	var first *Formula
+	for _, part := range slices.Backward(Parts(s)) {
+		part.Then = first
+		first = &part
 	}
-	first := parts[0]
-	if len(parts) > 1 {
-		rest := Join(parts[1:]...)
-		first.Words, first.Then = first.Words+", ", &rest
-	}
-	return first
+	return *cmp.Or(first, &Formula{})
 }
 
 // greek has the letters that LaTeX has a command for, by that command's name.
@@ -75,7 +73,7 @@ func Symbol(name string) Formula {
 	}
 	match := indexed.FindStringSubmatch(name)
 	if match == nil || momentWords[name] != "" {
-		return Words(cmp.Or(momentWords[name], name))
+		return Formula{Words: cmp.Or(momentWords[name], name)}
 	}
 	stem, f := match[1], Formula{Below: strings.ReplaceAll(match[2], "_", ",")}
 	if rest, squared := strings.CutPrefix(name, "sigma2"); squared && (rest == "" || rest[0] == '_') {
@@ -90,11 +88,22 @@ func Symbol(name string) Formula {
 	case len(stem) == 1:
 		f.Letter, f.Command = stem, stem
 	case slices.Contains([]string{"persistence", "scale", "variance", "root"}, stem) && f.Below != "":
-		return Words(strings.ToUpper(stem[:1]) + stem[1:] + " " + f.Below)
+		return Formula{Words: strings.ToUpper(stem[:1]) + stem[1:] + " " + f.Below}
 	default:
-		return Words(name)
+		return Formula{Words: name}
 	}
 	return f
 }
 
 var momentWords = map[string]string{"mean": "Mean", "variance": "Variance", "acf_1": "ACF(1)"}
+
+// Followed returns the formula with words at its end.
+func (f Formula) Followed(words string) Formula {
+	if f.Then == nil {
+		f.Words += words
+		return f
+	}
+	rest := f.Then.Followed(words)
+	f.Then = &rest
+	return f
+}

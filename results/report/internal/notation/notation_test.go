@@ -1,6 +1,9 @@
 package notation
 
-import "testing"
+import (
+	"cmp"
+	"testing"
+)
 
 func TestSymbols(t *testing.T) {
 	for name, want := range map[string]Formula{
@@ -11,6 +14,17 @@ func TestSymbols(t *testing.T) {
 	} {
 		if got := Symbol(name); got != want {
 			t.Errorf("%q: %+v, want %+v", name, got, want)
+		}
+	}
+}
+
+func TestALabelIsTextUnlessItIsOurMathematics(t *testing.T) {
+	for label, want := range map[string]string{
+		`$\varphi_{2,2}$ and $\hat{\sigma}^2_1$`: "φ_2,2 and σ̂_1^2", `$T^{-1/2} \le 10^3$`: "T^−1/2 ≤ 10^3", `$\hat\beta_\alpha$`: "β̂_α",
+		"from $5 to $6": "", `$\input{a}$`: "", `$a_{\input b}$`: "", `$a_{b_c}$`: "", `$a^^5c$`: "", `$a_1_2$`: "", `$a%$`: "", `${a$`: "", `$_1$`: "", `$é$`: "", `$\var$`: "",
+	} {
+		if got := Plain(Label(label)); got != cmp.Or(want, label) {
+			t.Errorf("%s is set as %s", label, got)
 		}
 	}
 }

@@ -12,7 +12,6 @@ type cellKind int
 
 const (
 	kindText cellKind = iota
-	kindSymbol
 	kindTruth
 	kindNumber
 	kindCount
@@ -29,11 +28,11 @@ type Cell struct {
 	aside bool
 }
 
-// Label is text, which every format escapes.
+// Label is text, which every format escapes. Formats for people set what [notation] has marked in it.
 func Label(s string) Cell { return Cell{text: s} }
 
 // Symbol is a parameter's name, which formats for people typeset.
-func Symbol(name string) Cell { return Cell{kind: kindSymbol, text: name} }
+func Symbol(name string) Cell { return Label(notation.Name(name)) }
 
 // Number is a figure with decimals.
 func Number(x float64) Cell { return Cell{kind: kindNumber, value: x} }
@@ -86,19 +85,42 @@ func (c Cell) exact() string {
 	}
 }
 
+// String is the cell's text, or its figure at full precision.
+func (c Cell) String() string {
+	if c.numeric() && c.kind != kindLiteral {
+		return c.exact()
+	}
+	return c.text
+}
+
+// Figure is the cell's value, and whether it is a figure at all.
+func (c Cell) Figure() (float64, bool) { return c.value, c.numeric() }
+
+// IsCount reports whether the figure is a whole number by nature.
+func (c Cell) IsCount() bool { return c.kind == kindCount }
+
 // markup typesets a rounded cell with the tags that HTML and Markdown share.
 func (c Cell) markup(escape func(string) string) string {
-	switch {
-	case c.numeric():
+	if c.numeric() {
 		return strings.NewReplacer("-", "−", "<", "&lt;", "inf", "∞").Replace(c.text)
-	case c.kind != kindSymbol:
-		return escape(c.text)
 	}
-	f, tagged := notation.Symbol(c.text), ""
-	for _, part := range [][2]string{{"i", f.Letter}, {"sub", f.Below}, {"sup", f.Above}} {
-		if part[1] != "" {
-			tagged += "<" + part[0] + ">" + part[1] + "</" + part[0] + ">"
+	return markup(c.text, escape)
+}
+
+func markup(s string, escape func(string) string) (tagged string) {
+	for _, f := range notation.Parts(s) {
+		if f.Hat {
+			f.Letter += "\u0302"
 		}
+		if strings.Trim(f.Letter, "0123456789") == "" {
+			tagged, f.Letter = tagged+f.Letter, ""
+		}
+		for _, part := range [][2]string{{"i", f.Letter}, {"sub", f.Below}, {"sup", f.Above}} {
+			if part[1] != "" {
+				tagged += "<" + part[0] + ">" + escape(part[1]) + "</" + part[0] + ">"
+			}
+		}
+		tagged += escape(f.Words)
 	}
-	return tagged + escape(f.Words)
+	return tagged
 }

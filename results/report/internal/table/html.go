@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"html"
 	"html/template"
+	"regexp"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
@@ -19,6 +20,7 @@ const pageWidth = 200
 
 type page struct {
 	Name     string
+	Abstract template.HTML
 	Warnings []string
 	Sections []pageSection
 }
@@ -30,14 +32,14 @@ type pageSection struct {
 }
 
 type pageTable struct {
-	Title, Key string
-	Panels     []template.HTML
-	Notes      []string
+	Title         template.HTML
+	Key           string
+	Panels, Notes []template.HTML
 }
 
 type pageFigure struct {
-	SVG     template.HTML
-	Caption string
+	SVG, Caption template.HTML
+	Name         string
 }
 
 // A Section is a part of a page.
@@ -49,22 +51,22 @@ type Section struct {
 
 // A Figure is a drawing on a page. Its SVG must have escaped its text.
 type Figure struct {
-	SVG     []byte
-	Caption string
+	SVG           []byte
+	Name, Caption string
 }
 
 // HTML renders one page that needs no other file. Its tables are those of the
 // document's Sections.
 func HTML(d *Document) (string, error) {
-	p := page{Name: d.Name, Warnings: d.Warnings}
+	p := page{Name: d.Name, Abstract: prose(d.Abstract), Warnings: d.Warnings}
 	for _, section := range d.Sections {
 		s := pageSection{Heading: section.Heading}
 		for _, t := range section.Tables {
-			s.Tables = append(s.Tables, pageTable{t.Title, t.Key, lists.Map(t.rounded(d.Digits).panels(pageWidth, roomy), (*Table).html), t.remarks()})
+			s.Tables = append(s.Tables, pageTable{prose(t.Title), t.Key, lists.Map(t.rounded(d.Digits).panels(pageWidth, roomy), (*Table).html), lists.Map(t.remarks(), prose)})
 		}
 		for _, f := range section.Figures {
 			_, body, _ := bytes.Cut(f.SVG, []byte("<svg"))
-			s.Figures = append(s.Figures, pageFigure{template.HTML("<svg" + string(body)), f.Caption})
+			s.Figures = append(s.Figures, pageFigure{template.HTML("<svg" + string(body)), prose(f.Caption), f.Name})
 		}
 		p.Sections = append(p.Sections, s)
 	}
@@ -73,12 +75,23 @@ func HTML(d *Document) (string, error) {
 	return out.String(), err
 }
 
+var bothIndices = regexp.MustCompile(`(<sub>[^<]*</sub>)(<sup>[^<]*</sup>)`)
+
+// stacked puts each power above its subscript.
+func stacked(escaped string) template.HTML {
+	return template.HTML(bothIndices.ReplaceAllString(escaped, `<span class="stack">$2$1</span>`))
+}
+
+func prose(s string) template.HTML { return stacked(markup(s, html.EscapeString)) }
+
 func (t *Table) html() template.HTML {
 	var out strings.Builder
 	classes := make([]string, len(t.columns))
 	for _, s := range t.spans() {
 		for j := s.from; j < s.to; j++ {
-			if t.leftAligned(j) {
+			if t.isCompanion(j) {
+				classes[j] = ` class="aside"`
+			} else if t.leftAligned(j) {
 				classes[j] = ` class="words"`
 			} else if j == s.from && s.group.text != "" {
 				classes[j] = ` class="first"`
@@ -90,7 +103,13 @@ func (t *Table) html() template.HTML {
 		for j := range t.columns {
 			class := classes[j]
 			if at(j).isMark() {
-				class = ` class="words"`
+				class = ` class="words aside"`
+			}
+			if tag == "th" && t.isCompanion(j) {
+				continue
+			}
+			if tag == "th" && t.pairFrom(j).to > j+1 {
+				class = ` colspan="2" class="group"`
 			}
 			fmt.Fprintf(&out, "<%s%s>%s</%[1]s>", tag, class, at(j).markup(html.EscapeString))
 		}
@@ -119,5 +138,5 @@ func (t *Table) html() template.HTML {
 	for _, r := range t.rows {
 		line(map[bool]string{true: `<tr class="gap">`, false: "<tr>"}[r.gap], "td", func(j int) Cell { return r.cells[j] })
 	}
-	return template.HTML(out.String() + "</tbody></table>") // markup has escaped every cell
+	return stacked(out.String() + "</tbody></table>") // markup has escaped every cell
 }

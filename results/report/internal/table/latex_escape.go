@@ -5,9 +5,10 @@ import (
 	"regexp"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results/report/internal/notation"
-	"golang.org/x/text/unicode/norm"
 )
 
 var (
@@ -16,7 +17,7 @@ var (
 		'|': `\textbar{}`, '"': `{''}`, '`': "{`}", '[': `{[}`, ']': `{]}`, '*': `{*}`, '-': `-{}`,
 		'&': `\&`, '%': `\%`, '$': `\$`, '#': `\#`, '_': `\_`, '{': `\{`, '}': `\}`,
 		'ß': `\ss{}`, 'ø': `\o{}`, 'Ø': `\O{}`, 'æ': `\ae{}`, 'Æ': `\AE{}`, 'ł': `\l{}`, 'Ł': `\L{}`, 'œ': `\oe{}`, 'ı': `\i{}`,
-		'…': `\dots{}`, '†': `\dag{}`, '–': `--`, '—': `---`, '−': `$-$`, '’': `'`, '×': `$\times$`, '≤': `$\le$`, '≥': `$\ge$`, '∞': `$\infty$`, '²': `$^2$`,
+		'…': `\dots{}`, '†': `\dag{}`, '–': `--`, '—': `---`, '−': `$-$`, '’': `'`, '“': "``", '”': `''`, '±': `$\pm$`, '×': `$\times$`, '≤': `$\le$`, '≥': `$\ge$`, '∞': `$\infty$`, '²': `$^2$`,
 	}
 	latexAccents = map[rune]byte{
 		'\u0300': '`', '\u0301': '\'', '\u0302': '^', '\u0303': '~', '\u0304': '=', '\u0306': 'u',
@@ -53,6 +54,8 @@ var longWord = regexp.MustCompile(`\S{24}`)
 
 // latexProse is escapeLaTeX for a paragraph, in which even a long name must break.
 func latexProse(s string) string {
-	pieces := strings.Split(longWord.ReplaceAllString(s, "$0\n"), "\n")
-	return strings.Join(lists.Map(pieces, escapeLaTeX), `\allowbreak{}`)
+	return typeset(s, func(words string) string {
+		pieces := strings.Split(longWord.ReplaceAllString(words, "$0\n"), "\n")
+		return strings.Join(lists.Map(pieces, escapeLaTeX), `\allowbreak{}`)
+	})
 }

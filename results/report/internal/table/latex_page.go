@@ -32,13 +32,15 @@ var typeSizes = []typeSize{
 	{`\scriptsize\renewcommand{\arraystretch}{0.85}`, 4200, 8.4},
 }
 
-var latexRuler = ruler{ems, 60, 60}
+var latexRuler = ruler{ems, 30, 90, 90}
 
 // ems is a cell's width in Computer Modern, or a little more.
 func ems(c Cell) int {
-	s, total := c.text, 0
-	if f := notation.Symbol(s); c.kind == kindSymbol {
-		s, total = f.Letter+f.Words, 35*max(len(f.Below), len(f.Above))+20
+	s, total := "", 0
+	for _, f := range notation.Parts(c.text) {
+		if s += f.Letter + f.Words; f.Letter != "" {
+			total += 42*max(len(f.Below), len(f.Above)) + 20
+		}
 	}
 	for _, r := range s {
 		switch {

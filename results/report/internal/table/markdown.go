@@ -23,12 +23,12 @@ func Markdown(d *Document) (string, error) {
 		blocks = append(blocks, "> "+escapeMarkdown(warning)+"\n")
 	}
 	for _, t := range d.Tables {
-		blocks = append(blocks, "### "+escapeMarkdown(t.Title)+"\n")
+		blocks = append(blocks, "### "+markup(t.Title, escapeMarkdown)+"\n")
 		for _, panel := range t.rounded(d.Digits).panels(proseWidth, roomy) {
 			blocks = append(blocks, panel.markdown())
 		}
 		if len(t.remarks()) > 0 {
-			blocks = append(blocks, "- "+strings.Join(lists.Map(t.remarks(), escapeMarkdown), "\n- ")+"\n")
+			blocks = append(blocks, "- "+strings.Join(lists.Map(t.remarks(), func(s string) string { return markup(s, escapeMarkdown) }), "\n- ")+"\n")
 		}
 	}
 	return strings.Join(blocks, "\n"), nil

@@ -9,6 +9,7 @@ import (
 	"github.com/mattn/go-runewidth"
 
 	"github.com/mcrun/mcrun/internal/testkit"
+	"github.com/mcrun/mcrun/results/report/internal/notation"
 )
 
 const awkward = `=1+1 <b>a_b</b> \x & 5% [*| ä 中`
@@ -17,7 +18,7 @@ const awkward = `=1+1 <b>a_b</b> \x & 5% [*| ä 中`
 func wide() *Table {
 	t := New("Results for "+awkward, 2, "", "True")
 	t.Key, t.Advice = "results", []string{"Use --flag."}
-	t.Notes = []string{"T = 500: 3 with nu on a bound.", strings.Repeat("A long note. ", 12) + awkward}
+	t.Notes = []string{notation.Label(`At $T = 500$, 3 had $\hat\nu_{1,\alpha}^2$ on a bound, and $\input{x}$ is text.`), strings.Repeat("A long note. ", 12) + awkward}
 	rows := [][]Cell{
 		{Symbol("phi_1_0"), Number(-1.5)}, {Symbol("sigma2_1"), Number(3e-7)}, {Symbol("acf_1"), Number(math.NaN())}, {Label("BIC"), {}},
 	}
@@ -53,7 +54,7 @@ func TestRenderers(t *testing.T) {
 		"tidy.csv": {CSV, tidy()}, "tidy.json": {JSON, tidy()},
 	} {
 		d := &Document{Name: awkward, Partial: true, Warnings: []string{"PARTIAL: " + awkward}, Tables: []*Table{c.table}, Digits: 3}
-		d.Sections = []Section{{Heading: "Results", Tables: d.Tables, Figures: []Figure{{[]byte("<?xml?>\n<svg></svg>"), awkward}}}}
+		d.Sections = []Section{{Heading: "Results", Tables: d.Tables, Figures: []Figure{{[]byte("<?xml?>\n<svg></svg>"), "one", awkward}}}}
 		testkit.Golden(t, file, testkit.Must(c.render(d)))
 	}
 }
@@ -82,7 +83,7 @@ func TestALargeFigureDoesNotHideItsSmallNeighbour(t *testing.T) {
 		both.AddColumn(Label(group), Cell{})
 	}
 	both.AddRow(Label("x"), Number(3), Number(0.0004).Aside(), Number(2e-4), Number(3e-5).Aside(), Number(2e-7), Number(math.NaN()).Aside())
-	if got := strings.Join(strings.Fields(both.rounded(3).plainText(roomy)), " "); !strings.HasSuffix(got, "x 3.000 (0.000) 2.00e-04 (3.00e-05) 2.00e-07") {
+	if got := strings.Join(strings.Fields(both.rounded(3).plainText(roomy)), " "); !strings.HasSuffix(got, "x 3.000 (0.000) 0.000200 (0.000030) 0.00000020") {
 		t.Error(got)
 	}
 }

@@ -5,37 +5,52 @@ import (
 	"slices"
 
 	"github.com/mattn/go-runewidth"
+
 	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/results/report/internal/notation"
 )
 
 // A ruler measures a table in the units of one format.
 type ruler struct {
 	width func(Cell) int
-	// The spaces between columns, and between groups of them.
-	columnGap, groupGap int
+	// The spaces between a figure and its error, between columns, and between groups of them.
+	asideGap, columnGap, groupGap int
 }
 
-func characters(c Cell) int { return runewidth.StringWidth(c.text) }
+func characters(c Cell) int { return runewidth.StringWidth(notation.Plain(c.text)) }
 
 var (
-	roomy = ruler{characters, 2, 4}
-	tight = ruler{characters, 1, 2}
+	roomy = ruler{characters, 1, 2, 4}
+	tight = ruler{characters, 1, 2, 2}
 )
 
 // widths measures the columns of a rounded table. A group's first
 // column takes up any room that the group's heading needs.
 func (t *Table) widths(by ruler) []int {
 	widths := make([]int, len(t.columns))
-	for j, c := range t.columns {
-		widths[j] = by.width(c.heading)
+	for j := range t.columns {
 		for _, r := range t.rows {
 			widths[j] = max(widths[j], by.width(r.cells[j]))
 		}
+		if t.isCompanion(j) { // it stands closer than other columns
+			widths[j] -= by.columnGap - by.asideGap
+		}
+	}
+	for j, c := range t.columns {
+		widths[j] += max(0, by.width(c.heading)-t.pairFrom(j).width(widths, by))
 	}
 	for _, s := range t.spans() {
 		widths[s.from] += max(0, by.width(s.group)-s.width(widths, by))
 	}
 	return widths
+}
+
+// pairFrom is column j with its companion, if it has one. They share a heading.
+func (t *Table) pairFrom(j int) span {
+	if j+1 < len(t.columns) && t.isCompanion(j+1) {
+		return span{from: j, to: j + 2}
+	}
+	return span{from: j, to: j + 1}
 }
 
 func (s span) width(widths []int, by ruler) int {
@@ -135,7 +150,7 @@ func (t *Table) fit(limit int, by ruler) (panels []*Table, notes []string) {
 			if !slices.Contains(names, c.text) {
 				names = append(names, c.text)
 			}
-			return Label(runewidth.Truncate(c.text, most, fmt.Sprintf("…[%d]", slices.Index(names, c.text)+1)))
+			return Label(runewidth.Truncate(notation.Plain(c.text), most, fmt.Sprintf("…[%d]", slices.Index(names, c.text)+1)))
 		}
 		short := *t
 		short.columns = lists.Map(t.columns, func(c column) column { return column{shorten(c.group), shorten(c.heading)} })

@@ -13,6 +13,10 @@ type Document struct {
 	Name     string
 	Partial  bool
 	Warnings []string
+	// Asides are those of the warnings that have no place in a paper.
+	Asides []string
+	// Abstract stands at the top of a page.
+	Abstract string
 	Tables   []*Table
 	// Sections take the place of Tables on an HTML page.
 	Sections []Section
@@ -33,6 +37,8 @@ type Table struct {
 	Advice []string
 	// Sparse drops a row from the panels in which it would be blank.
 	Sparse bool
+	// Digits, if set, is the number of decimals of every figure, percentages too.
+	Digits *int
 
 	columns []column
 	stubs   int // leading columns that name a row, repeated if the table is split
@@ -70,15 +76,28 @@ func (t *Table) AddRowAfter(gap bool, cells ...Cell) {
 	t.rows = append(t.rows, row{cells, gap && len(t.rows) > 0})
 }
 
+// Headings lists those of a tidy table.
+func (t *Table) Headings() []string {
+	return lists.Map(t.columns, func(c column) string { return c.heading.text })
+}
+
+// Rows returns the cells, which must not be changed.
+func (t *Table) Rows() [][]Cell { return lists.Map(t.rows, func(r row) []Cell { return r.cells }) }
+
 // Derive adds a column that follows from the text under a heading, if the table has that.
 func (t *Table) Derive(heading, from string, cell func(string) Cell) {
 	j := slices.IndexFunc(t.columns, func(c column) bool { return c.heading.text == from })
 	if j < 0 {
 		return
 	}
+	t.Append(heading, lists.Map(t.rows, func(r row) Cell { return cell(r.cells[j].text) }))
+}
+
+// Append adds a column to a tidy table, with a cell for each row.
+func (t *Table) Append(heading string, cells []Cell) {
 	t.AddColumn(Cell{}, Label(heading))
 	for i := range t.rows {
-		t.rows[i].cells = append(t.rows[i].cells, cell(t.rows[i].cells[j].text))
+		t.rows[i].cells = append(t.rows[i].cells, cells[i])
 	}
 }
 
@@ -93,6 +112,12 @@ func (t *Table) leftAligned(j int) bool {
 		}
 	}
 	return true
+}
+
+// isCompanion reports whether column j has no heading, and belongs to the figures on its left.
+func (t *Table) isCompanion(j int) bool {
+	return j > t.stubs && t.columns[j].heading.text == "" && t.columns[j].group == t.columns[j-1].group &&
+		slices.ContainsFunc(t.rows, func(r row) bool { return r.cells[j].aside })
 }
 
 // A span is a run of columns in one group, or else a column with its unheaded companion.

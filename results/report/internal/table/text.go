@@ -7,7 +7,9 @@ import (
 
 	"github.com/mattn/go-runewidth"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/results/report/internal/notation"
 )
 
 // DefaultWidth is that of a terminal that says nothing else, and proseWidth the
@@ -21,7 +23,9 @@ const (
 func Text(d *Document) (string, error) {
 	var blocks []string
 	width := cmp.Or(d.Width, DefaultWidth)
-	wrap := func(paragraphs ...string) { blocks = append(blocks, text.Wrap(min(width, proseWidth), paragraphs...)) }
+	wrap := func(paragraphs ...string) {
+		blocks = append(blocks, text.Wrap(min(width, proseWidth), lists.Map(paragraphs, notation.Plain)...))
+	}
 	for _, warning := range d.Warnings {
 		wrap(warning)
 	}
@@ -52,34 +56,49 @@ func (t *Table) plainText(by ruler) string {
 		}
 		out.WriteString(strings.TrimRight(b.String(), " ") + "\n")
 	}
-	cells := func(at func(j int) Cell) {
+	pad := func(c Cell, j, width int) string {
+		if t.leftAligned(j) || c.isMark() {
+			return runewidth.FillRight(notation.Plain(c.text), width)
+		}
+		return runewidth.FillLeft(notation.Plain(c.text), width)
+	}
+	// pairs writes each column of a line together with its companion.
+	pairs := func(content func(pair span) string) {
 		line(func(s span) string {
 			var padded []string
-			for j := s.from; j < s.to; j++ {
-				if t.leftAligned(j) || at(j).isMark() {
-					padded = append(padded, runewidth.FillRight(at(j).text, widths[j]))
-				} else {
-					padded = append(padded, runewidth.FillLeft(at(j).text, widths[j]))
-				}
+			for j := s.from; j < s.to; j = t.pairFrom(j).to {
+				padded = append(padded, content(t.pairFrom(j)))
 			}
 			return strings.Join(padded, strings.Repeat(" ", by.columnGap))
 		})
 	}
+	centred := func(c Cell, s span) string {
+		indent := (s.width(widths, by) - characters(c)) / 2
+		return runewidth.FillRight(strings.Repeat(" ", indent)+notation.Plain(c.text), s.width(widths, by))
+	}
 	if t.grouped() {
-		line(func(s span) string {
-			indent := (s.width(widths, by) - runewidth.StringWidth(s.group.text)) / 2
-			return runewidth.FillRight(strings.Repeat(" ", indent)+s.group.text, s.width(widths, by))
-		})
+		line(func(s span) string { return centred(s.group, s) })
 	}
 	if t.headed() {
-		cells(func(j int) Cell { return t.columns[j].heading })
+		pairs(func(p span) string {
+			if p.to > p.from+1 {
+				return centred(t.columns[p.from].heading, p)
+			}
+			return pad(t.columns[p.from].heading, p.from, widths[p.from])
+		})
 	}
 	line(func(s span) string { return strings.Repeat("-", s.width(widths, by)) })
 	for _, r := range t.rows {
 		if r.gap {
 			out.WriteString("\n")
 		}
-		cells(func(j int) Cell { return r.cells[j] })
+		pairs(func(p span) string {
+			own := pad(r.cells[p.from], p.from, widths[p.from])
+			if j := p.from + 1; j < p.to {
+				own += strings.Repeat(" ", by.asideGap) + pad(r.cells[j], j, widths[j]+by.columnGap-by.asideGap)
+			}
+			return own
+		})
 	}
 	return out.String()
 }
