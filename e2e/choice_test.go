@@ -10,7 +10,7 @@ func TestSizeAndPower(t *testing.T) {
 	needVectors(t)
 	u := newUser(t)
 	u.mcrun("init", "tests")
-	u.mcrun("tests.toml", "--local").says("Rejections by the test second lag", "Each figure rests on 1,000 replications", "0 flagged")
+	u.mcrun("tests.toml", "--local").says("Rejection rates of the test “second lag”", "Each figure rests on 1,000 replications").lacks("flagged")
 	rows := u.table("runs/tests", "tests")
 	for _, statistic := range []string{"lr", "wald"} {
 		rate := func(process string) float64 {
@@ -82,8 +82,8 @@ func TestANestedModelThatWinsIsFlagged(t *testing.T) {
 	// Two equal regimes stay equal, so the climb ends at the one-regime fit.
 	stuck := fullModel + "start = [" + strings.Repeat("{ alpha = 0.5, phi0 = -1, phi = 0.9, sigma2 = 0.3, nu = 5 },", 2) + "]\n"
 	u.local("s", header(4, 4, "2000")+process12+stuck+commonModel+commonTest)
-	u.aggregate("s").says("4 below a nested model", "In all, 0 flagged")
-	u.aggregate("s", "--model", "StMAR(1,2)").says("4 below a nested model")
+	u.aggregate("s").says("4 ended below a nested model").lacks("flagged")
+	u.aggregate("s", "--model", "StMAR(1,2)").says("4 ended below a nested model")
 }
 
 func TestObservedTestsAndDiagnostics(t *testing.T) {

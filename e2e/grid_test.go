@@ -32,11 +32,11 @@ func TestAPointHasTheBitsOfThePlainProcess(t *testing.T) {
 		u.same(name, columnOf(point, name), columnOf(plain, name))
 	}
 	u.write("grid.toml", strings.Replace(study, "0, 0.3", "0, 0.1, 0.3", 1))
-	u.mcrun("grid.toml", "--local", "--out", "grid").says("Computed 24 results", "Bias for g", "RMSE for g").omits("criterion")
+	u.mcrun("grid.toml", "--local", "--out", "grid").says("Computed 24 results", "Bias for the process “g”", "RMSE for the process “g”").omits("criterion")
 	for filter, points := range map[string]float64{"g": 6, "g[b=0.10]": 2, "nu=inf": 3, "g[b=0,nu=5]": 1} {
 		u.near(filter, float64(len(u.table("grid", "optimiser", "--process", filter))), 2*points, 0)
 	}
-	u.aggregate("grid", "--by", "b", "--parameter", "phi_1_2").says("b = 0 b = 0.1 b = 0.3").omits("phi_1_1")
+	u.aggregate("grid", "--by", "b", "--parameter", "phi_1_2").says("b = 0 b = 0.1", "b = 0.3").omits("phi_1_1")
 	u.aggregate("grid", "--by", "nu", "--format", "latex").says(`$\nu = \infty$`)
 	u.run(2, "aggregate", "grid", "--by", "c").says("use one of: model, process, sample_size, b, nu")
 	u.run(2, "aggregate", "grid", "--parameter", "sigma").says(`no chosen cell has the parameter "sigma"`)

@@ -167,7 +167,7 @@ func (o output) says(phrases ...string) output {
 	all := strings.Join(strings.Fields(o.stdout+" "+o.stderr), " ")
 	for _, phrase := range phrases {
 		if !strings.Contains(all, phrase) {
-			o.user.Errorf("want %q in:\n%s%s", phrase, o.stdout, o.stderr)
+			o.user.Errorf("want %q in:\n%.6000s%s", phrase, o.stdout, o.stderr)
 		}
 	}
 	return o
@@ -311,4 +311,12 @@ func unjoin[R results.Row](u *user, dir string, kind results.Kind, units int, un
 
 func (u *user) unjoinEstimates(dir string, units int) []string {
 	return unjoin(u, dir, results.Estimates, units, func(row results.Estimate) int { return row.Replication })
+}
+
+// fullSize marks a test that takes long: a statistical study at its full size, or one that waits for real clocks.
+func fullSize(t *testing.T) {
+	t.Helper()
+	if os.Getenv("MCRUN_TEST_FULL") == "" {
+		t.Skip("it takes long; set MCRUN_TEST_FULL=1 to run it")
+	}
 }

@@ -58,7 +58,7 @@ bootstrap = "warp"
 // The weight and nu are left out: where labels are truly switched, ordering by weight flatters both.
 func TestRelabellingDoesNotHarmTheHeavyRegime(t *testing.T) {
 	u, out := ranStudy(t, "clusters_relabel")
-	out.says("with a thin regime", "often a chance cluster")
+	out.says("had a thin regime", "often a chance cluster")
 	byWeight := u.table("run", "estimates", "--parameter", "phi_1,scale_1")
 	for i, matched := range u.table("run", "estimates", "--parameter", "phi_1,scale_1", "--relabel") {
 		if !(matched.number("rmse") <= 1.1*byWeight[i].number("rmse")) {

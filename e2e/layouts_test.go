@@ -62,7 +62,7 @@ func TestOurTestsAndARivalShareATableAndAFigure(t *testing.T) {
 	u.mcrun("s.toml", "--local")
 	u.write("s.toml", study+rivalLayouts)
 	u = u.with("PATH=/nowhere") // nothing runs
-	u.aggregate("s.toml").says("tests of φ_1,2 = 0", "LR Wald White's t", "Ours alone.").lacks("has changed", "Monte Carlo")
+	u.aggregate("s.toml").says("tests of φ_1,2 = 0", "White's t LR Wald", "Ours alone.").lacks("has changed", "Monte Carlo")
 	theirs, tidy := u.table("s.toml", "power"), u.table("s.toml", "tests", "--test-levels", "0.025")
 	u.near("figures", float64(len(theirs)), 6, 0)
 	for _, r := range theirs {

@@ -77,7 +77,7 @@ func TestTablesSayWhatTheyRestOn(t *testing.T) {
 		}
 	}
 	for _, table := range []string{"estimates", "criteria", "maxima"} {
-		u.aggregate("s", "--table", table).says("the exact likelihood", "starting values, with no search for a higher maximum: StMAR(1,2)").omits("cannot be compared")
+		u.aggregate("s", "--table", table).says("the exact likelihood", "StMAR(1,2) start from given values, with no search for a higher maximum").omits("cannot be compared")
 	}
 }
 

@@ -133,7 +133,7 @@ origins = 250
 horizons = [1]
 levels = [0.8]
 `)
-	u.aggregate("s", "--table", "backtests").says("Rejections by the backtests at the 5% level")
+	u.aggregate("s", "--table", "backtests").says("rejection rates at the 5% level")
 	rate := func(model string) float64 {
 		return u.find(u.table("s", "backtests"), record{"model": model, "sides": "two"}, "model", "sides").number("kupiec_rate")
 	}

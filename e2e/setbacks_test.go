@@ -103,7 +103,7 @@ func TestClusterMeasuresOnANodeAndLearnsItsMemory(t *testing.T) {
 	u.ends()
 	u.same("cluster", u.export("runs/s"), want)
 	u.mcrun("status", "s.toml")
-	output{u, u.logs(), ""}.says("has timed the scripts", "18 of its 18", "lack of memory")
+	output{u, u.logs(), ""}.says("has timed the scripts", "9 of its 9", "lack of memory")
 
 	u.run(1, "mcrun", "s.toml", "--slurm", "--wait", "--out", "small", "--memory=300M", "--replication-time=1ms").
 		says("replication 9, the system ended the interpreter", "--memory 1000M")

@@ -142,7 +142,7 @@ func TestEachKindOfWorkSurvivesAWarning(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			u := clusterUser(t)
 			u.local("s", study(u))
-			u.write("s.toml", u.read("s.toml")+"[slurm]\nsetup = 'sleep 2'\n") // so that submitting has ended
+			u.write("s.toml", u.read("s.toml")+"[slurm]\nreplication_time = '50ms'\nsetup = 'sleep 2'\n") // so that submitting has ended
 			u.mcrun("s.toml", "--slurm")
 			u.await("some work", func() bool {
 				return strings.Contains(u.logs(), "results are missing") && len(u.files("runs/s/estimates")) > 0

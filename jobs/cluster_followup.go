@@ -14,7 +14,7 @@ import (
 )
 
 // FollowUp runs when the array of the submission in dir has ended. It submits
-// what a first job has left, and again what a limit, preemption or a failed node cut off, unless that has
+// what a first job has left, the next round under [precision], and again what a limit, preemption or a failed node cut off, unless that has
 // been done max_continuations times. It returns that array, if any, and the run.
 func FollowUp(ctx context.Context, dir string) (*Array, *results.Run, error) {
 	sub, p, err := openSubmission(dir)
@@ -45,6 +45,11 @@ func FollowUp(ctx context.Context, dir string) (*Array, *results.Run, error) {
 		return nil, nil, err
 	}
 	units, settings, terms := s.sequel(sub)
+	round, err := p.nextRound()
+	if err != nil {
+		return nil, nil, err
+	}
+	units.include(round)
 	units.include(p.summariseHere(ctx, sub, own))
 	var next *Array
 	if !sub.cancelled() {

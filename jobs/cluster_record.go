@@ -47,6 +47,8 @@ type submission struct {
 	FollowUpMiB int         `json:"follow_up_mib,omitempty"`
 	Settings    study.Slurm `json:"settings"`
 	Tasks       []unitSet   `json:"tasks"`
+	// Counts has the replications of each cell in this round, under [precision].
+	Counts []int `json:"counts,omitempty"`
 
 	runDir string
 }

@@ -60,8 +60,8 @@ type Status struct {
 	// Next is the command to type.
 	Next string `json:"next"`
 
-	live, stuck                int
-	awaitsFiles, lacksFollowUp bool
+	live, stuck                           int
+	awaitsFiles, lacksFollowUp, followsUp bool
 }
 
 // Inspect returns the status of a run. It asks SLURM once, if the run was ever
@@ -91,7 +91,7 @@ func Inspect(ctx context.Context, run *results.Run, arguments ...string) (*Statu
 func (s *survey) status() *Status {
 	st := &Status{Notes: []Note{}, Warnings: append([]string{}, s.run.Warnings()...)}
 	left, byCell := missing(s.run), map[string]*Tally{}
-	st.Complete, st.Cells = len(left) == 0, make([]CellStatus, len(s.run.Manifest.Cells))
+	st.Complete, st.Cells = len(left) == 0 && !s.run.Manifest.Undecided(), make([]CellStatus, len(s.run.Manifest.Cells))
 	for i, c := range s.run.Manifest.Cells {
 		tally := Tally{Planned: c.Units, Done: c.Units - left.countIn(c.ID), Missing: left.countIn(c.ID)}
 		st.Cells[i] = CellStatus{c.String(), c.Kind, c.Process, c.SampleSize, c.Model, tally}
@@ -117,6 +117,8 @@ func (s *survey) status() *Status {
 		}
 		left = left.without(claimed)
 	}
+	// A follow-up job that is still at work may add a round, or summaries.
+	st.followsUp = slices.ContainsFunc(s.submissions, func(sub *submission) bool { return s.willFollowUp(sub) && !sub.has(followedUpMark) })
 	if st.Local = !st.Complete && heartbeats(s.run.Dir, true) != nil; st.Local {
 		for _, tally := range append(slices.Collect(maps.Values(byCell)), &st.Tally) {
 			tally.Running += tally.Missing + tally.Failed
@@ -205,7 +207,7 @@ func (s *survey) next(st *Status, study ...string) string {
 		return run + " --local"
 	case st.stuck > 0:
 		return text.Shell("mcrun", "cancel", s.run.Dir)
-	case (st.Failed+st.Missing > 0 || st.lacksFollowUp) && st.Unknown == 0:
+	case (st.Failed+st.Missing > 0 || st.lacksFollowUp || st.Done == st.Planned && !st.followsUp) && st.Unknown == 0:
 		return run + " " + text.Shell(append([]string{"--slurm"}, s.submissions[0].Settings.Flags...)...)
 	default:
 		return "mcrun status " + text.Shell(study...)

@@ -36,6 +36,9 @@ func openSubmission(dir string) (*submission, *Plan, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	for i, n := range sub.Counts {
+		e.Manifest.Resize(i, n)
+	}
 	return sub, newPlan(s, &results.Run{Dir: sub.runDir, Manifest: e.Manifest}, e), nil
 }
 

@@ -3,6 +3,8 @@ package jobs
 import (
 	"context"
 	"time"
+
+	"github.com/mcrun/mcrun/internal/precision"
 )
 
 // settleTime is how long a shared file system may hide another node's new files,
@@ -35,9 +37,14 @@ func (p *Plan) Wait(ctx context.Context, report func(*Status)) (*Status, error) 
 		if err != nil {
 			return false, err
 		}
+		if s.run.Manifest.Undecided() && len(ready(s.run)) == 0 {
+			if err := precision.Settle(s.run); err != nil {
+				return false, err
+			}
+		}
 		p.Run, st = s.run, s.status()
 		report(st)
-		if idlePolls++; st.live > st.stuck || st.Unknown > 0 || st.Done > done {
+		if idlePolls++; st.live > st.stuck || st.followsUp && st.stuck == 0 || st.Unknown > 0 || st.Done > done {
 			lastBusy, idlePolls, done = waited, 0, st.Done
 		}
 		// One idle poll proves nothing: a follow-up job may be handing over.

@@ -1,7 +1,9 @@
 package jobs
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"path/filepath"
 
 	"github.com/mcrun/mcrun/internal/script"
@@ -48,10 +50,11 @@ func loadFrozen(dir, name string, data *results.Data) (*study.Study, error) {
 	var frozen *study.Data
 	if data != nil {
 		series, err := results.ReadSeries(dir)
-		if err != nil {
+		if err == nil {
+			frozen = &study.Data{Column: data.Column, Values: series.Values, Dates: series.Dates}
+		} else if !errors.Is(err, fs.ErrNotExist) { // a package may leave it to its reader to supply the study's own file
 			return nil, err
 		}
-		frozen = &study.Data{Column: data.Column, Values: series.Values, Dates: series.Dates}
 	}
 	s, err := study.LoadFrozen(filepath.Join(dir, results.StudyFile), frozen)
 	if err == nil {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/atomicfile"
 	"github.com/mcrun/mcrun/internal/experiment"
+	"github.com/mcrun/mcrun/internal/precision"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
 )
@@ -51,7 +52,7 @@ func NewPlan(s *study.Study, dir string) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newPlan(s, run, e), nil
+	return newPlan(s, run, e), precision.Settle(run)
 }
 
 func newPlan(s *study.Study, run *results.Run, e *experiment.Experiment) *Plan {
@@ -92,6 +93,9 @@ func (p *Plan) Retry() (int, error) {
 	failed, err := p.Run.ForgetFailures()
 	if err == nil && failed > 0 {
 		p.Run, err = results.Scan(p.Run.Dir, p.Run.Manifest)
+	}
+	if err == nil && failed > 0 {
+		err = p.settle()
 	}
 	return failed, err
 }

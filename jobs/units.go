@@ -19,7 +19,7 @@ func missing(run *results.Run) unitSet {
 func ready(run *results.Run) unitSet {
 	set := missing(run)
 	for _, c := range run.Manifest.Cells {
-		if set[c.Source] != nil {
+		if set[c.Source] != nil || c.Source != "" && c.Undecided {
 			delete(set, c.ID)
 		}
 	}

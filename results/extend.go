@@ -82,3 +82,15 @@ func differences(part string, was, now []Setting) []string {
 	}
 	return changes
 }
+
+// Changes says how the parts that a cell rests on differ in a newer manifest.
+func (m *Manifest) Changes(c Cell, now *Manifest) (changes []string) {
+	for _, part := range c.Parts {
+		if settings, kept := now.Definitions[part]; kept {
+			changes = append(changes, differences(part, m.Definitions[part], settings)...)
+		} else {
+			changes = append(changes, "its function summarise, or another part of it, was edited")
+		}
+	}
+	return changes
+}

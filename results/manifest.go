@@ -43,7 +43,9 @@ type Manifest struct {
 	// RelativeTo names the model that a simulation's forecast losses are compared with.
 	RelativeTo string `json:"relative_to,omitempty"`
 	Data       *Data  `json:"data,omitempty"` // nil for a simulation study
-	Cells      []Cell `json:"cells"`
+	// Precision is set if the study chooses its numbers of replications.
+	Precision *Precision `json:"precision,omitempty"`
+	Cells     []Cell     `json:"cells"`
 	// Retired cells have left the study. Their files are kept, but not counted.
 	Retired []Cell `json:"retired,omitempty"`
 }
@@ -101,7 +103,10 @@ type Cell struct {
 	Parts    []string `json:"parts"` // keys of Manifest.Definitions
 	// Source is the ID of the cell that this one is made from, once that is complete. What is
 	// made so can always be made again, and is dropped when the study changes.
-	Source string `json:"source,omitempty"`
+	Source      string `json:"source,omitempty"`
+	SourceUnits int    `json:"source_units,omitempty"`
+	// Undecided says that [Precision] may ask for more units, once these are stored.
+	Undecided bool `json:"undecided,omitempty"`
 	// NullHolds says whether a test's process satisfies its null, where that is known.
 	NullHolds *bool `json:"null_holds,omitempty"`
 	// InAnyOrder says that NullHolds does not depend on how the regimes are numbered.
@@ -137,6 +142,11 @@ func (c Cell) String() string {
 
 // Add gives the cell its ID and adds it. Its parts must be defined.
 func (m *Manifest) Add(c Cell) {
+	c.ID = m.identify(c)
+	m.Cells = append(m.Cells, c)
+}
+
+func (m *Manifest) identify(c Cell) string {
 	hash := sha256.New()
 	_, _ = fmt.Fprintf(hash, "%q %d", c.Kind, c.SampleSize)
 	for _, part := range c.Parts {
@@ -147,8 +157,10 @@ func (m *Manifest) Add(c Cell) {
 			}
 		}
 	}
-	c.ID = fmt.Sprintf("%x", hash.Sum(nil)[:8])
-	m.Cells = append(m.Cells, c)
+	if c.Source != "" {
+		_, _ = fmt.Fprint(hash, c.SourceUnits)
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil)[:8])
 }
 
 // Setting returns the value of a key in a part of the study, or else in the

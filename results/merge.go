@@ -1,6 +1,7 @@
 package results
 
 import (
+	"fmt"
 	"os"
 	"runtime"
 
@@ -58,4 +59,18 @@ func (r *Run) rewrite(from, to Cell, files []storedFile, union Range) error {
 		}
 	}
 	return writeFile(r.Dir, to, parts, func(add func(*Table) error) error { return own.eachTable(from, nil, add) })
+}
+
+// Copy stores what counts of each cell in a new run directory, under the cell that has its place in the given manifest.
+func (r *Run) Copy(dir string, m *Manifest) error {
+	target := &Run{Dir: dir, Manifest: m, files: r.files}
+	for i, c := range r.Manifest.Cells {
+		if r.Done(c) < c.Units {
+			return fmt.Errorf("%v is unfinished", c)
+		}
+		if err := target.rewrite(c, m.Cells[i], r.files[c.ID], Range{1, c.Units}); err != nil {
+			return err
+		}
+	}
+	return m.Write(dir)
 }

@@ -206,7 +206,7 @@ func (r *Run) Warnings() []string {
 		for _, s := range r.Stamps(c) {
 			estimators[s.Estimator], architectures[filepath.Base(s.Platform)] = true, true
 		}
-		outside = outside || slices.ContainsFunc(r.files[c.ID], func(f storedFile) bool { return f.Last > c.Units })
+		outside = outside || slices.ContainsFunc(r.files[c.ID], func(f storedFile) bool { return f.Last > c.Units && !c.Undecided })
 	}
 	warnings = slices.Concat(warnings, r.Remarks())
 	if len(estimators) > 1 {

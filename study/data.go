@@ -45,7 +45,7 @@ func (d *Data) Modelled() []float64 {
 // readObserved reads the keys of a study on observed data. A frozen series
 // takes the place of the file.
 func readObserved(root *table, s *Study, frozen *Data) {
-	for _, key := range []string{"process", "replications", "sample_sizes"} {
+	for _, key := range []string{"process", "replications", "sample_sizes", "precision"} {
 		if root.has(key) {
 			root.fail(key, "belongs to a study of simulated data; remove it, or remove [data]")
 		}

@@ -12,7 +12,7 @@ import (
 
 // skeletons have every section, so that reading them asks for every key.
 var skeletons = []string{
-	"[[process]]\nregimes = [{}]\n[[model]]\n[[test]]\n[[model]]\nscript = 0\n[[process]]\nscript = 0\n[[table]]\n[[figure]]\n",
+	"[[process]]\nregimes = [{}]\n[[model]]\n[[test]]\n[[model]]\nscript = 0\n[[process]]\nscript = 0\n[[table]]\n[[figure]]\n[precision]\n",
 	"[data]\n[forecast]\n",
 }
 

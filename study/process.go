@@ -54,6 +54,9 @@ func readSimulation(root *table, s *Study) {
 		})
 		names[section] = true
 	}
+	if root.has("precision") {
+		s.Precision = readPrecision(root.section("precision"), s)
+	}
 	checkOwnModels(root, s)
 	checkSize(root, s, cells)
 }

@@ -23,8 +23,10 @@ type Study struct {
 	Data      *Data
 	Forecast  *Forecast
 	// Models is empty if each process is fitted by its own specification.
-	Models     []*Model
-	Tests      []*Test
+	Models []*Model
+	Tests  []*Test
+	// Precision is nil if every cell gets all Replications.
+	Precision  *Precision
 	Estimation stmar.Options
 	Slurm      Slurm
 

@@ -55,7 +55,7 @@ Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input, 128 + signal 
 		root.Flags().String(flag[0], "", flag[1])
 	}
 	root.Flags().SortFlags = false
-	root.AddCommand(initCommand(), importCommand(), statusCommand(&flags.out), cancelCommand(&flags.out), replayCommand(&flags.out))
+	root.AddCommand(initCommand(), importCommand(), statusCommand(&flags.out), cancelCommand(&flags.out), replayCommand(&flags.out), verifyCommand(&flags.out), packCommand(&flags.out))
 	root.AddCommand(jobCommands()...)
 	cli.Main(root)
 }
@@ -117,11 +117,10 @@ func (f *rootFlags) run(cmd *cobra.Command, arg string) error {
 // loadPlan reads a study file, or the frozen study of a run directory. It calls before, unless
 // that is nil, ahead of setting the study against the run.
 func loadPlan(arg, out string, before func(s *study.Study, dir string) error) (*jobs.Plan, error) {
-	load := study.Load
 	if info, err := os.Stat(arg); err == nil && info.IsDir() {
-		load, out = jobs.LoadFrozen, cmp.Or(out, arg)
+		out = cmp.Or(out, arg)
 	}
-	s, err := load(arg)
+	s, err := cli.LoadStudy(arg)
 	if err != nil {
 		return nil, cli.BadInput(err)
 	}

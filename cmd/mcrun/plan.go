@@ -41,6 +41,9 @@ func showPlan(plan *jobs.Plan, arg, out string) error {
 		lines = append(lines, "...\t\t", fmt.Sprintf("All %s\t%s\t%s", text.Count(cells, "cell"), text.Thousands(planned), text.Thousands(done)))
 	}
 	report := fmt.Sprintf("Study %s, seed %d, run directory %s\n\n%s\n", plan.Study.Name, plan.Study.Seed, run.Dir, aligned(lines))
+	if rule := run.Manifest.Precision; run.Manifest.Undecided() {
+		report += fmt.Sprintf("This is one round. [precision] may then ask for more replications, up to %s.\n", text.Thousands(rule.Most))
+	}
 	if shards := plan.Shards(); shards == 0 {
 		report += fmt.Sprintf("Nothing is missing. For the tables: %s\n", text.Shell("aggregate", run.Dir))
 	} else {

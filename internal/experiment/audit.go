@@ -80,7 +80,7 @@ func (e *Experiment) audit(ctx context.Context, b *batch, piece Piece) error {
 	if err != nil {
 		return err
 	}
-	if what := Differs(piece.Rows.Unit(o.sample.number), rows, seconds); what != "" {
+	if what := Differs(piece.Rows.Unit(o.sample.number), rows, seconds, 0); what != "" {
 		a.remark(fmt.Sprintf("The results of %s do not repeat: a replication that was computed twice differed in %s. A script keeps something from one call "+
 			"to the next, or uses random numbers that mcrun cannot seed, as mclapply does without RNGkind(\"L'Ecuyer-CMRG\").", a.model.Name, what))
 		return nil
@@ -172,8 +172,13 @@ func isTiming(name string, x, y, seconds float64) bool {
 
 // Differs names the first value in which two computations of a unit differ, or returns "".
 // The unit took so many seconds, and a computing time that it returns is no difference.
-func Differs(a, b *results.Table, seconds float64) string {
+// With a tolerance, neither is the way that a search went.
+func Differs(a, b *results.Table, seconds, tolerance float64) string {
 	for _, d := range a.Differences(b) {
+		isNear := math.Abs(d.A-d.B) <= tolerance*max(math.Abs(d.A), math.Abs(d.B), tolerance)
+		if tolerance > 0 && (isNear || strings.HasPrefix(d.Column, "starts")) {
+			continue
+		}
 		if d.Column != "estimate" || !isTiming(d.Name, d.A, d.B, seconds) {
 			return d.String()
 		}

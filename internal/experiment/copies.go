@@ -83,7 +83,7 @@ func (e *Experiment) judgeFixedData(ctx context.Context, alike []*batch, cells [
 			if err != nil {
 				return err
 			}
-			if first = cmp.Or(first, rows); len(e.Work[cell].Code) > 1 && Differs(first, rows, time.Since(start).Seconds()) != "" {
+			if first = cmp.Or(first, rows); len(e.Work[cell].Code) > 1 && Differs(first, rows, time.Since(start).Seconds(), 0) != "" {
 				e.Work[cell].audit.remark(fmt.Sprintf("%s returns the same data in every replication, so only the models' own random numbers vary.", b.code()[0].Name()))
 				return nil
 			}

@@ -88,6 +88,9 @@ func Lay(s *study.Study) (*Experiment, error) {
 	if s.Data != nil {
 		l.observe()
 	}
+	if p := s.Precision; p != nil {
+		l.Manifest.Precision = &results.Precision{Targets: p.Targets, Parameters: p.Parameters, Level: p.Level, Relabel: p.Relabel, Least: p.Least, Most: s.Replications}
+	}
 	l.findPoints()
 	for _, add := range layers {
 		add(l)

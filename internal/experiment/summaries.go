@@ -34,12 +34,13 @@ func (l *layout) addSummaries() {
 			continue
 		}
 		// The part's name has all that it depends on, so that an edit makes a new cell.
-		sum := sha256.Sum256(fmt.Append(nil, settings, source.Units))
+		sum := sha256.Sum256(fmt.Append(nil, settings))
 		part := l.define(fmt.Sprintf("summarise-%x", sum[:4]), func() []study.Setting { return settings })
 		c := source
+		c.SourceUnits = source.Units
 		c.Kind, c.Units, c.Source, c.Parts = results.Summaries, 1, source.ID, append(slices.Clone(source.Parts[1:]), part)
 		rows := func(ctx context.Context, b *batch) (*results.Table, error) {
-			frame, err := readResults(l.Stored, source, !f.SimDesign)
+			frame, err := readResults(l.Stored, l.Manifest.Cells[i], !f.SimDesign)
 			if err != nil {
 				return nil, err
 			}

@@ -50,7 +50,7 @@ func (r *Run) With(options Options) (*Run, error) {
 }
 
 // Partial reports whether results are missing.
-func (r *Run) Partial() bool { return r.Done < r.Planned }
+func (r *Run) Partial() bool { return r.Done < r.Planned || r.Manifest.Undecided() }
 
 // readers add a cell of each kind to the summary.
 var readers = map[results.Kind]func(*Run, *results.Run, results.Cell) error{
@@ -89,6 +89,9 @@ func summarise(run *results.Run, options Options) (*Run, error) {
 	options.Level, options.TargetMCSE = cmp.Or(options.Level, 0.95), cmp.Or(options.TargetMCSE, 0.01)
 	options.isLarge = len(cells) > manyCells
 	s := &Run{source: run, Manifest: run.Manifest, Options: options, Chosen: cells, Warnings: run.Warnings(), Remarks: run.Remarks()}
+	if rule := run.Manifest.Precision; rule != nil {
+		s.Remarks, s.Warnings = slices.Concat([]string{describeRule(rule, cells)}, rule.Shortfalls, s.Remarks), append(s.Warnings, rule.Shortfalls...)
+	}
 	if run.Manifest.Data != nil {
 		if s.Observed, err = newObserved(run, options); err != nil {
 			return nil, err

@@ -11,6 +11,7 @@ import (
 	"github.com/mcrun/mcrun/internal/layout"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/jobs"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
 )
@@ -30,7 +31,7 @@ func RunDir(arg, out string) (string, error) {
 	if out != "" {
 		return out, nil
 	}
-	s, err := study.Load(arg)
+	s, err := LoadStudy(arg)
 	if err != nil {
 		return "", BadInput(err)
 	}
@@ -91,4 +92,16 @@ func Layouts(arg string, run *results.Run) (layout.Report, error) {
 		return layout.Report{}, nil
 	}
 	return study.LoadLayouts(arg)
+}
+
+// LoadStudy reads a study file, or a run directory's copy of its study. That copy may also be named as a file.
+func LoadStudy(arg string) (*study.Study, error) {
+	if !IsStudyFile(arg) && exists(arg) {
+		return jobs.LoadFrozen(arg)
+	}
+	s, err := study.Load(arg)
+	if dir := filepath.Dir(arg); err != nil && filepath.Base(arg) == results.StudyFile && exists(filepath.Join(dir, "manifest.json")) {
+		return jobs.LoadFrozen(dir)
+	}
+	return s, err
 }

@@ -1,0 +1,206 @@
+// Package pack writes a replication package. That is a run directory with nothing of its
+// author's machine in it, with its tables and figures and a README.
+package pack
+
+import (
+	"archive/zip"
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/internal/experiment"
+	"github.com/mcrun/mcrun/internal/script"
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/jobs"
+	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/results/report"
+	"github.com/mcrun/mcrun/results/summary"
+	"github.com/mcrun/mcrun/study"
+)
+
+// outputFolder has a file for each table and figure.
+const outputFolder = "output"
+
+// A Package is a finished run that is to be passed on.
+type Package struct {
+	Name string
+
+	plan        *jobs.Plan
+	source      string
+	withoutData bool
+}
+
+// New opens a run directory, which must be complete.
+func New(dir string, withoutData bool) (*Package, error) {
+	s, err := jobs.LoadFrozen(dir)
+	if err != nil {
+		return nil, err
+	}
+	plan, err := jobs.NewPlan(s, dir)
+	if err != nil {
+		return nil, err
+	}
+	if plan.Shards() > 0 {
+		return nil, fmt.Errorf("%s is unfinished, so it cannot be packed; see '%s'", dir, text.Shell("mcrun", "status", dir))
+	}
+	return &Package{Name: filepath.Base(s.DefaultDir()), plan: plan, source: s.Source, withoutData: withoutData}, nil
+}
+
+// UseLayoutsOf takes the study file as it is now, if it differs from the run's only in its tables, figures and comments.
+func (p *Package) UseLayoutsOf(path string) error {
+	s, err := study.Load(path)
+	if err == nil && s.HasSource(p.source) {
+		p.source = s.Source
+	}
+	return err
+}
+
+// Write stores the package as a zip file. It returns what its author should check.
+func (p *Package) Write(path string) (warnings []string, err error) {
+	top, err := os.MkdirTemp("", "mcrun-pack-")
+	if err != nil {
+		return nil, err
+	}
+	defer os.RemoveAll(top)
+	dir := filepath.Join(top, p.Name)
+	notes, err := p.copyStudy(dir)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.copyResults(dir); err != nil {
+		return nil, err
+	}
+	if err := p.addOutput(dir, notes); err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(p.removeData(dir, notes), notes.write(dir)); err != nil {
+		return nil, err
+	}
+	return p.privateWords(dir, notes.summary), atomicfile.WriteFunc(path, 0o666, func(out io.Writer) error {
+		archive := zip.NewWriter(out)
+		return cmp.Or(archive.AddFS(os.DirFS(top)), archive.Close())
+	})
+}
+
+func (p *Package) copyStudy(dir string) (*readme, error) {
+	s, notes := p.plan.Study, &readme{Name: p.Name, WithoutData: p.withoutData}
+	source, dataFile, err := portable(p.source)
+	if err != nil {
+		return nil, err
+	}
+	files := map[string][]byte{results.StudyFile: []byte(source)}
+	for name, content := range s.Code {
+		if filepath.IsAbs(name) {
+			name = filepath.Base(name)
+		}
+		stored := path.Join(study.ScriptFolder, filepath.ToSlash(script.StoredName(name)))
+		if files[stored] = content; p.isData(name) {
+			notes.DataFiles = append(notes.DataFiles, stored)
+		} else {
+			notes.Programs = append(notes.Programs, stored)
+		}
+	}
+	if d := s.Data; d != nil {
+		files[results.SeriesFile], notes.DataFile = results.Series{Dates: d.Dates, Values: d.Values}.CSV(), dataFile
+	}
+	for _, lock := range []string{"renv.lock", "requirements.txt"} {
+		if content, err := os.ReadFile(filepath.Join(s.Project, lock)); err == nil && s.Project != "" {
+			files[lock], notes.Programs = content, append(notes.Programs, lock)
+		}
+	}
+	for name, content := range files {
+		if err := atomicfile.Write(filepath.Join(dir, name), content); err != nil {
+			return nil, err
+		}
+	}
+	return notes, nil
+}
+
+// isData tells a file that a script reads from code, and from the rows of a design.
+func (p *Package) isData(name string) (isRead bool) {
+	for _, settings := range p.plan.Run.Manifest.Definitions {
+		for _, s := range settings {
+			if s.Key == "script" && strings.Contains(s.Value, name) {
+				return false
+			}
+			file, isFile := strings.CutPrefix(s.Key, "the file ")
+			isRead = isRead || isFile && (file == name || filepath.IsAbs(file) && filepath.Base(file) == name)
+		}
+	}
+	return isRead && !script.HasDriver(name)
+}
+
+// copyResults gives them to the cells of the study as the package has it, whose files may have other names.
+func (p *Package) copyResults(dir string) error {
+	run := p.plan.Run
+	s, err := study.LoadFrozen(filepath.Join(dir, results.StudyFile), p.plan.Study.Data)
+	if err != nil {
+		return fmt.Errorf("the study does not work without its absolute paths; put its files in its folder, and name them from there: %w", err)
+	}
+	s.Name, s.Warnings = p.plan.Study.Name, nil
+	e, err := experiment.Lay(s)
+	if err != nil {
+		return err
+	}
+	m := e.Manifest
+	for i, c := range run.Manifest.Cells {
+		if c.Process != "" {
+			m.Resize(i, c.Replications())
+		}
+	}
+	m.Precision, m.Created = run.Manifest.Precision, run.Manifest.Created
+	return run.Copy(dir, m)
+}
+
+// addOutput makes the tables and figures from the copy, as its reader will.
+func (p *Package) addOutput(dir string, notes *readme) error {
+	run, err := results.Open(dir)
+	if err != nil {
+		return err
+	}
+	options := report.DefaultOptions()
+	if options.Layouts, err = study.LoadLayouts(filepath.Join(dir, results.StudyFile)); err != nil {
+		return err
+	}
+	if notes.summary, err = summary.Summarise(run, summary.Options{Shapes: true}); err != nil {
+		return err
+	}
+	save := func(name string, content []byte) error {
+		if p.withoutData && run.Manifest.Data != nil && filepath.Ext(name) == ".pdf" { // it may show the series
+			return nil
+		}
+		notes.Outputs = append(notes.Outputs, name)
+		return atomicfile.Write(filepath.Join(dir, outputFolder, name), content)
+	}
+	if err := options.Write(notes.summary, save); err != nil {
+		return err
+	}
+	for format, name := range map[string]string{"text": "tables.txt", "csv": "tables.csv", "latex": "tables.tex"} {
+		options.Format = format
+		content, err := report.Render(notes.summary, options)
+		if err = cmp.Or(err, atomicfile.Write(filepath.Join(dir, name), []byte(content))); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *Package) removeData(dir string, notes *readme) (err error) {
+	if !p.withoutData {
+		return nil
+	}
+	names := slices.Clone(notes.DataFiles)
+	if p.plan.Study.Data != nil { // the series can be worked out from these
+		names = append(names, results.SeriesFile, string(results.Curves), string(results.Forecasts), string(results.Fans))
+	}
+	for _, name := range names {
+		err = cmp.Or(err, os.RemoveAll(filepath.Join(dir, name)))
+	}
+	return err
+}

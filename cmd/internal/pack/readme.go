@@ -1,0 +1,56 @@
+package pack
+
+import (
+	_ "embed"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+	"text/template"
+	"time"
+
+	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/results/summary"
+)
+
+//go:embed readme.tmpl
+var readmeTemplate string
+
+// A readme has the facts of a package. Its sections are those that the Social Science Data Editors ask for.
+type readme struct {
+	Name        string
+	WithoutData bool
+	// DataFile is what the study calls the file of its observed series, and DataFiles are those of its scripts.
+	DataFile                     string
+	DataFiles, Programs, Outputs []string
+
+	Data                                 *results.Data
+	Seed, Results, Time, Memory, Created string
+	Software, Hardware, Remarks          []string
+
+	summary *summary.Run
+}
+
+func (r *readme) write(dir string) error {
+	m, seconds, bytes := r.summary.Manifest, 0.0, 0
+	for _, s := range r.summary.Stamps {
+		seconds, bytes = seconds+s.Seconds, max(bytes, s.Bytes+s.ScriptBytes)
+		r.Software = slices.Concat(r.Software, []string{fmt.Sprintf("mcrun %s, with version %d of its estimator", s.Version, s.Estimator)}, strings.Split(s.Interpreter, "; "), strings.Split(s.Packages, "\n"))
+		r.Hardware = append(r.Hardware, strings.TrimPrefix(s.Processor+", "+s.Platform, ", "))
+	}
+	r.Software = lists.Filter(lists.Distinct(r.Software), func(line string) bool { return line != "" })
+	r.Hardware, r.Data, r.Seed, r.Remarks = lists.Distinct(r.Hardware), m.Data, m.Setting("study", "seed"), r.summary.Remarks
+	r.Results, r.Time, r.Created = text.Count(r.summary.Done, "result"), text.Duration(time.Duration(seconds*float64(time.Second))), m.Created.Format(time.DateOnly)
+	if bytes > 0 {
+		r.Memory = text.Thousands(1 + bytes>>20)
+	}
+	slices.Sort(r.DataFiles)
+	slices.Sort(r.Programs)
+	return atomicfile.WriteFunc(filepath.Join(dir, "README.md"), 0o666, func(out io.Writer) error {
+		return template.Must(template.New("").Parse(readmeTemplate)).Execute(out, r)
+	})
+}

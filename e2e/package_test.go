@@ -1,0 +1,121 @@
+//go:build unix
+
+package e2e
+
+import (
+	"archive/zip"
+	"fmt"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/testkit"
+	"github.com/mcrun/mcrun/results"
+)
+
+func (u *user) tree() (files []string) {
+	u.Helper()
+	u.check(fs.WalkDir(os.DirFS(u.dir), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			files = append(files, name)
+		}
+		return err
+	}))
+	return files
+}
+
+// unpack returns a new user who has only the package, in its folder.
+func (u *user) unpack(name, folder string) *user {
+	u.Helper()
+	archive := testkit.Must(zip.OpenReader(u.path(name)))
+	defer archive.Close()
+	reader := newUser(u.T)
+	u.check(os.CopyFS(reader.dir, archive))
+	u.check(os.RemoveAll(u.dir))
+	reader.dir = reader.path(folder)
+	for _, file := range reader.tree() {
+		output{reader, reader.read(file), ""}.lacks(u.dir, "secret-account")
+	}
+	return reader
+}
+
+// followsTheReadme runs its commands, and compares what they make with the package.
+func (u *user) followsTheReadme() {
+	u.Helper()
+	for _, command := range regexp.MustCompile(`(?m)^    (\S+) (.*)`).FindAllStringSubmatch(u.read("README.md"), -1) {
+		u.run(0, command[1], strings.Fields(command[2])...)
+	}
+	u.same("tables", u.tables("again"), u.tables("."))
+	for _, file := range u.files("output") {
+		u.same(file, u.read("again/"+file)+"\n\n", u.read(file)+"\n\n")
+	}
+}
+
+func TestAPackageChecksItself(t *testing.T) {
+	u := newUser(t)
+	u.needs("Rscript")
+	u.write("helper.R", "shift <- 0\n")
+	u.write("mean.R", "source('helper.R')\ngenerate <- function(condition) rnorm(20, condition$mu)\nsummarise <- function(condition, results) c(top = max(results$mu))\n"+
+		"analyse <- function(condition, data) c(mu = mean(data) + shift)\n")
+	u.write("rival.R", "analyse <- function(condition, data) c(mu = median(data))\n")
+	u.write("s.toml", "# Two estimators.\nreplications = 30\n[slurm]\naccount = 'secret-account'\nsetup = [\n  'module load R',\n]\n\n[[process]]\nscript = 'mean.R'\nvary = { mu = [0, 1] }\n"+
+		"[[model]]\nscript = 'mean.R'\n[[model]]\nscript = '"+u.path("rival.R")+"'\n")
+	u.mcrun("s.toml", "--local")
+	u.mcrun("runs/s/study.toml").says("Nothing is missing")
+	u.mcrun("pack", "runs/s", "-o", "p.zip").lacks("warning")
+
+	u = u.unpack("p.zip", "s")
+	output{u, u.read("README.md") + u.read("study.toml"), ""}.says("R version", "no external data", "scripts/helper.R", "# Two estimators.")
+	before := u.tree()
+	u.mcrun("verify", ".", "--all").says("Verified: 122 results of 6 cells")
+	if !slices.Equal(u.tree(), before) {
+		t.Error(u.tree())
+	}
+	u.followsTheReadme()
+
+	u.write("scripts/helper.R", "shift <- 1e-9\n")
+	u.run(1, "mcrun", "verify", ".").says("process1[mu=0], mean: replication", "differs in mu", "the file helper.R was")
+	u.write("scripts/helper.R", "shift <- 0 # a comment\n")
+	u.run(1, "mcrun", "verify", ".").says("its sample comes out the same")
+	u.write("scripts/helper.R", "shift <- 0\n")
+
+	run := testkit.Must(results.Open(u.dir))
+	c, rows := run.Manifest.Cells[1], []results.Estimate(nil)
+	u.check(results.Read(run, c, func(some []results.Estimate) { rows = append(rows, some...) }))
+	rows[6].Estimate += 1e-12
+	stamp := run.Stamps(c)[0]
+	stamp.Interpreter = "R version 3.6.3"
+	u.check(results.Save(u.dir, c, results.Range{First: 1, Last: 30}, results.NewTable(rows), stamp))
+	u.run(1, "mcrun", "verify", ".").says("process1[mu=0], rival: replication 7 now differs", "the interpreter, which was R version 3.6.3")
+	stamp.Platform = "linux/s390x"
+	u.check(results.Save(u.dir, c, results.Range{First: 1, Last: 30}, results.NewTable(rows), stamp))
+	u.mcrun("verify", ".").says("another architecture (s390x)", "within the tolerance")
+
+	file := lists.Filter(u.files("estimates"), func(name string) bool { return strings.Contains(name, c.ID) })[0]
+	u.write(file, "PAR1!"+u.read(file)[5:])
+	u.run(1, "mcrun", "verify", ".").says("process1[mu=0], rival: 30 of its 30 results are missing", "altered after it was written")
+}
+
+func TestAPackageLeavesOutItsData(t *testing.T) {
+	u, series := newUser(t), "y\n"
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range 150 {
+		series += fmt.Sprintf("%.7f\n", rng.NormFloat64())
+	}
+	u.write("private/y.csv", series)
+	u.write("s.toml", "[data]\nfile = '"+u.path("private/y.csv")+"'\nin_sample = 120\n[[model]]\np = 1\nM = 1\n[[model]]\nfamily = 'ar'\n[forecast]\npaths = 1000\nhorizons = [1, 2]\n")
+	u.mcrun("s.toml", "--local")
+	u.mcrun("pack", "s.toml", "--no-data")
+	u = u.unpack("s.zip", "s")
+	if files := strings.Join(u.tree(), " "); regexp.MustCompile(`series.csv|curves/|forecasts/|fans/|\.pdf`).MatchString(files) {
+		t.Error(files)
+	}
+	u.run(2, "mcrun", "verify", ".").says("y.csv")
+	u.write("y.csv", series)
+	u.followsTheReadme()
+}

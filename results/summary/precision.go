@@ -1,0 +1,35 @@
+package summary
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/results"
+)
+
+// describeRule says how the cells got their numbers of replications.
+func describeRule(rule *results.Precision, cells []results.Cell) string {
+	var targets []string
+	for _, measure := range slices.Sorted(maps.Keys(rule.Targets)) {
+		words := strings.ReplaceAll(measure, "_", " ")
+		switch {
+		case measure == "rejection_rate":
+			words += fmt.Sprintf(" at the %.4g%% level", 100*rule.Level)
+		case rule.Parameters != nil && slices.Contains(Stats(), Stat(measure)):
+			words += " of " + strings.Join(rule.Parameters, ", ")
+		}
+		targets = append(targets, fmt.Sprintf("%s for every %s", strconv.FormatFloat(rule.Targets[measure], 'f', -1, 64), words))
+	}
+	counts := lists.Map(cells, results.Cell.Replications)
+	gave := text.Thousands(slices.Min(counts))
+	if slices.Max(counts) > slices.Min(counts) {
+		gave += " to " + text.Thousands(slices.Max(counts))
+	}
+	return fmt.Sprintf("Each point and sample size was replicated, at least %s and at most %s times, until the Monte Carlo error was at most %s. That gave %s replications.",
+		text.Thousands(rule.Least), text.Thousands(rule.Most), strings.Join(targets, " and "), gave)
+}
