@@ -59,7 +59,7 @@ func TestMoreDrawsComputeOnlyTheNewOnes(t *testing.T) {
 			t.Error(r)
 		}
 	}
-	u.aggregate("whole", "--format", "html").says("distribution under the null", "Root 1,3")
+	u.aggregate("whole", "--format", "html").says("The bootstrap distribution of", "Root 1,3")
 }
 
 func TestEqualCoefficientsInTheSpread(t *testing.T) {

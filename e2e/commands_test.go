@@ -112,7 +112,7 @@ func TestNamesNeverBecomePaths(t *testing.T) {
 func TestAFailedFitIsARow(t *testing.T) {
 	u := newUser(t)
 	rows := u.records(u.local("s", header(3, 3, "50")+"[[process]]\nregimes = [{ phi0 = 1e30, phi = 0, sigma2 = 1, nu = 5 }]\n"))
-	u.aggregate("s").says("0 replications of 3; 3 failed", "The first failure: the series is constant")
+	u.aggregate("s").says("Every fit failed in", "The first failure: the series is constant")
 	for _, r := range rows {
 		if r["status"] != "failed" || r["estimate"] != "" || r["truth"] == "" || !strings.Contains(r["reason"], "constant") {
 			t.Errorf("%v", r)

@@ -6,7 +6,7 @@ import (
 )
 
 // interpreters are those of the examples that have scripts.
-var interpreters = map[string]string{"r": "Rscript", "trial": "Rscript", "python": "python3"}
+var interpreters = map[string]string{"r": "Rscript", "trial": "Rscript", "rivals": "Rscript", "python": "python3"}
 
 func (u *user) needs(program string) {
 	u.Helper()

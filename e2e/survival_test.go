@@ -108,7 +108,7 @@ func TestBadFilesAreNamedAndRedone(t *testing.T) {
 	u.write(files[1], strings.Replace(u.read(files[1]), "phi_1_0", "phi_9_9", 1))
 	u.write(files[2], u.read(u.files("other/estimates")[0]))
 	u.write("s/estimates/copy.parquet", u.read(files[3]))
-	u.aggregate("s").says("2 replications of 8",
+	u.aggregate("s").says("2 of its 8 results",
 		files[0]+" is not counted: it is truncated", files[1]+" is not counted: it was altered", files[2]+" is not counted: it belongs to another")
 	u.mcrun("s", "--local").says("moved to set-aside/", "Computed 6 results")
 	u.same("repaired", u.export("s"), want)

@@ -21,6 +21,8 @@ type Forecast struct {
 	Mean float64
 	// CRPS is the continuous ranked probability score; NaN without an outcome.
 	CRPS float64
+	// LogScore is minus the log density at the outcome, on the model's scale. It is NaN beyond one step.
+	LogScore float64
 }
 
 // An Interval holds the prediction intervals of one level.
@@ -63,6 +65,7 @@ func Score(ctx context.Context, m *stmar.Model, past []float64, paths stmar.Path
 			*f = exactly(next, paths.Exp, levels, outcomes[i])
 		} else {
 			*f = fromSample(samples[i], levels, outcomes[i], heavy)
+			f.LogScore = math.NaN()
 		}
 		if f.Horizon = horizon; heavy {
 			f.Mean = math.NaN()
@@ -87,6 +90,10 @@ func exactly(next *stmar.Predictive, exp bool, levels []float64, outcome float64
 		return next.Quantile(q)
 	})
 	f.Mean, f.CRPS = next.Mean(exp), next.CRPS(outcome, exp)
+	if exp {
+		outcome = math.Log(outcome)
+	}
+	f.LogScore = -next.LogDensity(outcome)
 	return f
 }
 

@@ -21,6 +21,25 @@ type Regression struct {
 	// LogLik is the maximum of the Gaussian likelihood of the Terms observations.
 	LogLik float64
 	Terms  int
+
+	// influences passes on, for each term, how it moves each parameter.
+	influences func(visit func([]float64))
+}
+
+// UseSandwich replaces the classical standard errors by White's (HC0), which allow for heteroskedasticity.
+func (r *Regression) UseSandwich() {
+	if r.influences == nil {
+		return
+	}
+	variances := make([]float64, len(r.Parameters))
+	r.influences(func(moves []float64) {
+		for i, move := range moves {
+			variances[i] += move * move
+		}
+	})
+	for i, variance := range variances {
+		r.Parameters[i].StdError = math.Sqrt(variance)
+	}
 }
 
 // Criteria returns the regression's AIC, HQC and BIC.
@@ -80,6 +99,9 @@ type equations struct {
 	factor mat.TriDense
 	means  []float64
 	terms  int
+	// eachRow sets row to each term's centred values in turn.
+	eachRow func(visit func())
+	row     *mat.VecDense
 }
 
 func normalEquations(y []float64, regressors []regressor) (*equations, error) {
@@ -114,6 +136,7 @@ func normalEquations(y []float64, regressors []regressor) (*equations, error) {
 		return nil, errors.New("the lags are collinear, or explain the series exactly")
 	}
 	cholesky.UTo(&n.factor)
+	n.eachRow, n.row = eachRow, row
 	return n, nil
 }
 
@@ -150,6 +173,18 @@ func regress(y []float64, regressors []regressor) (*Regression, error) {
 		}
 	}
 	add("sigma2_1", regime.Sigma2, 2*regime.Sigma2*regime.Sigma2/freedom)
+	// A term with the error e moves the slopes by b = R⁻¹R⁻ᵀxe, the intercept by e/T − x̄′b, and the variance by (e² − RSS/T)/T.
+	r.influences = func(visit func([]float64)) {
+		var half, moved mat.VecDense
+		terms, x := float64(n.terms), n.row.SliceVec(0, k)
+		n.eachRow(func() {
+			e := n.row.AtVec(k) - mat.Dot(x, &slopes)
+			half.MulVec(inverse.T(), x)
+			moved.MulVec(&inverse, &half)
+			moved.ScaleVec(e, &moved)
+			visit(slices.Concat([]float64{e/terms - mat.Dot(means, &moved)}, moved.RawVector().Data, []float64{(e*e - squares/terms) / terms}))
+		})
+	}
 	if r.Model, err = stmar.New(regime); err != nil {
 		return nil, errors.New("the least-squares estimate is not stationary; difference or transform the series")
 	}

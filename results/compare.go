@@ -34,7 +34,7 @@ func (d Difference) String() string {
 }
 
 // Differences compares tables of one type row by row, bit for bit. It passes over the
-// numbers of their units, their messages, and a true value that only one of them knows.
+// numbers of their units, their messages, and a true value or log score that only one of them knows.
 func (t *Table) Differences(other *Table) []Difference {
 	if t.rows != other.rows {
 		return []Difference{{A: math.NaN(), B: math.NaN()}}
@@ -46,7 +46,7 @@ func (t *Table) Differences(other *Table) []Difference {
 			a, b := &t.columns[j], &other.columns[j]
 			d := Difference{Column: a.name, A: math.NaN(), B: math.NaN()}
 			switch {
-			case a.isUnit, a.name == "reason", a.isNull(i) && b.isNull(i), a.name == "truth" && (a.isNull(i) || b.isNull(i)):
+			case a.isUnit, a.name == "reason", a.isNull(i) && b.isNull(i), (a.name == "truth" || a.name == "log_score") && (a.isNull(i) || b.isNull(i)):
 				continue
 			case a.kind != reflect.String:
 				d.A, d.B = a.numbers[i], b.numbers[i]

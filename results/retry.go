@@ -10,7 +10,7 @@ import (
 // Outcomes lists the cell's stored units, in order: those that succeeded, and those that failed.
 func (r *Run) Outcomes(c Cell) (succeeded, failed []int, err error) {
 	columns := []string{"status"}
-	if c.Kind == Forecasts && c.Process != "" {
+	if c.Kind == Forecasts && (c.Process != "" || r.Manifest.Models[c.Model].Script) {
 		columns = []string{"refit"}
 	}
 	err = r.eachTable(c, columns, func(t *Table) error {

@@ -96,7 +96,7 @@ func (f *Fit) ResidualTests(y []float64, lags ...int) ([]Statistic, error) {
 		}
 		return means
 	}))
-	scores, residuals := f.freeRows(&n.chart, n.scores()), residualsAt(n.x)
+	scores, residuals := f.freeRows(&n.chart, n.scores(n.x, n.z)), residualsAt(n.x)
 	var information mat.SymDense
 	information.SymOuterK(1/float64(terms), scores)
 	inverse, k, first := invert(&information), information.SymmetricDim(), 0

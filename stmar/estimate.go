@@ -35,6 +35,8 @@ type Fit struct {
 	Derived []Parameter
 	// Covariance is that of Parameters, or nil if the Hessian is not negative definite.
 	Covariance *mat.SymDense
+	// Sandwich says that the covariance and the standard errors are the sandwich's.
+	Sandwich bool
 
 	// Converged says that the final climb ended at a stationary point.
 	Converged bool
@@ -96,7 +98,7 @@ func Estimate(ctx context.Context, y []float64, spec Spec, options Options) (*Fi
 	if options.Likelihood == Exact {
 		terms = len(y)
 	}
-	fit := s.finish(ctx, units, terms)
+	fit := s.finish(ctx, z, units, terms)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}

@@ -10,7 +10,7 @@ import (
 
 // finish refines the best summit and describes it in the series' units. One that
 // collapses on the way is a spike after all, and gives way to the next.
-func (s *search) finish(ctx context.Context, u units, terms int) *Fit {
+func (s *search) finish(ctx context.Context, z []float64, u units, terms int) *Fit {
 	s.leaveSingle(ctx)
 	for ctx.Err() == nil {
 		// A summit that is close to the best may yet turn out higher.
@@ -38,6 +38,9 @@ func (s *search) finish(ctx context.Context, u units, terms int) *Fit {
 	}
 	fit.Model, fit.LogLik = fit.Maxima[0].Model, fit.Maxima[0].LogLik
 	fit.Penalty = s.penalty.at(s.componentsAt(best.x))
+	if fit.Sandwich = s.options.Sandwich; fit.Sandwich {
+		best.covariance = s.sandwich(best.x, z, best.covariance)
+	}
 	s.describe(fit, best.x, u, best.covariance)
 	return fit
 }

@@ -5,8 +5,9 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/mcrun/mcrun/stmar/internal/kernel"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/mcrun/mcrun/stmar/internal/kernel"
 )
 
 // A neighbourhood has the models around a fit, in an open chart over the
@@ -34,14 +35,9 @@ func (f *Fit) neighbourhood(y []float64) (*neighbourhood, error) {
 	return n, nil
 }
 
-// scores has, in row j, the derivative of each conditional term along coordinate j.
-func (n *neighbourhood) scores() *mat.Dense {
-	return n.differentiate(n.x, func(x []float64) []float64 { return n.modelAt(x, units{spread: 1}).logDensities(n.z) })
-}
-
 // testCovariance is that of the fit's Parameters, for a Wald test. If ν is tested, one on
 // a bound is not held fixed. Where the Hessian is not negative definite, the
-// outer product of the scores stands in for it. It is nil if that is singular too.
+// outer product of the scores stands in for it, except in a sandwich. It is nil if that is singular too.
 func (f *Fit) testCovariance(ctx context.Context, y []float64, testsNu bool) *mat.SymDense {
 	if f.Covariance != nil && (!testsNu || !slices.ContainsFunc(f.Parameters, func(p Parameter) bool { return p.OnBound })) {
 		return f.Covariance
@@ -51,9 +47,14 @@ func (f *Fit) testCovariance(ctx context.Context, y []float64, testsNu bool) *ma
 		return nil
 	}
 	covariance := n.inverseHessian(ctx)
+	if f.Sandwich {
+		if covariance = n.sandwich(n.x, n.z, covariance); covariance == nil {
+			return nil
+		}
+	}
 	if covariance == nil {
 		var information mat.SymDense
-		information.SymOuterK(1, n.scores())
+		information.SymOuterK(1, n.scores(n.x, n.z))
 		if covariance = invert(&information); covariance == nil {
 			return nil
 		}

@@ -34,6 +34,9 @@ type Options struct {
 	SpikeAlpha, SpikeRoot, SpikeScale float64
 
 	Penalty Penalty
+
+	// Sandwich asks for standard errors, and Wald tests, that hold even if the model is misspecified.
+	Sandwich bool
 }
 
 // DefaultOptions suit a simulation study, where fits are many.

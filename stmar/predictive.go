@@ -5,8 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcrun/mcrun/stmar/internal/kernel"
 	"gonum.org/v1/gonum/integrate/quad"
+
+	"github.com/mcrun/mcrun/stmar/internal/kernel"
 )
 
 // A Predictive is the distribution of the value that follows a series: a mixture
@@ -44,6 +45,26 @@ func (d *Predictive) CDF(y float64) float64 {
 		total += p.weight * tail
 	}
 	return total
+}
+
+// LogDensity is the logarithm of the density at y.
+func (d *Predictive) LogDensity(y float64) float64 {
+	logs, total := make([]float64, len(d.parts)), 0.0
+	for i, p := range d.parts {
+		// ln f = ln Γ((n+1)/2) − ln Γ(n/2) − ½ ln nπ − (n+1)/2 · ln(1 + z²/n), or its limit
+		z, n := (y-p.mean)/p.scale, p.freedom
+		if logs[i] = -(z*z + math.Log(2*math.Pi)) / 2; !math.IsInf(n, 1) {
+			above, _ := math.Lgamma((n + 1) / 2)
+			below, _ := math.Lgamma(n / 2)
+			logs[i] = above - below - math.Log(n*math.Pi)/2 - (n+1)/2*math.Log1p(z*z/n)
+		}
+		logs[i] += math.Log(p.weight / p.scale)
+	}
+	top := slices.Max(logs)
+	for _, own := range logs {
+		total += kernel.Exp(own - top)
+	}
+	return top + math.Log(total)
 }
 
 // Mean is the mean of the value, or with exp that of its exponential. That is

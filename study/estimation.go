@@ -16,6 +16,9 @@ const (
 // likelihoods is indexed by stmar.Likelihood.
 var likelihoods = []string{"conditional", "exact"}
 
+// stdErrors is indexed by Options.Sandwich.
+var stdErrors = map[bool]string{false: "hessian", true: "sandwich"}
+
 // defaultEstimation is thorough for observed data, where there is one fit a model.
 func defaultEstimation(observed bool) stmar.Options {
 	if observed {
@@ -52,6 +55,10 @@ func readEstimation(t *table, o stmar.Options) stmar.Options {
 	optional(t, "spike_alpha", &o.SpikeAlpha, share)
 	optional(t, "spike_scale", &o.SpikeScale, share)
 	optional(t, "spike_root", &o.SpikeRoot, numberIf("from 1 to 2", func(x float64) bool { return x >= 1 && x <= 2 }))
+	var errors string
+	if optional(t, "std_errors", &errors, oneOf(stdErrors[false], stdErrors[true])) {
+		o.Sandwich = errors == stdErrors[true]
+	}
 	if t.has("penalty") {
 		o.Penalty = readPenalty(t)
 	}

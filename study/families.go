@@ -29,6 +29,7 @@ func families() []family {
 		{StMAR, readStMAR, twoForEachParameter, stmarSettings},
 		{AR, readAR, twoForEachParameter, linearSettings},
 		{HAR, readHAR, func(m *Model) int { return m.Spec.P + 10 }, linearSettings},
+		{RW, readRW, func(*Model) int { return 3 }, linearSettings},
 		{Scripted, readScriptModels, func(*Model) int { return 1 }, func(m *Model) []Setting { return scriptSettings(m.Script) }},
 	}
 }
@@ -43,25 +44,31 @@ func (m *Model) leastValues() int { return m.Family.traits().leastValues(m) }
 // Settings lists the model's orders, restrictions, starting values and own keys of estimation.
 func (m *Model) Settings() []Setting { return m.Family.traits().settings(m) }
 
-func linearModel(name string, family Family, p int) *Model {
-	return &Model{Name: name, Family: family, Spec: stmar.Spec{P: p, M: 1, Nu: []float64{math.Inf(1)}}}
+func linearModel(name string, family Family, p int, shared stmar.Options) *Model {
+	return &Model{Name: name, Family: family, Estimation: stmar.Options{Sandwich: shared.Sandwich}, Spec: stmar.Spec{P: p, M: 1, Nu: []float64{math.Inf(1)}}}
 }
 
 func linearSettings(m *Model) []Setting {
 	return []Setting{{Key: "family", Value: string(m.Family)}, {Key: "p", Value: fmt.Sprint(m.Spec.P)}}
 }
 
-func readHAR(*table, stmar.Options) []*Model { return []*Model{linearModel("HAR", HAR, 22)} }
+func readHAR(_ *table, shared stmar.Options) []*Model {
+	return []*Model{linearModel("HAR", HAR, 22, shared)}
+}
 
-func readAR(t *table, _ stmar.Options) []*Model {
+func readRW(_ *table, shared stmar.Options) []*Model {
+	return []*Model{linearModel("RW", RW, 1, shared)}
+}
+
+func readAR(t *table, shared stmar.Options) []*Model {
 	var orders []int
 	if optional(t, "p", &orders, set(maxOrder, count(1, maxOrder))) {
-		return lists.Map(orders, func(p int) *Model { return linearModel(fmt.Sprintf("AR(%d)", p), AR, p) })
+		return lists.Map(orders, func(p int) *Model { return linearModel(fmt.Sprintf("AR(%d)", p), AR, p, shared) })
 	}
 	if !t.file.observed && !t.has("p") {
 		t.fail("family", "BIC chooses an AR's order for observed data only; in a simulation give p, or a list of them")
 	}
-	return []*Model{linearModel("AR", AR, 0)}
+	return []*Model{linearModel("AR", AR, 0, shared)}
 }
 
 // familyName knows that other packages have families for what is a restriction here.

@@ -61,7 +61,7 @@ func readStMAR(t *table, shared stmar.Options) []*Model {
 	own := lists.Filter(estimationSettings(options), func(s Setting) bool { return !slices.Contains(estimationSettings(shared), s) })
 	suffix := ""
 	for _, s := range own {
-		if key := strings.TrimPrefix(s.Key, "estimation."); key == "likelihood" {
+		if key := strings.TrimPrefix(s.Key, "estimation."); key == "likelihood" || key == "std_errors" {
 			suffix += " " + s.Value
 		} else if t.has(key) {
 			suffix += " " + key + " " + s.Value

@@ -19,7 +19,7 @@ type Precision struct {
 }
 
 var (
-	forecastMeasures = []string{"qlike", "mse", "crps"}
+	forecastMeasures = []string{"qlike", "mse", "crps", "log_score"}
 	targetMeasures   = append([]string{
 		"mean", "median", "sd", "bias", "rmse", "coverage", "median_bias", "relative_bias", "mae", "iqr", "model_se", "se_ratio", "ci_length", "rejection_rate", "share",
 	}, forecastMeasures...)

@@ -130,7 +130,17 @@ func stemOf(f *script.Function) string {
 
 // Call returns the function with its arguments at this process: the process's own if m
 // is nil, and otherwise the model's. The process is nil for observed data.
-func (p *Process) Call(m *Model) *script.Function {
+func (p *Process) Call(m *Model) *script.Function { return p.callWith(m, nil) }
+
+// Predict is [Process.Call] for the model's function predict_ahead, or nil if it has none.
+func (p *Process) Predict(m *Model, f *Forecast) *script.Function {
+	if f == nil || m.Script == nil || !m.Script.Predicts() {
+		return nil
+	}
+	return p.callWith(m, condition{"horizon": int64(slices.Max(f.Horizons)), "paths": int64(f.Paths)})
+}
+
+func (p *Process) callWith(m *Model, more condition) *script.Function {
 	p = cmp.Or(p, &Process{})
 	f, values := p.Script, condition{}
 	maps.Copy(values, p.levels)
@@ -142,6 +152,7 @@ func (p *Process) Call(m *Model) *script.Function {
 		maps.Copy(values, m.levels)
 		maps.Copy(values, own)
 	}
+	maps.Copy(values, more)
 	call := *f
 	call.Condition, call.Parameters = f.Encode(map[string]value(values)), f.Encode(own)
 	return &call

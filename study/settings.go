@@ -57,6 +57,7 @@ func estimationSettings(o stmar.Options) []Setting {
 		{Key: "estimation.spike_root", Value: formatNumber(o.SpikeRoot)},
 		{Key: "estimation.spike_scale", Value: formatNumber(o.SpikeScale)},
 		{Key: "estimation.penalty", Value: formatPenalty(o.Penalty)},
+		{Key: "estimation.std_errors", Value: stdErrors[o.Sandwich]},
 	}
 }
 

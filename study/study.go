@@ -84,11 +84,12 @@ type Model struct {
 // A Family is a kind of model.
 type Family string
 
-// The families. AR and HAR are fitted by least squares.
+// The families. AR, HAR and the random walk are fitted by least squares.
 const (
 	StMAR Family = "stmar"
 	AR    Family = "ar"
 	HAR   Family = "har"
+	RW    Family = "rw"
 )
 
 // A Cell is one model fitted to the paths of one process and sample size.

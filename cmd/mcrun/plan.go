@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -41,6 +42,9 @@ func showPlan(plan *jobs.Plan, arg, out string) error {
 		lines = append(lines, "...\t\t", fmt.Sprintf("All %s\t%s\t%s", text.Count(cells, "cell"), text.Thousands(planned), text.Thousands(done)))
 	}
 	report := fmt.Sprintf("Study %s, seed %d, run directory %s\n\n%s\n", plan.Study.Name, plan.Study.Seed, run.Dir, aligned(lines))
+	if f := plan.Study.Forecast; f != nil && f.Cumulate && slices.Max(f.Horizons) > 1 {
+		report += "Each forecast is of the sum of the next h values. For the h-th value alone, set cumulate = false in [forecast].\n"
+	}
 	if rule := run.Manifest.Precision; run.Manifest.Undecided() {
 		report += fmt.Sprintf("This is one round. [precision] may then ask for more replications, up to %s.\n", text.Thousands(rule.Most))
 	}

@@ -34,7 +34,7 @@ func (l *layout) findPoints() {
 	}
 	for _, cells := range lists.GroupBy(l.study.Cells(), func(c study.Cell) key { return key{c.Process, c.SampleSize} }) {
 		p := cells[0].Process
-		models := lists.Map(cells, func(c study.Cell) *model { return modelOf(c.Model, p) })
+		models := lists.Map(cells, func(c study.Cell) *model { return modelOf(c.Model, p, l.study.Forecast) })
 		l.points = append(l.points, &point{Process: p, process: processOf(p), seed: l.study.Seed, size: cells[0].SampleSize, models: models, judged: make(chan struct{})})
 	}
 }
@@ -102,14 +102,16 @@ func (b *batch) fits(ctx context.Context, m *model) ([]*outcome, error) {
 	return b.analyse(ctx, m, samples)
 }
 
-// fitsWithFuture is fits on samples that go on for so many steps.
-func (b *batch) fitsWithFuture(ctx context.Context, m *model, steps int) (outcomes []*outcome, err error) {
+// withFuture returns samples that go on for so many steps.
+func (b *batch) withFuture(ctx context.Context, steps int) ([]*sample, error) {
 	if b.continued == nil {
-		if b.continued, err = b.process.continued(ctx, b, steps); err != nil {
+		samples, err := b.process.continued(ctx, b, steps)
+		if err != nil {
 			return nil, err
 		}
+		b.continued = samples
 	}
-	return b.analyse(ctx, m, b.continued)
+	return b.continued, nil
 }
 
 func (b *batch) analyse(ctx context.Context, m *model, samples []*sample) ([]*outcome, error) {

@@ -57,6 +57,9 @@ func curveRows(model string, fit *fitted, y []float64) (rows []results.CurvePoin
 			add(results.CurveLogLikAfter, "", float64(x), logLik)
 		}
 	}
+	if fit.hasUnitRoot {
+		return rows, nil
+	}
 	low, span := slices.Min(y), slices.Max(y)-slices.Min(y)
 	for i := range 201 {
 		x := low + span*(1.1*float64(i)/200-0.05)

@@ -14,7 +14,7 @@ import (
 
 func (l *layout) addEstimates() {
 	for _, p := range l.points {
-		for _, m := range p.models {
+		for _, m := range lists.Filter(p.models, (*model).estimates) {
 			c, w := l.ofPoint(p, results.Cell{Kind: results.Estimates, Model: m.Name, Parts: []string{l.defineModel(m)}})
 			w.Cost, w.Code = m.cost(p.size), slices.Concat(w.Code, m.code())
 			w.audit = l.newAudit(p, m)
@@ -33,7 +33,7 @@ func (l *layout) addEstimates() {
 			})
 		}
 	}
-	for _, o := range l.fits {
+	for _, o := range lists.Filter(l.fits, func(o *observedFit) bool { return o.model.estimates() }) {
 		c, w := l.ofFit(o, results.Cell{Kind: results.Estimates, Units: 1}, Work{Cost: o.model.cost(l.study.Data.InSample), Code: o.model.code()})
 		w.outcomes = o.outcomes
 		l.addOutcomes(c, w, func(outcomes []*outcome) []results.Estimate {

@@ -54,6 +54,7 @@ var families = map[study.Family]func(*study.Model, *study.Process) method{
 	study.StMAR:    newLikelihoodMethod,
 	study.AR:       newAR,
 	study.HAR:      newHAR,
+	study.RW:       newRandomWalk,
 	study.Scripted: newScriptMethod,
 }
 
@@ -61,10 +62,20 @@ var families = map[study.Family]func(*study.Model, *study.Process) method{
 type model struct {
 	*study.Model
 	method
+	// ahead is a script's function predict_ahead, if the study forecasts with one.
+	ahead *script.Function
 }
 
-func modelOf(m *study.Model, p *study.Process) *model {
-	return &model{m, families[m.Family](m, p)}
+func modelOf(m *study.Model, p *study.Process, f *study.Forecast) *model {
+	return &model{m, families[m.Family](m, p), p.Predict(m, f)}
+}
+
+// estimates is false for a script that only forecasts.
+func (m *model) estimates() bool { return m.ahead == nil || !m.Script.OnlyPredicts() }
+
+func (m *model) forecasts() bool {
+	_, hasFit := m.method.(forecasting)
+	return hasFit || m.ahead != nil
 }
 
 func processOf(p *study.Process) process {

@@ -17,9 +17,10 @@ import (
 // A leastSquares method is a linear autoregression. Its Spec is one Gaussian regime.
 type leastSquares struct {
 	*study.Model
-	regress    func(y []float64) (*forecast.Regression, error)
-	parameters []string
-	truth      func(process *stmar.Model) (map[string]float64, *stmar.Model)
+	regress     func(y []float64) (*forecast.Regression, error)
+	parameters  []string
+	truth       func(process *stmar.Model) (map[string]float64, *stmar.Model)
+	hasUnitRoot bool
 }
 
 func newAR(m *study.Model, _ *study.Process) method {
@@ -69,6 +70,9 @@ func (m *leastSquares) fit(y []float64) (*fitted, error) {
 	if err != nil {
 		return nil, err
 	}
+	if m.Estimation.Sandwich {
+		r.UseSandwich()
+	}
 	fit := &stmar.Fit{
 		Model: r.Model, LogLik: r.LogLik, Terms: r.Terms, Parameters: r.Parameters,
 		LastAlpha: stmar.Parameter{StdError: math.NaN()}, Converged: true, Starts: 1, Agreed: 1,
@@ -76,13 +80,16 @@ func (m *leastSquares) fit(y []float64) (*fitted, error) {
 	}
 	values := r.Model.Values()
 	for _, name := range stmar.ImpliedNames() {
+		if m.hasUnitRoot {
+			values[name] = math.NaN()
+		}
 		fit.Implied = append(fit.Implied, stmar.Parameter{Name: name, Value: values[name], StdError: math.NaN()})
 	}
 	// The likelihood has the variance RSS/T, not the unbiased one.
 	regime := r.Model.Regimes()[0]
 	regime.Sigma2 *= 1 - float64(len(r.Parameters)-1)/float64(r.Terms)
 	atMaximum, _ := stmar.New(regime) // nil only at the very limit of a variance
-	return &fitted{Fit: fit, parameters: len(r.Parameters), atMaximum: cmp.Or(atMaximum, r.Model)}, nil
+	return &fitted{Fit: fit, parameters: len(r.Parameters), atMaximum: cmp.Or(atMaximum, r.Model), hasUnitRoot: m.hasUnitRoot}, nil
 }
 
 // withOrder gives a model that leaves its order to BIC the one that BIC prefers, and

@@ -43,7 +43,7 @@ func (l *layout) observe() {
 	}
 	for _, m := range s.Models {
 		inSample := y[:s.Data.InSample]
-		o := &observedFit{pool: l.Scripts, model: modelOf(withOrder(m, s, inSample), nil)}
+		o := &observedFit{pool: l.Scripts, model: modelOf(withOrder(m, s, inSample), nil, s.Forecast)}
 		p := o.model.Spec.P
 		o.sample = &sample{seed: s.Seed, size: len(inSample) - p, number: 1, initial: p, future: y[len(inSample):]}
 		o.sample.setSeries(inSample)
@@ -59,6 +59,7 @@ func forEachObservedFit(kinds ...func(*layout, *observedFit)) func(*layout) {
 	return func(l *layout) {
 		for _, o := range l.fits {
 			if _, hasFit := o.model.method.(forecasting); !hasFit {
+				l.addForecasts(o) // which a script may make without one
 				continue
 			}
 			for _, add := range kinds {

@@ -23,6 +23,7 @@ type forecaster struct {
 	inSample, initial int
 	method            forecasting
 	first             func(context.Context) (*outcome, error)
+	predict           predictor
 
 	mutex  sync.Mutex
 	recent map[int]*shared[outcome]
@@ -31,10 +32,22 @@ type forecaster struct {
 func newForecaster(settings *study.Forecast, m *model, s *sample, first func(context.Context) (*outcome, error)) *forecaster {
 	known := s.after(m.Spec.P).Series()
 	y := slices.Concat(known, s.future)
-	return &forecaster{
-		Forecast: settings, seed: s.seed, y: y, values: y, inSample: len(known), initial: len(known) - s.size,
-		method: m.method.(forecasting), first: first,
+	f := &forecaster{Forecast: settings, seed: s.seed, y: y, values: y, inSample: len(known), initial: len(known) - s.size, first: first}
+	if m.ahead != nil {
+		f.predict = f.scriptPredictor(m.ahead, s)
+	} else {
+		f.method, f.predict = m.method.(forecasting), f.fromFit
 	}
+	return f
+}
+
+// window has the values that a refit, counted from 1, estimates from.
+func (f *forecaster) window(number int) (start, end int) {
+	end = f.inSample + (number-1)*f.RefitEvery
+	if f.Scheme == "rolling" {
+		start = end - f.inSample
+	}
+	return start, end
 }
 
 // refitsKept spares neighbouring origins, and the cell of refits, from fitting again.
@@ -64,10 +77,7 @@ func (f *forecaster) refit(ctx context.Context, number int) (*outcome, error) {
 	slot := f.recent[number]
 	f.mutex.Unlock()
 	return slot.get(func() (*outcome, error) {
-		end, start := f.inSample+(number-1)*f.RefitEvery, 0
-		if f.Scheme == "rolling" {
-			start = end - f.inSample
-		}
+		start, end := f.window(number)
 		window := &sample{size: end - start - f.method.describe().P, number: number}
 		window.setSeries(f.y[start:end])
 		return f.method.refit(ctx, window, script.StreamSeed(f.seed, "refit", f.stream, 0, end-f.initial), first), ctx.Err()

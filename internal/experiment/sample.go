@@ -56,6 +56,8 @@ type outcome struct {
 	// One that has not failed has a script's result, or a fit of ours.
 	result *script.Result
 	fit    *fitted
+	// forecasts are the rows of a unit of forecasts.
+	forecasts []results.Forecast
 
 	warnings []string
 	failure  error
@@ -70,6 +72,8 @@ type fitted struct {
 	atMaximum *stmar.Model
 	// searched says that the likelihood was climbed, so that its shape is of interest.
 	searched bool
+	// hasUnitRoot says that there is no stationary distribution.
+	hasUnitRoot bool
 }
 
 // fitEach is [method.analyse] for a model of ours, which fits one series at a time.

@@ -69,8 +69,8 @@ func figuresOf(s *summary.Run, rule *results.Precision, n int) (figures []figure
 	}
 	for _, f := range s.Forecasts {
 		for _, loss := range f.Losses {
-			for k, measure := range []string{"qlike", "mse", "crps"} {
-				add(f.Cell, measure, fmt.Sprint("horizon ", loss.Horizon), loss.Accuracy[k].Mean, 0)
+			for k, measure := range []string{"qlike", "mse", "crps", "log_score"} {
+				add(f.Cell, measure, fmt.Sprint("horizon ", loss.Horizon), loss.By(k).Mean, 0)
 			}
 		}
 	}

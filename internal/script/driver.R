@@ -207,6 +207,11 @@ local(envir = new.env(parent = baseenv()), {
     reply(text, numbers)
   }
 
+  send_prediction <- function(x) {
+    if (is.data.frame(x)) x <- as.matrix(x)
+    reply(tagged("columns", if (is.matrix(x)) ncol(x)), as.double(as_numbers(x, "what predict_ahead returns")))
+  }
+
   # ---- Calls
 
   load <- function(script) {
@@ -304,6 +309,9 @@ local(envir = new.env(parent = baseenv()), {
           .Internal(writeBin(use$start, replies, NA_integer_, FALSE, FALSE))
           .Internal(writeBin(flat, replies, NA_integer_, FALSE, FALSE))
         }
+      } else if (action == 6L) {
+        arguments$in_sample <- slot
+        send_prediction(forceAndCall(2L, f, arguments, data))
       } else if (action == 1L) {
         load(use$script)
       } else {

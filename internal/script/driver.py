@@ -32,7 +32,7 @@ try:
 except ImportError:
     numpy = None
 
-LOAD, GENERATE, EXPORT = 1, 2, 5
+LOAD, GENERATE, EXPORT, PREDICT = 1, 2, 5, 6
 HEAD = struct.Struct("=6i")
 SEED_BYTES = 64
 REQUEST = struct.Struct(f"=2i{SEED_BYTES}s")
@@ -320,6 +320,19 @@ def pack_result(found: list[tuple[str, str, object]]) -> tuple[list[Line], bytes
     return [line[:2] for line in found], numbers.tobytes()
 
 
+def pack_prediction(x: object) -> tuple[list[Line], bytes]:
+    what = "what predict_ahead returns"
+    x = x.to_numpy() if hasattr(x, "to_numpy") else [x] if is_number(x) else x
+    if isinstance(x, Mapping):
+        raise TypeError(f"{what} must be numbers, not a dict")
+    if not len(x) or is_number(x[0]):
+        return [], doubles(x, what)
+    if not hasattr(x, "T") and len(set(map(len, x))) > 1:
+        raise ValueError("the paths that predict_ahead returns must be equally long")
+    columns = [doubles(column, what) for column in (x.T if hasattr(x, "T") else zip(*x))]
+    return [("columns", len(columns))], b"".join(columns)
+
+
 # ---- Calls
 
 
@@ -455,6 +468,8 @@ class Driver:
             data = unpack_data(numbers, use.columns)
         else:
             data = copy_of(self.held[slot]) if "copy" in use.modes else self.held[slot]
+        if action == PREDICT:
+            return pack_prediction(function({**arguments, "in_sample": slot}, data, **self.extras(function)))
         if "summary" in use.modes:
             measures = named_numbers(function(arguments, as_frame(data), **self.extras(function)))
             return pack_result([("value", name, value) for name, value in measures])

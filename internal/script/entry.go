@@ -18,6 +18,7 @@ const (
 	Generates Role = iota
 	Analyses
 	Summarises
+	Predicts
 )
 
 // An entry is the function that serves a role.
@@ -46,8 +47,13 @@ func (s signatures) takesCondition(name string) bool {
 }
 
 func (s signatures) find(f *Function, role Role) (entry, error) {
-	if f.SimDesign {
+	if f.SimDesign && role != Predicts {
 		return entry{name: []string{"mcrun_generate", "mcrun_analyse", "mcrun_summarise"}[role], role: role}, nil
+	}
+	if name := "predict_ahead"; role == Predicts && (len(s[name]) < 2 || slices.Contains([]string{"data", "dat", "y"}, s[name][0])) {
+		return entry{}, s.lacks(f, name, "a forecast needs predict_ahead(condition, data), with the arguments in that order")
+	} else if role == Predicts {
+		return entry{name: name, role: role}, nil
 	}
 	if role == Summarises {
 		for _, name := range []string{"summarise", "summarize"} {

@@ -22,12 +22,14 @@ import (
 //   - The text is the script, the function, its arguments, the modes, and then each column
 //     as L or D, for logical or not, and its name. No text means that of the head before.
 //   - generate replies with nothing, unless it is a probe.
+//   - A prediction has in_sample in the place of the slot.
 const (
 	actionLoad = 1 + iota
 	actionGenerate
 	actionEstimate
 	actionAnalyse
 	actionExport
+	actionPredict
 )
 
 // The modes of a request.

@@ -137,7 +137,7 @@ func (w *worker) await(ctx context.Context, r *request, timeout time.Duration) (
 		inTime = afterAwake(timeout, w.kill)
 	}
 	most := maxValues
-	if r.action == actionExport || r.action == actionGenerate {
+	if r.action == actionExport || r.action == actionGenerate || r.action == actionPredict {
 		most = maxNumbers
 	}
 	answer, err := readReply(w.reader, most, w.previous)

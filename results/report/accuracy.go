@@ -20,7 +20,9 @@ func eachAccuracy(run *summary.Run, visit func(f *summary.Forecasts, horizon int
 	for _, f := range run.Forecasts {
 		for _, l := range f.Losses {
 			for _, k := range defined {
-				visit(f, l.Horizon, lossNames[k], l.Accuracy[k])
+				if k != logScore || l.Horizon == 1 {
+					visit(f, l.Horizon, lossNames[k], *l.By(k))
+				}
 			}
 		}
 	}

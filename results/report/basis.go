@@ -23,6 +23,10 @@ func likelihoodOf(run *summary.Run, model string) string {
 	}
 }
 
+func isSandwich(run *summary.Run, model string) bool {
+	return run.Manifest.Setting("model "+model, "estimation.std_errors") == "sandwich" && !run.Manifest.Models[model].Script
+}
+
 func isFromStart(run *summary.Run, model string) bool {
 	return run.Manifest.Setting("model "+model, "start[1].alpha") != ""
 }
@@ -51,6 +55,9 @@ func basisNotes(run *summary.Run, models []string) []string {
 			whose = " of " + inWords(lists.Map(group, quoted))
 		}
 		notes = append(notes, fmt.Sprintf("The fits%s maximise the %s.", whose, maximised(group[0])))
+	}
+	if robust := lists.Filter(lists.Distinct(models), func(m string) bool { return isSandwich(run, m) }); robust != nil {
+		notes = append(notes, "The standard errors and any Wald tests of "+inWords(lists.Map(robust, quoted))+" use the sandwich estimator.")
 	}
 	if started := lists.Filter(lists.Distinct(models), func(m string) bool { return isFromStart(run, m) }); started != nil {
 		notes = append(notes, "The fits of "+inWords(lists.Map(started, quoted))+" start from given values, with no search for a higher maximum.")

@@ -331,7 +331,7 @@ func intervalTables(d *request) []layout.Spec {
 func simulatedLossTables(d *request) []layout.Spec {
 	return lists.Map(definedLosses(d.run), func(k int) layout.Spec {
 		measures := []string{lossNames[k]}
-		if hasRivalForecasts(d.run) {
+		if hasRivalForecasts(d.run) && k != logScore {
 			measures = append(measures, "relative_"+lossNames[k])
 		}
 		s := crossed("losses-"+strings.ToUpper(lossNames[k]), "losses", measures, append(d.design(), byModel), byHorizon, byMeasure)
@@ -455,7 +455,7 @@ func summaryCharts(d *request) (specs []layout.Spec) {
 }
 
 func lossCharts(d *request) []layout.Spec {
-	measures := lists.Map(definedLosses(d.run), func(k int) string { return "relative_" + lossNames[k] })
+	measures := lists.Map(lists.Filter(definedLosses(d.run), func(k int) bool { return k != logScore }), func(k int) string { return "relative_" + lossNames[k] })
 	if isSimulated(d.run) || len(d.run.Forecasts) < 2 || len(d.run.Forecasts[0].Losses) < 2 || len(measures) == 0 {
 		return nil
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
@@ -124,4 +125,17 @@ func estimateNotes(v *view, t *table.Table, facts []fact) {
 			t.Advice = append(t.Advice, "For the parameters without a true value ("+strings.Join(hidden, ", ")+"), use --stats mean,sd.")
 		}
 	}
+}
+
+// lostCells names those in which every fit failed, since they have no figure in any table.
+func lostCells(run *summary.Run) []string {
+	lost := lists.Filter(run.Cells, func(c *summary.Cell) bool { return c.Fits > 0 && c.Flagged[summary.Failed] == c.Fits })
+	if lost == nil {
+		return nil
+	}
+	others := ""
+	if len(lost) > 1 {
+		others = ", and in " + text.Count(len(lost)-1, "other cell")
+	}
+	return []string{fmt.Sprintf("Every fit failed in %v%s. The first failure: %s", lost[0].Cell, others, lost[0].Failure)}
 }

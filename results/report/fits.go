@@ -63,9 +63,11 @@ func wideFits(d *request) []*table.Table {
 		if slices.ContainsFunc(models, func(m *summary.Model) bool { return d.run.Manifest.Penalty(m.Name) != "" }) {
 			t.Title = "Estimates for " + sampleName(d.run.Observed)
 		}
-		t.Sparse, t.Notes = true, []string{"Standard errors, in parentheses, are from the Hessian."}
+		t.Sparse, t.Notes = true, []string{"Standard errors are in parentheses."}
 		if reference {
-			t.Key, t.Title, t.Notes = "least squares", "Least-squares estimates for "+sampleName(d.run.Observed), []string{"Standard errors are in parentheses."}
+			t.Key, t.Title = "least squares", "Least-squares estimates for "+sampleName(d.run.Observed)
+		} else if !slices.ContainsFunc(models, func(m *summary.Model) bool { return isSandwich(d.run, m.Name) }) {
+			t.Notes = []string{"Standard errors, in parentheses, are from the Hessian."}
 		}
 		var parameters []string
 		for _, m := range models {

@@ -59,7 +59,7 @@ func afterSample(o *summary.Observed) (func(index int) float64, notation.Formula
 
 func violationFigures(d *request) []*figure.Figure {
 	var figures []*figure.Figure
-	for _, own := range lists.Filter(d.run.Forecasts, func(f *summary.Forecasts) bool { return len(f.OneStep) > 1 }) {
+	for _, own := range lists.Filter(d.run.Forecasts, func(f *summary.Forecasts) bool { return len(f.OneStep) > 1 && f.Coverages[0].N > 0 }) {
 		o, level := d.run.Observed, levelName(own.OneStep[0].Level)
 		place, across := afterSample(o)
 		var outcomes, uppers, lowers, violations []figure.Point

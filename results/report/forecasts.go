@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -39,10 +40,20 @@ func forecastTarget(run *summary.Run) string {
 	if isObserved(run) {
 		name = columnName(run.Observed)
 	}
-	if forecastSetting(run, "cumulate") == "true" {
-		return "cumulative " + name
+	if forecastsSums(run) {
+		return "the sum of " + name + " up to each horizon"
 	}
 	return name
+}
+
+func forecastsSums(run *summary.Run) bool {
+	return forecastSetting(run, "cumulate") == "true" && forecastSetting(run, "horizons") != "[1]"
+}
+
+func addSumNotes(t *table.Table, run *summary.Run) {
+	if forecastsSums(run) {
+		t.Advice = append(t.Advice, "These are forecasts of sums. For the value at each horizon, set cumulate = false in [forecast].")
+	}
 }
 
 // A forecastTable is a tidy one, which in a simulation gains its cell, and may gain errors.
@@ -66,7 +77,25 @@ func (t forecastTable) add(f *summary.Forecasts, cells []table.Cell, errors ...t
 }
 
 // schemeNotes say how many forecasts there are, and how the models were estimated.
-func schemeNotes(run *summary.Run) []string { return append(countNotes(run), refitNotes(run)...) }
+func schemeNotes(run *summary.Run) []string {
+	return slices.Concat(countNotes(run), refitNotes(run), scriptForecastNotes(run))
+}
+
+// scriptForecastNotes name the scripts that make no forecasts, or failed to make some.
+func scriptForecastNotes(run *summary.Run) (notes []string) {
+	for _, model := range lists.Filter(chosenModels(run), func(m string) bool { return run.Manifest.Models[m].Script }) {
+		failed, failure := 0, ""
+		for _, f := range lists.Filter(run.Forecasts, func(f *summary.Forecasts) bool { return f.Model == model }) {
+			failed, failure = failed+f.Refits[results.StatusFailed], cmp.Or(failure, f.Failure)
+		}
+		if failed > 0 {
+			notes = append(notes, fmt.Sprintf("The model %s failed at %s, first with this error: %s", quoted(model), text.Count(failed, "origin"), failure))
+		} else if !slices.ContainsFunc(run.Chosen, func(c results.Cell) bool { return c.Kind == results.Forecasts && c.Model == model }) {
+			notes = append(notes, fmt.Sprintf("The model %s makes no forecasts, so it is left out.", quoted(model)))
+		}
+	}
+	return notes
+}
 
 // countNotes speak once for all models that have as many forecasts.
 func countNotes(run *summary.Run) (notes []string) {
@@ -85,7 +114,7 @@ func countNotes(run *summary.Run) (notes []string) {
 	for _, group := range groups {
 		whose := ""
 		if len(groups) > 1 {
-			whose = " of " + strings.Join(lists.Map(group, func(f *summary.Forecasts) string { return f.Model }), ", ")
+			whose = " of " + inWords(lists.Map(group, func(f *summary.Forecasts) string { return f.Model }))
 		}
 		notes = append(notes, fmt.Sprintf("The forecasts%s number %s.", whose, describe(group[0])))
 	}
@@ -105,7 +134,7 @@ func refitNotes(run *summary.Run) []string {
 				counts[status] += n
 			}
 		}
-		if bad := counts[results.StatusFailed] + counts[results.StatusSpike] + counts[results.StatusNotConverged]; bad > 0 {
+		if bad := counts[results.StatusFailed] + counts[results.StatusSpike] + counts[results.StatusNotConverged]; bad > 0 && !run.Manifest.Models[own[0].Model].Script {
 			troubles = append(troubles, fmt.Sprintf("Of %s of %s, %d failed (any earlier one then stays in use), %d were spikes and %d did not converge.",
 				text.Count(bad+counts[results.StatusOK], "fit"), own[0].Model, counts[results.StatusFailed], counts[results.StatusSpike], counts[results.StatusNotConverged]))
 		}
@@ -164,6 +193,7 @@ func wideForecast(d *request) []*table.Table {
 	if hasHeavyExponential(d.run) {
 		t.Notes = []string{"The exponential of a t distribution has no mean, so a model of the logarithm with a t regime has no mean forecast."}
 	}
+	addSumNotes(t, d.run)
 	return []*table.Table{t}
 }
 

@@ -48,4 +48,5 @@ func ofIntervals(v *view, facts []fact) string {
 
 func forecastNotes(v *view, t *table.Table, _ []fact) {
 	t.Notes = slices.Concat(t.Notes, schemeNotes(v.run), basisNotes(v.run, chosenModels(v.run)))
+	addSumNotes(t, v.run)
 }

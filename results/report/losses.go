@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -11,14 +12,19 @@ import (
 	"github.com/mcrun/mcrun/results/summary"
 )
 
-// lossNames are in the order of summary.Loss.Accuracy.
-var lossNames = []string{"qlike", "mse", "crps"}
+// lossNames are in the order of summary.Loss.By.
+var lossNames = []string{"qlike", "mse", "crps", "log_score"}
+
+// logScore is the place of the one loss that is only for one step, and has no ratio.
+const logScore = 3
 
 func tidyLosses(d *request) *table.Table {
 	t := newForecastTable(d.run, []string{"model", "horizon", "n", "qlike", "mse", "relative_qlike", "relative_mse", "relative_to", "crps", "relative_crps"},
 		[]string{"qlike_mcse", "relative_qlike_mcse", "mse_mcse", "relative_mse_mcse", "crps_mcse", "relative_crps_mcse"})
+	var scores, scoreErrors []table.Cell
 	for _, f := range d.run.Forecasts {
 		for _, l := range f.Losses {
+			scores, scoreErrors = append(scores, table.Number(l.LogScore.Mean.Value)), append(scoreErrors, table.Number(l.LogScore.Mean.MCSE))
 			var errors []float64
 			for _, a := range l.Accuracy {
 				errors = append(errors, a.Mean.MCSE, a.Relative.MCSE)
@@ -29,21 +35,30 @@ func tidyLosses(d *request) *table.Table {
 			}, lists.Map(errors, table.Number)...)
 		}
 	}
+	if t.Append("log_score", scores); t.simulated {
+		t.Append("log_score_mcse", scoreErrors)
+	}
 	return t.Table
 }
 
 // definedLosses leaves out QLIKE where the series is not positive, and the CRPS that format 1 lacks.
 func definedLosses(run *summary.Run) []int {
-	return lists.Filter([]int{0, 1, 2}, func(k int) bool {
-		return slices.ContainsFunc(run.Forecasts, func(f *summary.Forecasts) bool { return !math.IsNaN(f.Losses[0].Accuracy[k].Mean.Value) })
+	return lists.Filter([]int{0, 1, 2, logScore}, func(k int) bool {
+		return slices.ContainsFunc(run.Forecasts, func(f *summary.Forecasts) bool { return !math.IsNaN(f.Losses[0].By(k).Mean.Value) })
 	})
 }
 
 func wideLosses(d *request) []*table.Table {
 	return lists.Map(definedLosses(d.run), func(k int) *table.Table {
-		name := strings.ToUpper(lossNames[k])
-		t := observedLosses(d, fmt.Sprintf("%s of the %sforecasts of %s", name, []string{"median ", "median ", ""}[k], forecastTarget(d.run)), k)
-		t.Key, t.Notes = name, slices.Concat(relativeNotes(d.run), t.Notes, schemeNotes(d.run))
+		name, point := measureWords[lossNames[k]][0], scoredPoint(d.run)+" "
+		t := observedLosses(d, fmt.Sprintf("%s of the %sforecasts of %s", name, []string{point, point, "", "one-step "}[k], forecastTarget(d.run)), k)
+		if k != logScore {
+			t.Notes = append(relativeNotes(d.run), t.Notes...)
+		}
+		t.Key, t.Notes = name, slices.Concat(t.Notes, blankNotes(d.run, lossNames[k]), schemeNotes(d.run))
+		if k != logScore {
+			addSumNotes(t, d.run)
+		}
 		if k == 2 && hasHeavyExponential(d.run) {
 			t.Notes = append(t.Notes, "The exponential of a t distribution has no mean and no finite CRPS. This one leaves out the upper tail beyond the 99.9% quantile.")
 		}
@@ -51,16 +66,43 @@ func wideLosses(d *request) []*table.Table {
 	})
 }
 
-func ofForecasts(v *view, _ []fact) string { return " of the forecasts of " + forecastTarget(v.run) }
+func ofForecasts(v *view, facts []fact) string {
+	about := " of the forecasts of " + forecastTarget(v.run)
+	if !slices.ContainsFunc(facts, func(f fact) bool { return !strings.HasPrefix(f.measure, "relative_") }) {
+		about += ", relative to " + v.called("model", v.run.Forecasts[0].RelativeTo)
+	}
+	return about
+}
 
 func lossNotes(v *view, t *table.Table, facts []fact) {
 	if slices.ContainsFunc(facts, func(f fact) bool { return strings.HasPrefix(f.measure, "relative_") }) {
 		t.Notes = append(relativeNotes(v.run), t.Notes...)
 	}
 	if slices.ContainsFunc(facts, func(f fact) bool { return strings.HasSuffix(f.measure, "qlike") || strings.HasSuffix(f.measure, "mse") }) {
-		t.Notes = append(t.Notes, "QLIKE and MSE are those of the median forecast.")
+		t.Notes = append(t.Notes, "QLIKE and MSE are those of the "+scoredPoint(v.run)+" forecast.")
 	}
+	t.Notes = append(t.Notes, blankNotes(v.run, valuesOf(facts, byMeasure)...)...)
 	forecastNotes(v, t, facts)
+}
+
+func scoredPoint(run *summary.Run) string { return cmp.Or(forecastSetting(run, "point"), "median") }
+
+// blankNotes say which models lack the losses, and why.
+func blankNotes(run *summary.Run, losses ...string) (notes []string) {
+	add := func(applies bool, note string, lacks func(f *summary.Forecasts) bool) {
+		lacking := lists.Filter(run.Forecasts, func(f *summary.Forecasts) bool { return f.Losses[0].N > 0 && lacks(f) })
+		if applies && lacking != nil {
+			notes = append(notes, fmt.Sprintf(note, inWords(lists.Distinct(lists.Map(lacking, func(f *summary.Forecasts) string { return quoted(f.Model) })))))
+		}
+	}
+	add(slices.Contains(losses, "qlike") || slices.Contains(losses, "mse"), "There is no mean forecast for %s, since the exponential of a t distribution has no mean.",
+		func(f *summary.Forecasts) bool { return math.IsNaN(f.Losses[0].MSE) })
+	add(slices.Contains(losses, "crps"), "The forecasts of %s are points, which have no CRPS.", func(f *summary.Forecasts) bool { return f.Coverages[0].N == 0 })
+	if slices.Contains(losses, "log_score") {
+		notes = append(notes, "The log score is minus the log predictive density of the modelled series, so less is better.")
+		add(true, "There is none for %s, since a script gives no density.", func(f *summary.Forecasts) bool { return run.Manifest.Models[f.Model].Script })
+	}
+	return notes
 }
 
 func relativeNotes(run *summary.Run) []string {
@@ -73,26 +115,34 @@ func relativeNotes(run *summary.Run) []string {
 
 func observedLosses(d *request, title string, k int) *table.Table {
 	t, all := table.New(title, 1, ""), d.run.Forecasts
-	for _, group := range []string{strings.ToUpper(lossNames[k]), "Relative, %"} {
-		for _, l := range all[0].Losses {
+	groups, horizons := []string{measureWords[lossNames[k]][0], "Relative, %"}, len(all[0].Losses)
+	if k == logScore {
+		groups[1], horizons = "Difference", 1
+	}
+	base := all[slices.IndexFunc(all, func(f *summary.Forecasts) bool { return f.Model == f.RelativeTo })]
+	for _, group := range groups {
+		for _, l := range all[0].Losses[:horizons] {
 			t.AddColumn(table.Label(group), horizon(l.Horizon))
 			t.AddColumn(table.Label(group), table.Cell{})
 		}
 	}
 	for _, f := range all {
 		var means, ratios []table.Cell
-		for _, l := range f.Losses {
-			a, dagger := l.Accuracy[k], ""
+		for _, l := range f.Losses[:horizons] {
+			a, dagger, relative := l.By(k), "", table.Percent(l.By(k).Relative.Value)
+			if k == logScore {
+				relative = table.Number(a.Mean.Value - base.Losses[0].LogScore.Mean.Value)
+			}
 			if a.SetPValue > 0.1 {
 				dagger = "†"
 			}
 			stars := strings.Repeat("*", len(lists.Filter(summary.TestLevels(), func(level float64) bool { return a.PValue <= level })))
-			means, ratios = append(means, table.Number(a.Mean.Value), table.Label(dagger).Aside()), append(ratios, table.Percent(a.Relative.Value), table.Label(stars).Aside())
+			means, ratios = append(means, table.Number(a.Mean.Value), table.Label(dagger).Aside()), append(ratios, relative, table.Label(stars).Aside())
 		}
 		t.AddRow(slices.Concat([]table.Cell{table.Label(d.nameOf(f.Model))}, means, ratios)...)
 	}
-	if len(all) > 1 {
-		t.Notes = append([]string{"A dagger marks the 90% model confidence set. One, two or three stars mark a Diebold–Mariano test against that model that rejects at 10, 5 or 1%."}, nestingNotes(d.run)...)
+	if len(lists.Filter(all, func(f *summary.Forecasts) bool { return !math.IsNaN(f.Losses[0].By(k).Mean.Value) })) > 1 {
+		t.Notes = append([]string{"A dagger marks the 90% model confidence set. One, two or three stars mark a Diebold–Mariano test against " + quoted(base.Model) + " that rejects at 10, 5 or 1%."}, nestingNotes(d.run)...)
 	}
 	return t
 }

@@ -187,7 +187,7 @@ func (v *view) errorNotes(facts []fact, errors string) (notes []string) {
 		kind = "Standard errors"
 	}
 	switch {
-	case facts == nil, errors == layout.None:
+	case facts == nil, errors == layout.None, errors != layout.Beside && !slices.ContainsFunc(facts, func(f fact) bool { return f.MCSE > 0 }):
 		return nil
 	case errors == layout.Beside:
 		notes = []string{kind + " are in parentheses."}

@@ -201,5 +201,5 @@ func Warnings(run *summary.Run) []string {
 		}
 		warnings = append(warnings, fmt.Sprintf("%s: %s of %s.", which, text.Thousands(excluded), text.Thousands(fits)))
 	}
-	return slices.Concat(warnings, summaryFailures(run), run.Warnings)
+	return slices.Concat(warnings, lostCells(run), summaryFailures(run), run.Warnings)
 }

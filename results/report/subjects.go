@@ -110,6 +110,10 @@ func init() { // the functions refer back to the list
 			name: "forecast", applies: hasForecasts, needs: "a study with [forecast]", tidy: tidyForecast, title: "Forecasts", drawn: wideForecast,
 			onRequest: func(d *request) bool { return isEvaluated(d.run) },
 		},
+		{
+			name: "weights", applies: hasWeights, needs: "observed data, [forecast] and a model of several regimes", tidy: tidyWeights,
+			title: "Forecasts of the mixing weights", notes: weightNotes, tables: weightTables, onRequest: always,
+		},
 		{name: "origins", applies: hasForecasts, needs: "a study with [forecast]", tidy: tidyOrigins, title: "Forecasts", drawn: asItIs("Every forecast", tidyOrigins), bulky: true},
 		{name: "curves", applies: isObserved, needs: needsData, tidy: tidyCurves, title: "Curves", drawn: asItIs("The numbers behind the figures", tidyCurves), bulky: true},
 		{

@@ -8,9 +8,10 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mcrun/mcrun/forecast"
 	"github.com/mcrun/mcrun/internal/lists"
-	"gonum.org/v1/gonum/floats"
 )
 
 // Accuracy is how a model's forecasts do by one loss at one horizon.
@@ -38,7 +39,7 @@ func (r *Run) compareForecasts() {
 			i = max(0, slices.IndexFunc(rivals, func(f *Forecasts) bool { return f.Losses[0].N > 0 }))
 		}
 		for h := range rivals[i].Losses {
-			for k := range rivals[i].Losses[h].Accuracy {
+			for k := range lossCount {
 				compare(rivals, rivals[i], h, k, r.Manifest.Setting("study", "seed"))
 			}
 		}
@@ -62,15 +63,16 @@ func compare(rivals []*Forecasts, base *Forecasts, h, k int, seed string) {
 		l, pair := &f.Losses[h], inCommon([][]float64{seriesOf(f), seriesOf(base)})
 		differences := slices.Clone(pair[0])
 		floats.Sub(differences, pair[1])
-		a := &l.Accuracy[k]
+		a := l.By(k)
 		a.N, a.Relative, a.SetPValue = len(differences), ratioOfMeans(pair[0], pair[1], itself), math.NaN()
+		l.LogScore.Relative = Measure{math.NaN(), math.NaN()}
 		a.Statistic, a.PValue = forecast.DieboldMariano(differences, overlap)
 		l.RelativeQLIKE, l.RelativeMSE = l.Accuracy[0].Relative.Value, l.Accuracy[1].Relative.Value
 	}
 	if scored := lists.Filter(rivals, func(f *Forecasts) bool { return known(seriesOf(f)) != nil }); len(scored) > 1 {
 		rng := rand.New(rand.NewChaCha8(sha256.Sum256([]byte("mcrun " + seed + " confidence set"))))
 		for i, p := range forecast.ConfidenceSet(inCommon(lists.Map(scored, seriesOf)), overlap, rng) {
-			scored[i].Losses[h].Accuracy[k].SetPValue = p
+			scored[i].Losses[h].By(k).SetPValue = p
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package summary
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -34,6 +35,19 @@ type Loss struct {
 	RelativeQLIKE, RelativeMSE float64
 	// Accuracy has all about QLIKE, MSE and CRPS, in that order.
 	Accuracy [3]Accuracy
+	// LogScore is minus the log predictive density, at the horizon 1. It has no ratio.
+	LogScore Accuracy
+}
+
+// lossCount is the number of losses that [Loss.By] knows.
+const lossCount = 4
+
+// By returns the accuracy by QLIKE, MSE, CRPS or the log score, for k from 0 to 3.
+func (l *Loss) By(k int) *Accuracy {
+	if k < len(l.Accuracy) {
+		return &l.Accuracy[k]
+	}
+	return &l.LogScore
 }
 
 // Forecasts summarises those of one model, for the data or for one process and sample size.
@@ -51,10 +65,12 @@ type Forecasts struct {
 	OneStep []results.Forecast
 	// Refits counts the fits by status.
 	Refits map[string]int
+	// Failure is why a script first made no forecast.
+	Failure string
 
-	losses        [][3]unitMeans     // as Losses
-	covered       [][3]unitMeans     // as Coverages
-	backtests     [][3]backtestTally // as Coverages
+	losses        [][lossCount]unitMeans // as Losses
+	covered       [][3]unitMeans         // as Coverages
+	backtests     [][3]backtestTally     // as Coverages
 	backtestLevel float64
 }
 
@@ -82,6 +98,10 @@ func (r *Run) readFan(run *results.Run, c results.Cell) error {
 	return results.Read(run, c, func(rows []results.Forecast) { r.modelOf(c).Fan = slices.Clone(rows) })
 }
 
+func (r *Run) readWeights(run *results.Run, c results.Cell) error {
+	return results.Read(run, c, func(rows []results.Weight) { r.modelOf(c).Weights = slices.Clone(rows) })
+}
+
 // readForecasts relies on each origin having the same rows, by horizon and then level.
 func (r *Run) readForecasts(run *results.Run, c results.Cell) error {
 	f, position := &Forecasts{Cell: c, Refits: map[string]int{}, backtestLevel: r.Options.BacktestLevel()}, 0
@@ -91,6 +111,7 @@ func (r *Run) readForecasts(run *results.Run, c results.Cell) error {
 			if position++; row.Number != last.Number || row.Origin != last.Origin {
 				position, last = 0, row
 				f.Refits[row.Refit]++
+				f.Failure = cmp.Or(f.Failure, row.Reason)
 			}
 			if row.Number == 1 && (f.First == nil || row.Origin == f.First[0].Origin) {
 				f.First = append(f.First, row)
@@ -116,16 +137,18 @@ func (f *Forecasts) score(position int, r results.Forecast) {
 		f.Coverages, f.covered = append(f.Coverages, IntervalCoverage{Horizon: r.Horizon, Level: r.Level}), append(f.covered, [3]unitMeans{})
 		f.backtests = append(f.backtests, [3]backtestTally{})
 		if firstLevel {
-			f.Losses, f.losses = append(f.Losses, Loss{Horizon: r.Horizon}), append(f.losses, [3]unitMeans{})
+			f.Losses, f.losses = append(f.Losses, Loss{Horizon: r.Horizon}), append(f.losses, [lossCount]unitMeans{})
 		}
 	}
-	if math.IsNaN(r.SquaredError) { // no outcome yet, or no fit
+	if math.IsNaN(r.Outcome - r.Median) { // no outcome yet, or no fit
 		return
 	}
 	c := &f.Coverages[position]
-	c.N++
+	if !math.IsNaN(r.Upper) {
+		c.N++
+	}
 	for side, within := range []bool{r.Outcome <= r.Upper, r.Low <= r.Outcome && r.Outcome <= r.High, r.Outcome >= r.Lower} {
-		if side == 2 && math.IsNaN(r.Lower) { // format 1 has none
+		if math.IsNaN(r.Upper) || side == 2 && math.IsNaN(r.Lower) { // a point forecast has none, and format 1 no lower limit
 			continue
 		}
 		if c.Violations[side].Add(!within); f.Process != "" {
@@ -142,7 +165,7 @@ func (f *Forecasts) score(position int, r results.Forecast) {
 	if firstLevel {
 		i := slices.IndexFunc(f.Losses, func(l Loss) bool { return l.Horizon == r.Horizon })
 		f.Losses[i].N++
-		for k, loss := range []float64{r.QLIKE, r.SquaredError, r.CRPS} {
+		for k, loss := range []float64{r.QLIKE, r.SquaredError, r.CRPS, r.LogScore} {
 			f.losses[i][k].add(r.Number, loss)
 		}
 	}
@@ -167,11 +190,11 @@ func (f *Forecasts) finish() {
 	f.covered, f.backtests = nil, nil
 	for i := range f.Losses {
 		l := &f.Losses[i]
-		for k := range l.Accuracy {
+		for k := range lossCount {
 			if own := &f.losses[i][k]; own.undefined {
 				own.values = nil
 			}
-			l.Accuracy[k].Mean = average(known(f.losses[i][k].values), itself)
+			l.By(k).Mean = average(known(f.losses[i][k].values), itself)
 		}
 		l.QLIKE, l.MSE = l.Accuracy[0].Mean.Value, l.Accuracy[1].Mean.Value
 	}

@@ -62,6 +62,7 @@ var readers = map[results.Kind]func(*Run, *results.Run, results.Cell) error{
 	results.Fans:       (*Run).readFan,
 	results.Tests:      (*Run).readTests,
 	results.Bootstraps: (*Run).readBootstraps,
+	results.Weights:    (*Run).readWeights,
 	results.Summaries:  (*Run).readSummaries,
 }
 
@@ -82,6 +83,10 @@ func summarise(run *results.Run, options Options) (*Run, error) {
 	models := lists.Distinct(lists.Map(cells, func(c results.Cell) string { return c.Model }))
 	if base := options.RelativeTo; base != "" && !slices.Contains(models, base) {
 		return nil, fmt.Errorf("%w: nothing can be relative to %q, which is not among the models chosen (see --model); %s", ErrOption, base, text.Choices(base, models))
+	}
+	forecasts := lists.Filter(cells, func(c results.Cell) bool { return c.Kind == results.Forecasts })
+	if base := options.RelativeTo; base != "" && forecasts != nil && !slices.ContainsFunc(forecasts, func(c results.Cell) bool { return c.Model == base }) && run.Manifest.Data != nil {
+		return nil, fmt.Errorf("%w: nothing can be relative to %q, which makes no forecasts; name another model", ErrOption, base)
 	}
 	if len(options.TestLevels) == 0 {
 		options.TestLevels = TestLevels()

@@ -47,7 +47,7 @@ func New(dir string, withoutData bool) (*Package, error) {
 		return nil, err
 	}
 	if plan.Shards() > 0 {
-		return nil, fmt.Errorf("%s is unfinished, so it cannot be packed; see '%s'", dir, text.Shell("mcrun", "status", dir))
+		return nil, fmt.Errorf("%s is unfinished, so it cannot be packed; complete it with '%s'", dir, text.Shell("mcrun", dir, "--local"))
 	}
 	return &Package{Name: filepath.Base(s.DefaultDir()), plan: plan, source: s.Source, withoutData: withoutData}, nil
 }
