@@ -187,7 +187,7 @@ func TestScoresWeightsAndSandwichesFollowTheirDefinitions(t *testing.T) {
 		}
 	}
 	origin := make([]float64, len(theta))
-	fd.Hessian(&hessian, inUnits(logLik(1, 1000)), origin, &fd.Settings{Formula: fd.Central, Step: 2e-3})
+	fd.Hessian(&hessian, inUnits(logLik(1, 1000)), origin, &fd.Settings{Formula: fd.Central, Step: 5e-4})
 	outer.ReuseAsSym(len(theta))
 	for i := 1; i < 1000; i++ {
 		outer.SymRankOne(&outer, 1, mat.NewVecDense(len(theta), fd.Gradient(nil, inUnits(logLik(i, i+1)), origin, &fd.Settings{Formula: fd.Central, Step: 1e-4})))

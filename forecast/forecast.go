@@ -51,20 +51,23 @@ func Score(ctx context.Context, m *stmar.Model, past []float64, paths stmar.Path
 		return nil, fmt.Errorf("there are %d outcomes for %d horizons", len(outcomes), len(paths.Horizons))
 	}
 	next, err := m.Next(past)
-	samples := make([][]float64, 1)
-	if err == nil && !slices.Equal(paths.Horizons, []int{1}) {
-		samples, err = m.Continue(ctx, past, paths)
+	var samples [][]float64
+	if simulated := paths; err == nil && !slices.Equal(paths.Horizons, []int{1}) {
+		if simulated.Quick = true; len(paths.Horizons) > 1 && paths.Horizons[0] == 1 && paths.Horizons[1] > 1 {
+			simulated.Horizons = paths.Horizons[1:]
+		}
+		samples, err = m.Continue(ctx, past, simulated)
 	}
 	if err != nil {
 		return nil, err
 	}
-	forecasts, heavy := make([]Forecast, len(samples)), math.IsInf(next.Mean(paths.Exp), 1)
+	forecasts, heavy := make([]Forecast, len(paths.Horizons)), math.IsInf(next.Mean(paths.Exp), 1)
 	for i, horizon := range paths.Horizons {
 		f := &forecasts[i]
 		if horizon == 1 {
 			*f = exactly(next, paths.Exp, levels, outcomes[i])
 		} else {
-			*f = fromSample(samples[i], levels, outcomes[i], heavy)
+			*f = fromSample(samples[i+len(samples)-len(forecasts)], levels, outcomes[i], heavy)
 			f.LogScore = math.NaN()
 		}
 		if f.Horizon = horizon; heavy {
@@ -101,17 +104,7 @@ func exactly(next *stmar.Predictive, exp bool, levels []float64, outcome float64
 // is the mean distance from y to the interval between two independent paths. A heavy
 // tail is cut as in [stmar.Predictive.CRPS].
 func fromSample(sample, levels []float64, outcome float64, heavy bool) Forecast {
-	n, total, distances := float64(len(sample)), 0.0, 0.0
-	before, above := sample[len(sample)-1], []float64(nil)
-	for _, x := range sample {
-		total += x
-		if lesser := min(x, before); heavy && lesser > outcome {
-			above = append(above, lesser)
-		} else {
-			distances += max(0, lesser-outcome, outcome-max(x, before))
-		}
-		before = x
-	}
+	n := float64(len(sample))
 	// The quantile at q is the ⌈qn⌉-th smallest value. The margin keeps
 	// 0.07 × 100 = 7.000000000000001 from rounding up.
 	rank := func(q float64) int { return max(0, int(math.Ceil(q*n-1e-6))-1) }
@@ -122,12 +115,22 @@ func fromSample(sample, levels []float64, outcome float64, heavy bool) Forecast 
 		return 0
 	})
 	slices.Sort(ranks)
-	selectRanks(sample, 0, ranks)
-	f := withQuantiles(levels, func(q float64) float64 { return sample[rank(q)] })
-	for _, x := range above {
-		distances += max(0, min(x, sample[cut])-outcome)
+	values := valuesAt(sample, ranks)
+	f := withQuantiles(levels, func(q float64) float64 { return values[slices.Index(ranks, rank(q))] })
+	limit := math.Inf(1)
+	if heavy {
+		limit = max(outcome, values[slices.Index(ranks, cut)])
 	}
-	f.Mean, f.CRPS = total/n, distances/n
+	// With a = X − y and b = X′ − y, that distance is (|a| + |b| − |a − b|)/2.
+	total, distances, before := 0.0, 0.0, min(sample[len(sample)-1], limit)-outcome
+	for _, x := range sample {
+		if total += x; x > limit {
+			x = limit
+		}
+		distances += 2*math.Abs(x-outcome) - math.Abs(x-outcome-before)
+		before = x - outcome
+	}
+	f.Mean, f.CRPS = total/n, max(0, distances/n/2)
 	return f
 }
 

@@ -76,10 +76,9 @@ func TestSelectionAgreesWithSorting(t *testing.T) {
 		}
 		ranks := slices.Sorted(slices.Values(rapid.SliceOfN(rapid.IntRange(0, len(x)-1), 1, 9).Draw(t, "ranks")))
 		sorted := slices.Sorted(slices.Values(x))
-		selectRanks(x, 0, ranks)
-		for _, rank := range ranks {
-			if x[rank] != sorted[rank] {
-				t.Fatalf("rank %d: %v, want %v", rank, x[rank], sorted[rank])
+		for i, got := range valuesAt(x, ranks) {
+			if got != sorted[ranks[i]] {
+				t.Fatalf("rank %d: %v, want %v", ranks[i], got, sorted[ranks[i]])
 			}
 		}
 	})

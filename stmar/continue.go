@@ -19,6 +19,8 @@ type Paths struct {
 	// Cumulate records the sum over steps 1 to h, not the value at step h.
 	Cumulate bool
 	Seed     [32]byte
+	// Quick allows single precision, which is twice as fast and draws other paths.
+	Quick bool
 }
 
 // Continue simulates paths that follow the series past, on the vector kernels.
@@ -39,18 +41,15 @@ func (m *Model) Continue(ctx context.Context, past []float64, paths Paths) ([][]
 	for i := range samples {
 		samples[i] = make([]float64, paths.Count)
 	}
-	simulator := k.NewSimulator(m.densities, past, horizons[len(horizons)-1], rand.NewChaCha8(paths.Seed))
-	for first := 0; first < paths.Count; first += kernel.Paths {
+	newSimulator := k.NewSimulator
+	if paths.Quick {
+		newSimulator = k.NewQuickSimulator
+	}
+	simulator := newSimulator(m.densities, kernel.Request{Past: past, Horizons: horizons, Exp: paths.Exp, Cumulate: paths.Cumulate, Seeds: rand.NewChaCha8(paths.Seed)})
+	for first := 0; first < paths.Count; first += simulator.Run(samples, first) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		next := 0
-		simulator.Run(paths.Exp, paths.Cumulate, func(step int, values []float64) {
-			if step == horizons[next] {
-				copy(samples[next][first:], values)
-				next++
-			}
-		})
 	}
 	return samples, nil
 }

@@ -31,3 +31,41 @@ func TestContinuationsHaveTheModelsMoments(t *testing.T) {
 	far := testkit.Must(paper42().Continue(t.Context(), []float64{-3, -3, -3, -3}, Paths{Count: 10_000, Horizons: []int{400}}))[0]
 	testkit.Near(t, "distant mean", stat.Mean(far, nil), paper42().Mean(), 4.5*math.Sqrt(paper42().Variance()/10_000))
 }
+
+// Where a quantile of the double-precision paths stands among the single ones is binomial.
+func TestQuickPathsHaveTheSameQuantiles(t *testing.T) {
+	const n = 200_000
+	regime := func(alpha, mean, phi, nu float64) Regime {
+		return Regime{Alpha: alpha, Phi0: mean * (1 - phi), Phi: []float64{phi}, Sigma2: 0.3, Nu: nu}
+	}
+	for name, c := range map[string]struct {
+		model     *Model
+		past      []float64
+		exp       bool
+		fallsBack bool
+	}{
+		"paper":       {paper42(), []float64{-5, -6, -5.5, -4}, true, false},
+		"nu 2.5":      {testkit.Must(New(regime(0.6, 0, 0.8, 2.5), regime(0.4, 1, 0.3, 2.5))), []float64{2}, true, false},
+		"root 0.999":  {testkit.Must(New(regime(0.7, 0, 0.999, 5), regime(0.3, 1, 0.5, math.Inf(1)))), []float64{3}, false, false},
+		"a million":   {testkit.Must(New(regime(0.6, 1e6, 0.8, 4), regime(0.4, 1e6+1, 0.3, 300))), []float64{1e6 + 0.3}, false, false},
+		"Gaussian":    {testkit.Must(New(regime(1, -10, 0.9, math.Inf(1)))), []float64{-9}, true, false},
+		"far regimes": {testkit.Must(New(regime(0.6, 0, 0.8, 4), regime(0.4, 1e6, 0.3, 4))), []float64{0}, false, true},
+	} {
+		for _, cumulate := range []bool{false, true} {
+			paths := Paths{Count: n, Horizons: []int{2, 22}, Exp: c.exp, Cumulate: cumulate}
+			double := testkit.Must(c.model.Continue(t.Context(), c.past, paths))
+			paths.Quick = true
+			for h, quick := range testkit.Must(c.model.Continue(t.Context(), c.past, paths)) {
+				if slices.Equal(quick, double[h]) != c.fallsBack {
+					t.Errorf("%s: falling back to double precision is not %v", name, c.fallsBack)
+				}
+				slices.Sort(quick)
+				slices.Sort(double[h])
+				for _, q := range []float64{0.001, 0.01, 0.25, 0.5, 0.95, 0.99, 0.999} {
+					rank, _ := slices.BinarySearch(quick, double[h][int(q*n)])
+					testkit.Near(t, name, float64(rank)/n, q, 4*math.Sqrt(2*q*(1-q)/n))
+				}
+			}
+		}
+	}
+}

@@ -144,6 +144,9 @@ func (m *Model) setFit(rows []results.Estimate, nuMin float64) {
 	var means, persistences, scales []Estimate
 	value := func(row int) float64 { return rows[row].Estimate }
 	for i, r := range regimes {
+		if r.phi == nil { // a random walk has no mean
+			continue
+		}
 		means = append(means, Estimate{Name: fmt.Sprint("mu_", i+1), Value: r.mean(value), StdError: math.NaN()})
 		persistences = append(persistences, Estimate{Name: fmt.Sprint("persistence_", i+1), Value: r.persistence(value), StdError: math.NaN()})
 		if slices.Contains(bound, i) {

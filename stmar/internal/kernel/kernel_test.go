@@ -136,7 +136,7 @@ func TestPathsAgreeBitForBit(t *testing.T) {
 	if len(Available()) == 1 {
 		t.Skip("this processor runs the portable kernel only")
 	}
-	rng := rand.New(rand.NewPCG(5, 6))
+	rng, sizes := rand.New(rand.NewPCG(5, 6)), map[int]int{}
 	for trial := range 60 {
 		p := 1 + rng.IntN(5)
 		regimes, past := randomRegimes(rng, p, 1+rng.IntN(4)), make([]float64, p)
@@ -145,9 +145,12 @@ func TestPathsAgreeBitForBit(t *testing.T) {
 			regimes[i].Coef[Offset(p+1)-1] = 9 // keeps the paths from exploding
 		}
 		simulate := func(k *Kernel) (all []float64) {
-			s := k.NewSimulator(regimes, past, 6, rand.NewPCG(uint64(trial), 0))
-			for range 2 {
-				s.Run(trial%2 == 0, true, func(_ int, values []float64) { all = append(all, values...) })
+			for _, newSimulator := range []func([]Regime, Request) Simulator{k.NewSimulator, k.NewQuickSimulator} {
+				s := newSimulator(regimes, Request{Past: past, Horizons: []int{1, 2, 6}, Exp: trial%2 == 0, Cumulate: trial%3 > 0, Seeds: rand.NewPCG(uint64(trial), 0)})
+				samples := [][]float64{make([]float64, 700), make([]float64, 700), make([]float64, 700)}
+				size := s.Run(samples, 0)
+				s.Run(samples, size)
+				all, sizes[size] = slices.Concat(all, slices.Concat(samples...)), sizes[size]+1
 			}
 			return all
 		}
@@ -157,6 +160,9 @@ func TestPathsAgreeBitForBit(t *testing.T) {
 				t.Fatalf("%s differs from the portable kernel in trial %d", k.Name, trial)
 			}
 		}
+	}
+	if 2*sizes[2*block] < sizes[block] {
+		t.Errorf("few trials were in single precision: %v", sizes)
 	}
 }
 

@@ -18,6 +18,18 @@ func slopesAVX512(sums []float64, rows []float64, shape []float64, n int)
 func momentsAVX512(sums []float64, rows []float64, errors []float64, y []float64, p int, n int)
 
 //go:noescape
+func uniformsAVX512(dst []float64, state []uint64, n int)
+
+//go:noescape
+func offerAVX512(step []float64, rows []float64, errors []float64, law []float64, n int)
+
+//go:noescape
+func drawAVX512(next []float64, step []float64, n int)
+
+//go:noescape
+func addExpAVX512(total []float64, y []float64, n int)
+
+//go:noescape
 func residualsSingleAVX512(rows []float32, errors []float32, y []float32, coef []float32, first int, p int, lag int, n int)
 
 //go:noescape
@@ -33,16 +45,16 @@ func slopesSingleAVX512(sums []float32, rows []float32, shape []float32, n int)
 func momentsSingleAVX512(sums []float32, rows []float32, errors []float32, y []float32, p int, n int)
 
 //go:noescape
-func uniformsAVX512(dst []float64, state []uint64, n int)
+func uniformsSingleAVX512(dst []float32, state []uint64, n int)
 
 //go:noescape
-func offerAVX512(step []float64, rows []float64, errors []float64, law []float64, n int)
+func offerSingleAVX512(step []float32, rows []float32, errors []float32, law []float32, n int)
 
 //go:noescape
-func drawAVX512(next []float64, step []float64, n int)
+func drawSingleAVX512(next []float32, step []float32, n int)
 
 //go:noescape
-func addExpAVX512(total []float64, y []float64, n int)
+func addExpSingleAVX512(total []float32, y []float32, n int)
 
 //go:noescape
 func residualsAVX2(rows []float64, errors []float64, y []float64, coef []float64, first int, p int, lag int, n int)
@@ -60,6 +72,18 @@ func slopesAVX2(sums []float64, rows []float64, shape []float64, n int)
 func momentsAVX2(sums []float64, rows []float64, errors []float64, y []float64, p int, n int)
 
 //go:noescape
+func uniformsAVX2(dst []float64, state []uint64, n int)
+
+//go:noescape
+func offerAVX2(step []float64, rows []float64, errors []float64, law []float64, n int)
+
+//go:noescape
+func drawAVX2(next []float64, step []float64, n int)
+
+//go:noescape
+func addExpAVX2(total []float64, y []float64, n int)
+
+//go:noescape
 func residualsSingleAVX2(rows []float32, errors []float32, y []float32, coef []float32, first int, p int, lag int, n int)
 
 //go:noescape
@@ -75,13 +99,13 @@ func slopesSingleAVX2(sums []float32, rows []float32, shape []float32, n int)
 func momentsSingleAVX2(sums []float32, rows []float32, errors []float32, y []float32, p int, n int)
 
 //go:noescape
-func uniformsAVX2(dst []float64, state []uint64, n int)
+func uniformsSingleAVX2(dst []float32, state []uint64, n int)
 
 //go:noescape
-func offerAVX2(step []float64, rows []float64, errors []float64, law []float64, n int)
+func offerSingleAVX2(step []float32, rows []float32, errors []float32, law []float32, n int)
 
 //go:noescape
-func drawAVX2(next []float64, step []float64, n int)
+func drawSingleAVX2(next []float32, step []float32, n int)
 
 //go:noescape
-func addExpAVX2(total []float64, y []float64, n int)
+func addExpSingleAVX2(total []float32, y []float32, n int)

@@ -18,6 +18,18 @@ func slopesNEON(sums, rows, shape []float64, n int)
 func momentsNEON(sums, rows, errors, y []float64, p, n int)
 
 //go:noescape
+func uniformsNEON(dst []float64, state []uint64, n int)
+
+//go:noescape
+func offerNEON(step, rows, errors, law []float64, n int)
+
+//go:noescape
+func drawNEON(next, step []float64, n int)
+
+//go:noescape
+func addExpNEON(total, y []float64, n int)
+
+//go:noescape
 func residualsSingleNEON(rows, errors, y, coef []float32, first, p, lag, n int)
 
 //go:noescape
@@ -33,13 +45,13 @@ func slopesSingleNEON(sums, rows, shape []float32, n int)
 func momentsSingleNEON(sums, rows, errors, y []float32, p, n int)
 
 //go:noescape
-func uniformsNEON(dst []float64, state []uint64, n int)
+func uniformsSingleNEON(dst []float32, state []uint64, n int)
 
 //go:noescape
-func offerNEON(step, rows, errors, law []float64, n int)
+func offerSingleNEON(step, rows, errors, law []float32, n int)
 
 //go:noescape
-func drawNEON(next, step []float64, n int)
+func drawSingleNEON(next, step []float32, n int)
 
 //go:noescape
-func addExpNEON(total, y []float64, n int)
+func addExpSingleNEON(total, y []float32, n int)

@@ -15,7 +15,7 @@ TEXT ·residualsNEON(SB), NOSPLIT, $0-128
 	MUL R6, R7
 	MOVD n+120(FP), R6
 
-sweep37:
+sweep45:
 	MOVD R4, R8
 	MOVD R3, R9
 	MOVD R1, R10
@@ -140,7 +140,7 @@ last:
 	ADD $128, R1
 	ADD $128, R2
 	SUBS $16, R6
-	BGT sweep37
+	BGT sweep45
 	RET
 
 DATA c0000000000000000<>+0(SB)/8, $0x0
@@ -152,7 +152,7 @@ TEXT ·logarithmsNEON(SB), NOSPLIT, $0-56
 	MOVD q_base+24(FP), R1
 	MOVD n+48(FP), R2
 
-sweep38:
+sweep46:
 	FMOVD c3ff0000000000000<>+0(SB), F0
 	VDUP V0.D[0], V0.D2
 	FMOVQ 0(R1), F1
@@ -432,7 +432,7 @@ sweep38:
 	ADD $128, R0
 	ADD $128, R1
 	SUBS $16, R2
-	BGT sweep38
+	BGT sweep46
 	RET
 
 DATA c3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
@@ -467,7 +467,7 @@ TEXT ·mixNEON(SB), NOSPLIT, $0-120
 	ADD R4, R3
 	MOVD n+112(FP), R5
 
-sweep39:
+sweep47:
 	MOVD R3, R6
 	MOVD R4, R7
 	MOVD R2, R8
@@ -613,14 +613,14 @@ rank_end:
 	ADD $128, R3
 	ADD $128, R4
 	SUBS $16, R5
-	BGT sweep39
+	BGT sweep47
 	MOVD $2112, R2
 	MUL R1, R2
 	MOVD rows_base+24(FP), R3
 	ADD R3, R2
 	MOVD n+112(FP), R4
 
-sweep40:
+sweep48:
 	MOVD R2, R5
 	MOVD R0, R6
 	CBZ R6, raise_end
@@ -916,7 +916,7 @@ raise_end:
 	ADD $128, R2
 	ADD $128, R3
 	SUBS $16, R4
-	BGT sweep40
+	BGT sweep48
 	MOVD $2112, R2
 	MUL R1, R2
 	MOVD rows_base+24(FP), R1
@@ -925,7 +925,7 @@ raise_end:
 	MOVD mask_base+72(FP), R4
 	MOVD n+112(FP), R5
 
-sweep41:
+sweep49:
 	FMOVD c0000000000000000<>+0(SB), F0
 	VDUP V0.D[0], V0.D2
 	VMOV V0.B16, V1.B16
@@ -1056,7 +1056,7 @@ return_end:
 	ADD $64, R1
 	ADD $64, R4
 	SUBS $8, R5
-	BGT sweep41
+	BGT sweep49
 	RET
 
 DATA cc072c00000000000<>+0(SB)/8, $0xc072c00000000000
@@ -1069,7 +1069,7 @@ TEXT ·slopesNEON(SB), NOSPLIT, $0-80
 	MOVD shape_base+48(FP), R2
 	MOVD n+72(FP), R3
 
-sweep42:
+sweep50:
 	FMOVQ 8448(R1), F0
 	FMOVQ 8464(R1), F1
 	FMOVQ 8480(R1), F2
@@ -1214,7 +1214,7 @@ sweep42:
 	FMOVQ F3, 8496(R1)
 	ADD $64, R1
 	SUBS $8, R3
-	BGT sweep42
+	BGT sweep50
 	RET
 
 // func momentsNEON(sums, rows, errors, y []float64, p, n int)
@@ -1226,7 +1226,7 @@ TEXT ·momentsNEON(SB), NOSPLIT, $0-112
 	MOVD p+96(FP), R4
 	MOVD n+104(FP), R5
 
-sweep43:
+sweep51:
 	MOVD R0, R6
 	MOVD R2, R7
 	MOVD R1, R8
@@ -1371,1247 +1371,7 @@ term_end:
 	ADD $256, R2
 	ADD $256, R3
 	SUBS $32, R5
-	BGT sweep43
-	RET
-
-// func residualsSingleNEON(rows, errors, y, coef []float32, first, p, lag, n int)
-TEXT ·residualsSingleNEON(SB), NOSPLIT, $0-128
-	MOVD rows_base+0(FP), R0
-	MOVD errors_base+24(FP), R1
-	MOVD y_base+48(FP), R2
-	MOVD coef_base+72(FP), R3
-	MOVD first+96(FP), R4
-	MOVD p+104(FP), R5
-	MOVD lag+112(FP), R6
-	MOVD $4, R7
-	MUL R6, R7
-	MOVD n+120(FP), R6
-
-sweep44:
-	MOVD R4, R8
-	MOVD R3, R9
-	MOVD R1, R10
-	FMOVS c0000000000000000<>+0(SB), F0
-	VDUP V0.S[0], V0.S4
-	VMOV V0.B16, V1.B16
-	VMOV V0.B16, V2.B16
-	VMOV V0.B16, V3.B16
-	VMOV V0.B16, V4.B16
-	VMOV V0.B16, V5.B16
-	VMOV V0.B16, V6.B16
-	VMOV V0.B16, V7.B16
-	VMOV V0.B16, V8.B16
-
-order:
-	FMOVS 0(R9), F0
-	VDUP V0.S[0], V0.S4
-	VMOV V0.B16, V9.B16
-	VMOV V0.B16, V10.B16
-	VMOV V0.B16, V11.B16
-	VMOV V0.B16, V12.B16
-	VMOV V0.B16, V13.B16
-	VMOV V0.B16, V14.B16
-	VMOV V0.B16, V15.B16
-	VMOV V0.B16, V16.B16
-	MOVD R2, R11
-	FMOVS 4(R9), F0
-	VDUP V0.S[0], V0.S4
-	FMOVQ 0(R11), F17
-	WORD $0x4e31cc09 // fmla v9.4s, v0.4s, v17.4s
-	FMOVQ 16(R11), F17
-	WORD $0x4e31cc0a // fmla v10.4s, v0.4s, v17.4s
-	FMOVQ 32(R11), F17
-	WORD $0x4e31cc0b // fmla v11.4s, v0.4s, v17.4s
-	FMOVQ 48(R11), F17
-	WORD $0x4e31cc0c // fmla v12.4s, v0.4s, v17.4s
-	FMOVQ 64(R11), F17
-	WORD $0x4e31cc0d // fmla v13.4s, v0.4s, v17.4s
-	FMOVQ 80(R11), F17
-	WORD $0x4e31cc0e // fmla v14.4s, v0.4s, v17.4s
-	FMOVQ 96(R11), F17
-	WORD $0x4e31cc0f // fmla v15.4s, v0.4s, v17.4s
-	FMOVQ 112(R11), F17
-	WORD $0x4e31cc10 // fmla v16.4s, v0.4s, v17.4s
-	ADD $8, R9
-	MOVD R8, R12
-	CBZ R12, term_end
-
-term:
-	ADD R7, R11
-	FMOVS 0(R9), F0
-	VDUP V0.S[0], V0.S4
-	FMOVQ 0(R11), F17
-	WORD $0x4e31cc09 // fmla v9.4s, v0.4s, v17.4s
-	FMOVQ 16(R11), F17
-	WORD $0x4e31cc0a // fmla v10.4s, v0.4s, v17.4s
-	FMOVQ 32(R11), F17
-	WORD $0x4e31cc0b // fmla v11.4s, v0.4s, v17.4s
-	FMOVQ 48(R11), F17
-	WORD $0x4e31cc0c // fmla v12.4s, v0.4s, v17.4s
-	FMOVQ 64(R11), F17
-	WORD $0x4e31cc0d // fmla v13.4s, v0.4s, v17.4s
-	FMOVQ 80(R11), F17
-	WORD $0x4e31cc0e // fmla v14.4s, v0.4s, v17.4s
-	FMOVQ 96(R11), F17
-	WORD $0x4e31cc0f // fmla v15.4s, v0.4s, v17.4s
-	FMOVQ 112(R11), F17
-	WORD $0x4e31cc10 // fmla v16.4s, v0.4s, v17.4s
-	ADD $4, R9
-	SUBS $1, R12
-	BGT term
-
-term_end:
-	FMOVQ F9, 0(R10)
-	FMOVQ F10, 16(R10)
-	FMOVQ F11, 32(R10)
-	FMOVQ F12, 48(R10)
-	FMOVQ F13, 64(R10)
-	FMOVQ F14, 80(R10)
-	FMOVQ F15, 96(R10)
-	FMOVQ F16, 112(R10)
-	CMP R5, R8
-	BEQ last
-	WORD $0x4e29cd21 // fmla v1.4s, v9.4s, v9.4s
-	WORD $0x4e2acd42 // fmla v2.4s, v10.4s, v10.4s
-	WORD $0x4e2bcd63 // fmla v3.4s, v11.4s, v11.4s
-	WORD $0x4e2ccd84 // fmla v4.4s, v12.4s, v12.4s
-	WORD $0x4e2dcda5 // fmla v5.4s, v13.4s, v13.4s
-	WORD $0x4e2ecdc6 // fmla v6.4s, v14.4s, v14.4s
-	WORD $0x4e2fcde7 // fmla v7.4s, v15.4s, v15.4s
-	WORD $0x4e30ce08 // fmla v8.4s, v16.4s, v16.4s
-	ADD $2112, R10
-	ADD $1, R8
-	B order
-
-last:
-	FMOVQ F1, 0(R0)
-	FMOVQ F2, 16(R0)
-	FMOVQ F3, 32(R0)
-	FMOVQ F4, 48(R0)
-	FMOVQ F5, 64(R0)
-	FMOVQ F6, 80(R0)
-	FMOVQ F7, 96(R0)
-	FMOVQ F8, 112(R0)
-	WORD $0x4e29cd21 // fmla v1.4s, v9.4s, v9.4s
-	WORD $0x4e2acd42 // fmla v2.4s, v10.4s, v10.4s
-	WORD $0x4e2bcd63 // fmla v3.4s, v11.4s, v11.4s
-	WORD $0x4e2ccd84 // fmla v4.4s, v12.4s, v12.4s
-	WORD $0x4e2dcda5 // fmla v5.4s, v13.4s, v13.4s
-	WORD $0x4e2ecdc6 // fmla v6.4s, v14.4s, v14.4s
-	WORD $0x4e2fcde7 // fmla v7.4s, v15.4s, v15.4s
-	WORD $0x4e30ce08 // fmla v8.4s, v16.4s, v16.4s
-	FMOVQ F1, 2112(R0)
-	FMOVQ F2, 2128(R0)
-	FMOVQ F3, 2144(R0)
-	FMOVQ F4, 2160(R0)
-	FMOVQ F5, 2176(R0)
-	FMOVQ F6, 2192(R0)
-	FMOVQ F7, 2208(R0)
-	FMOVQ F8, 2224(R0)
-	ADD $128, R0
-	ADD $128, R1
-	ADD $128, R2
-	SUBS $32, R6
-	BGT sweep44
-	RET
-
-// func logarithmsSingleNEON(dst, q []float32, n int)
-TEXT ·logarithmsSingleNEON(SB), NOSPLIT, $0-56
-	MOVD dst_base+0(FP), R0
-	MOVD q_base+24(FP), R1
-	MOVD n+48(FP), R2
-
-sweep45:
-	FMOVS c000000003f800000<>+0(SB), F0
-	VDUP V0.S[0], V0.S4
-	FMOVQ 0(R1), F1
-	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
-	FMOVQ 16(R1), F1
-	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
-	FMOVQ 32(R1), F1
-	WORD $0x4e21d404 // fadd v4.4s, v0.4s, v1.4s
-	FMOVQ 48(R1), F1
-	WORD $0x4e21d405 // fadd v5.4s, v0.4s, v1.4s
-	FMOVQ 64(R1), F1
-	WORD $0x4e21d406 // fadd v6.4s, v0.4s, v1.4s
-	FMOVQ 80(R1), F1
-	WORD $0x4e21d407 // fadd v7.4s, v0.4s, v1.4s
-	FMOVQ 96(R1), F1
-	WORD $0x4e21d408 // fadd v8.4s, v0.4s, v1.4s
-	FMOVQ 112(R1), F1
-	WORD $0x4e21d409 // fadd v9.4s, v0.4s, v1.4s
-	FMOVS c000000003f3504f3<>+0(SB), F0
-	VDUP V0.S[0], V0.S4
-	WORD $0x6ea08442 // sub v2.4s, v2.4s, v0.4s
-	WORD $0x6ea08463 // sub v3.4s, v3.4s, v0.4s
-	WORD $0x6ea08484 // sub v4.4s, v4.4s, v0.4s
-	WORD $0x6ea084a5 // sub v5.4s, v5.4s, v0.4s
-	WORD $0x6ea084c6 // sub v6.4s, v6.4s, v0.4s
-	WORD $0x6ea084e7 // sub v7.4s, v7.4s, v0.4s
-	WORD $0x6ea08508 // sub v8.4s, v8.4s, v0.4s
-	WORD $0x6ea08529 // sub v9.4s, v9.4s, v0.4s
-	WORD $0x4f290442 // sshr v2.4s, v2.4s, #23
-	WORD $0x4f290463 // sshr v3.4s, v3.4s, #23
-	WORD $0x4f290484 // sshr v4.4s, v4.4s, #23
-	WORD $0x4f2904a5 // sshr v5.4s, v5.4s, #23
-	WORD $0x4f2904c6 // sshr v6.4s, v6.4s, #23
-	WORD $0x4f2904e7 // sshr v7.4s, v7.4s, #23
-	WORD $0x4f290508 // sshr v8.4s, v8.4s, #23
-	WORD $0x4f290529 // sshr v9.4s, v9.4s, #23
-	WORD $0x4f375440 // shl v0.4s, v2.4s, #23
-	WORD $0x4f375461 // shl v1.4s, v3.4s, #23
-	WORD $0x4f37548a // shl v10.4s, v4.4s, #23
-	WORD $0x4f3754ab // shl v11.4s, v5.4s, #23
-	WORD $0x4f3754cc // shl v12.4s, v6.4s, #23
-	WORD $0x4f3754ed // shl v13.4s, v7.4s, #23
-	WORD $0x4f37550e // shl v14.4s, v8.4s, #23
-	WORD $0x4f37552f // shl v15.4s, v9.4s, #23
-	WORD $0x4e21d842 // scvtf v2.4s, v2.4s
-	WORD $0x4e21d863 // scvtf v3.4s, v3.4s
-	WORD $0x4e21d884 // scvtf v4.4s, v4.4s
-	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
-	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
-	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
-	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
-	WORD $0x4e21d929 // scvtf v9.4s, v9.4s
-	FMOVS c000000003f800000<>+0(SB), F16
-	VDUP V16.S[0], V16.S4
-	WORD $0x6ea08600 // sub v0.4s, v16.4s, v0.4s
-	WORD $0x6ea18601 // sub v1.4s, v16.4s, v1.4s
-	WORD $0x6eaa860a // sub v10.4s, v16.4s, v10.4s
-	WORD $0x6eab860b // sub v11.4s, v16.4s, v11.4s
-	WORD $0x6eac860c // sub v12.4s, v16.4s, v12.4s
-	WORD $0x6ead860d // sub v13.4s, v16.4s, v13.4s
-	WORD $0x6eae860e // sub v14.4s, v16.4s, v14.4s
-	WORD $0x6eaf860f // sub v15.4s, v16.4s, v15.4s
-	WORD $0x4eb0d411 // fsub v17.4s, v0.4s, v16.4s
-	WORD $0x4eb0d432 // fsub v18.4s, v1.4s, v16.4s
-	WORD $0x4eb0d553 // fsub v19.4s, v10.4s, v16.4s
-	WORD $0x4eb0d574 // fsub v20.4s, v11.4s, v16.4s
-	WORD $0x4eb0d595 // fsub v21.4s, v12.4s, v16.4s
-	WORD $0x4eb0d5b6 // fsub v22.4s, v13.4s, v16.4s
-	WORD $0x4eb0d5d7 // fsub v23.4s, v14.4s, v16.4s
-	WORD $0x4eb0d5f8 // fsub v24.4s, v15.4s, v16.4s
-	FMOVQ 0(R1), F16
-	WORD $0x4e30cc11 // fmla v17.4s, v0.4s, v16.4s
-	FMOVQ 16(R1), F0
-	WORD $0x4e20cc32 // fmla v18.4s, v1.4s, v0.4s
-	FMOVQ 32(R1), F0
-	WORD $0x4e20cd53 // fmla v19.4s, v10.4s, v0.4s
-	FMOVQ 48(R1), F0
-	WORD $0x4e20cd74 // fmla v20.4s, v11.4s, v0.4s
-	FMOVQ 64(R1), F0
-	WORD $0x4e20cd95 // fmla v21.4s, v12.4s, v0.4s
-	FMOVQ 80(R1), F0
-	WORD $0x4e20cdb6 // fmla v22.4s, v13.4s, v0.4s
-	FMOVQ 96(R1), F0
-	WORD $0x4e20cdd7 // fmla v23.4s, v14.4s, v0.4s
-	FMOVQ 112(R1), F0
-	WORD $0x4e20cdf8 // fmla v24.4s, v15.4s, v0.4s
-	FMOVS ·logPolynomialSingle+0(SB), F0
-	VDUP V0.S[0], V0.S4
-	VMOV V0.B16, V1.B16
-	VMOV V0.B16, V10.B16
-	VMOV V0.B16, V11.B16
-	VMOV V0.B16, V12.B16
-	VMOV V0.B16, V13.B16
-	VMOV V0.B16, V14.B16
-	VMOV V0.B16, V15.B16
-	VMOV V0.B16, V16.B16
-	FMOVS ·logPolynomialSingle+4(SB), F0
-	VDUP V0.S[0], V0.S4
-	VMOV V0.B16, V25.B16
-	WORD $0x4e31cc39 // fmla v25.4s, v1.4s, v17.4s
-	VMOV V0.B16, V1.B16
-	WORD $0x4e32cd41 // fmla v1.4s, v10.4s, v18.4s
-	VMOV V0.B16, V10.B16
-	WORD $0x4e33cd6a // fmla v10.4s, v11.4s, v19.4s
-	VMOV V0.B16, V11.B16
-	WORD $0x4e34cd8b // fmla v11.4s, v12.4s, v20.4s
-	VMOV V0.B16, V12.B16
-	WORD $0x4e35cdac // fmla v12.4s, v13.4s, v21.4s
-	VMOV V0.B16, V13.B16
-	WORD $0x4e36cdcd // fmla v13.4s, v14.4s, v22.4s
-	VMOV V0.B16, V14.B16
-	WORD $0x4e37cdee // fmla v14.4s, v15.4s, v23.4s
-	VMOV V0.B16, V15.B16
-	WORD $0x4e38ce0f // fmla v15.4s, v16.4s, v24.4s
-	FMOVS ·logPolynomialSingle+8(SB), F0
-	VDUP V0.S[0], V0.S4
-	VMOV V0.B16, V16.B16
-	WORD $0x4e31cf30 // fmla v16.4s, v25.4s, v17.4s
-	VMOV V0.B16, V25.B16
-	WORD $0x4e32cc39 // fmla v25.4s, v1.4s, v18.4s
-	VMOV V0.B16, V1.B16
-	WORD $0x4e33cd41 // fmla v1.4s, v10.4s, v19.4s
-	VMOV V0.B16, V10.B16
-	WORD $0x4e34cd6a // fmla v10.4s, v11.4s, v20.4s
-	VMOV V0.B16, V11.B16
-	WORD $0x4e35cd8b // fmla v11.4s, v12.4s, v21.4s
-	VMOV V0.B16, V12.B16
-	WORD $0x4e36cdac // fmla v12.4s, v13.4s, v22.4s
-	VMOV V0.B16, V13.B16
-	WORD $0x4e37cdcd // fmla v13.4s, v14.4s, v23.4s
-	VMOV V0.B16, V14.B16
-	WORD $0x4e38cdee // fmla v14.4s, v15.4s, v24.4s
-	FMOVS ·logPolynomialSingle+12(SB), F0
-	VDUP V0.S[0], V0.S4
-	VMOV V0.B16, V15.B16
-	WORD $0x4e31ce0f // fmla v15.4s, v16.4s, v17.4s
-	VMOV V0.B16, V16.B16
-	WORD $0x4e32cf30 // fmla v16.4s, v25.4s, v18.4s
-	VMOV V0.B16, V25.B16
-	WORD $0x4e33cc39 // fmla v25.4s, v1.4s, v19.4s
-	VMOV V0.B16, V1.B16
-	WORD $0x4e34cd41 // fmla v1.4s, v10.4s, v20.4s
-	VMOV V0.B16, V10.B16
-	WORD $0x4e35cd6a // fmla v10.4s, v11.4s, v21.4s
-	VMOV V0.B16, V11.B16
-	WORD $0x4e36cd8b // fmla v11.4s, v12.4s, v22.4s
-	VMOV V0.B16, V12.B16
-	WORD $0x4e37cdac // fmla v12.4s, v13.4s, v23.4s
-	VMOV V0.B16, V13.B16
-	WORD $0x4e38cdcd // fmla v13.4s, v14.4s, v24.4s
-	FMOVS ·logPolynomialSingle+16(SB), F0
-	VDUP V0.S[0], V0.S4
-	VMOV V0.B16, V14.B16
-	WORD $0x4e31cdee // fmla v14.4s, v15.4s, v17.4s
-	VMOV V0.B16, V15.B16
-	WORD $0x4e32ce0f // fmla v15.4s, v16.4s, v18.4s
-	VMOV V0.B16, V16.B16
-	WORD $0x4e33cf30 // fmla v16.4s, v25.4s, v19.4s
-	VMOV V0.B16, V25.B16
-	WORD $0x4e34cc39 // fmla v25.4s, v1.4s, v20.4s
-	VMOV V0.B16, V1.B16
-	WORD $0x4e35cd41 // fmla v1.4s, v10.4s, v21.4s
-	VMOV V0.B16, V10.B16
-	WORD $0x4e36cd6a // fmla v10.4s, v11.4s, v22.4s
-	VMOV V0.B16, V11.B16
-	WORD $0x4e37cd8b // fmla v11.4s, v12.4s, v23.4s
-	VMOV V0.B16, V12.B16
-	WORD $0x4e38cdac // fmla v12.4s, v13.4s, v24.4s
-	FMOVS ·logPolynomialSingle+20(SB), F0
-	VDUP V0.S[0], V0.S4
-	VMOV V0.B16, V13.B16
-	WORD $0x4e31cdcd // fmla v13.4s, v14.4s, v17.4s
-	VMOV V0.B16, V14.B16
-	WORD $0x4e32cdee // fmla v14.4s, v15.4s, v18.4s
-	VMOV V0.B16, V15.B16
-	WORD $0x4e33ce0f // fmla v15.4s, v16.4s, v19.4s
-	VMOV V0.B16, V16.B16
-	WORD $0x4e34cf30 // fmla v16.4s, v25.4s, v20.4s
-	VMOV V0.B16, V25.B16
-	WORD $0x4e35cc39 // fmla v25.4s, v1.4s, v21.4s
-	VMOV V0.B16, V1.B16
-	WORD $0x4e36cd41 // fmla v1.4s, v10.4s, v22.4s
-	VMOV V0.B16, V10.B16
-	WORD $0x4e37cd6a // fmla v10.4s, v11.4s, v23.4s
-	VMOV V0.B16, V11.B16
-	WORD $0x4e38cd8b // fmla v11.4s, v12.4s, v24.4s
-	FMOVS ·logPolynomialSingle+24(SB), F0
-	VDUP V0.S[0], V0.S4
-	VMOV V0.B16, V12.B16
-	WORD $0x4e31cdac // fmla v12.4s, v13.4s, v17.4s
-	VMOV V0.B16, V13.B16
-	WORD $0x4e32cdcd // fmla v13.4s, v14.4s, v18.4s
-	VMOV V0.B16, V14.B16
-	WORD $0x4e33cdee // fmla v14.4s, v15.4s, v19.4s
-	VMOV V0.B16, V15.B16
-	WORD $0x4e34ce0f // fmla v15.4s, v16.4s, v20.4s
-	VMOV V0.B16, V16.B16
-	WORD $0x4e35cf30 // fmla v16.4s, v25.4s, v21.4s
-	VMOV V0.B16, V25.B16
-	WORD $0x4e36cc39 // fmla v25.4s, v1.4s, v22.4s
-	VMOV V0.B16, V1.B16
-	WORD $0x4e37cd41 // fmla v1.4s, v10.4s, v23.4s
-	VMOV V0.B16, V10.B16
-	WORD $0x4e38cd6a // fmla v10.4s, v11.4s, v24.4s
-	FMOVS ·logPolynomialSingle+28(SB), F0
-	VDUP V0.S[0], V0.S4
-	VMOV V0.B16, V11.B16
-	WORD $0x4e31cd8b // fmla v11.4s, v12.4s, v17.4s
-	VMOV V0.B16, V12.B16
-	WORD $0x4e32cdac // fmla v12.4s, v13.4s, v18.4s
-	VMOV V0.B16, V13.B16
-	WORD $0x4e33cdcd // fmla v13.4s, v14.4s, v19.4s
-	VMOV V0.B16, V14.B16
-	WORD $0x4e34cdee // fmla v14.4s, v15.4s, v20.4s
-	VMOV V0.B16, V15.B16
-	WORD $0x4e35ce0f // fmla v15.4s, v16.4s, v21.4s
-	VMOV V0.B16, V16.B16
-	WORD $0x4e36cf30 // fmla v16.4s, v25.4s, v22.4s
-	VMOV V0.B16, V25.B16
-	WORD $0x4e37cc39 // fmla v25.4s, v1.4s, v23.4s
-	VMOV V0.B16, V1.B16
-	WORD $0x4e38cd41 // fmla v1.4s, v10.4s, v24.4s
-	VMOV V2.B16, V0.B16
-	WORD $0x4e31cd60 // fmla v0.4s, v11.4s, v17.4s
-	VMOV V3.B16, V2.B16
-	WORD $0x4e32cd82 // fmla v2.4s, v12.4s, v18.4s
-	VMOV V4.B16, V3.B16
-	WORD $0x4e33cda3 // fmla v3.4s, v13.4s, v19.4s
-	VMOV V5.B16, V4.B16
-	WORD $0x4e34cdc4 // fmla v4.4s, v14.4s, v20.4s
-	VMOV V6.B16, V5.B16
-	WORD $0x4e35cde5 // fmla v5.4s, v15.4s, v21.4s
-	VMOV V7.B16, V6.B16
-	WORD $0x4e36ce06 // fmla v6.4s, v16.4s, v22.4s
-	VMOV V8.B16, V7.B16
-	WORD $0x4e37cf27 // fmla v7.4s, v25.4s, v23.4s
-	VMOV V9.B16, V8.B16
-	WORD $0x4e38cc28 // fmla v8.4s, v1.4s, v24.4s
-	FMOVQ F0, 0(R0)
-	FMOVQ F2, 16(R0)
-	FMOVQ F3, 32(R0)
-	FMOVQ F4, 48(R0)
-	FMOVQ F5, 64(R0)
-	FMOVQ F6, 80(R0)
-	FMOVQ F7, 96(R0)
-	FMOVQ F8, 112(R0)
-	ADD $128, R0
-	ADD $128, R1
-	SUBS $32, R2
-	BGT sweep45
-	RET
-
-DATA c000000003f800000<>+0(SB)/8, $0x3f800000
-GLOBL c000000003f800000<>(SB), RODATA|NOPTR, $8
-
-DATA c000000003f3504f3<>+0(SB)/8, $0x3f3504f3
-GLOBL c000000003f3504f3<>(SB), RODATA|NOPTR, $8
-
-// func mixSingleNEON(sums, rows, shapes, mask []float32, side, others, n int)
-TEXT ·mixSingleNEON(SB), NOSPLIT, $0-120
-	MOVD others+104(FP), R0
-	MOVD side+96(FP), R1
-	MOVD shapes_base+48(FP), R2
-	MOVD $4, R3
-	MUL R1, R3
-	ADD R3, R2
-	MOVD $2112, R3
-	MUL R1, R3
-	MOVD rows_base+24(FP), R4
-	ADD R4, R3
-	MOVD n+112(FP), R5
-
-sweep46:
-	MOVD R3, R6
-	MOVD R4, R7
-	MOVD R2, R8
-	FMOVS 0(R8), F0
-	VDUP V0.S[0], V0.S4
-	VMOV V0.B16, V1.B16
-	VMOV V0.B16, V2.B16
-	VMOV V0.B16, V3.B16
-	VMOV V0.B16, V4.B16
-	VMOV V0.B16, V5.B16
-	VMOV V0.B16, V6.B16
-	VMOV V0.B16, V7.B16
-	VMOV V0.B16, V8.B16
-	FMOVS 8(R8), F0
-	VDUP V0.S[0], V0.S4
-	FMOVQ 4224(R6), F9
-	WORD $0x4ea9cc01 // fmls v1.4s, v0.4s, v9.4s
-	FMOVQ 4240(R6), F9
-	WORD $0x4ea9cc02 // fmls v2.4s, v0.4s, v9.4s
-	FMOVQ 4256(R6), F9
-	WORD $0x4ea9cc03 // fmls v3.4s, v0.4s, v9.4s
-	FMOVQ 4272(R6), F9
-	WORD $0x4ea9cc04 // fmls v4.4s, v0.4s, v9.4s
-	FMOVQ 4288(R6), F9
-	WORD $0x4ea9cc05 // fmls v5.4s, v0.4s, v9.4s
-	FMOVQ 4304(R6), F9
-	WORD $0x4ea9cc06 // fmls v6.4s, v0.4s, v9.4s
-	FMOVQ 4320(R6), F9
-	WORD $0x4ea9cc07 // fmls v7.4s, v0.4s, v9.4s
-	FMOVQ 4336(R6), F9
-	WORD $0x4ea9cc08 // fmls v8.4s, v0.4s, v9.4s
-	MOVD R0, R9
-	CBZ R9, rank_end
-
-rank:
-	ADD $14784, R6
-	ADD $14784, R7
-	ADD $20, R8
-	FMOVS 0(R8), F0
-	VDUP V0.S[0], V0.S4
-	VMOV V0.B16, V9.B16
-	VMOV V0.B16, V10.B16
-	VMOV V0.B16, V11.B16
-	VMOV V0.B16, V12.B16
-	VMOV V0.B16, V13.B16
-	VMOV V0.B16, V14.B16
-	VMOV V0.B16, V15.B16
-	VMOV V0.B16, V16.B16
-	FMOVS 8(R8), F0
-	VDUP V0.S[0], V0.S4
-	FMOVQ 4224(R6), F17
-	WORD $0x4eb1cc09 // fmls v9.4s, v0.4s, v17.4s
-	FMOVQ 4240(R6), F17
-	WORD $0x4eb1cc0a // fmls v10.4s, v0.4s, v17.4s
-	FMOVQ 4256(R6), F17
-	WORD $0x4eb1cc0b // fmls v11.4s, v0.4s, v17.4s
-	FMOVQ 4272(R6), F17
-	WORD $0x4eb1cc0c // fmls v12.4s, v0.4s, v17.4s
-	FMOVQ 4288(R6), F17
-	WORD $0x4eb1cc0d // fmls v13.4s, v0.4s, v17.4s
-	FMOVQ 4304(R6), F17
-	WORD $0x4eb1cc0e // fmls v14.4s, v0.4s, v17.4s
-	FMOVQ 4320(R6), F17
-	WORD $0x4eb1cc0f // fmls v15.4s, v0.4s, v17.4s
-	FMOVQ 4336(R6), F17
-	WORD $0x4eb1cc10 // fmls v16.4s, v0.4s, v17.4s
-	WORD $0x4ea9d420 // fsub v0.4s, v1.4s, v9.4s
-	WORD $0x4eaad451 // fsub v17.4s, v2.4s, v10.4s
-	WORD $0x4eabd472 // fsub v18.4s, v3.4s, v11.4s
-	WORD $0x4eacd493 // fsub v19.4s, v4.4s, v12.4s
-	WORD $0x4eadd4b4 // fsub v20.4s, v5.4s, v13.4s
-	WORD $0x4eaed4d5 // fsub v21.4s, v6.4s, v14.4s
-	WORD $0x4eafd4f6 // fsub v22.4s, v7.4s, v15.4s
-	WORD $0x4eb0d517 // fsub v23.4s, v8.4s, v16.4s
-	FMOVQ F0, 12672(R7)
-	FMOVQ F17, 12688(R7)
-	FMOVQ F18, 12704(R7)
-	FMOVQ F19, 12720(R7)
-	FMOVQ F20, 12736(R7)
-	FMOVQ F21, 12752(R7)
-	FMOVQ F22, 12768(R7)
-	FMOVQ F23, 12784(R7)
-	WORD $0x6ea1e520 // fcmgt v0.4s, v9.4s, v1.4s
-	VMOV V1.B16, V17.B16
-	WORD $0x6ee01d31 // bif v17.16b, v9.16b, v0.16b
-	WORD $0x6ea2e540 // fcmgt v0.4s, v10.4s, v2.4s
-	VMOV V2.B16, V18.B16
-	WORD $0x6ee01d52 // bif v18.16b, v10.16b, v0.16b
-	WORD $0x6ea3e560 // fcmgt v0.4s, v11.4s, v3.4s
-	VMOV V3.B16, V19.B16
-	WORD $0x6ee01d73 // bif v19.16b, v11.16b, v0.16b
-	WORD $0x6ea4e580 // fcmgt v0.4s, v12.4s, v4.4s
-	VMOV V4.B16, V20.B16
-	WORD $0x6ee01d94 // bif v20.16b, v12.16b, v0.16b
-	WORD $0x6ea5e5a0 // fcmgt v0.4s, v13.4s, v5.4s
-	VMOV V5.B16, V21.B16
-	WORD $0x6ee01db5 // bif v21.16b, v13.16b, v0.16b
-	WORD $0x6ea6e5c0 // fcmgt v0.4s, v14.4s, v6.4s
-	VMOV V6.B16, V22.B16
-	WORD $0x6ee01dd6 // bif v22.16b, v14.16b, v0.16b
-	WORD $0x6ea7e5e0 // fcmgt v0.4s, v15.4s, v7.4s
-	VMOV V7.B16, V23.B16
-	WORD $0x6ee01df7 // bif v23.16b, v15.16b, v0.16b
-	WORD $0x6ea8e600 // fcmgt v0.4s, v16.4s, v8.4s
-	VMOV V8.B16, V24.B16
-	WORD $0x6ee01e18 // bif v24.16b, v16.16b, v0.16b
-	FMOVQ F17, 8448(R6)
-	FMOVQ F18, 8464(R6)
-	FMOVQ F19, 8480(R6)
-	FMOVQ F20, 8496(R6)
-	FMOVQ F21, 8512(R6)
-	FMOVQ F22, 8528(R6)
-	FMOVQ F23, 8544(R6)
-	FMOVQ F24, 8560(R6)
-	WORD $0x6ea9e420 // fcmgt v0.4s, v1.4s, v9.4s
-	WORD $0x6ee01d21 // bif v1.16b, v9.16b, v0.16b
-	WORD $0x6eaae440 // fcmgt v0.4s, v2.4s, v10.4s
-	WORD $0x6ee01d42 // bif v2.16b, v10.16b, v0.16b
-	WORD $0x6eabe460 // fcmgt v0.4s, v3.4s, v11.4s
-	WORD $0x6ee01d63 // bif v3.16b, v11.16b, v0.16b
-	WORD $0x6eace480 // fcmgt v0.4s, v4.4s, v12.4s
-	WORD $0x6ee01d84 // bif v4.16b, v12.16b, v0.16b
-	WORD $0x6eade4a0 // fcmgt v0.4s, v5.4s, v13.4s
-	WORD $0x6ee01da5 // bif v5.16b, v13.16b, v0.16b
-	WORD $0x6eaee4c0 // fcmgt v0.4s, v6.4s, v14.4s
-	WORD $0x6ee01dc6 // bif v6.16b, v14.16b, v0.16b
-	WORD $0x6eafe4e0 // fcmgt v0.4s, v7.4s, v15.4s
-	WORD $0x6ee01de7 // bif v7.16b, v15.16b, v0.16b
-	WORD $0x6eb0e500 // fcmgt v0.4s, v8.4s, v16.4s
-	WORD $0x6ee01e08 // bif v8.16b, v16.16b, v0.16b
-	SUBS $1, R9
-	BGT rank
-
-rank_end:
-	FMOVQ F1, 12672(R4)
-	FMOVQ F2, 12688(R4)
-	FMOVQ F3, 12704(R4)
-	FMOVQ F4, 12720(R4)
-	FMOVQ F5, 12736(R4)
-	FMOVQ F6, 12752(R4)
-	FMOVQ F7, 12768(R4)
-	FMOVQ F8, 12784(R4)
-	ADD $128, R3
-	ADD $128, R4
-	SUBS $32, R5
-	BGT sweep46
-	MOVD $2112, R2
-	MUL R1, R2
-	MOVD rows_base+24(FP), R3
-	ADD R3, R2
-	MOVD n+112(FP), R4
-
-sweep47:
-	MOVD R2, R5
-	MOVD R0, R6
-	CBZ R6, raise_end
-
-raise:
-	ADD $14784, R5
-	FMOVQ 8448(R5), F0
-	FMOVQ 8464(R5), F1
-	FMOVQ 8480(R5), F2
-	FMOVQ 8496(R5), F3
-	FMOVQ 8512(R5), F4
-	FMOVQ 8528(R5), F5
-	FMOVQ 8544(R5), F6
-	FMOVQ 8560(R5), F7
-	FMOVQ 12672(R3), F8
-	WORD $0x4ea8d400 // fsub v0.4s, v0.4s, v8.4s
-	FMOVQ 12688(R3), F8
-	WORD $0x4ea8d421 // fsub v1.4s, v1.4s, v8.4s
-	FMOVQ 12704(R3), F8
-	WORD $0x4ea8d442 // fsub v2.4s, v2.4s, v8.4s
-	FMOVQ 12720(R3), F8
-	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
-	FMOVQ 12736(R3), F8
-	WORD $0x4ea8d484 // fsub v4.4s, v4.4s, v8.4s
-	FMOVQ 12752(R3), F8
-	WORD $0x4ea8d4a5 // fsub v5.4s, v5.4s, v8.4s
-	FMOVQ 12768(R3), F8
-	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
-	FMOVQ 12784(R3), F8
-	WORD $0x4ea8d4e7 // fsub v7.4s, v7.4s, v8.4s
-	FMOVS c00000000c2200000<>+0(SB), F8
-	VDUP V8.S[0], V8.S4
-	WORD $0x6ea8e409 // fcmgt v9.4s, v0.4s, v8.4s
-	WORD $0x6ee91d00 // bif v0.16b, v8.16b, v9.16b
-	WORD $0x6ea8e429 // fcmgt v9.4s, v1.4s, v8.4s
-	WORD $0x6ee91d01 // bif v1.16b, v8.16b, v9.16b
-	WORD $0x6ea8e449 // fcmgt v9.4s, v2.4s, v8.4s
-	WORD $0x6ee91d02 // bif v2.16b, v8.16b, v9.16b
-	WORD $0x6ea8e469 // fcmgt v9.4s, v3.4s, v8.4s
-	WORD $0x6ee91d03 // bif v3.16b, v8.16b, v9.16b
-	WORD $0x6ea8e489 // fcmgt v9.4s, v4.4s, v8.4s
-	WORD $0x6ee91d04 // bif v4.16b, v8.16b, v9.16b
-	WORD $0x6ea8e4a9 // fcmgt v9.4s, v5.4s, v8.4s
-	WORD $0x6ee91d05 // bif v5.16b, v8.16b, v9.16b
-	WORD $0x6ea8e4c9 // fcmgt v9.4s, v6.4s, v8.4s
-	WORD $0x6ee91d06 // bif v6.16b, v8.16b, v9.16b
-	WORD $0x6ea8e4e9 // fcmgt v9.4s, v7.4s, v8.4s
-	WORD $0x6ee91d07 // bif v7.16b, v8.16b, v9.16b
-	FMOVS c000000004b00007f<>+0(SB), F8
-	VDUP V8.S[0], V8.S4
-	WORD $0x4e28d409 // fadd v9.4s, v0.4s, v8.4s
-	WORD $0x4e28d42a // fadd v10.4s, v1.4s, v8.4s
-	WORD $0x4e28d44b // fadd v11.4s, v2.4s, v8.4s
-	WORD $0x4e28d46c // fadd v12.4s, v3.4s, v8.4s
-	WORD $0x4e28d48d // fadd v13.4s, v4.4s, v8.4s
-	WORD $0x4e28d4ae // fadd v14.4s, v5.4s, v8.4s
-	WORD $0x4e28d4cf // fadd v15.4s, v6.4s, v8.4s
-	WORD $0x4e28d4f0 // fadd v16.4s, v7.4s, v8.4s
-	FMOVS c000000004b00007f<>+0(SB), F8
-	VDUP V8.S[0], V8.S4
-	WORD $0x4ea8d531 // fsub v17.4s, v9.4s, v8.4s
-	WORD $0x4ea8d552 // fsub v18.4s, v10.4s, v8.4s
-	WORD $0x4ea8d573 // fsub v19.4s, v11.4s, v8.4s
-	WORD $0x4ea8d594 // fsub v20.4s, v12.4s, v8.4s
-	WORD $0x4ea8d5b5 // fsub v21.4s, v13.4s, v8.4s
-	WORD $0x4ea8d5d6 // fsub v22.4s, v14.4s, v8.4s
-	WORD $0x4ea8d5f7 // fsub v23.4s, v15.4s, v8.4s
-	WORD $0x4ea8d618 // fsub v24.4s, v16.4s, v8.4s
-	WORD $0x4eb1d400 // fsub v0.4s, v0.4s, v17.4s
-	WORD $0x4eb2d421 // fsub v1.4s, v1.4s, v18.4s
-	WORD $0x4eb3d442 // fsub v2.4s, v2.4s, v19.4s
-	WORD $0x4eb4d463 // fsub v3.4s, v3.4s, v20.4s
-	WORD $0x4eb5d484 // fsub v4.4s, v4.4s, v21.4s
-	WORD $0x4eb6d4a5 // fsub v5.4s, v5.4s, v22.4s
-	WORD $0x4eb7d4c6 // fsub v6.4s, v6.4s, v23.4s
-	WORD $0x4eb8d4e7 // fsub v7.4s, v7.4s, v24.4s
-	WORD $0x4f375529 // shl v9.4s, v9.4s, #23
-	WORD $0x4f37554a // shl v10.4s, v10.4s, #23
-	WORD $0x4f37556b // shl v11.4s, v11.4s, #23
-	WORD $0x4f37558c // shl v12.4s, v12.4s, #23
-	WORD $0x4f3755ad // shl v13.4s, v13.4s, #23
-	WORD $0x4f3755ce // shl v14.4s, v14.4s, #23
-	WORD $0x4f3755ef // shl v15.4s, v15.4s, #23
-	WORD $0x4f375610 // shl v16.4s, v16.4s, #23
-	FMOVS ·expPolynomialSingle+0(SB), F8
-	VDUP V8.S[0], V8.S4
-	VMOV V8.B16, V17.B16
-	VMOV V8.B16, V18.B16
-	VMOV V8.B16, V19.B16
-	VMOV V8.B16, V20.B16
-	VMOV V8.B16, V21.B16
-	VMOV V8.B16, V22.B16
-	VMOV V8.B16, V23.B16
-	VMOV V8.B16, V24.B16
-	FMOVS ·expPolynomialSingle+4(SB), F8
-	VDUP V8.S[0], V8.S4
-	VMOV V8.B16, V25.B16
-	WORD $0x4e20ce39 // fmla v25.4s, v17.4s, v0.4s
-	VMOV V8.B16, V17.B16
-	WORD $0x4e21ce51 // fmla v17.4s, v18.4s, v1.4s
-	VMOV V8.B16, V18.B16
-	WORD $0x4e22ce72 // fmla v18.4s, v19.4s, v2.4s
-	VMOV V8.B16, V19.B16
-	WORD $0x4e23ce93 // fmla v19.4s, v20.4s, v3.4s
-	VMOV V8.B16, V20.B16
-	WORD $0x4e24ceb4 // fmla v20.4s, v21.4s, v4.4s
-	VMOV V8.B16, V21.B16
-	WORD $0x4e25ced5 // fmla v21.4s, v22.4s, v5.4s
-	VMOV V8.B16, V22.B16
-	WORD $0x4e26cef6 // fmla v22.4s, v23.4s, v6.4s
-	VMOV V8.B16, V23.B16
-	WORD $0x4e27cf17 // fmla v23.4s, v24.4s, v7.4s
-	FMOVS ·expPolynomialSingle+8(SB), F8
-	VDUP V8.S[0], V8.S4
-	VMOV V8.B16, V24.B16
-	WORD $0x4e20cf38 // fmla v24.4s, v25.4s, v0.4s
-	VMOV V8.B16, V25.B16
-	WORD $0x4e21ce39 // fmla v25.4s, v17.4s, v1.4s
-	VMOV V8.B16, V17.B16
-	WORD $0x4e22ce51 // fmla v17.4s, v18.4s, v2.4s
-	VMOV V8.B16, V18.B16
-	WORD $0x4e23ce72 // fmla v18.4s, v19.4s, v3.4s
-	VMOV V8.B16, V19.B16
-	WORD $0x4e24ce93 // fmla v19.4s, v20.4s, v4.4s
-	VMOV V8.B16, V20.B16
-	WORD $0x4e25ceb4 // fmla v20.4s, v21.4s, v5.4s
-	VMOV V8.B16, V21.B16
-	WORD $0x4e26ced5 // fmla v21.4s, v22.4s, v6.4s
-	VMOV V8.B16, V22.B16
-	WORD $0x4e27cef6 // fmla v22.4s, v23.4s, v7.4s
-	FMOVS ·expPolynomialSingle+12(SB), F8
-	VDUP V8.S[0], V8.S4
-	VMOV V8.B16, V23.B16
-	WORD $0x4e20cf17 // fmla v23.4s, v24.4s, v0.4s
-	VMOV V8.B16, V24.B16
-	WORD $0x4e21cf38 // fmla v24.4s, v25.4s, v1.4s
-	VMOV V8.B16, V25.B16
-	WORD $0x4e22ce39 // fmla v25.4s, v17.4s, v2.4s
-	VMOV V8.B16, V17.B16
-	WORD $0x4e23ce51 // fmla v17.4s, v18.4s, v3.4s
-	VMOV V8.B16, V18.B16
-	WORD $0x4e24ce72 // fmla v18.4s, v19.4s, v4.4s
-	VMOV V8.B16, V19.B16
-	WORD $0x4e25ce93 // fmla v19.4s, v20.4s, v5.4s
-	VMOV V8.B16, V20.B16
-	WORD $0x4e26ceb4 // fmla v20.4s, v21.4s, v6.4s
-	VMOV V8.B16, V21.B16
-	WORD $0x4e27ced5 // fmla v21.4s, v22.4s, v7.4s
-	FMOVS ·expPolynomialSingle+16(SB), F8
-	VDUP V8.S[0], V8.S4
-	VMOV V8.B16, V22.B16
-	WORD $0x4e20cef6 // fmla v22.4s, v23.4s, v0.4s
-	VMOV V8.B16, V23.B16
-	WORD $0x4e21cf17 // fmla v23.4s, v24.4s, v1.4s
-	VMOV V8.B16, V24.B16
-	WORD $0x4e22cf38 // fmla v24.4s, v25.4s, v2.4s
-	VMOV V8.B16, V25.B16
-	WORD $0x4e23ce39 // fmla v25.4s, v17.4s, v3.4s
-	VMOV V8.B16, V17.B16
-	WORD $0x4e24ce51 // fmla v17.4s, v18.4s, v4.4s
-	VMOV V8.B16, V18.B16
-	WORD $0x4e25ce72 // fmla v18.4s, v19.4s, v5.4s
-	VMOV V8.B16, V19.B16
-	WORD $0x4e26ce93 // fmla v19.4s, v20.4s, v6.4s
-	VMOV V8.B16, V20.B16
-	WORD $0x4e27ceb4 // fmla v20.4s, v21.4s, v7.4s
-	WORD $0x6e29dc00 // fmul v0.4s, v0.4s, v9.4s
-	WORD $0x6e2adc21 // fmul v1.4s, v1.4s, v10.4s
-	WORD $0x6e2bdc42 // fmul v2.4s, v2.4s, v11.4s
-	WORD $0x6e2cdc63 // fmul v3.4s, v3.4s, v12.4s
-	WORD $0x6e2ddc84 // fmul v4.4s, v4.4s, v13.4s
-	WORD $0x6e2edca5 // fmul v5.4s, v5.4s, v14.4s
-	WORD $0x6e2fdcc6 // fmul v6.4s, v6.4s, v15.4s
-	WORD $0x6e30dce7 // fmul v7.4s, v7.4s, v16.4s
-	VMOV V9.B16, V8.B16
-	WORD $0x4e20cec8 // fmla v8.4s, v22.4s, v0.4s
-	VMOV V10.B16, V0.B16
-	WORD $0x4e21cee0 // fmla v0.4s, v23.4s, v1.4s
-	VMOV V11.B16, V1.B16
-	WORD $0x4e22cf01 // fmla v1.4s, v24.4s, v2.4s
-	VMOV V12.B16, V2.B16
-	WORD $0x4e23cf22 // fmla v2.4s, v25.4s, v3.4s
-	VMOV V13.B16, V3.B16
-	WORD $0x4e24ce23 // fmla v3.4s, v17.4s, v4.4s
-	VMOV V14.B16, V4.B16
-	WORD $0x4e25ce44 // fmla v4.4s, v18.4s, v5.4s
-	VMOV V15.B16, V5.B16
-	WORD $0x4e26ce65 // fmla v5.4s, v19.4s, v6.4s
-	VMOV V16.B16, V6.B16
-	WORD $0x4e27ce86 // fmla v6.4s, v20.4s, v7.4s
-	FMOVQ F8, 8448(R5)
-	FMOVQ F0, 8464(R5)
-	FMOVQ F1, 8480(R5)
-	FMOVQ F2, 8496(R5)
-	FMOVQ F3, 8512(R5)
-	FMOVQ F4, 8528(R5)
-	FMOVQ F5, 8544(R5)
-	FMOVQ F6, 8560(R5)
-	SUBS $1, R6
-	BGT raise
-
-raise_end:
-	ADD $128, R2
-	ADD $128, R3
-	SUBS $32, R4
-	BGT sweep47
-	MOVD $2112, R2
-	MUL R1, R2
-	MOVD rows_base+24(FP), R1
-	ADD R1, R2
-	MOVD sums_base+0(FP), R3
-	MOVD mask_base+72(FP), R4
-	MOVD n+112(FP), R5
-
-sweep48:
-	FMOVS c0000000000000000<>+0(SB), F0
-	VDUP V0.S[0], V0.S4
-	VMOV V0.B16, V1.B16
-	VMOV V0.B16, V2.B16
-	VMOV V0.B16, V3.B16
-	VMOV V0.B16, V4.B16
-	MOVD R2, R6
-	MOVD R1, R7
-	MOVD R0, R8
-	CBZ R8, add_end
-
-add:
-	ADD $14784, R6
-	ADD $14784, R7
-	FMOVQ 8448(R6), F0
-	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
-	FMOVQ 8464(R6), F0
-	WORD $0x4e20d442 // fadd v2.4s, v2.4s, v0.4s
-	FMOVQ 8480(R6), F0
-	WORD $0x4e20d463 // fadd v3.4s, v3.4s, v0.4s
-	FMOVQ 8496(R6), F0
-	WORD $0x4e20d484 // fadd v4.4s, v4.4s, v0.4s
-	SUBS $1, R8
-	BGT add
-
-add_end:
-	FMOVQ 0(R4), F0
-	FMOVQ 16(R4), F5
-	FMOVQ 32(R4), F6
-	FMOVQ 48(R4), F7
-	FMOVS c000000003f800000<>+0(SB), F8
-	VDUP V8.S[0], V8.S4
-	VMOV V8.B16, V9.B16
-	WORD $0x4e20cc29 // fmla v9.4s, v1.4s, v0.4s
-	VMOV V8.B16, V1.B16
-	WORD $0x4e25cc41 // fmla v1.4s, v2.4s, v5.4s
-	VMOV V8.B16, V2.B16
-	WORD $0x4e26cc62 // fmla v2.4s, v3.4s, v6.4s
-	VMOV V8.B16, V3.B16
-	WORD $0x4e27cc83 // fmla v3.4s, v4.4s, v7.4s
-	FMOVQ 0(R3), F4
-	FMOVQ 16(R3), F8
-	FMOVQ 32(R3), F10
-	FMOVQ 48(R3), F11
-	FMOVQ 12672(R1), F12
-	WORD $0x4e2ccc04 // fmla v4.4s, v0.4s, v12.4s
-	FMOVQ 12688(R1), F12
-	WORD $0x4e2ccca8 // fmla v8.4s, v5.4s, v12.4s
-	FMOVQ 12704(R1), F12
-	WORD $0x4e2cccca // fmla v10.4s, v6.4s, v12.4s
-	FMOVQ 12720(R1), F12
-	WORD $0x4e2ccceb // fmla v11.4s, v7.4s, v12.4s
-	FMOVQ F4, 0(R3)
-	FMOVQ F8, 16(R3)
-	FMOVQ F10, 32(R3)
-	FMOVQ F11, 48(R3)
-	FMOVQ 64(R3), F4
-	FMOVQ 80(R3), F8
-	FMOVQ 96(R3), F10
-	FMOVQ 112(R3), F11
-	WORD $0x6e29dc84 // fmul v4.4s, v4.4s, v9.4s
-	WORD $0x6e21dd08 // fmul v8.4s, v8.4s, v1.4s
-	WORD $0x6e22dd4a // fmul v10.4s, v10.4s, v2.4s
-	WORD $0x6e23dd6b // fmul v11.4s, v11.4s, v3.4s
-	FMOVQ F4, 64(R3)
-	FMOVQ F8, 80(R3)
-	FMOVQ F10, 96(R3)
-	FMOVQ F11, 112(R3)
-	WORD $0x6e29fc04 // fdiv v4.4s, v0.4s, v9.4s
-	WORD $0x6e21fca0 // fdiv v0.4s, v5.4s, v1.4s
-	WORD $0x6e22fcc1 // fdiv v1.4s, v6.4s, v2.4s
-	WORD $0x6e23fce2 // fdiv v2.4s, v7.4s, v3.4s
-	VMOV V4.B16, V3.B16
-	VMOV V0.B16, V5.B16
-	VMOV V1.B16, V6.B16
-	VMOV V2.B16, V7.B16
-	MOVD R0, R8
-	CBZ R8, return_end
-
-return:
-	FMOVQ 8448(R6), F8
-	WORD $0x6e28dc89 // fmul v9.4s, v4.4s, v8.4s
-	FMOVQ 8464(R6), F8
-	WORD $0x6e28dc0a // fmul v10.4s, v0.4s, v8.4s
-	FMOVQ 8480(R6), F8
-	WORD $0x6e28dc2b // fmul v11.4s, v1.4s, v8.4s
-	FMOVQ 8496(R6), F8
-	WORD $0x6e28dc4c // fmul v12.4s, v2.4s, v8.4s
-	FMOVQ 12672(R7), F8
-	FMOVQ 12688(R7), F13
-	FMOVQ 12704(R7), F14
-	FMOVQ 12720(R7), F15
-	WORD $0x4f210510 // sshr v16.4s, v8.4s, #31
-	WORD $0x6e691c70 // bsl v16.16b, v3.16b, v9.16b
-	WORD $0x4f2105b1 // sshr v17.4s, v13.4s, #31
-	WORD $0x6e6a1cb1 // bsl v17.16b, v5.16b, v10.16b
-	WORD $0x4f2105d2 // sshr v18.4s, v14.4s, #31
-	WORD $0x6e6b1cd2 // bsl v18.16b, v6.16b, v11.16b
-	WORD $0x4f2105f3 // sshr v19.4s, v15.4s, #31
-	WORD $0x6e6c1cf3 // bsl v19.16b, v7.16b, v12.16b
-	FMOVQ F16, 8448(R6)
-	FMOVQ F17, 8464(R6)
-	FMOVQ F18, 8480(R6)
-	FMOVQ F19, 8496(R6)
-	WORD $0x4f210510 // sshr v16.4s, v8.4s, #31
-	WORD $0x6e631d30 // bsl v16.16b, v9.16b, v3.16b
-	WORD $0x4f2105a8 // sshr v8.4s, v13.4s, #31
-	WORD $0x6e651d48 // bsl v8.16b, v10.16b, v5.16b
-	WORD $0x4f2105c9 // sshr v9.4s, v14.4s, #31
-	WORD $0x6e661d69 // bsl v9.16b, v11.16b, v6.16b
-	WORD $0x4f2105ea // sshr v10.4s, v15.4s, #31
-	WORD $0x6e671d8a // bsl v10.16b, v12.16b, v7.16b
-	VMOV V16.B16, V3.B16
-	VMOV V8.B16, V5.B16
-	VMOV V9.B16, V6.B16
-	VMOV V10.B16, V7.B16
-	ADD $-14784, R6
-	ADD $-14784, R7
-	SUBS $1, R8
-	BGT return
-
-return_end:
-	FMOVQ F3, 8448(R6)
-	FMOVQ F5, 8464(R6)
-	FMOVQ F6, 8480(R6)
-	FMOVQ F7, 8496(R6)
-	ADD $64, R2
-	ADD $64, R1
-	ADD $64, R4
-	SUBS $16, R5
-	BGT sweep48
-	RET
-
-DATA c00000000c2200000<>+0(SB)/8, $0xc2200000
-GLOBL c00000000c2200000<>(SB), RODATA|NOPTR, $8
-
-DATA c000000004b00007f<>+0(SB)/8, $0x4b00007f
-GLOBL c000000004b00007f<>(SB), RODATA|NOPTR, $8
-
-// func slopesSingleNEON(sums, rows, shape []float32, n int)
-TEXT ·slopesSingleNEON(SB), NOSPLIT, $0-80
-	MOVD sums_base+0(FP), R0
-	MOVD rows_base+24(FP), R1
-	MOVD shape_base+48(FP), R2
-	MOVD n+72(FP), R3
-
-sweep49:
-	FMOVQ 8448(R1), F0
-	FMOVQ 8464(R1), F1
-	FMOVQ 8480(R1), F2
-	FMOVQ 8496(R1), F3
-	FMOVQ 0(R0), F4
-	FMOVQ 16(R0), F5
-	FMOVQ 32(R0), F6
-	FMOVQ 48(R0), F7
-	WORD $0x4e20d484 // fadd v4.4s, v4.4s, v0.4s
-	WORD $0x4e21d4a5 // fadd v5.4s, v5.4s, v1.4s
-	WORD $0x4e22d4c6 // fadd v6.4s, v6.4s, v2.4s
-	WORD $0x4e23d4e7 // fadd v7.4s, v7.4s, v3.4s
-	FMOVQ F4, 0(R0)
-	FMOVQ F5, 16(R0)
-	FMOVQ F6, 32(R0)
-	FMOVQ F7, 48(R0)
-	FMOVQ 128(R0), F4
-	FMOVQ 144(R0), F5
-	FMOVQ 160(R0), F6
-	FMOVQ 176(R0), F7
-	FMOVQ 4224(R1), F8
-	WORD $0x4e28cc04 // fmla v4.4s, v0.4s, v8.4s
-	FMOVQ 4240(R1), F8
-	WORD $0x4e28cc25 // fmla v5.4s, v1.4s, v8.4s
-	FMOVQ 4256(R1), F8
-	WORD $0x4e28cc46 // fmla v6.4s, v2.4s, v8.4s
-	FMOVQ 4272(R1), F8
-	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
-	FMOVQ F4, 128(R0)
-	FMOVQ F5, 144(R0)
-	FMOVQ F6, 160(R0)
-	FMOVQ F7, 176(R0)
-	FMOVS 8(R2), F4
-	VDUP V4.S[0], V4.S4
-	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
-	WORD $0x6e24dc20 // fmul v0.4s, v1.4s, v4.4s
-	WORD $0x6e24dc41 // fmul v1.4s, v2.4s, v4.4s
-	WORD $0x6e24dc62 // fmul v2.4s, v3.4s, v4.4s
-	FMOVQ 0(R1), F3
-	FMOVQ 16(R1), F4
-	FMOVQ 32(R1), F6
-	FMOVQ 48(R1), F7
-	FMOVS 16(R2), F8
-	VDUP V8.S[0], V8.S4
-	FMOVS c000000003f800000<>+0(SB), F9
-	VDUP V9.S[0], V9.S4
-	VMOV V9.B16, V10.B16
-	WORD $0x4e28cc6a // fmla v10.4s, v3.4s, v8.4s
-	VMOV V9.B16, V3.B16
-	WORD $0x4e28cc83 // fmla v3.4s, v4.4s, v8.4s
-	VMOV V9.B16, V4.B16
-	WORD $0x4e28ccc4 // fmla v4.4s, v6.4s, v8.4s
-	VMOV V9.B16, V6.B16
-	WORD $0x4e28cce6 // fmla v6.4s, v7.4s, v8.4s
-	FMOVQ 10560(R1), F7
-	FMOVQ 10576(R1), F8
-	FMOVQ 10592(R1), F9
-	FMOVQ 10608(R1), F11
-	FMOVQ 64(R0), F12
-	FMOVQ 80(R0), F13
-	FMOVQ 96(R0), F14
-	FMOVQ 112(R0), F15
-	WORD $0x4e27d58c // fadd v12.4s, v12.4s, v7.4s
-	WORD $0x4e28d5ad // fadd v13.4s, v13.4s, v8.4s
-	WORD $0x4e29d5ce // fadd v14.4s, v14.4s, v9.4s
-	WORD $0x4e2bd5ef // fadd v15.4s, v15.4s, v11.4s
-	FMOVQ F12, 64(R0)
-	FMOVQ F13, 80(R0)
-	FMOVQ F14, 96(R0)
-	FMOVQ F15, 112(R0)
-	FMOVQ 192(R0), F12
-	FMOVQ 208(R0), F13
-	FMOVQ 224(R0), F14
-	FMOVQ 240(R0), F15
-	FMOVQ 6336(R1), F16
-	WORD $0x4e30ccec // fmla v12.4s, v7.4s, v16.4s
-	FMOVQ 6352(R1), F16
-	WORD $0x4e30cd0d // fmla v13.4s, v8.4s, v16.4s
-	FMOVQ 6368(R1), F16
-	WORD $0x4e30cd2e // fmla v14.4s, v9.4s, v16.4s
-	FMOVQ 6384(R1), F16
-	WORD $0x4e30cd6f // fmla v15.4s, v11.4s, v16.4s
-	FMOVQ F12, 192(R0)
-	FMOVQ F13, 208(R0)
-	FMOVQ F14, 224(R0)
-	FMOVQ F15, 240(R0)
-	FMOVS 12(R2), F12
-	VDUP V12.S[0], V12.S4
-	WORD $0x6e2cdced // fmul v13.4s, v7.4s, v12.4s
-	WORD $0x6e2cdd07 // fmul v7.4s, v8.4s, v12.4s
-	WORD $0x6e2cdd28 // fmul v8.4s, v9.4s, v12.4s
-	WORD $0x6e2cdd69 // fmul v9.4s, v11.4s, v12.4s
-	FMOVQ 2112(R1), F11
-	FMOVQ 2128(R1), F12
-	FMOVQ 2144(R1), F14
-	FMOVQ 2160(R1), F15
-	FMOVS 16(R2), F16
-	VDUP V16.S[0], V16.S4
-	FMOVS c000000003f800000<>+0(SB), F17
-	VDUP V17.S[0], V17.S4
-	VMOV V17.B16, V18.B16
-	WORD $0x4e30cd72 // fmla v18.4s, v11.4s, v16.4s
-	VMOV V17.B16, V11.B16
-	WORD $0x4e30cd8b // fmla v11.4s, v12.4s, v16.4s
-	VMOV V17.B16, V12.B16
-	WORD $0x4e30cdcc // fmla v12.4s, v14.4s, v16.4s
-	VMOV V17.B16, V14.B16
-	WORD $0x4e30cdee // fmla v14.4s, v15.4s, v16.4s
-	FMOVS c000000003f800000<>+0(SB), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x6e32dd50 // fmul v16.4s, v10.4s, v18.4s
-	WORD $0x6e2bdc71 // fmul v17.4s, v3.4s, v11.4s
-	WORD $0x6e2cdc93 // fmul v19.4s, v4.4s, v12.4s
-	WORD $0x6e2edcd4 // fmul v20.4s, v6.4s, v14.4s
-	WORD $0x6e30fdf5 // fdiv v21.4s, v15.4s, v16.4s
-	WORD $0x6e31fdf0 // fdiv v16.4s, v15.4s, v17.4s
-	WORD $0x6e33fdf1 // fdiv v17.4s, v15.4s, v19.4s
-	WORD $0x6e34fdf3 // fdiv v19.4s, v15.4s, v20.4s
-	WORD $0x6e2addaf // fmul v15.4s, v13.4s, v10.4s
-	WORD $0x6e23dcea // fmul v10.4s, v7.4s, v3.4s
-	WORD $0x6e24dd03 // fmul v3.4s, v8.4s, v4.4s
-	WORD $0x6e26dd24 // fmul v4.4s, v9.4s, v6.4s
-	WORD $0x6e35dde6 // fmul v6.4s, v15.4s, v21.4s
-	WORD $0x6e30dd47 // fmul v7.4s, v10.4s, v16.4s
-	WORD $0x6e31dc68 // fmul v8.4s, v3.4s, v17.4s
-	WORD $0x6e33dc83 // fmul v3.4s, v4.4s, v19.4s
-	FMOVQ F6, 10560(R1)
-	FMOVQ F7, 10576(R1)
-	FMOVQ F8, 10592(R1)
-	FMOVQ F3, 10608(R1)
-	WORD $0x6e32dca4 // fmul v4.4s, v5.4s, v18.4s
-	WORD $0x6e2bdc05 // fmul v5.4s, v0.4s, v11.4s
-	WORD $0x6e2cdc20 // fmul v0.4s, v1.4s, v12.4s
-	WORD $0x6e2edc41 // fmul v1.4s, v2.4s, v14.4s
-	WORD $0x4eb5cc86 // fmls v6.4s, v4.4s, v21.4s
-	WORD $0x4eb0cca7 // fmls v7.4s, v5.4s, v16.4s
-	WORD $0x4eb1cc08 // fmls v8.4s, v0.4s, v17.4s
-	WORD $0x4eb3cc23 // fmls v3.4s, v1.4s, v19.4s
-	FMOVQ F6, 8448(R1)
-	FMOVQ F7, 8464(R1)
-	FMOVQ F8, 8480(R1)
-	FMOVQ F3, 8496(R1)
-	ADD $64, R1
-	SUBS $16, R3
-	BGT sweep49
-	RET
-
-// func momentsSingleNEON(sums, rows, errors, y []float32, p, n int)
-TEXT ·momentsSingleNEON(SB), NOSPLIT, $0-112
-	MOVD sums_base+0(FP), R0
-	MOVD rows_base+24(FP), R1
-	MOVD errors_base+48(FP), R2
-	MOVD y_base+72(FP), R3
-	MOVD p+96(FP), R4
-	MOVD n+104(FP), R5
-
-sweep50:
-	MOVD R0, R6
-	MOVD R2, R7
-	MOVD R1, R8
-	MOVD $0, R9
-	MUL R4, R9
-
-order:
-	CMP R4, R9
-	BNE weigh
-	ADD $2112, R8
-
-weigh:
-	FMOVQ 8448(R8), F0
-	FMOVQ 8464(R8), F1
-	FMOVQ 8480(R8), F2
-	FMOVQ 8496(R8), F3
-	FMOVQ 8512(R8), F4
-	FMOVQ 8528(R8), F5
-	FMOVQ 8544(R8), F6
-	FMOVQ 8560(R8), F7
-	FMOVQ 8576(R8), F8
-	FMOVQ 8592(R8), F9
-	FMOVQ 8608(R8), F10
-	FMOVQ 8624(R8), F11
-	FMOVQ 8640(R8), F12
-	FMOVQ 8656(R8), F13
-	FMOVQ 8672(R8), F14
-	FMOVQ 8688(R8), F15
-	MOVD R3, R10
-	FMOVQ 0(R7), F16
-	WORD $0x6e30dc00 // fmul v0.4s, v0.4s, v16.4s
-	FMOVQ 16(R7), F16
-	WORD $0x6e30dc21 // fmul v1.4s, v1.4s, v16.4s
-	FMOVQ 32(R7), F16
-	WORD $0x6e30dc42 // fmul v2.4s, v2.4s, v16.4s
-	FMOVQ 48(R7), F16
-	WORD $0x6e30dc63 // fmul v3.4s, v3.4s, v16.4s
-	FMOVQ 64(R7), F16
-	WORD $0x6e30dc84 // fmul v4.4s, v4.4s, v16.4s
-	FMOVQ 80(R7), F16
-	WORD $0x6e30dca5 // fmul v5.4s, v5.4s, v16.4s
-	FMOVQ 96(R7), F16
-	WORD $0x6e30dcc6 // fmul v6.4s, v6.4s, v16.4s
-	FMOVQ 112(R7), F16
-	WORD $0x6e30dce7 // fmul v7.4s, v7.4s, v16.4s
-	FMOVQ 128(R7), F16
-	WORD $0x6e30dd08 // fmul v8.4s, v8.4s, v16.4s
-	FMOVQ 144(R7), F16
-	WORD $0x6e30dd29 // fmul v9.4s, v9.4s, v16.4s
-	FMOVQ 160(R7), F16
-	WORD $0x6e30dd4a // fmul v10.4s, v10.4s, v16.4s
-	FMOVQ 176(R7), F16
-	WORD $0x6e30dd6b // fmul v11.4s, v11.4s, v16.4s
-	FMOVQ 192(R7), F16
-	WORD $0x6e30dd8c // fmul v12.4s, v12.4s, v16.4s
-	FMOVQ 208(R7), F16
-	WORD $0x6e30ddad // fmul v13.4s, v13.4s, v16.4s
-	FMOVQ 224(R7), F16
-	WORD $0x6e30ddce // fmul v14.4s, v14.4s, v16.4s
-	FMOVQ 240(R7), F16
-	WORD $0x6e30ddef // fmul v15.4s, v15.4s, v16.4s
-	FMOVQ 0(R6), F16
-	FMOVQ 16(R6), F17
-	FMOVQ 32(R6), F18
-	FMOVQ 48(R6), F19
-	WORD $0x4e20d610 // fadd v16.4s, v16.4s, v0.4s
-	WORD $0x4e21d631 // fadd v17.4s, v17.4s, v1.4s
-	WORD $0x4e22d652 // fadd v18.4s, v18.4s, v2.4s
-	WORD $0x4e23d673 // fadd v19.4s, v19.4s, v3.4s
-	WORD $0x4e24d610 // fadd v16.4s, v16.4s, v4.4s
-	WORD $0x4e25d631 // fadd v17.4s, v17.4s, v5.4s
-	WORD $0x4e26d652 // fadd v18.4s, v18.4s, v6.4s
-	WORD $0x4e27d673 // fadd v19.4s, v19.4s, v7.4s
-	WORD $0x4e28d610 // fadd v16.4s, v16.4s, v8.4s
-	WORD $0x4e29d631 // fadd v17.4s, v17.4s, v9.4s
-	WORD $0x4e2ad652 // fadd v18.4s, v18.4s, v10.4s
-	WORD $0x4e2bd673 // fadd v19.4s, v19.4s, v11.4s
-	WORD $0x4e2cd610 // fadd v16.4s, v16.4s, v12.4s
-	WORD $0x4e2dd631 // fadd v17.4s, v17.4s, v13.4s
-	WORD $0x4e2ed652 // fadd v18.4s, v18.4s, v14.4s
-	WORD $0x4e2fd673 // fadd v19.4s, v19.4s, v15.4s
-	FMOVQ F16, 0(R6)
-	FMOVQ F17, 16(R6)
-	FMOVQ F18, 32(R6)
-	FMOVQ F19, 48(R6)
-	ADD $64, R6
-	ADD $1, R9
-	MOVD R9, R11
-	CBZ R11, term_end
-
-term:
-	FMOVQ 0(R6), F16
-	FMOVQ 16(R6), F17
-	FMOVQ 32(R6), F18
-	FMOVQ 48(R6), F19
-	FMOVQ 0(R10), F20
-	WORD $0x4e34cc10 // fmla v16.4s, v0.4s, v20.4s
-	FMOVQ 16(R10), F20
-	WORD $0x4e34cc31 // fmla v17.4s, v1.4s, v20.4s
-	FMOVQ 32(R10), F20
-	WORD $0x4e34cc52 // fmla v18.4s, v2.4s, v20.4s
-	FMOVQ 48(R10), F20
-	WORD $0x4e34cc73 // fmla v19.4s, v3.4s, v20.4s
-	FMOVQ 64(R10), F20
-	WORD $0x4e34cc90 // fmla v16.4s, v4.4s, v20.4s
-	FMOVQ 80(R10), F20
-	WORD $0x4e34ccb1 // fmla v17.4s, v5.4s, v20.4s
-	FMOVQ 96(R10), F20
-	WORD $0x4e34ccd2 // fmla v18.4s, v6.4s, v20.4s
-	FMOVQ 112(R10), F20
-	WORD $0x4e34ccf3 // fmla v19.4s, v7.4s, v20.4s
-	FMOVQ 128(R10), F20
-	WORD $0x4e34cd10 // fmla v16.4s, v8.4s, v20.4s
-	FMOVQ 144(R10), F20
-	WORD $0x4e34cd31 // fmla v17.4s, v9.4s, v20.4s
-	FMOVQ 160(R10), F20
-	WORD $0x4e34cd52 // fmla v18.4s, v10.4s, v20.4s
-	FMOVQ 176(R10), F20
-	WORD $0x4e34cd73 // fmla v19.4s, v11.4s, v20.4s
-	FMOVQ 192(R10), F20
-	WORD $0x4e34cd90 // fmla v16.4s, v12.4s, v20.4s
-	FMOVQ 208(R10), F20
-	WORD $0x4e34cdb1 // fmla v17.4s, v13.4s, v20.4s
-	FMOVQ 224(R10), F20
-	WORD $0x4e34cdd2 // fmla v18.4s, v14.4s, v20.4s
-	FMOVQ 240(R10), F20
-	WORD $0x4e34cdf3 // fmla v19.4s, v15.4s, v20.4s
-	FMOVQ F16, 0(R6)
-	FMOVQ F17, 16(R6)
-	FMOVQ F18, 32(R6)
-	FMOVQ F19, 48(R6)
-	ADD $64, R6
-	ADD $64, R10
-	SUBS $1, R11
-	BGT term
-
-term_end:
-	ADD $2112, R7
-	CMP R4, R9
-	BLE order
-	ADD $256, R1
-	ADD $256, R2
-	ADD $256, R3
-	SUBS $64, R5
-	BGT sweep50
+	BGT sweep51
 	RET
 
 // func uniformsNEON(dst []float64, state []uint64, n int)
@@ -2638,7 +1398,7 @@ TEXT ·uniformsNEON(SB), NOSPLIT, $0-56
 	VDUP V16.D[0], V16.D2
 	MOVD n+48(FP), R2
 
-sweep51:
+sweep52:
 	WORD $0x4eec8411 // add v17.2d, v0.2d, v12.2d
 	WORD $0x4eed8432 // add v18.2d, v1.2d, v13.2d
 	WORD $0x4eee8453 // add v19.2d, v2.2d, v14.2d
@@ -2697,7 +1457,7 @@ sweep51:
 	WORD $0x4eb81e8f // orr v15.16b, v20.16b, v24.16b
 	ADD $64, R0
 	SUBS $8, R2
-	BGT sweep51
+	BGT sweep52
 	FMOVQ F0, 0(R1)
 	FMOVQ F1, 16(R1)
 	FMOVQ F2, 32(R1)
@@ -2724,7 +1484,7 @@ TEXT ·offerNEON(SB), NOSPLIT, $0-104
 	MOVD law_base+72(FP), R3
 	MOVD n+96(FP), R4
 
-sweep52:
+sweep53:
 	FMOVQ 0(R0), F0
 	FMOVQ 16(R0), F1
 	FMOVQ 32(R0), F2
@@ -2821,7 +1581,7 @@ sweep52:
 	ADD $64, R1
 	ADD $64, R2
 	SUBS $8, R4
-	BGT sweep52
+	BGT sweep53
 	RET
 
 // func drawNEON(next, step []float64, n int)
@@ -2830,7 +1590,7 @@ TEXT ·drawNEON(SB), NOSPLIT, $0-56
 	MOVD step_base+24(FP), R1
 	MOVD n+48(FP), R2
 
-sweep53:
+sweep54:
 	FMOVD c0000000000000000<>+0(SB), F0
 	VDUP V0.D[0], V0.D2
 	FMOVQ 2112(R1), F1
@@ -3242,7 +2002,7 @@ sweep53:
 	ADD $64, R0
 	ADD $64, R1
 	SUBS $8, R2
-	BGT sweep53
+	BGT sweep54
 	RET
 
 DATA cbfe0000000000000<>+0(SB)/8, $0xbfe0000000000000
@@ -3254,7 +2014,7 @@ TEXT ·addExpNEON(SB), NOSPLIT, $0-56
 	MOVD y_base+24(FP), R1
 	MOVD n+48(FP), R2
 
-sweep54:
+sweep55:
 	FMOVD c3ff71547652b82fe<>+0(SB), F0
 	VDUP V0.D[0], V0.D2
 	FMOVQ 0(R1), F1
@@ -3568,7 +2328,7 @@ sweep54:
 	ADD $128, R0
 	ADD $128, R1
 	SUBS $16, R2
-	BGT sweep54
+	BGT sweep55
 	RET
 
 DATA c3ff71547652b82fe<>+0(SB)/8, $0x3ff71547652b82fe
@@ -3579,3 +2339,2035 @@ GLOBL cc08f400000000000<>(SB), RODATA|NOPTR, $8
 
 DATA c408f400000000000<>+0(SB)/8, $0x408f400000000000
 GLOBL c408f400000000000<>(SB), RODATA|NOPTR, $8
+
+// func residualsSingleNEON(rows, errors, y, coef []float32, first, p, lag, n int)
+TEXT ·residualsSingleNEON(SB), NOSPLIT, $0-128
+	MOVD rows_base+0(FP), R0
+	MOVD errors_base+24(FP), R1
+	MOVD y_base+48(FP), R2
+	MOVD coef_base+72(FP), R3
+	MOVD first+96(FP), R4
+	MOVD p+104(FP), R5
+	MOVD lag+112(FP), R6
+	MOVD $4, R7
+	MUL R6, R7
+	MOVD n+120(FP), R6
+
+sweep56:
+	MOVD R4, R8
+	MOVD R3, R9
+	MOVD R1, R10
+	FMOVS c0000000000000000<>+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+	VMOV V0.B16, V7.B16
+	VMOV V0.B16, V8.B16
+
+order:
+	FMOVS 0(R9), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V9.B16
+	VMOV V0.B16, V10.B16
+	VMOV V0.B16, V11.B16
+	VMOV V0.B16, V12.B16
+	VMOV V0.B16, V13.B16
+	VMOV V0.B16, V14.B16
+	VMOV V0.B16, V15.B16
+	VMOV V0.B16, V16.B16
+	MOVD R2, R11
+	FMOVS 4(R9), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ 0(R11), F17
+	WORD $0x4e31cc09 // fmla v9.4s, v0.4s, v17.4s
+	FMOVQ 16(R11), F17
+	WORD $0x4e31cc0a // fmla v10.4s, v0.4s, v17.4s
+	FMOVQ 32(R11), F17
+	WORD $0x4e31cc0b // fmla v11.4s, v0.4s, v17.4s
+	FMOVQ 48(R11), F17
+	WORD $0x4e31cc0c // fmla v12.4s, v0.4s, v17.4s
+	FMOVQ 64(R11), F17
+	WORD $0x4e31cc0d // fmla v13.4s, v0.4s, v17.4s
+	FMOVQ 80(R11), F17
+	WORD $0x4e31cc0e // fmla v14.4s, v0.4s, v17.4s
+	FMOVQ 96(R11), F17
+	WORD $0x4e31cc0f // fmla v15.4s, v0.4s, v17.4s
+	FMOVQ 112(R11), F17
+	WORD $0x4e31cc10 // fmla v16.4s, v0.4s, v17.4s
+	ADD $8, R9
+	MOVD R8, R12
+	CBZ R12, term_end
+
+term:
+	ADD R7, R11
+	FMOVS 0(R9), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ 0(R11), F17
+	WORD $0x4e31cc09 // fmla v9.4s, v0.4s, v17.4s
+	FMOVQ 16(R11), F17
+	WORD $0x4e31cc0a // fmla v10.4s, v0.4s, v17.4s
+	FMOVQ 32(R11), F17
+	WORD $0x4e31cc0b // fmla v11.4s, v0.4s, v17.4s
+	FMOVQ 48(R11), F17
+	WORD $0x4e31cc0c // fmla v12.4s, v0.4s, v17.4s
+	FMOVQ 64(R11), F17
+	WORD $0x4e31cc0d // fmla v13.4s, v0.4s, v17.4s
+	FMOVQ 80(R11), F17
+	WORD $0x4e31cc0e // fmla v14.4s, v0.4s, v17.4s
+	FMOVQ 96(R11), F17
+	WORD $0x4e31cc0f // fmla v15.4s, v0.4s, v17.4s
+	FMOVQ 112(R11), F17
+	WORD $0x4e31cc10 // fmla v16.4s, v0.4s, v17.4s
+	ADD $4, R9
+	SUBS $1, R12
+	BGT term
+
+term_end:
+	FMOVQ F9, 0(R10)
+	FMOVQ F10, 16(R10)
+	FMOVQ F11, 32(R10)
+	FMOVQ F12, 48(R10)
+	FMOVQ F13, 64(R10)
+	FMOVQ F14, 80(R10)
+	FMOVQ F15, 96(R10)
+	FMOVQ F16, 112(R10)
+	CMP R5, R8
+	BEQ last
+	WORD $0x4e29cd21 // fmla v1.4s, v9.4s, v9.4s
+	WORD $0x4e2acd42 // fmla v2.4s, v10.4s, v10.4s
+	WORD $0x4e2bcd63 // fmla v3.4s, v11.4s, v11.4s
+	WORD $0x4e2ccd84 // fmla v4.4s, v12.4s, v12.4s
+	WORD $0x4e2dcda5 // fmla v5.4s, v13.4s, v13.4s
+	WORD $0x4e2ecdc6 // fmla v6.4s, v14.4s, v14.4s
+	WORD $0x4e2fcde7 // fmla v7.4s, v15.4s, v15.4s
+	WORD $0x4e30ce08 // fmla v8.4s, v16.4s, v16.4s
+	ADD $2112, R10
+	ADD $1, R8
+	B order
+
+last:
+	FMOVQ F1, 0(R0)
+	FMOVQ F2, 16(R0)
+	FMOVQ F3, 32(R0)
+	FMOVQ F4, 48(R0)
+	FMOVQ F5, 64(R0)
+	FMOVQ F6, 80(R0)
+	FMOVQ F7, 96(R0)
+	FMOVQ F8, 112(R0)
+	WORD $0x4e29cd21 // fmla v1.4s, v9.4s, v9.4s
+	WORD $0x4e2acd42 // fmla v2.4s, v10.4s, v10.4s
+	WORD $0x4e2bcd63 // fmla v3.4s, v11.4s, v11.4s
+	WORD $0x4e2ccd84 // fmla v4.4s, v12.4s, v12.4s
+	WORD $0x4e2dcda5 // fmla v5.4s, v13.4s, v13.4s
+	WORD $0x4e2ecdc6 // fmla v6.4s, v14.4s, v14.4s
+	WORD $0x4e2fcde7 // fmla v7.4s, v15.4s, v15.4s
+	WORD $0x4e30ce08 // fmla v8.4s, v16.4s, v16.4s
+	FMOVQ F1, 2112(R0)
+	FMOVQ F2, 2128(R0)
+	FMOVQ F3, 2144(R0)
+	FMOVQ F4, 2160(R0)
+	FMOVQ F5, 2176(R0)
+	FMOVQ F6, 2192(R0)
+	FMOVQ F7, 2208(R0)
+	FMOVQ F8, 2224(R0)
+	ADD $128, R0
+	ADD $128, R1
+	ADD $128, R2
+	SUBS $32, R6
+	BGT sweep56
+	RET
+
+// func logarithmsSingleNEON(dst, q []float32, n int)
+TEXT ·logarithmsSingleNEON(SB), NOSPLIT, $0-56
+	MOVD dst_base+0(FP), R0
+	MOVD q_base+24(FP), R1
+	MOVD n+48(FP), R2
+
+sweep57:
+	FMOVS c000000003f800000<>+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ 0(R1), F1
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	FMOVQ 16(R1), F1
+	WORD $0x4e21d403 // fadd v3.4s, v0.4s, v1.4s
+	FMOVQ 32(R1), F1
+	WORD $0x4e21d404 // fadd v4.4s, v0.4s, v1.4s
+	FMOVQ 48(R1), F1
+	WORD $0x4e21d405 // fadd v5.4s, v0.4s, v1.4s
+	FMOVQ 64(R1), F1
+	WORD $0x4e21d406 // fadd v6.4s, v0.4s, v1.4s
+	FMOVQ 80(R1), F1
+	WORD $0x4e21d407 // fadd v7.4s, v0.4s, v1.4s
+	FMOVQ 96(R1), F1
+	WORD $0x4e21d408 // fadd v8.4s, v0.4s, v1.4s
+	FMOVQ 112(R1), F1
+	WORD $0x4e21d409 // fadd v9.4s, v0.4s, v1.4s
+	FMOVS c000000003f3504f3<>+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x6ea08442 // sub v2.4s, v2.4s, v0.4s
+	WORD $0x6ea08463 // sub v3.4s, v3.4s, v0.4s
+	WORD $0x6ea08484 // sub v4.4s, v4.4s, v0.4s
+	WORD $0x6ea084a5 // sub v5.4s, v5.4s, v0.4s
+	WORD $0x6ea084c6 // sub v6.4s, v6.4s, v0.4s
+	WORD $0x6ea084e7 // sub v7.4s, v7.4s, v0.4s
+	WORD $0x6ea08508 // sub v8.4s, v8.4s, v0.4s
+	WORD $0x6ea08529 // sub v9.4s, v9.4s, v0.4s
+	WORD $0x4f290442 // sshr v2.4s, v2.4s, #23
+	WORD $0x4f290463 // sshr v3.4s, v3.4s, #23
+	WORD $0x4f290484 // sshr v4.4s, v4.4s, #23
+	WORD $0x4f2904a5 // sshr v5.4s, v5.4s, #23
+	WORD $0x4f2904c6 // sshr v6.4s, v6.4s, #23
+	WORD $0x4f2904e7 // sshr v7.4s, v7.4s, #23
+	WORD $0x4f290508 // sshr v8.4s, v8.4s, #23
+	WORD $0x4f290529 // sshr v9.4s, v9.4s, #23
+	WORD $0x4f375440 // shl v0.4s, v2.4s, #23
+	WORD $0x4f375461 // shl v1.4s, v3.4s, #23
+	WORD $0x4f37548a // shl v10.4s, v4.4s, #23
+	WORD $0x4f3754ab // shl v11.4s, v5.4s, #23
+	WORD $0x4f3754cc // shl v12.4s, v6.4s, #23
+	WORD $0x4f3754ed // shl v13.4s, v7.4s, #23
+	WORD $0x4f37550e // shl v14.4s, v8.4s, #23
+	WORD $0x4f37552f // shl v15.4s, v9.4s, #23
+	WORD $0x4e21d842 // scvtf v2.4s, v2.4s
+	WORD $0x4e21d863 // scvtf v3.4s, v3.4s
+	WORD $0x4e21d884 // scvtf v4.4s, v4.4s
+	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
+	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
+	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
+	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
+	WORD $0x4e21d929 // scvtf v9.4s, v9.4s
+	FMOVS c000000003f800000<>+0(SB), F16
+	VDUP V16.S[0], V16.S4
+	WORD $0x6ea08600 // sub v0.4s, v16.4s, v0.4s
+	WORD $0x6ea18601 // sub v1.4s, v16.4s, v1.4s
+	WORD $0x6eaa860a // sub v10.4s, v16.4s, v10.4s
+	WORD $0x6eab860b // sub v11.4s, v16.4s, v11.4s
+	WORD $0x6eac860c // sub v12.4s, v16.4s, v12.4s
+	WORD $0x6ead860d // sub v13.4s, v16.4s, v13.4s
+	WORD $0x6eae860e // sub v14.4s, v16.4s, v14.4s
+	WORD $0x6eaf860f // sub v15.4s, v16.4s, v15.4s
+	WORD $0x4eb0d411 // fsub v17.4s, v0.4s, v16.4s
+	WORD $0x4eb0d432 // fsub v18.4s, v1.4s, v16.4s
+	WORD $0x4eb0d553 // fsub v19.4s, v10.4s, v16.4s
+	WORD $0x4eb0d574 // fsub v20.4s, v11.4s, v16.4s
+	WORD $0x4eb0d595 // fsub v21.4s, v12.4s, v16.4s
+	WORD $0x4eb0d5b6 // fsub v22.4s, v13.4s, v16.4s
+	WORD $0x4eb0d5d7 // fsub v23.4s, v14.4s, v16.4s
+	WORD $0x4eb0d5f8 // fsub v24.4s, v15.4s, v16.4s
+	FMOVQ 0(R1), F16
+	WORD $0x4e30cc11 // fmla v17.4s, v0.4s, v16.4s
+	FMOVQ 16(R1), F0
+	WORD $0x4e20cc32 // fmla v18.4s, v1.4s, v0.4s
+	FMOVQ 32(R1), F0
+	WORD $0x4e20cd53 // fmla v19.4s, v10.4s, v0.4s
+	FMOVQ 48(R1), F0
+	WORD $0x4e20cd74 // fmla v20.4s, v11.4s, v0.4s
+	FMOVQ 64(R1), F0
+	WORD $0x4e20cd95 // fmla v21.4s, v12.4s, v0.4s
+	FMOVQ 80(R1), F0
+	WORD $0x4e20cdb6 // fmla v22.4s, v13.4s, v0.4s
+	FMOVQ 96(R1), F0
+	WORD $0x4e20cdd7 // fmla v23.4s, v14.4s, v0.4s
+	FMOVQ 112(R1), F0
+	WORD $0x4e20cdf8 // fmla v24.4s, v15.4s, v0.4s
+	FMOVS ·logPolynomialSingle+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V10.B16
+	VMOV V0.B16, V11.B16
+	VMOV V0.B16, V12.B16
+	VMOV V0.B16, V13.B16
+	VMOV V0.B16, V14.B16
+	VMOV V0.B16, V15.B16
+	VMOV V0.B16, V16.B16
+	FMOVS ·logPolynomialSingle+4(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V25.B16
+	WORD $0x4e31cc39 // fmla v25.4s, v1.4s, v17.4s
+	VMOV V0.B16, V1.B16
+	WORD $0x4e32cd41 // fmla v1.4s, v10.4s, v18.4s
+	VMOV V0.B16, V10.B16
+	WORD $0x4e33cd6a // fmla v10.4s, v11.4s, v19.4s
+	VMOV V0.B16, V11.B16
+	WORD $0x4e34cd8b // fmla v11.4s, v12.4s, v20.4s
+	VMOV V0.B16, V12.B16
+	WORD $0x4e35cdac // fmla v12.4s, v13.4s, v21.4s
+	VMOV V0.B16, V13.B16
+	WORD $0x4e36cdcd // fmla v13.4s, v14.4s, v22.4s
+	VMOV V0.B16, V14.B16
+	WORD $0x4e37cdee // fmla v14.4s, v15.4s, v23.4s
+	VMOV V0.B16, V15.B16
+	WORD $0x4e38ce0f // fmla v15.4s, v16.4s, v24.4s
+	FMOVS ·logPolynomialSingle+8(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V16.B16
+	WORD $0x4e31cf30 // fmla v16.4s, v25.4s, v17.4s
+	VMOV V0.B16, V25.B16
+	WORD $0x4e32cc39 // fmla v25.4s, v1.4s, v18.4s
+	VMOV V0.B16, V1.B16
+	WORD $0x4e33cd41 // fmla v1.4s, v10.4s, v19.4s
+	VMOV V0.B16, V10.B16
+	WORD $0x4e34cd6a // fmla v10.4s, v11.4s, v20.4s
+	VMOV V0.B16, V11.B16
+	WORD $0x4e35cd8b // fmla v11.4s, v12.4s, v21.4s
+	VMOV V0.B16, V12.B16
+	WORD $0x4e36cdac // fmla v12.4s, v13.4s, v22.4s
+	VMOV V0.B16, V13.B16
+	WORD $0x4e37cdcd // fmla v13.4s, v14.4s, v23.4s
+	VMOV V0.B16, V14.B16
+	WORD $0x4e38cdee // fmla v14.4s, v15.4s, v24.4s
+	FMOVS ·logPolynomialSingle+12(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V15.B16
+	WORD $0x4e31ce0f // fmla v15.4s, v16.4s, v17.4s
+	VMOV V0.B16, V16.B16
+	WORD $0x4e32cf30 // fmla v16.4s, v25.4s, v18.4s
+	VMOV V0.B16, V25.B16
+	WORD $0x4e33cc39 // fmla v25.4s, v1.4s, v19.4s
+	VMOV V0.B16, V1.B16
+	WORD $0x4e34cd41 // fmla v1.4s, v10.4s, v20.4s
+	VMOV V0.B16, V10.B16
+	WORD $0x4e35cd6a // fmla v10.4s, v11.4s, v21.4s
+	VMOV V0.B16, V11.B16
+	WORD $0x4e36cd8b // fmla v11.4s, v12.4s, v22.4s
+	VMOV V0.B16, V12.B16
+	WORD $0x4e37cdac // fmla v12.4s, v13.4s, v23.4s
+	VMOV V0.B16, V13.B16
+	WORD $0x4e38cdcd // fmla v13.4s, v14.4s, v24.4s
+	FMOVS ·logPolynomialSingle+16(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V14.B16
+	WORD $0x4e31cdee // fmla v14.4s, v15.4s, v17.4s
+	VMOV V0.B16, V15.B16
+	WORD $0x4e32ce0f // fmla v15.4s, v16.4s, v18.4s
+	VMOV V0.B16, V16.B16
+	WORD $0x4e33cf30 // fmla v16.4s, v25.4s, v19.4s
+	VMOV V0.B16, V25.B16
+	WORD $0x4e34cc39 // fmla v25.4s, v1.4s, v20.4s
+	VMOV V0.B16, V1.B16
+	WORD $0x4e35cd41 // fmla v1.4s, v10.4s, v21.4s
+	VMOV V0.B16, V10.B16
+	WORD $0x4e36cd6a // fmla v10.4s, v11.4s, v22.4s
+	VMOV V0.B16, V11.B16
+	WORD $0x4e37cd8b // fmla v11.4s, v12.4s, v23.4s
+	VMOV V0.B16, V12.B16
+	WORD $0x4e38cdac // fmla v12.4s, v13.4s, v24.4s
+	FMOVS ·logPolynomialSingle+20(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V13.B16
+	WORD $0x4e31cdcd // fmla v13.4s, v14.4s, v17.4s
+	VMOV V0.B16, V14.B16
+	WORD $0x4e32cdee // fmla v14.4s, v15.4s, v18.4s
+	VMOV V0.B16, V15.B16
+	WORD $0x4e33ce0f // fmla v15.4s, v16.4s, v19.4s
+	VMOV V0.B16, V16.B16
+	WORD $0x4e34cf30 // fmla v16.4s, v25.4s, v20.4s
+	VMOV V0.B16, V25.B16
+	WORD $0x4e35cc39 // fmla v25.4s, v1.4s, v21.4s
+	VMOV V0.B16, V1.B16
+	WORD $0x4e36cd41 // fmla v1.4s, v10.4s, v22.4s
+	VMOV V0.B16, V10.B16
+	WORD $0x4e37cd6a // fmla v10.4s, v11.4s, v23.4s
+	VMOV V0.B16, V11.B16
+	WORD $0x4e38cd8b // fmla v11.4s, v12.4s, v24.4s
+	FMOVS ·logPolynomialSingle+24(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V12.B16
+	WORD $0x4e31cdac // fmla v12.4s, v13.4s, v17.4s
+	VMOV V0.B16, V13.B16
+	WORD $0x4e32cdcd // fmla v13.4s, v14.4s, v18.4s
+	VMOV V0.B16, V14.B16
+	WORD $0x4e33cdee // fmla v14.4s, v15.4s, v19.4s
+	VMOV V0.B16, V15.B16
+	WORD $0x4e34ce0f // fmla v15.4s, v16.4s, v20.4s
+	VMOV V0.B16, V16.B16
+	WORD $0x4e35cf30 // fmla v16.4s, v25.4s, v21.4s
+	VMOV V0.B16, V25.B16
+	WORD $0x4e36cc39 // fmla v25.4s, v1.4s, v22.4s
+	VMOV V0.B16, V1.B16
+	WORD $0x4e37cd41 // fmla v1.4s, v10.4s, v23.4s
+	VMOV V0.B16, V10.B16
+	WORD $0x4e38cd6a // fmla v10.4s, v11.4s, v24.4s
+	FMOVS ·logPolynomialSingle+28(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V11.B16
+	WORD $0x4e31cd8b // fmla v11.4s, v12.4s, v17.4s
+	VMOV V0.B16, V12.B16
+	WORD $0x4e32cdac // fmla v12.4s, v13.4s, v18.4s
+	VMOV V0.B16, V13.B16
+	WORD $0x4e33cdcd // fmla v13.4s, v14.4s, v19.4s
+	VMOV V0.B16, V14.B16
+	WORD $0x4e34cdee // fmla v14.4s, v15.4s, v20.4s
+	VMOV V0.B16, V15.B16
+	WORD $0x4e35ce0f // fmla v15.4s, v16.4s, v21.4s
+	VMOV V0.B16, V16.B16
+	WORD $0x4e36cf30 // fmla v16.4s, v25.4s, v22.4s
+	VMOV V0.B16, V25.B16
+	WORD $0x4e37cc39 // fmla v25.4s, v1.4s, v23.4s
+	VMOV V0.B16, V1.B16
+	WORD $0x4e38cd41 // fmla v1.4s, v10.4s, v24.4s
+	VMOV V2.B16, V0.B16
+	WORD $0x4e31cd60 // fmla v0.4s, v11.4s, v17.4s
+	VMOV V3.B16, V2.B16
+	WORD $0x4e32cd82 // fmla v2.4s, v12.4s, v18.4s
+	VMOV V4.B16, V3.B16
+	WORD $0x4e33cda3 // fmla v3.4s, v13.4s, v19.4s
+	VMOV V5.B16, V4.B16
+	WORD $0x4e34cdc4 // fmla v4.4s, v14.4s, v20.4s
+	VMOV V6.B16, V5.B16
+	WORD $0x4e35cde5 // fmla v5.4s, v15.4s, v21.4s
+	VMOV V7.B16, V6.B16
+	WORD $0x4e36ce06 // fmla v6.4s, v16.4s, v22.4s
+	VMOV V8.B16, V7.B16
+	WORD $0x4e37cf27 // fmla v7.4s, v25.4s, v23.4s
+	VMOV V9.B16, V8.B16
+	WORD $0x4e38cc28 // fmla v8.4s, v1.4s, v24.4s
+	FMOVQ F0, 0(R0)
+	FMOVQ F2, 16(R0)
+	FMOVQ F3, 32(R0)
+	FMOVQ F4, 48(R0)
+	FMOVQ F5, 64(R0)
+	FMOVQ F6, 80(R0)
+	FMOVQ F7, 96(R0)
+	FMOVQ F8, 112(R0)
+	ADD $128, R0
+	ADD $128, R1
+	SUBS $32, R2
+	BGT sweep57
+	RET
+
+DATA c000000003f800000<>+0(SB)/8, $0x3f800000
+GLOBL c000000003f800000<>(SB), RODATA|NOPTR, $8
+
+DATA c000000003f3504f3<>+0(SB)/8, $0x3f3504f3
+GLOBL c000000003f3504f3<>(SB), RODATA|NOPTR, $8
+
+// func mixSingleNEON(sums, rows, shapes, mask []float32, side, others, n int)
+TEXT ·mixSingleNEON(SB), NOSPLIT, $0-120
+	MOVD others+104(FP), R0
+	MOVD side+96(FP), R1
+	MOVD shapes_base+48(FP), R2
+	MOVD $4, R3
+	MUL R1, R3
+	ADD R3, R2
+	MOVD $2112, R3
+	MUL R1, R3
+	MOVD rows_base+24(FP), R4
+	ADD R4, R3
+	MOVD n+112(FP), R5
+
+sweep58:
+	MOVD R3, R6
+	MOVD R4, R7
+	MOVD R2, R8
+	FMOVS 0(R8), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+	VMOV V0.B16, V7.B16
+	VMOV V0.B16, V8.B16
+	FMOVS 8(R8), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ 4224(R6), F9
+	WORD $0x4ea9cc01 // fmls v1.4s, v0.4s, v9.4s
+	FMOVQ 4240(R6), F9
+	WORD $0x4ea9cc02 // fmls v2.4s, v0.4s, v9.4s
+	FMOVQ 4256(R6), F9
+	WORD $0x4ea9cc03 // fmls v3.4s, v0.4s, v9.4s
+	FMOVQ 4272(R6), F9
+	WORD $0x4ea9cc04 // fmls v4.4s, v0.4s, v9.4s
+	FMOVQ 4288(R6), F9
+	WORD $0x4ea9cc05 // fmls v5.4s, v0.4s, v9.4s
+	FMOVQ 4304(R6), F9
+	WORD $0x4ea9cc06 // fmls v6.4s, v0.4s, v9.4s
+	FMOVQ 4320(R6), F9
+	WORD $0x4ea9cc07 // fmls v7.4s, v0.4s, v9.4s
+	FMOVQ 4336(R6), F9
+	WORD $0x4ea9cc08 // fmls v8.4s, v0.4s, v9.4s
+	MOVD R0, R9
+	CBZ R9, rank_end
+
+rank:
+	ADD $14784, R6
+	ADD $14784, R7
+	ADD $20, R8
+	FMOVS 0(R8), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V9.B16
+	VMOV V0.B16, V10.B16
+	VMOV V0.B16, V11.B16
+	VMOV V0.B16, V12.B16
+	VMOV V0.B16, V13.B16
+	VMOV V0.B16, V14.B16
+	VMOV V0.B16, V15.B16
+	VMOV V0.B16, V16.B16
+	FMOVS 8(R8), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ 4224(R6), F17
+	WORD $0x4eb1cc09 // fmls v9.4s, v0.4s, v17.4s
+	FMOVQ 4240(R6), F17
+	WORD $0x4eb1cc0a // fmls v10.4s, v0.4s, v17.4s
+	FMOVQ 4256(R6), F17
+	WORD $0x4eb1cc0b // fmls v11.4s, v0.4s, v17.4s
+	FMOVQ 4272(R6), F17
+	WORD $0x4eb1cc0c // fmls v12.4s, v0.4s, v17.4s
+	FMOVQ 4288(R6), F17
+	WORD $0x4eb1cc0d // fmls v13.4s, v0.4s, v17.4s
+	FMOVQ 4304(R6), F17
+	WORD $0x4eb1cc0e // fmls v14.4s, v0.4s, v17.4s
+	FMOVQ 4320(R6), F17
+	WORD $0x4eb1cc0f // fmls v15.4s, v0.4s, v17.4s
+	FMOVQ 4336(R6), F17
+	WORD $0x4eb1cc10 // fmls v16.4s, v0.4s, v17.4s
+	WORD $0x4ea9d420 // fsub v0.4s, v1.4s, v9.4s
+	WORD $0x4eaad451 // fsub v17.4s, v2.4s, v10.4s
+	WORD $0x4eabd472 // fsub v18.4s, v3.4s, v11.4s
+	WORD $0x4eacd493 // fsub v19.4s, v4.4s, v12.4s
+	WORD $0x4eadd4b4 // fsub v20.4s, v5.4s, v13.4s
+	WORD $0x4eaed4d5 // fsub v21.4s, v6.4s, v14.4s
+	WORD $0x4eafd4f6 // fsub v22.4s, v7.4s, v15.4s
+	WORD $0x4eb0d517 // fsub v23.4s, v8.4s, v16.4s
+	FMOVQ F0, 12672(R7)
+	FMOVQ F17, 12688(R7)
+	FMOVQ F18, 12704(R7)
+	FMOVQ F19, 12720(R7)
+	FMOVQ F20, 12736(R7)
+	FMOVQ F21, 12752(R7)
+	FMOVQ F22, 12768(R7)
+	FMOVQ F23, 12784(R7)
+	WORD $0x6ea1e520 // fcmgt v0.4s, v9.4s, v1.4s
+	VMOV V1.B16, V17.B16
+	WORD $0x6ee01d31 // bif v17.16b, v9.16b, v0.16b
+	WORD $0x6ea2e540 // fcmgt v0.4s, v10.4s, v2.4s
+	VMOV V2.B16, V18.B16
+	WORD $0x6ee01d52 // bif v18.16b, v10.16b, v0.16b
+	WORD $0x6ea3e560 // fcmgt v0.4s, v11.4s, v3.4s
+	VMOV V3.B16, V19.B16
+	WORD $0x6ee01d73 // bif v19.16b, v11.16b, v0.16b
+	WORD $0x6ea4e580 // fcmgt v0.4s, v12.4s, v4.4s
+	VMOV V4.B16, V20.B16
+	WORD $0x6ee01d94 // bif v20.16b, v12.16b, v0.16b
+	WORD $0x6ea5e5a0 // fcmgt v0.4s, v13.4s, v5.4s
+	VMOV V5.B16, V21.B16
+	WORD $0x6ee01db5 // bif v21.16b, v13.16b, v0.16b
+	WORD $0x6ea6e5c0 // fcmgt v0.4s, v14.4s, v6.4s
+	VMOV V6.B16, V22.B16
+	WORD $0x6ee01dd6 // bif v22.16b, v14.16b, v0.16b
+	WORD $0x6ea7e5e0 // fcmgt v0.4s, v15.4s, v7.4s
+	VMOV V7.B16, V23.B16
+	WORD $0x6ee01df7 // bif v23.16b, v15.16b, v0.16b
+	WORD $0x6ea8e600 // fcmgt v0.4s, v16.4s, v8.4s
+	VMOV V8.B16, V24.B16
+	WORD $0x6ee01e18 // bif v24.16b, v16.16b, v0.16b
+	FMOVQ F17, 8448(R6)
+	FMOVQ F18, 8464(R6)
+	FMOVQ F19, 8480(R6)
+	FMOVQ F20, 8496(R6)
+	FMOVQ F21, 8512(R6)
+	FMOVQ F22, 8528(R6)
+	FMOVQ F23, 8544(R6)
+	FMOVQ F24, 8560(R6)
+	WORD $0x6ea9e420 // fcmgt v0.4s, v1.4s, v9.4s
+	WORD $0x6ee01d21 // bif v1.16b, v9.16b, v0.16b
+	WORD $0x6eaae440 // fcmgt v0.4s, v2.4s, v10.4s
+	WORD $0x6ee01d42 // bif v2.16b, v10.16b, v0.16b
+	WORD $0x6eabe460 // fcmgt v0.4s, v3.4s, v11.4s
+	WORD $0x6ee01d63 // bif v3.16b, v11.16b, v0.16b
+	WORD $0x6eace480 // fcmgt v0.4s, v4.4s, v12.4s
+	WORD $0x6ee01d84 // bif v4.16b, v12.16b, v0.16b
+	WORD $0x6eade4a0 // fcmgt v0.4s, v5.4s, v13.4s
+	WORD $0x6ee01da5 // bif v5.16b, v13.16b, v0.16b
+	WORD $0x6eaee4c0 // fcmgt v0.4s, v6.4s, v14.4s
+	WORD $0x6ee01dc6 // bif v6.16b, v14.16b, v0.16b
+	WORD $0x6eafe4e0 // fcmgt v0.4s, v7.4s, v15.4s
+	WORD $0x6ee01de7 // bif v7.16b, v15.16b, v0.16b
+	WORD $0x6eb0e500 // fcmgt v0.4s, v8.4s, v16.4s
+	WORD $0x6ee01e08 // bif v8.16b, v16.16b, v0.16b
+	SUBS $1, R9
+	BGT rank
+
+rank_end:
+	FMOVQ F1, 12672(R4)
+	FMOVQ F2, 12688(R4)
+	FMOVQ F3, 12704(R4)
+	FMOVQ F4, 12720(R4)
+	FMOVQ F5, 12736(R4)
+	FMOVQ F6, 12752(R4)
+	FMOVQ F7, 12768(R4)
+	FMOVQ F8, 12784(R4)
+	ADD $128, R3
+	ADD $128, R4
+	SUBS $32, R5
+	BGT sweep58
+	MOVD $2112, R2
+	MUL R1, R2
+	MOVD rows_base+24(FP), R3
+	ADD R3, R2
+	MOVD n+112(FP), R4
+
+sweep59:
+	MOVD R2, R5
+	MOVD R0, R6
+	CBZ R6, raise_end
+
+raise:
+	ADD $14784, R5
+	FMOVQ 8448(R5), F0
+	FMOVQ 8464(R5), F1
+	FMOVQ 8480(R5), F2
+	FMOVQ 8496(R5), F3
+	FMOVQ 8512(R5), F4
+	FMOVQ 8528(R5), F5
+	FMOVQ 8544(R5), F6
+	FMOVQ 8560(R5), F7
+	FMOVQ 12672(R3), F8
+	WORD $0x4ea8d400 // fsub v0.4s, v0.4s, v8.4s
+	FMOVQ 12688(R3), F8
+	WORD $0x4ea8d421 // fsub v1.4s, v1.4s, v8.4s
+	FMOVQ 12704(R3), F8
+	WORD $0x4ea8d442 // fsub v2.4s, v2.4s, v8.4s
+	FMOVQ 12720(R3), F8
+	WORD $0x4ea8d463 // fsub v3.4s, v3.4s, v8.4s
+	FMOVQ 12736(R3), F8
+	WORD $0x4ea8d484 // fsub v4.4s, v4.4s, v8.4s
+	FMOVQ 12752(R3), F8
+	WORD $0x4ea8d4a5 // fsub v5.4s, v5.4s, v8.4s
+	FMOVQ 12768(R3), F8
+	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
+	FMOVQ 12784(R3), F8
+	WORD $0x4ea8d4e7 // fsub v7.4s, v7.4s, v8.4s
+	FMOVS c00000000c2200000<>+0(SB), F8
+	VDUP V8.S[0], V8.S4
+	WORD $0x6ea8e409 // fcmgt v9.4s, v0.4s, v8.4s
+	WORD $0x6ee91d00 // bif v0.16b, v8.16b, v9.16b
+	WORD $0x6ea8e429 // fcmgt v9.4s, v1.4s, v8.4s
+	WORD $0x6ee91d01 // bif v1.16b, v8.16b, v9.16b
+	WORD $0x6ea8e449 // fcmgt v9.4s, v2.4s, v8.4s
+	WORD $0x6ee91d02 // bif v2.16b, v8.16b, v9.16b
+	WORD $0x6ea8e469 // fcmgt v9.4s, v3.4s, v8.4s
+	WORD $0x6ee91d03 // bif v3.16b, v8.16b, v9.16b
+	WORD $0x6ea8e489 // fcmgt v9.4s, v4.4s, v8.4s
+	WORD $0x6ee91d04 // bif v4.16b, v8.16b, v9.16b
+	WORD $0x6ea8e4a9 // fcmgt v9.4s, v5.4s, v8.4s
+	WORD $0x6ee91d05 // bif v5.16b, v8.16b, v9.16b
+	WORD $0x6ea8e4c9 // fcmgt v9.4s, v6.4s, v8.4s
+	WORD $0x6ee91d06 // bif v6.16b, v8.16b, v9.16b
+	WORD $0x6ea8e4e9 // fcmgt v9.4s, v7.4s, v8.4s
+	WORD $0x6ee91d07 // bif v7.16b, v8.16b, v9.16b
+	FMOVS c000000004b00007f<>+0(SB), F8
+	VDUP V8.S[0], V8.S4
+	WORD $0x4e28d409 // fadd v9.4s, v0.4s, v8.4s
+	WORD $0x4e28d42a // fadd v10.4s, v1.4s, v8.4s
+	WORD $0x4e28d44b // fadd v11.4s, v2.4s, v8.4s
+	WORD $0x4e28d46c // fadd v12.4s, v3.4s, v8.4s
+	WORD $0x4e28d48d // fadd v13.4s, v4.4s, v8.4s
+	WORD $0x4e28d4ae // fadd v14.4s, v5.4s, v8.4s
+	WORD $0x4e28d4cf // fadd v15.4s, v6.4s, v8.4s
+	WORD $0x4e28d4f0 // fadd v16.4s, v7.4s, v8.4s
+	FMOVS c000000004b00007f<>+0(SB), F8
+	VDUP V8.S[0], V8.S4
+	WORD $0x4ea8d531 // fsub v17.4s, v9.4s, v8.4s
+	WORD $0x4ea8d552 // fsub v18.4s, v10.4s, v8.4s
+	WORD $0x4ea8d573 // fsub v19.4s, v11.4s, v8.4s
+	WORD $0x4ea8d594 // fsub v20.4s, v12.4s, v8.4s
+	WORD $0x4ea8d5b5 // fsub v21.4s, v13.4s, v8.4s
+	WORD $0x4ea8d5d6 // fsub v22.4s, v14.4s, v8.4s
+	WORD $0x4ea8d5f7 // fsub v23.4s, v15.4s, v8.4s
+	WORD $0x4ea8d618 // fsub v24.4s, v16.4s, v8.4s
+	WORD $0x4eb1d400 // fsub v0.4s, v0.4s, v17.4s
+	WORD $0x4eb2d421 // fsub v1.4s, v1.4s, v18.4s
+	WORD $0x4eb3d442 // fsub v2.4s, v2.4s, v19.4s
+	WORD $0x4eb4d463 // fsub v3.4s, v3.4s, v20.4s
+	WORD $0x4eb5d484 // fsub v4.4s, v4.4s, v21.4s
+	WORD $0x4eb6d4a5 // fsub v5.4s, v5.4s, v22.4s
+	WORD $0x4eb7d4c6 // fsub v6.4s, v6.4s, v23.4s
+	WORD $0x4eb8d4e7 // fsub v7.4s, v7.4s, v24.4s
+	WORD $0x4f375529 // shl v9.4s, v9.4s, #23
+	WORD $0x4f37554a // shl v10.4s, v10.4s, #23
+	WORD $0x4f37556b // shl v11.4s, v11.4s, #23
+	WORD $0x4f37558c // shl v12.4s, v12.4s, #23
+	WORD $0x4f3755ad // shl v13.4s, v13.4s, #23
+	WORD $0x4f3755ce // shl v14.4s, v14.4s, #23
+	WORD $0x4f3755ef // shl v15.4s, v15.4s, #23
+	WORD $0x4f375610 // shl v16.4s, v16.4s, #23
+	FMOVS ·expPolynomialSingle+0(SB), F8
+	VDUP V8.S[0], V8.S4
+	VMOV V8.B16, V17.B16
+	VMOV V8.B16, V18.B16
+	VMOV V8.B16, V19.B16
+	VMOV V8.B16, V20.B16
+	VMOV V8.B16, V21.B16
+	VMOV V8.B16, V22.B16
+	VMOV V8.B16, V23.B16
+	VMOV V8.B16, V24.B16
+	FMOVS ·expPolynomialSingle+4(SB), F8
+	VDUP V8.S[0], V8.S4
+	VMOV V8.B16, V25.B16
+	WORD $0x4e20ce39 // fmla v25.4s, v17.4s, v0.4s
+	VMOV V8.B16, V17.B16
+	WORD $0x4e21ce51 // fmla v17.4s, v18.4s, v1.4s
+	VMOV V8.B16, V18.B16
+	WORD $0x4e22ce72 // fmla v18.4s, v19.4s, v2.4s
+	VMOV V8.B16, V19.B16
+	WORD $0x4e23ce93 // fmla v19.4s, v20.4s, v3.4s
+	VMOV V8.B16, V20.B16
+	WORD $0x4e24ceb4 // fmla v20.4s, v21.4s, v4.4s
+	VMOV V8.B16, V21.B16
+	WORD $0x4e25ced5 // fmla v21.4s, v22.4s, v5.4s
+	VMOV V8.B16, V22.B16
+	WORD $0x4e26cef6 // fmla v22.4s, v23.4s, v6.4s
+	VMOV V8.B16, V23.B16
+	WORD $0x4e27cf17 // fmla v23.4s, v24.4s, v7.4s
+	FMOVS ·expPolynomialSingle+8(SB), F8
+	VDUP V8.S[0], V8.S4
+	VMOV V8.B16, V24.B16
+	WORD $0x4e20cf38 // fmla v24.4s, v25.4s, v0.4s
+	VMOV V8.B16, V25.B16
+	WORD $0x4e21ce39 // fmla v25.4s, v17.4s, v1.4s
+	VMOV V8.B16, V17.B16
+	WORD $0x4e22ce51 // fmla v17.4s, v18.4s, v2.4s
+	VMOV V8.B16, V18.B16
+	WORD $0x4e23ce72 // fmla v18.4s, v19.4s, v3.4s
+	VMOV V8.B16, V19.B16
+	WORD $0x4e24ce93 // fmla v19.4s, v20.4s, v4.4s
+	VMOV V8.B16, V20.B16
+	WORD $0x4e25ceb4 // fmla v20.4s, v21.4s, v5.4s
+	VMOV V8.B16, V21.B16
+	WORD $0x4e26ced5 // fmla v21.4s, v22.4s, v6.4s
+	VMOV V8.B16, V22.B16
+	WORD $0x4e27cef6 // fmla v22.4s, v23.4s, v7.4s
+	FMOVS ·expPolynomialSingle+12(SB), F8
+	VDUP V8.S[0], V8.S4
+	VMOV V8.B16, V23.B16
+	WORD $0x4e20cf17 // fmla v23.4s, v24.4s, v0.4s
+	VMOV V8.B16, V24.B16
+	WORD $0x4e21cf38 // fmla v24.4s, v25.4s, v1.4s
+	VMOV V8.B16, V25.B16
+	WORD $0x4e22ce39 // fmla v25.4s, v17.4s, v2.4s
+	VMOV V8.B16, V17.B16
+	WORD $0x4e23ce51 // fmla v17.4s, v18.4s, v3.4s
+	VMOV V8.B16, V18.B16
+	WORD $0x4e24ce72 // fmla v18.4s, v19.4s, v4.4s
+	VMOV V8.B16, V19.B16
+	WORD $0x4e25ce93 // fmla v19.4s, v20.4s, v5.4s
+	VMOV V8.B16, V20.B16
+	WORD $0x4e26ceb4 // fmla v20.4s, v21.4s, v6.4s
+	VMOV V8.B16, V21.B16
+	WORD $0x4e27ced5 // fmla v21.4s, v22.4s, v7.4s
+	FMOVS ·expPolynomialSingle+16(SB), F8
+	VDUP V8.S[0], V8.S4
+	VMOV V8.B16, V22.B16
+	WORD $0x4e20cef6 // fmla v22.4s, v23.4s, v0.4s
+	VMOV V8.B16, V23.B16
+	WORD $0x4e21cf17 // fmla v23.4s, v24.4s, v1.4s
+	VMOV V8.B16, V24.B16
+	WORD $0x4e22cf38 // fmla v24.4s, v25.4s, v2.4s
+	VMOV V8.B16, V25.B16
+	WORD $0x4e23ce39 // fmla v25.4s, v17.4s, v3.4s
+	VMOV V8.B16, V17.B16
+	WORD $0x4e24ce51 // fmla v17.4s, v18.4s, v4.4s
+	VMOV V8.B16, V18.B16
+	WORD $0x4e25ce72 // fmla v18.4s, v19.4s, v5.4s
+	VMOV V8.B16, V19.B16
+	WORD $0x4e26ce93 // fmla v19.4s, v20.4s, v6.4s
+	VMOV V8.B16, V20.B16
+	WORD $0x4e27ceb4 // fmla v20.4s, v21.4s, v7.4s
+	WORD $0x6e29dc00 // fmul v0.4s, v0.4s, v9.4s
+	WORD $0x6e2adc21 // fmul v1.4s, v1.4s, v10.4s
+	WORD $0x6e2bdc42 // fmul v2.4s, v2.4s, v11.4s
+	WORD $0x6e2cdc63 // fmul v3.4s, v3.4s, v12.4s
+	WORD $0x6e2ddc84 // fmul v4.4s, v4.4s, v13.4s
+	WORD $0x6e2edca5 // fmul v5.4s, v5.4s, v14.4s
+	WORD $0x6e2fdcc6 // fmul v6.4s, v6.4s, v15.4s
+	WORD $0x6e30dce7 // fmul v7.4s, v7.4s, v16.4s
+	VMOV V9.B16, V8.B16
+	WORD $0x4e20cec8 // fmla v8.4s, v22.4s, v0.4s
+	VMOV V10.B16, V0.B16
+	WORD $0x4e21cee0 // fmla v0.4s, v23.4s, v1.4s
+	VMOV V11.B16, V1.B16
+	WORD $0x4e22cf01 // fmla v1.4s, v24.4s, v2.4s
+	VMOV V12.B16, V2.B16
+	WORD $0x4e23cf22 // fmla v2.4s, v25.4s, v3.4s
+	VMOV V13.B16, V3.B16
+	WORD $0x4e24ce23 // fmla v3.4s, v17.4s, v4.4s
+	VMOV V14.B16, V4.B16
+	WORD $0x4e25ce44 // fmla v4.4s, v18.4s, v5.4s
+	VMOV V15.B16, V5.B16
+	WORD $0x4e26ce65 // fmla v5.4s, v19.4s, v6.4s
+	VMOV V16.B16, V6.B16
+	WORD $0x4e27ce86 // fmla v6.4s, v20.4s, v7.4s
+	FMOVQ F8, 8448(R5)
+	FMOVQ F0, 8464(R5)
+	FMOVQ F1, 8480(R5)
+	FMOVQ F2, 8496(R5)
+	FMOVQ F3, 8512(R5)
+	FMOVQ F4, 8528(R5)
+	FMOVQ F5, 8544(R5)
+	FMOVQ F6, 8560(R5)
+	SUBS $1, R6
+	BGT raise
+
+raise_end:
+	ADD $128, R2
+	ADD $128, R3
+	SUBS $32, R4
+	BGT sweep59
+	MOVD $2112, R2
+	MUL R1, R2
+	MOVD rows_base+24(FP), R1
+	ADD R1, R2
+	MOVD sums_base+0(FP), R3
+	MOVD mask_base+72(FP), R4
+	MOVD n+112(FP), R5
+
+sweep60:
+	FMOVS c0000000000000000<>+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	MOVD R2, R6
+	MOVD R1, R7
+	MOVD R0, R8
+	CBZ R8, add_end
+
+add:
+	ADD $14784, R6
+	ADD $14784, R7
+	FMOVQ 8448(R6), F0
+	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
+	FMOVQ 8464(R6), F0
+	WORD $0x4e20d442 // fadd v2.4s, v2.4s, v0.4s
+	FMOVQ 8480(R6), F0
+	WORD $0x4e20d463 // fadd v3.4s, v3.4s, v0.4s
+	FMOVQ 8496(R6), F0
+	WORD $0x4e20d484 // fadd v4.4s, v4.4s, v0.4s
+	SUBS $1, R8
+	BGT add
+
+add_end:
+	FMOVQ 0(R4), F0
+	FMOVQ 16(R4), F5
+	FMOVQ 32(R4), F6
+	FMOVQ 48(R4), F7
+	FMOVS c000000003f800000<>+0(SB), F8
+	VDUP V8.S[0], V8.S4
+	VMOV V8.B16, V9.B16
+	WORD $0x4e20cc29 // fmla v9.4s, v1.4s, v0.4s
+	VMOV V8.B16, V1.B16
+	WORD $0x4e25cc41 // fmla v1.4s, v2.4s, v5.4s
+	VMOV V8.B16, V2.B16
+	WORD $0x4e26cc62 // fmla v2.4s, v3.4s, v6.4s
+	VMOV V8.B16, V3.B16
+	WORD $0x4e27cc83 // fmla v3.4s, v4.4s, v7.4s
+	FMOVQ 0(R3), F4
+	FMOVQ 16(R3), F8
+	FMOVQ 32(R3), F10
+	FMOVQ 48(R3), F11
+	FMOVQ 12672(R1), F12
+	WORD $0x4e2ccc04 // fmla v4.4s, v0.4s, v12.4s
+	FMOVQ 12688(R1), F12
+	WORD $0x4e2ccca8 // fmla v8.4s, v5.4s, v12.4s
+	FMOVQ 12704(R1), F12
+	WORD $0x4e2cccca // fmla v10.4s, v6.4s, v12.4s
+	FMOVQ 12720(R1), F12
+	WORD $0x4e2ccceb // fmla v11.4s, v7.4s, v12.4s
+	FMOVQ F4, 0(R3)
+	FMOVQ F8, 16(R3)
+	FMOVQ F10, 32(R3)
+	FMOVQ F11, 48(R3)
+	FMOVQ 64(R3), F4
+	FMOVQ 80(R3), F8
+	FMOVQ 96(R3), F10
+	FMOVQ 112(R3), F11
+	WORD $0x6e29dc84 // fmul v4.4s, v4.4s, v9.4s
+	WORD $0x6e21dd08 // fmul v8.4s, v8.4s, v1.4s
+	WORD $0x6e22dd4a // fmul v10.4s, v10.4s, v2.4s
+	WORD $0x6e23dd6b // fmul v11.4s, v11.4s, v3.4s
+	FMOVQ F4, 64(R3)
+	FMOVQ F8, 80(R3)
+	FMOVQ F10, 96(R3)
+	FMOVQ F11, 112(R3)
+	WORD $0x6e29fc04 // fdiv v4.4s, v0.4s, v9.4s
+	WORD $0x6e21fca0 // fdiv v0.4s, v5.4s, v1.4s
+	WORD $0x6e22fcc1 // fdiv v1.4s, v6.4s, v2.4s
+	WORD $0x6e23fce2 // fdiv v2.4s, v7.4s, v3.4s
+	VMOV V4.B16, V3.B16
+	VMOV V0.B16, V5.B16
+	VMOV V1.B16, V6.B16
+	VMOV V2.B16, V7.B16
+	MOVD R0, R8
+	CBZ R8, return_end
+
+return:
+	FMOVQ 8448(R6), F8
+	WORD $0x6e28dc89 // fmul v9.4s, v4.4s, v8.4s
+	FMOVQ 8464(R6), F8
+	WORD $0x6e28dc0a // fmul v10.4s, v0.4s, v8.4s
+	FMOVQ 8480(R6), F8
+	WORD $0x6e28dc2b // fmul v11.4s, v1.4s, v8.4s
+	FMOVQ 8496(R6), F8
+	WORD $0x6e28dc4c // fmul v12.4s, v2.4s, v8.4s
+	FMOVQ 12672(R7), F8
+	FMOVQ 12688(R7), F13
+	FMOVQ 12704(R7), F14
+	FMOVQ 12720(R7), F15
+	WORD $0x4f210510 // sshr v16.4s, v8.4s, #31
+	WORD $0x6e691c70 // bsl v16.16b, v3.16b, v9.16b
+	WORD $0x4f2105b1 // sshr v17.4s, v13.4s, #31
+	WORD $0x6e6a1cb1 // bsl v17.16b, v5.16b, v10.16b
+	WORD $0x4f2105d2 // sshr v18.4s, v14.4s, #31
+	WORD $0x6e6b1cd2 // bsl v18.16b, v6.16b, v11.16b
+	WORD $0x4f2105f3 // sshr v19.4s, v15.4s, #31
+	WORD $0x6e6c1cf3 // bsl v19.16b, v7.16b, v12.16b
+	FMOVQ F16, 8448(R6)
+	FMOVQ F17, 8464(R6)
+	FMOVQ F18, 8480(R6)
+	FMOVQ F19, 8496(R6)
+	WORD $0x4f210510 // sshr v16.4s, v8.4s, #31
+	WORD $0x6e631d30 // bsl v16.16b, v9.16b, v3.16b
+	WORD $0x4f2105a8 // sshr v8.4s, v13.4s, #31
+	WORD $0x6e651d48 // bsl v8.16b, v10.16b, v5.16b
+	WORD $0x4f2105c9 // sshr v9.4s, v14.4s, #31
+	WORD $0x6e661d69 // bsl v9.16b, v11.16b, v6.16b
+	WORD $0x4f2105ea // sshr v10.4s, v15.4s, #31
+	WORD $0x6e671d8a // bsl v10.16b, v12.16b, v7.16b
+	VMOV V16.B16, V3.B16
+	VMOV V8.B16, V5.B16
+	VMOV V9.B16, V6.B16
+	VMOV V10.B16, V7.B16
+	ADD $-14784, R6
+	ADD $-14784, R7
+	SUBS $1, R8
+	BGT return
+
+return_end:
+	FMOVQ F3, 8448(R6)
+	FMOVQ F5, 8464(R6)
+	FMOVQ F6, 8480(R6)
+	FMOVQ F7, 8496(R6)
+	ADD $64, R2
+	ADD $64, R1
+	ADD $64, R4
+	SUBS $16, R5
+	BGT sweep60
+	RET
+
+DATA c00000000c2200000<>+0(SB)/8, $0xc2200000
+GLOBL c00000000c2200000<>(SB), RODATA|NOPTR, $8
+
+DATA c000000004b00007f<>+0(SB)/8, $0x4b00007f
+GLOBL c000000004b00007f<>(SB), RODATA|NOPTR, $8
+
+// func slopesSingleNEON(sums, rows, shape []float32, n int)
+TEXT ·slopesSingleNEON(SB), NOSPLIT, $0-80
+	MOVD sums_base+0(FP), R0
+	MOVD rows_base+24(FP), R1
+	MOVD shape_base+48(FP), R2
+	MOVD n+72(FP), R3
+
+sweep61:
+	FMOVQ 8448(R1), F0
+	FMOVQ 8464(R1), F1
+	FMOVQ 8480(R1), F2
+	FMOVQ 8496(R1), F3
+	FMOVQ 0(R0), F4
+	FMOVQ 16(R0), F5
+	FMOVQ 32(R0), F6
+	FMOVQ 48(R0), F7
+	WORD $0x4e20d484 // fadd v4.4s, v4.4s, v0.4s
+	WORD $0x4e21d4a5 // fadd v5.4s, v5.4s, v1.4s
+	WORD $0x4e22d4c6 // fadd v6.4s, v6.4s, v2.4s
+	WORD $0x4e23d4e7 // fadd v7.4s, v7.4s, v3.4s
+	FMOVQ F4, 0(R0)
+	FMOVQ F5, 16(R0)
+	FMOVQ F6, 32(R0)
+	FMOVQ F7, 48(R0)
+	FMOVQ 128(R0), F4
+	FMOVQ 144(R0), F5
+	FMOVQ 160(R0), F6
+	FMOVQ 176(R0), F7
+	FMOVQ 4224(R1), F8
+	WORD $0x4e28cc04 // fmla v4.4s, v0.4s, v8.4s
+	FMOVQ 4240(R1), F8
+	WORD $0x4e28cc25 // fmla v5.4s, v1.4s, v8.4s
+	FMOVQ 4256(R1), F8
+	WORD $0x4e28cc46 // fmla v6.4s, v2.4s, v8.4s
+	FMOVQ 4272(R1), F8
+	WORD $0x4e28cc67 // fmla v7.4s, v3.4s, v8.4s
+	FMOVQ F4, 128(R0)
+	FMOVQ F5, 144(R0)
+	FMOVQ F6, 160(R0)
+	FMOVQ F7, 176(R0)
+	FMOVS 8(R2), F4
+	VDUP V4.S[0], V4.S4
+	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
+	WORD $0x6e24dc20 // fmul v0.4s, v1.4s, v4.4s
+	WORD $0x6e24dc41 // fmul v1.4s, v2.4s, v4.4s
+	WORD $0x6e24dc62 // fmul v2.4s, v3.4s, v4.4s
+	FMOVQ 0(R1), F3
+	FMOVQ 16(R1), F4
+	FMOVQ 32(R1), F6
+	FMOVQ 48(R1), F7
+	FMOVS 16(R2), F8
+	VDUP V8.S[0], V8.S4
+	FMOVS c000000003f800000<>+0(SB), F9
+	VDUP V9.S[0], V9.S4
+	VMOV V9.B16, V10.B16
+	WORD $0x4e28cc6a // fmla v10.4s, v3.4s, v8.4s
+	VMOV V9.B16, V3.B16
+	WORD $0x4e28cc83 // fmla v3.4s, v4.4s, v8.4s
+	VMOV V9.B16, V4.B16
+	WORD $0x4e28ccc4 // fmla v4.4s, v6.4s, v8.4s
+	VMOV V9.B16, V6.B16
+	WORD $0x4e28cce6 // fmla v6.4s, v7.4s, v8.4s
+	FMOVQ 10560(R1), F7
+	FMOVQ 10576(R1), F8
+	FMOVQ 10592(R1), F9
+	FMOVQ 10608(R1), F11
+	FMOVQ 64(R0), F12
+	FMOVQ 80(R0), F13
+	FMOVQ 96(R0), F14
+	FMOVQ 112(R0), F15
+	WORD $0x4e27d58c // fadd v12.4s, v12.4s, v7.4s
+	WORD $0x4e28d5ad // fadd v13.4s, v13.4s, v8.4s
+	WORD $0x4e29d5ce // fadd v14.4s, v14.4s, v9.4s
+	WORD $0x4e2bd5ef // fadd v15.4s, v15.4s, v11.4s
+	FMOVQ F12, 64(R0)
+	FMOVQ F13, 80(R0)
+	FMOVQ F14, 96(R0)
+	FMOVQ F15, 112(R0)
+	FMOVQ 192(R0), F12
+	FMOVQ 208(R0), F13
+	FMOVQ 224(R0), F14
+	FMOVQ 240(R0), F15
+	FMOVQ 6336(R1), F16
+	WORD $0x4e30ccec // fmla v12.4s, v7.4s, v16.4s
+	FMOVQ 6352(R1), F16
+	WORD $0x4e30cd0d // fmla v13.4s, v8.4s, v16.4s
+	FMOVQ 6368(R1), F16
+	WORD $0x4e30cd2e // fmla v14.4s, v9.4s, v16.4s
+	FMOVQ 6384(R1), F16
+	WORD $0x4e30cd6f // fmla v15.4s, v11.4s, v16.4s
+	FMOVQ F12, 192(R0)
+	FMOVQ F13, 208(R0)
+	FMOVQ F14, 224(R0)
+	FMOVQ F15, 240(R0)
+	FMOVS 12(R2), F12
+	VDUP V12.S[0], V12.S4
+	WORD $0x6e2cdced // fmul v13.4s, v7.4s, v12.4s
+	WORD $0x6e2cdd07 // fmul v7.4s, v8.4s, v12.4s
+	WORD $0x6e2cdd28 // fmul v8.4s, v9.4s, v12.4s
+	WORD $0x6e2cdd69 // fmul v9.4s, v11.4s, v12.4s
+	FMOVQ 2112(R1), F11
+	FMOVQ 2128(R1), F12
+	FMOVQ 2144(R1), F14
+	FMOVQ 2160(R1), F15
+	FMOVS 16(R2), F16
+	VDUP V16.S[0], V16.S4
+	FMOVS c000000003f800000<>+0(SB), F17
+	VDUP V17.S[0], V17.S4
+	VMOV V17.B16, V18.B16
+	WORD $0x4e30cd72 // fmla v18.4s, v11.4s, v16.4s
+	VMOV V17.B16, V11.B16
+	WORD $0x4e30cd8b // fmla v11.4s, v12.4s, v16.4s
+	VMOV V17.B16, V12.B16
+	WORD $0x4e30cdcc // fmla v12.4s, v14.4s, v16.4s
+	VMOV V17.B16, V14.B16
+	WORD $0x4e30cdee // fmla v14.4s, v15.4s, v16.4s
+	FMOVS c000000003f800000<>+0(SB), F15
+	VDUP V15.S[0], V15.S4
+	WORD $0x6e32dd50 // fmul v16.4s, v10.4s, v18.4s
+	WORD $0x6e2bdc71 // fmul v17.4s, v3.4s, v11.4s
+	WORD $0x6e2cdc93 // fmul v19.4s, v4.4s, v12.4s
+	WORD $0x6e2edcd4 // fmul v20.4s, v6.4s, v14.4s
+	WORD $0x6e30fdf5 // fdiv v21.4s, v15.4s, v16.4s
+	WORD $0x6e31fdf0 // fdiv v16.4s, v15.4s, v17.4s
+	WORD $0x6e33fdf1 // fdiv v17.4s, v15.4s, v19.4s
+	WORD $0x6e34fdf3 // fdiv v19.4s, v15.4s, v20.4s
+	WORD $0x6e2addaf // fmul v15.4s, v13.4s, v10.4s
+	WORD $0x6e23dcea // fmul v10.4s, v7.4s, v3.4s
+	WORD $0x6e24dd03 // fmul v3.4s, v8.4s, v4.4s
+	WORD $0x6e26dd24 // fmul v4.4s, v9.4s, v6.4s
+	WORD $0x6e35dde6 // fmul v6.4s, v15.4s, v21.4s
+	WORD $0x6e30dd47 // fmul v7.4s, v10.4s, v16.4s
+	WORD $0x6e31dc68 // fmul v8.4s, v3.4s, v17.4s
+	WORD $0x6e33dc83 // fmul v3.4s, v4.4s, v19.4s
+	FMOVQ F6, 10560(R1)
+	FMOVQ F7, 10576(R1)
+	FMOVQ F8, 10592(R1)
+	FMOVQ F3, 10608(R1)
+	WORD $0x6e32dca4 // fmul v4.4s, v5.4s, v18.4s
+	WORD $0x6e2bdc05 // fmul v5.4s, v0.4s, v11.4s
+	WORD $0x6e2cdc20 // fmul v0.4s, v1.4s, v12.4s
+	WORD $0x6e2edc41 // fmul v1.4s, v2.4s, v14.4s
+	WORD $0x4eb5cc86 // fmls v6.4s, v4.4s, v21.4s
+	WORD $0x4eb0cca7 // fmls v7.4s, v5.4s, v16.4s
+	WORD $0x4eb1cc08 // fmls v8.4s, v0.4s, v17.4s
+	WORD $0x4eb3cc23 // fmls v3.4s, v1.4s, v19.4s
+	FMOVQ F6, 8448(R1)
+	FMOVQ F7, 8464(R1)
+	FMOVQ F8, 8480(R1)
+	FMOVQ F3, 8496(R1)
+	ADD $64, R1
+	SUBS $16, R3
+	BGT sweep61
+	RET
+
+// func momentsSingleNEON(sums, rows, errors, y []float32, p, n int)
+TEXT ·momentsSingleNEON(SB), NOSPLIT, $0-112
+	MOVD sums_base+0(FP), R0
+	MOVD rows_base+24(FP), R1
+	MOVD errors_base+48(FP), R2
+	MOVD y_base+72(FP), R3
+	MOVD p+96(FP), R4
+	MOVD n+104(FP), R5
+
+sweep62:
+	MOVD R0, R6
+	MOVD R2, R7
+	MOVD R1, R8
+	MOVD $0, R9
+	MUL R4, R9
+
+order:
+	CMP R4, R9
+	BNE weigh
+	ADD $2112, R8
+
+weigh:
+	FMOVQ 8448(R8), F0
+	FMOVQ 8464(R8), F1
+	FMOVQ 8480(R8), F2
+	FMOVQ 8496(R8), F3
+	FMOVQ 8512(R8), F4
+	FMOVQ 8528(R8), F5
+	FMOVQ 8544(R8), F6
+	FMOVQ 8560(R8), F7
+	FMOVQ 8576(R8), F8
+	FMOVQ 8592(R8), F9
+	FMOVQ 8608(R8), F10
+	FMOVQ 8624(R8), F11
+	FMOVQ 8640(R8), F12
+	FMOVQ 8656(R8), F13
+	FMOVQ 8672(R8), F14
+	FMOVQ 8688(R8), F15
+	MOVD R3, R10
+	FMOVQ 0(R7), F16
+	WORD $0x6e30dc00 // fmul v0.4s, v0.4s, v16.4s
+	FMOVQ 16(R7), F16
+	WORD $0x6e30dc21 // fmul v1.4s, v1.4s, v16.4s
+	FMOVQ 32(R7), F16
+	WORD $0x6e30dc42 // fmul v2.4s, v2.4s, v16.4s
+	FMOVQ 48(R7), F16
+	WORD $0x6e30dc63 // fmul v3.4s, v3.4s, v16.4s
+	FMOVQ 64(R7), F16
+	WORD $0x6e30dc84 // fmul v4.4s, v4.4s, v16.4s
+	FMOVQ 80(R7), F16
+	WORD $0x6e30dca5 // fmul v5.4s, v5.4s, v16.4s
+	FMOVQ 96(R7), F16
+	WORD $0x6e30dcc6 // fmul v6.4s, v6.4s, v16.4s
+	FMOVQ 112(R7), F16
+	WORD $0x6e30dce7 // fmul v7.4s, v7.4s, v16.4s
+	FMOVQ 128(R7), F16
+	WORD $0x6e30dd08 // fmul v8.4s, v8.4s, v16.4s
+	FMOVQ 144(R7), F16
+	WORD $0x6e30dd29 // fmul v9.4s, v9.4s, v16.4s
+	FMOVQ 160(R7), F16
+	WORD $0x6e30dd4a // fmul v10.4s, v10.4s, v16.4s
+	FMOVQ 176(R7), F16
+	WORD $0x6e30dd6b // fmul v11.4s, v11.4s, v16.4s
+	FMOVQ 192(R7), F16
+	WORD $0x6e30dd8c // fmul v12.4s, v12.4s, v16.4s
+	FMOVQ 208(R7), F16
+	WORD $0x6e30ddad // fmul v13.4s, v13.4s, v16.4s
+	FMOVQ 224(R7), F16
+	WORD $0x6e30ddce // fmul v14.4s, v14.4s, v16.4s
+	FMOVQ 240(R7), F16
+	WORD $0x6e30ddef // fmul v15.4s, v15.4s, v16.4s
+	FMOVQ 0(R6), F16
+	FMOVQ 16(R6), F17
+	FMOVQ 32(R6), F18
+	FMOVQ 48(R6), F19
+	WORD $0x4e20d610 // fadd v16.4s, v16.4s, v0.4s
+	WORD $0x4e21d631 // fadd v17.4s, v17.4s, v1.4s
+	WORD $0x4e22d652 // fadd v18.4s, v18.4s, v2.4s
+	WORD $0x4e23d673 // fadd v19.4s, v19.4s, v3.4s
+	WORD $0x4e24d610 // fadd v16.4s, v16.4s, v4.4s
+	WORD $0x4e25d631 // fadd v17.4s, v17.4s, v5.4s
+	WORD $0x4e26d652 // fadd v18.4s, v18.4s, v6.4s
+	WORD $0x4e27d673 // fadd v19.4s, v19.4s, v7.4s
+	WORD $0x4e28d610 // fadd v16.4s, v16.4s, v8.4s
+	WORD $0x4e29d631 // fadd v17.4s, v17.4s, v9.4s
+	WORD $0x4e2ad652 // fadd v18.4s, v18.4s, v10.4s
+	WORD $0x4e2bd673 // fadd v19.4s, v19.4s, v11.4s
+	WORD $0x4e2cd610 // fadd v16.4s, v16.4s, v12.4s
+	WORD $0x4e2dd631 // fadd v17.4s, v17.4s, v13.4s
+	WORD $0x4e2ed652 // fadd v18.4s, v18.4s, v14.4s
+	WORD $0x4e2fd673 // fadd v19.4s, v19.4s, v15.4s
+	FMOVQ F16, 0(R6)
+	FMOVQ F17, 16(R6)
+	FMOVQ F18, 32(R6)
+	FMOVQ F19, 48(R6)
+	ADD $64, R6
+	ADD $1, R9
+	MOVD R9, R11
+	CBZ R11, term_end
+
+term:
+	FMOVQ 0(R6), F16
+	FMOVQ 16(R6), F17
+	FMOVQ 32(R6), F18
+	FMOVQ 48(R6), F19
+	FMOVQ 0(R10), F20
+	WORD $0x4e34cc10 // fmla v16.4s, v0.4s, v20.4s
+	FMOVQ 16(R10), F20
+	WORD $0x4e34cc31 // fmla v17.4s, v1.4s, v20.4s
+	FMOVQ 32(R10), F20
+	WORD $0x4e34cc52 // fmla v18.4s, v2.4s, v20.4s
+	FMOVQ 48(R10), F20
+	WORD $0x4e34cc73 // fmla v19.4s, v3.4s, v20.4s
+	FMOVQ 64(R10), F20
+	WORD $0x4e34cc90 // fmla v16.4s, v4.4s, v20.4s
+	FMOVQ 80(R10), F20
+	WORD $0x4e34ccb1 // fmla v17.4s, v5.4s, v20.4s
+	FMOVQ 96(R10), F20
+	WORD $0x4e34ccd2 // fmla v18.4s, v6.4s, v20.4s
+	FMOVQ 112(R10), F20
+	WORD $0x4e34ccf3 // fmla v19.4s, v7.4s, v20.4s
+	FMOVQ 128(R10), F20
+	WORD $0x4e34cd10 // fmla v16.4s, v8.4s, v20.4s
+	FMOVQ 144(R10), F20
+	WORD $0x4e34cd31 // fmla v17.4s, v9.4s, v20.4s
+	FMOVQ 160(R10), F20
+	WORD $0x4e34cd52 // fmla v18.4s, v10.4s, v20.4s
+	FMOVQ 176(R10), F20
+	WORD $0x4e34cd73 // fmla v19.4s, v11.4s, v20.4s
+	FMOVQ 192(R10), F20
+	WORD $0x4e34cd90 // fmla v16.4s, v12.4s, v20.4s
+	FMOVQ 208(R10), F20
+	WORD $0x4e34cdb1 // fmla v17.4s, v13.4s, v20.4s
+	FMOVQ 224(R10), F20
+	WORD $0x4e34cdd2 // fmla v18.4s, v14.4s, v20.4s
+	FMOVQ 240(R10), F20
+	WORD $0x4e34cdf3 // fmla v19.4s, v15.4s, v20.4s
+	FMOVQ F16, 0(R6)
+	FMOVQ F17, 16(R6)
+	FMOVQ F18, 32(R6)
+	FMOVQ F19, 48(R6)
+	ADD $64, R6
+	ADD $64, R10
+	SUBS $1, R11
+	BGT term
+
+term_end:
+	ADD $2112, R7
+	CMP R4, R9
+	BLE order
+	ADD $256, R1
+	ADD $256, R2
+	ADD $256, R3
+	SUBS $64, R5
+	BGT sweep62
+	RET
+
+// func uniformsSingleNEON(dst []float32, state []uint64, n int)
+TEXT ·uniformsSingleNEON(SB), NOSPLIT, $0-56
+	MOVD dst_base+0(FP), R0
+	MOVD state_base+24(FP), R1
+	FMOVQ 0(R1), F0
+	FMOVQ 16(R1), F1
+	FMOVQ 32(R1), F2
+	FMOVQ 48(R1), F3
+	FMOVQ 64(R1), F4
+	FMOVQ 80(R1), F5
+	FMOVQ 96(R1), F6
+	FMOVQ 112(R1), F7
+	FMOVQ 128(R1), F8
+	FMOVQ 144(R1), F9
+	FMOVQ 160(R1), F10
+	FMOVQ 176(R1), F11
+	FMOVQ 192(R1), F12
+	FMOVQ 208(R1), F13
+	FMOVQ 224(R1), F14
+	FMOVQ 240(R1), F15
+	FMOVS c000000003f800000<>+0(SB), F16
+	VDUP V16.S[0], V16.S4
+	MOVD n+48(FP), R2
+
+sweep63:
+	WORD $0x4eec8411 // add v17.2d, v0.2d, v12.2d
+	WORD $0x4eed8432 // add v18.2d, v1.2d, v13.2d
+	WORD $0x4eee8453 // add v19.2d, v2.2d, v14.2d
+	WORD $0x4eef8474 // add v20.2d, v3.2d, v15.2d
+	WORD $0x4f295635 // shl v21.4s, v17.4s, #9
+	WORD $0x4f295651 // shl v17.4s, v18.4s, #9
+	WORD $0x4f295672 // shl v18.4s, v19.4s, #9
+	WORD $0x4f295693 // shl v19.4s, v20.4s, #9
+	WORD $0x6f3706b4 // ushr v20.4s, v21.4s, #9
+	WORD $0x6f370635 // ushr v21.4s, v17.4s, #9
+	WORD $0x6f370651 // ushr v17.4s, v18.4s, #9
+	WORD $0x6f370672 // ushr v18.4s, v19.4s, #9
+	WORD $0x4eb01e93 // orr v19.16b, v20.16b, v16.16b
+	WORD $0x4eb01eb4 // orr v20.16b, v21.16b, v16.16b
+	WORD $0x4eb01e35 // orr v21.16b, v17.16b, v16.16b
+	WORD $0x4eb01e51 // orr v17.16b, v18.16b, v16.16b
+	WORD $0x4eb0d672 // fsub v18.4s, v19.4s, v16.4s
+	WORD $0x4eb0d693 // fsub v19.4s, v20.4s, v16.4s
+	WORD $0x4eb0d6b4 // fsub v20.4s, v21.4s, v16.4s
+	WORD $0x4eb0d635 // fsub v21.4s, v17.4s, v16.4s
+	FMOVQ F18, 0(R0)
+	FMOVQ F19, 16(R0)
+	FMOVQ F20, 32(R0)
+	FMOVQ F21, 48(R0)
+	WORD $0x4f515491 // shl v17.2d, v4.2d, #17
+	WORD $0x4f5154b2 // shl v18.2d, v5.2d, #17
+	WORD $0x4f5154d3 // shl v19.2d, v6.2d, #17
+	WORD $0x4f5154f4 // shl v20.2d, v7.2d, #17
+	WORD $0x6e201d08 // eor v8.16b, v8.16b, v0.16b
+	WORD $0x6e211d29 // eor v9.16b, v9.16b, v1.16b
+	WORD $0x6e221d4a // eor v10.16b, v10.16b, v2.16b
+	WORD $0x6e231d6b // eor v11.16b, v11.16b, v3.16b
+	WORD $0x6e241d8c // eor v12.16b, v12.16b, v4.16b
+	WORD $0x6e251dad // eor v13.16b, v13.16b, v5.16b
+	WORD $0x6e261dce // eor v14.16b, v14.16b, v6.16b
+	WORD $0x6e271def // eor v15.16b, v15.16b, v7.16b
+	WORD $0x6e281c84 // eor v4.16b, v4.16b, v8.16b
+	WORD $0x6e291ca5 // eor v5.16b, v5.16b, v9.16b
+	WORD $0x6e2a1cc6 // eor v6.16b, v6.16b, v10.16b
+	WORD $0x6e2b1ce7 // eor v7.16b, v7.16b, v11.16b
+	WORD $0x6e2c1c00 // eor v0.16b, v0.16b, v12.16b
+	WORD $0x6e2d1c21 // eor v1.16b, v1.16b, v13.16b
+	WORD $0x6e2e1c42 // eor v2.16b, v2.16b, v14.16b
+	WORD $0x6e2f1c63 // eor v3.16b, v3.16b, v15.16b
+	WORD $0x6e311d08 // eor v8.16b, v8.16b, v17.16b
+	WORD $0x6e321d29 // eor v9.16b, v9.16b, v18.16b
+	WORD $0x6e331d4a // eor v10.16b, v10.16b, v19.16b
+	WORD $0x6e341d6b // eor v11.16b, v11.16b, v20.16b
+	WORD $0x4f6d5591 // shl v17.2d, v12.2d, #45
+	WORD $0x4f6d55b2 // shl v18.2d, v13.2d, #45
+	WORD $0x4f6d55d3 // shl v19.2d, v14.2d, #45
+	WORD $0x4f6d55f4 // shl v20.2d, v15.2d, #45
+	WORD $0x6f6d0595 // ushr v21.2d, v12.2d, #19
+	WORD $0x6f6d05b6 // ushr v22.2d, v13.2d, #19
+	WORD $0x6f6d05d7 // ushr v23.2d, v14.2d, #19
+	WORD $0x6f6d05f8 // ushr v24.2d, v15.2d, #19
+	WORD $0x4eb51e2c // orr v12.16b, v17.16b, v21.16b
+	WORD $0x4eb61e4d // orr v13.16b, v18.16b, v22.16b
+	WORD $0x4eb71e6e // orr v14.16b, v19.16b, v23.16b
+	WORD $0x4eb81e8f // orr v15.16b, v20.16b, v24.16b
+	ADD $64, R0
+	SUBS $16, R2
+	BGT sweep63
+	FMOVQ F0, 0(R1)
+	FMOVQ F1, 16(R1)
+	FMOVQ F2, 32(R1)
+	FMOVQ F3, 48(R1)
+	FMOVQ F4, 64(R1)
+	FMOVQ F5, 80(R1)
+	FMOVQ F6, 96(R1)
+	FMOVQ F7, 112(R1)
+	FMOVQ F8, 128(R1)
+	FMOVQ F9, 144(R1)
+	FMOVQ F10, 160(R1)
+	FMOVQ F11, 176(R1)
+	FMOVQ F12, 192(R1)
+	FMOVQ F13, 208(R1)
+	FMOVQ F14, 224(R1)
+	FMOVQ F15, 240(R1)
+	RET
+
+// func offerSingleNEON(step, rows, errors, law []float32, n int)
+TEXT ·offerSingleNEON(SB), NOSPLIT, $0-104
+	MOVD step_base+0(FP), R0
+	MOVD rows_base+24(FP), R1
+	MOVD errors_base+48(FP), R2
+	MOVD law_base+72(FP), R3
+	MOVD n+96(FP), R4
+
+sweep64:
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	FMOVQ 32(R0), F2
+	FMOVQ 48(R0), F3
+	FMOVS 0(R3), F4
+	VDUP V4.S[0], V4.S4
+	FMOVQ 0(R2), F5
+	WORD $0x6e25dc86 // fmul v6.4s, v4.4s, v5.4s
+	FMOVQ 16(R2), F5
+	WORD $0x6e25dc87 // fmul v7.4s, v4.4s, v5.4s
+	FMOVQ 32(R2), F5
+	WORD $0x6e25dc88 // fmul v8.4s, v4.4s, v5.4s
+	FMOVQ 48(R2), F5
+	WORD $0x6e25dc89 // fmul v9.4s, v4.4s, v5.4s
+	FMOVQ 6336(R0), F4
+	WORD $0x4f210405 // sshr v5.4s, v0.4s, #31
+	WORD $0x6e661c85 // bsl v5.16b, v4.16b, v6.16b
+	FMOVQ 6352(R0), F4
+	WORD $0x4f210426 // sshr v6.4s, v1.4s, #31
+	WORD $0x6e671c86 // bsl v6.16b, v4.16b, v7.16b
+	FMOVQ 6368(R0), F4
+	WORD $0x4f210447 // sshr v7.4s, v2.4s, #31
+	WORD $0x6e681c87 // bsl v7.16b, v4.16b, v8.16b
+	FMOVQ 6384(R0), F4
+	WORD $0x4f210468 // sshr v8.4s, v3.4s, #31
+	WORD $0x6e691c88 // bsl v8.16b, v4.16b, v9.16b
+	FMOVQ F5, 6336(R0)
+	FMOVQ F6, 6352(R0)
+	FMOVQ F7, 6368(R0)
+	FMOVQ F8, 6384(R0)
+	FMOVS 4(R3), F4
+	VDUP V4.S[0], V4.S4
+	VMOV V4.B16, V5.B16
+	VMOV V4.B16, V6.B16
+	VMOV V4.B16, V7.B16
+	VMOV V4.B16, V8.B16
+	FMOVS 8(R3), F4
+	VDUP V4.S[0], V4.S4
+	FMOVQ 0(R1), F9
+	WORD $0x4e29cc85 // fmla v5.4s, v4.4s, v9.4s
+	FMOVQ 16(R1), F9
+	WORD $0x4e29cc86 // fmla v6.4s, v4.4s, v9.4s
+	FMOVQ 32(R1), F9
+	WORD $0x4e29cc87 // fmla v7.4s, v4.4s, v9.4s
+	FMOVQ 48(R1), F9
+	WORD $0x4e29cc88 // fmla v8.4s, v4.4s, v9.4s
+	FMOVQ 8448(R0), F4
+	WORD $0x4f210409 // sshr v9.4s, v0.4s, #31
+	WORD $0x6e651c89 // bsl v9.16b, v4.16b, v5.16b
+	FMOVQ 8464(R0), F4
+	WORD $0x4f210425 // sshr v5.4s, v1.4s, #31
+	WORD $0x6e661c85 // bsl v5.16b, v4.16b, v6.16b
+	FMOVQ 8480(R0), F4
+	WORD $0x4f210446 // sshr v6.4s, v2.4s, #31
+	WORD $0x6e671c86 // bsl v6.16b, v4.16b, v7.16b
+	FMOVQ 8496(R0), F4
+	WORD $0x4f210467 // sshr v7.4s, v3.4s, #31
+	WORD $0x6e681c87 // bsl v7.16b, v4.16b, v8.16b
+	FMOVQ F9, 8448(R0)
+	FMOVQ F5, 8464(R0)
+	FMOVQ F6, 8480(R0)
+	FMOVQ F7, 8496(R0)
+	FMOVS 12(R3), F4
+	VDUP V4.S[0], V4.S4
+	FMOVQ 10560(R0), F5
+	WORD $0x4f210406 // sshr v6.4s, v0.4s, #31
+	WORD $0x6e641ca6 // bsl v6.16b, v5.16b, v4.16b
+	FMOVQ 10576(R0), F5
+	WORD $0x4f210427 // sshr v7.4s, v1.4s, #31
+	WORD $0x6e641ca7 // bsl v7.16b, v5.16b, v4.16b
+	FMOVQ 10592(R0), F5
+	WORD $0x4f210448 // sshr v8.4s, v2.4s, #31
+	WORD $0x6e641ca8 // bsl v8.16b, v5.16b, v4.16b
+	FMOVQ 10608(R0), F5
+	WORD $0x4f210469 // sshr v9.4s, v3.4s, #31
+	WORD $0x6e641ca9 // bsl v9.16b, v5.16b, v4.16b
+	FMOVQ F6, 10560(R0)
+	FMOVQ F7, 10576(R0)
+	FMOVQ F8, 10592(R0)
+	FMOVQ F9, 10608(R0)
+	FMOVQ 8448(R1), F4
+	WORD $0x4ea4d405 // fsub v5.4s, v0.4s, v4.4s
+	FMOVQ 8464(R1), F0
+	WORD $0x4ea0d424 // fsub v4.4s, v1.4s, v0.4s
+	FMOVQ 8480(R1), F0
+	WORD $0x4ea0d441 // fsub v1.4s, v2.4s, v0.4s
+	FMOVQ 8496(R1), F0
+	WORD $0x4ea0d462 // fsub v2.4s, v3.4s, v0.4s
+	FMOVQ F5, 0(R0)
+	FMOVQ F4, 16(R0)
+	FMOVQ F1, 32(R0)
+	FMOVQ F2, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	SUBS $16, R4
+	BGT sweep64
+	RET
+
+// func drawSingleNEON(next, step []float32, n int)
+TEXT ·drawSingleNEON(SB), NOSPLIT, $0-56
+	MOVD next_base+0(FP), R0
+	MOVD step_base+24(FP), R1
+	MOVD n+48(FP), R2
+
+sweep65:
+	FMOVS c0000000000000000<>+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ 2112(R1), F1
+	WORD $0x4ea1d402 // fsub v2.4s, v0.4s, v1.4s
+	FMOVQ 2128(R1), F1
+	WORD $0x4ea1d403 // fsub v3.4s, v0.4s, v1.4s
+	FMOVQ 2144(R1), F1
+	WORD $0x4ea1d404 // fsub v4.4s, v0.4s, v1.4s
+	FMOVQ 2160(R1), F1
+	WORD $0x4ea1d405 // fsub v5.4s, v0.4s, v1.4s
+	FMOVS c000000003f800000<>+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x4e22d401 // fadd v1.4s, v0.4s, v2.4s
+	WORD $0x4e23d406 // fadd v6.4s, v0.4s, v3.4s
+	WORD $0x4e24d407 // fadd v7.4s, v0.4s, v4.4s
+	WORD $0x4e25d408 // fadd v8.4s, v0.4s, v5.4s
+	FMOVS c000000003f3504f3<>+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x6ea08421 // sub v1.4s, v1.4s, v0.4s
+	WORD $0x6ea084c6 // sub v6.4s, v6.4s, v0.4s
+	WORD $0x6ea084e7 // sub v7.4s, v7.4s, v0.4s
+	WORD $0x6ea08508 // sub v8.4s, v8.4s, v0.4s
+	WORD $0x4f290421 // sshr v1.4s, v1.4s, #23
+	WORD $0x4f2904c6 // sshr v6.4s, v6.4s, #23
+	WORD $0x4f2904e7 // sshr v7.4s, v7.4s, #23
+	WORD $0x4f290508 // sshr v8.4s, v8.4s, #23
+	WORD $0x4f375420 // shl v0.4s, v1.4s, #23
+	WORD $0x4f3754c9 // shl v9.4s, v6.4s, #23
+	WORD $0x4f3754ea // shl v10.4s, v7.4s, #23
+	WORD $0x4f37550b // shl v11.4s, v8.4s, #23
+	WORD $0x4e21d821 // scvtf v1.4s, v1.4s
+	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
+	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
+	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
+	FMOVS c000000003f800000<>+0(SB), F12
+	VDUP V12.S[0], V12.S4
+	WORD $0x6ea08580 // sub v0.4s, v12.4s, v0.4s
+	WORD $0x6ea98589 // sub v9.4s, v12.4s, v9.4s
+	WORD $0x6eaa858a // sub v10.4s, v12.4s, v10.4s
+	WORD $0x6eab858b // sub v11.4s, v12.4s, v11.4s
+	WORD $0x4eacd40d // fsub v13.4s, v0.4s, v12.4s
+	WORD $0x4eacd52e // fsub v14.4s, v9.4s, v12.4s
+	WORD $0x4eacd54f // fsub v15.4s, v10.4s, v12.4s
+	WORD $0x4eacd570 // fsub v16.4s, v11.4s, v12.4s
+	WORD $0x4e22cc0d // fmla v13.4s, v0.4s, v2.4s
+	WORD $0x4e23cd2e // fmla v14.4s, v9.4s, v3.4s
+	WORD $0x4e24cd4f // fmla v15.4s, v10.4s, v4.4s
+	WORD $0x4e25cd70 // fmla v16.4s, v11.4s, v5.4s
+	FMOVS ·logPolynomialSingle+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V5.B16
+	FMOVS ·logPolynomialSingle+4(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V9.B16
+	WORD $0x4e2dcc49 // fmla v9.4s, v2.4s, v13.4s
+	VMOV V0.B16, V2.B16
+	WORD $0x4e2ecc62 // fmla v2.4s, v3.4s, v14.4s
+	VMOV V0.B16, V3.B16
+	WORD $0x4e2fcc83 // fmla v3.4s, v4.4s, v15.4s
+	VMOV V0.B16, V4.B16
+	WORD $0x4e30cca4 // fmla v4.4s, v5.4s, v16.4s
+	FMOVS ·logPolynomialSingle+8(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V5.B16
+	WORD $0x4e2dcd25 // fmla v5.4s, v9.4s, v13.4s
+	VMOV V0.B16, V9.B16
+	WORD $0x4e2ecc49 // fmla v9.4s, v2.4s, v14.4s
+	VMOV V0.B16, V2.B16
+	WORD $0x4e2fcc62 // fmla v2.4s, v3.4s, v15.4s
+	VMOV V0.B16, V3.B16
+	WORD $0x4e30cc83 // fmla v3.4s, v4.4s, v16.4s
+	FMOVS ·logPolynomialSingle+12(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V4.B16
+	WORD $0x4e2dcca4 // fmla v4.4s, v5.4s, v13.4s
+	VMOV V0.B16, V5.B16
+	WORD $0x4e2ecd25 // fmla v5.4s, v9.4s, v14.4s
+	VMOV V0.B16, V9.B16
+	WORD $0x4e2fcc49 // fmla v9.4s, v2.4s, v15.4s
+	VMOV V0.B16, V2.B16
+	WORD $0x4e30cc62 // fmla v2.4s, v3.4s, v16.4s
+	FMOVS ·logPolynomialSingle+16(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V3.B16
+	WORD $0x4e2dcc83 // fmla v3.4s, v4.4s, v13.4s
+	VMOV V0.B16, V4.B16
+	WORD $0x4e2ecca4 // fmla v4.4s, v5.4s, v14.4s
+	VMOV V0.B16, V5.B16
+	WORD $0x4e2fcd25 // fmla v5.4s, v9.4s, v15.4s
+	VMOV V0.B16, V9.B16
+	WORD $0x4e30cc49 // fmla v9.4s, v2.4s, v16.4s
+	FMOVS ·logPolynomialSingle+20(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V2.B16
+	WORD $0x4e2dcc62 // fmla v2.4s, v3.4s, v13.4s
+	VMOV V0.B16, V3.B16
+	WORD $0x4e2ecc83 // fmla v3.4s, v4.4s, v14.4s
+	VMOV V0.B16, V4.B16
+	WORD $0x4e2fcca4 // fmla v4.4s, v5.4s, v15.4s
+	VMOV V0.B16, V5.B16
+	WORD $0x4e30cd25 // fmla v5.4s, v9.4s, v16.4s
+	FMOVS ·logPolynomialSingle+24(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V9.B16
+	WORD $0x4e2dcc49 // fmla v9.4s, v2.4s, v13.4s
+	VMOV V0.B16, V2.B16
+	WORD $0x4e2ecc62 // fmla v2.4s, v3.4s, v14.4s
+	VMOV V0.B16, V3.B16
+	WORD $0x4e2fcc83 // fmla v3.4s, v4.4s, v15.4s
+	VMOV V0.B16, V4.B16
+	WORD $0x4e30cca4 // fmla v4.4s, v5.4s, v16.4s
+	FMOVS ·logPolynomialSingle+28(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V5.B16
+	WORD $0x4e2dcd25 // fmla v5.4s, v9.4s, v13.4s
+	VMOV V0.B16, V9.B16
+	WORD $0x4e2ecc49 // fmla v9.4s, v2.4s, v14.4s
+	VMOV V0.B16, V2.B16
+	WORD $0x4e2fcc62 // fmla v2.4s, v3.4s, v15.4s
+	VMOV V0.B16, V3.B16
+	WORD $0x4e30cc83 // fmla v3.4s, v4.4s, v16.4s
+	VMOV V1.B16, V0.B16
+	WORD $0x4e2dcca0 // fmla v0.4s, v5.4s, v13.4s
+	VMOV V6.B16, V1.B16
+	WORD $0x4e2ecd21 // fmla v1.4s, v9.4s, v14.4s
+	VMOV V7.B16, V4.B16
+	WORD $0x4e2fcc44 // fmla v4.4s, v2.4s, v15.4s
+	VMOV V8.B16, V2.B16
+	WORD $0x4e30cc62 // fmla v2.4s, v3.4s, v16.4s
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 16(R0)
+	FMOVQ F4, 32(R0)
+	FMOVQ F2, 48(R0)
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	FMOVQ 32(R0), F2
+	FMOVQ 48(R0), F3
+	FMOVQ 10560(R1), F4
+	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
+	FMOVQ 10576(R1), F0
+	WORD $0x6e20dc24 // fmul v4.4s, v1.4s, v0.4s
+	FMOVQ 10592(R1), F0
+	WORD $0x6e20dc41 // fmul v1.4s, v2.4s, v0.4s
+	FMOVQ 10608(R1), F0
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	FMOVS c000000004b00007f<>+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x4e20d4a3 // fadd v3.4s, v5.4s, v0.4s
+	WORD $0x4e20d486 // fadd v6.4s, v4.4s, v0.4s
+	WORD $0x4e20d427 // fadd v7.4s, v1.4s, v0.4s
+	WORD $0x4e20d448 // fadd v8.4s, v2.4s, v0.4s
+	FMOVS c000000004b00007f<>+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x4ea0d469 // fsub v9.4s, v3.4s, v0.4s
+	WORD $0x4ea0d4ca // fsub v10.4s, v6.4s, v0.4s
+	WORD $0x4ea0d4eb // fsub v11.4s, v7.4s, v0.4s
+	WORD $0x4ea0d50c // fsub v12.4s, v8.4s, v0.4s
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
+	WORD $0x4eabd421 // fsub v1.4s, v1.4s, v11.4s
+	WORD $0x4eacd442 // fsub v2.4s, v2.4s, v12.4s
+	WORD $0x4f375463 // shl v3.4s, v3.4s, #23
+	WORD $0x4f3754c6 // shl v6.4s, v6.4s, #23
+	WORD $0x4f3754e7 // shl v7.4s, v7.4s, #23
+	WORD $0x4f375508 // shl v8.4s, v8.4s, #23
+	FMOVS ·expPolynomialSingle+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V9.B16
+	VMOV V0.B16, V10.B16
+	VMOV V0.B16, V11.B16
+	VMOV V0.B16, V12.B16
+	FMOVS ·expPolynomialSingle+4(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V13.B16
+	WORD $0x4e25cd2d // fmla v13.4s, v9.4s, v5.4s
+	VMOV V0.B16, V9.B16
+	WORD $0x4e24cd49 // fmla v9.4s, v10.4s, v4.4s
+	VMOV V0.B16, V10.B16
+	WORD $0x4e21cd6a // fmla v10.4s, v11.4s, v1.4s
+	VMOV V0.B16, V11.B16
+	WORD $0x4e22cd8b // fmla v11.4s, v12.4s, v2.4s
+	FMOVS ·expPolynomialSingle+8(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V12.B16
+	WORD $0x4e25cdac // fmla v12.4s, v13.4s, v5.4s
+	VMOV V0.B16, V13.B16
+	WORD $0x4e24cd2d // fmla v13.4s, v9.4s, v4.4s
+	VMOV V0.B16, V9.B16
+	WORD $0x4e21cd49 // fmla v9.4s, v10.4s, v1.4s
+	VMOV V0.B16, V10.B16
+	WORD $0x4e22cd6a // fmla v10.4s, v11.4s, v2.4s
+	FMOVS ·expPolynomialSingle+12(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V11.B16
+	WORD $0x4e25cd8b // fmla v11.4s, v12.4s, v5.4s
+	VMOV V0.B16, V12.B16
+	WORD $0x4e24cdac // fmla v12.4s, v13.4s, v4.4s
+	VMOV V0.B16, V13.B16
+	WORD $0x4e21cd2d // fmla v13.4s, v9.4s, v1.4s
+	VMOV V0.B16, V9.B16
+	WORD $0x4e22cd49 // fmla v9.4s, v10.4s, v2.4s
+	FMOVS ·expPolynomialSingle+16(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V10.B16
+	WORD $0x4e25cd6a // fmla v10.4s, v11.4s, v5.4s
+	VMOV V0.B16, V11.B16
+	WORD $0x4e24cd8b // fmla v11.4s, v12.4s, v4.4s
+	VMOV V0.B16, V12.B16
+	WORD $0x4e21cdac // fmla v12.4s, v13.4s, v1.4s
+	VMOV V0.B16, V13.B16
+	WORD $0x4e22cd2d // fmla v13.4s, v9.4s, v2.4s
+	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
+	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
+	WORD $0x6e27dc21 // fmul v1.4s, v1.4s, v7.4s
+	WORD $0x6e28dc42 // fmul v2.4s, v2.4s, v8.4s
+	FMOVS c000000003f800000<>+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x4ea0d469 // fsub v9.4s, v3.4s, v0.4s
+	WORD $0x4ea0d4c3 // fsub v3.4s, v6.4s, v0.4s
+	WORD $0x4ea0d4e6 // fsub v6.4s, v7.4s, v0.4s
+	WORD $0x4ea0d507 // fsub v7.4s, v8.4s, v0.4s
+	VMOV V9.B16, V0.B16
+	WORD $0x4e25cd40 // fmla v0.4s, v10.4s, v5.4s
+	VMOV V3.B16, V5.B16
+	WORD $0x4e24cd65 // fmla v5.4s, v11.4s, v4.4s
+	VMOV V6.B16, V3.B16
+	WORD $0x4e21cd83 // fmla v3.4s, v12.4s, v1.4s
+	VMOV V7.B16, V1.B16
+	WORD $0x4e22cda1 // fmla v1.4s, v13.4s, v2.4s
+	FMOVQ 8448(R1), F2
+	WORD $0x6e22dc04 // fmul v4.4s, v0.4s, v2.4s
+	FMOVQ 8464(R1), F0
+	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
+	FMOVQ 8480(R1), F0
+	WORD $0x6e20dc65 // fmul v5.4s, v3.4s, v0.4s
+	FMOVQ 8496(R1), F0
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x6ea1f884 // fsqrt v4.4s, v4.4s
+	WORD $0x6ea1f842 // fsqrt v2.4s, v2.4s
+	WORD $0x6ea1f8a5 // fsqrt v5.4s, v5.4s
+	WORD $0x6ea1f863 // fsqrt v3.4s, v3.4s
+	FMOVS c00000000bf000000<>+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ 4224(R1), F1
+	WORD $0x4e21d406 // fadd v6.4s, v0.4s, v1.4s
+	FMOVQ 4240(R1), F1
+	WORD $0x4e21d407 // fadd v7.4s, v0.4s, v1.4s
+	FMOVQ 4256(R1), F1
+	WORD $0x4e21d408 // fadd v8.4s, v0.4s, v1.4s
+	FMOVQ 4272(R1), F1
+	WORD $0x4e21d409 // fadd v9.4s, v0.4s, v1.4s
+	WORD $0x6e26dcc0 // fmul v0.4s, v6.4s, v6.4s
+	WORD $0x6e27dce1 // fmul v1.4s, v7.4s, v7.4s
+	WORD $0x6e28dd0a // fmul v10.4s, v8.4s, v8.4s
+	WORD $0x6e29dd2b // fmul v11.4s, v9.4s, v9.4s
+	FMOVS ·sinePolynomialSingle+0(SB), F12
+	VDUP V12.S[0], V12.S4
+	VMOV V12.B16, V13.B16
+	VMOV V12.B16, V14.B16
+	VMOV V12.B16, V15.B16
+	VMOV V12.B16, V16.B16
+	FMOVS ·sinePolynomialSingle+4(SB), F12
+	VDUP V12.S[0], V12.S4
+	VMOV V12.B16, V17.B16
+	WORD $0x4e20cdb1 // fmla v17.4s, v13.4s, v0.4s
+	VMOV V12.B16, V13.B16
+	WORD $0x4e21cdcd // fmla v13.4s, v14.4s, v1.4s
+	VMOV V12.B16, V14.B16
+	WORD $0x4e2acdee // fmla v14.4s, v15.4s, v10.4s
+	VMOV V12.B16, V15.B16
+	WORD $0x4e2bce0f // fmla v15.4s, v16.4s, v11.4s
+	FMOVS ·sinePolynomialSingle+8(SB), F12
+	VDUP V12.S[0], V12.S4
+	VMOV V12.B16, V16.B16
+	WORD $0x4e20ce30 // fmla v16.4s, v17.4s, v0.4s
+	VMOV V12.B16, V17.B16
+	WORD $0x4e21cdb1 // fmla v17.4s, v13.4s, v1.4s
+	VMOV V12.B16, V13.B16
+	WORD $0x4e2acdcd // fmla v13.4s, v14.4s, v10.4s
+	VMOV V12.B16, V14.B16
+	WORD $0x4e2bcdee // fmla v14.4s, v15.4s, v11.4s
+	FMOVS ·sinePolynomialSingle+12(SB), F12
+	VDUP V12.S[0], V12.S4
+	VMOV V12.B16, V15.B16
+	WORD $0x4e20ce0f // fmla v15.4s, v16.4s, v0.4s
+	VMOV V12.B16, V16.B16
+	WORD $0x4e21ce30 // fmla v16.4s, v17.4s, v1.4s
+	VMOV V12.B16, V17.B16
+	WORD $0x4e2acdb1 // fmla v17.4s, v13.4s, v10.4s
+	VMOV V12.B16, V13.B16
+	WORD $0x4e2bcdcd // fmla v13.4s, v14.4s, v11.4s
+	FMOVS ·sinePolynomialSingle+16(SB), F12
+	VDUP V12.S[0], V12.S4
+	VMOV V12.B16, V14.B16
+	WORD $0x4e20cdee // fmla v14.4s, v15.4s, v0.4s
+	VMOV V12.B16, V0.B16
+	WORD $0x4e21ce00 // fmla v0.4s, v16.4s, v1.4s
+	VMOV V12.B16, V1.B16
+	WORD $0x4e2ace21 // fmla v1.4s, v17.4s, v10.4s
+	VMOV V12.B16, V10.B16
+	WORD $0x4e2bcdaa // fmla v10.4s, v13.4s, v11.4s
+	WORD $0x6e2edccb // fmul v11.4s, v6.4s, v14.4s
+	WORD $0x6e20dce6 // fmul v6.4s, v7.4s, v0.4s
+	WORD $0x6e21dd00 // fmul v0.4s, v8.4s, v1.4s
+	WORD $0x6e2add21 // fmul v1.4s, v9.4s, v10.4s
+	FMOVQ 6336(R1), F7
+	WORD $0x4e2bcc87 // fmla v7.4s, v4.4s, v11.4s
+	FMOVQ 6352(R1), F4
+	WORD $0x4e26cc44 // fmla v4.4s, v2.4s, v6.4s
+	FMOVQ 6368(R1), F2
+	WORD $0x4e20cca2 // fmla v2.4s, v5.4s, v0.4s
+	FMOVQ 6384(R1), F0
+	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
+	FMOVQ F7, 0(R0)
+	FMOVQ F4, 16(R0)
+	FMOVQ F2, 32(R0)
+	FMOVQ F0, 48(R0)
+	ADD $64, R0
+	ADD $64, R1
+	SUBS $16, R2
+	BGT sweep65
+	RET
+
+DATA c00000000bf000000<>+0(SB)/8, $0xbf000000
+GLOBL c00000000bf000000<>(SB), RODATA|NOPTR, $8
+
+// func addExpSingleNEON(total, y []float32, n int)
+TEXT ·addExpSingleNEON(SB), NOSPLIT, $0-56
+	MOVD total_base+0(FP), R0
+	MOVD y_base+24(FP), R1
+	MOVD n+48(FP), R2
+
+sweep66:
+	FMOVS c000000003fb8aa3b<>+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ 0(R1), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	FMOVQ 16(R1), F1
+	WORD $0x6e21dc03 // fmul v3.4s, v0.4s, v1.4s
+	FMOVQ 32(R1), F1
+	WORD $0x6e21dc04 // fmul v4.4s, v0.4s, v1.4s
+	FMOVQ 48(R1), F1
+	WORD $0x6e21dc05 // fmul v5.4s, v0.4s, v1.4s
+	FMOVQ 64(R1), F1
+	WORD $0x6e21dc06 // fmul v6.4s, v0.4s, v1.4s
+	FMOVQ 80(R1), F1
+	WORD $0x6e21dc07 // fmul v7.4s, v0.4s, v1.4s
+	FMOVQ 96(R1), F1
+	WORD $0x6e21dc08 // fmul v8.4s, v0.4s, v1.4s
+	FMOVQ 112(R1), F1
+	WORD $0x6e21dc09 // fmul v9.4s, v0.4s, v1.4s
+	FMOVS c00000000c2c80000<>+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x6ea0e441 // fcmgt v1.4s, v2.4s, v0.4s
+	WORD $0x6ee11c02 // bif v2.16b, v0.16b, v1.16b
+	WORD $0x6ea0e461 // fcmgt v1.4s, v3.4s, v0.4s
+	WORD $0x6ee11c03 // bif v3.16b, v0.16b, v1.16b
+	WORD $0x6ea0e481 // fcmgt v1.4s, v4.4s, v0.4s
+	WORD $0x6ee11c04 // bif v4.16b, v0.16b, v1.16b
+	WORD $0x6ea0e4a1 // fcmgt v1.4s, v5.4s, v0.4s
+	WORD $0x6ee11c05 // bif v5.16b, v0.16b, v1.16b
+	WORD $0x6ea0e4c1 // fcmgt v1.4s, v6.4s, v0.4s
+	WORD $0x6ee11c06 // bif v6.16b, v0.16b, v1.16b
+	WORD $0x6ea0e4e1 // fcmgt v1.4s, v7.4s, v0.4s
+	WORD $0x6ee11c07 // bif v7.16b, v0.16b, v1.16b
+	WORD $0x6ea0e501 // fcmgt v1.4s, v8.4s, v0.4s
+	WORD $0x6ee11c08 // bif v8.16b, v0.16b, v1.16b
+	WORD $0x6ea0e521 // fcmgt v1.4s, v9.4s, v0.4s
+	WORD $0x6ee11c09 // bif v9.16b, v0.16b, v1.16b
+	FMOVS c0000000042c80000<>+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x6ea2e401 // fcmgt v1.4s, v0.4s, v2.4s
+	WORD $0x6ee11c02 // bif v2.16b, v0.16b, v1.16b
+	WORD $0x6ea3e401 // fcmgt v1.4s, v0.4s, v3.4s
+	WORD $0x6ee11c03 // bif v3.16b, v0.16b, v1.16b
+	WORD $0x6ea4e401 // fcmgt v1.4s, v0.4s, v4.4s
+	WORD $0x6ee11c04 // bif v4.16b, v0.16b, v1.16b
+	WORD $0x6ea5e401 // fcmgt v1.4s, v0.4s, v5.4s
+	WORD $0x6ee11c05 // bif v5.16b, v0.16b, v1.16b
+	WORD $0x6ea6e401 // fcmgt v1.4s, v0.4s, v6.4s
+	WORD $0x6ee11c06 // bif v6.16b, v0.16b, v1.16b
+	WORD $0x6ea7e401 // fcmgt v1.4s, v0.4s, v7.4s
+	WORD $0x6ee11c07 // bif v7.16b, v0.16b, v1.16b
+	WORD $0x6ea8e401 // fcmgt v1.4s, v0.4s, v8.4s
+	WORD $0x6ee11c08 // bif v8.16b, v0.16b, v1.16b
+	WORD $0x6ea9e401 // fcmgt v1.4s, v0.4s, v9.4s
+	WORD $0x6ee11c09 // bif v9.16b, v0.16b, v1.16b
+	FMOVS c000000004b00007f<>+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x4e20d441 // fadd v1.4s, v2.4s, v0.4s
+	WORD $0x4e20d46a // fadd v10.4s, v3.4s, v0.4s
+	WORD $0x4e20d48b // fadd v11.4s, v4.4s, v0.4s
+	WORD $0x4e20d4ac // fadd v12.4s, v5.4s, v0.4s
+	WORD $0x4e20d4cd // fadd v13.4s, v6.4s, v0.4s
+	WORD $0x4e20d4ee // fadd v14.4s, v7.4s, v0.4s
+	WORD $0x4e20d50f // fadd v15.4s, v8.4s, v0.4s
+	WORD $0x4e20d530 // fadd v16.4s, v9.4s, v0.4s
+	FMOVS c000000004b00007f<>+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x4ea0d431 // fsub v17.4s, v1.4s, v0.4s
+	WORD $0x4ea0d552 // fsub v18.4s, v10.4s, v0.4s
+	WORD $0x4ea0d573 // fsub v19.4s, v11.4s, v0.4s
+	WORD $0x4ea0d594 // fsub v20.4s, v12.4s, v0.4s
+	WORD $0x4ea0d5b5 // fsub v21.4s, v13.4s, v0.4s
+	WORD $0x4ea0d5d6 // fsub v22.4s, v14.4s, v0.4s
+	WORD $0x4ea0d5f7 // fsub v23.4s, v15.4s, v0.4s
+	WORD $0x4ea0d618 // fsub v24.4s, v16.4s, v0.4s
+	WORD $0x4eb1d442 // fsub v2.4s, v2.4s, v17.4s
+	WORD $0x4eb2d463 // fsub v3.4s, v3.4s, v18.4s
+	WORD $0x4eb3d484 // fsub v4.4s, v4.4s, v19.4s
+	WORD $0x4eb4d4a5 // fsub v5.4s, v5.4s, v20.4s
+	WORD $0x4eb5d4c6 // fsub v6.4s, v6.4s, v21.4s
+	WORD $0x4eb6d4e7 // fsub v7.4s, v7.4s, v22.4s
+	WORD $0x4eb7d508 // fsub v8.4s, v8.4s, v23.4s
+	WORD $0x4eb8d529 // fsub v9.4s, v9.4s, v24.4s
+	WORD $0x4f375421 // shl v1.4s, v1.4s, #23
+	WORD $0x4f37554a // shl v10.4s, v10.4s, #23
+	WORD $0x4f37556b // shl v11.4s, v11.4s, #23
+	WORD $0x4f37558c // shl v12.4s, v12.4s, #23
+	WORD $0x4f3755ad // shl v13.4s, v13.4s, #23
+	WORD $0x4f3755ce // shl v14.4s, v14.4s, #23
+	WORD $0x4f3755ef // shl v15.4s, v15.4s, #23
+	WORD $0x4f375610 // shl v16.4s, v16.4s, #23
+	FMOVS ·expPolynomialSingle+0(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V17.B16
+	VMOV V0.B16, V18.B16
+	VMOV V0.B16, V19.B16
+	VMOV V0.B16, V20.B16
+	VMOV V0.B16, V21.B16
+	VMOV V0.B16, V22.B16
+	VMOV V0.B16, V23.B16
+	VMOV V0.B16, V24.B16
+	FMOVS ·expPolynomialSingle+4(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V25.B16
+	WORD $0x4e22ce39 // fmla v25.4s, v17.4s, v2.4s
+	VMOV V0.B16, V17.B16
+	WORD $0x4e23ce51 // fmla v17.4s, v18.4s, v3.4s
+	VMOV V0.B16, V18.B16
+	WORD $0x4e24ce72 // fmla v18.4s, v19.4s, v4.4s
+	VMOV V0.B16, V19.B16
+	WORD $0x4e25ce93 // fmla v19.4s, v20.4s, v5.4s
+	VMOV V0.B16, V20.B16
+	WORD $0x4e26ceb4 // fmla v20.4s, v21.4s, v6.4s
+	VMOV V0.B16, V21.B16
+	WORD $0x4e27ced5 // fmla v21.4s, v22.4s, v7.4s
+	VMOV V0.B16, V22.B16
+	WORD $0x4e28cef6 // fmla v22.4s, v23.4s, v8.4s
+	VMOV V0.B16, V23.B16
+	WORD $0x4e29cf17 // fmla v23.4s, v24.4s, v9.4s
+	FMOVS ·expPolynomialSingle+8(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V24.B16
+	WORD $0x4e22cf38 // fmla v24.4s, v25.4s, v2.4s
+	VMOV V0.B16, V25.B16
+	WORD $0x4e23ce39 // fmla v25.4s, v17.4s, v3.4s
+	VMOV V0.B16, V17.B16
+	WORD $0x4e24ce51 // fmla v17.4s, v18.4s, v4.4s
+	VMOV V0.B16, V18.B16
+	WORD $0x4e25ce72 // fmla v18.4s, v19.4s, v5.4s
+	VMOV V0.B16, V19.B16
+	WORD $0x4e26ce93 // fmla v19.4s, v20.4s, v6.4s
+	VMOV V0.B16, V20.B16
+	WORD $0x4e27ceb4 // fmla v20.4s, v21.4s, v7.4s
+	VMOV V0.B16, V21.B16
+	WORD $0x4e28ced5 // fmla v21.4s, v22.4s, v8.4s
+	VMOV V0.B16, V22.B16
+	WORD $0x4e29cef6 // fmla v22.4s, v23.4s, v9.4s
+	FMOVS ·expPolynomialSingle+12(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V23.B16
+	WORD $0x4e22cf17 // fmla v23.4s, v24.4s, v2.4s
+	VMOV V0.B16, V24.B16
+	WORD $0x4e23cf38 // fmla v24.4s, v25.4s, v3.4s
+	VMOV V0.B16, V25.B16
+	WORD $0x4e24ce39 // fmla v25.4s, v17.4s, v4.4s
+	VMOV V0.B16, V17.B16
+	WORD $0x4e25ce51 // fmla v17.4s, v18.4s, v5.4s
+	VMOV V0.B16, V18.B16
+	WORD $0x4e26ce72 // fmla v18.4s, v19.4s, v6.4s
+	VMOV V0.B16, V19.B16
+	WORD $0x4e27ce93 // fmla v19.4s, v20.4s, v7.4s
+	VMOV V0.B16, V20.B16
+	WORD $0x4e28ceb4 // fmla v20.4s, v21.4s, v8.4s
+	VMOV V0.B16, V21.B16
+	WORD $0x4e29ced5 // fmla v21.4s, v22.4s, v9.4s
+	FMOVS ·expPolynomialSingle+16(SB), F0
+	VDUP V0.S[0], V0.S4
+	VMOV V0.B16, V22.B16
+	WORD $0x4e22cef6 // fmla v22.4s, v23.4s, v2.4s
+	VMOV V0.B16, V23.B16
+	WORD $0x4e23cf17 // fmla v23.4s, v24.4s, v3.4s
+	VMOV V0.B16, V24.B16
+	WORD $0x4e24cf38 // fmla v24.4s, v25.4s, v4.4s
+	VMOV V0.B16, V25.B16
+	WORD $0x4e25ce39 // fmla v25.4s, v17.4s, v5.4s
+	VMOV V0.B16, V17.B16
+	WORD $0x4e26ce51 // fmla v17.4s, v18.4s, v6.4s
+	VMOV V0.B16, V18.B16
+	WORD $0x4e27ce72 // fmla v18.4s, v19.4s, v7.4s
+	VMOV V0.B16, V19.B16
+	WORD $0x4e28ce93 // fmla v19.4s, v20.4s, v8.4s
+	VMOV V0.B16, V20.B16
+	WORD $0x4e29ceb4 // fmla v20.4s, v21.4s, v9.4s
+	WORD $0x6e21dc42 // fmul v2.4s, v2.4s, v1.4s
+	WORD $0x6e2adc63 // fmul v3.4s, v3.4s, v10.4s
+	WORD $0x6e2bdc84 // fmul v4.4s, v4.4s, v11.4s
+	WORD $0x6e2cdca5 // fmul v5.4s, v5.4s, v12.4s
+	WORD $0x6e2ddcc6 // fmul v6.4s, v6.4s, v13.4s
+	WORD $0x6e2edce7 // fmul v7.4s, v7.4s, v14.4s
+	WORD $0x6e2fdd08 // fmul v8.4s, v8.4s, v15.4s
+	WORD $0x6e30dd29 // fmul v9.4s, v9.4s, v16.4s
+	VMOV V1.B16, V0.B16
+	WORD $0x4e22cec0 // fmla v0.4s, v22.4s, v2.4s
+	VMOV V10.B16, V1.B16
+	WORD $0x4e23cee1 // fmla v1.4s, v23.4s, v3.4s
+	VMOV V11.B16, V2.B16
+	WORD $0x4e24cf02 // fmla v2.4s, v24.4s, v4.4s
+	VMOV V12.B16, V3.B16
+	WORD $0x4e25cf23 // fmla v3.4s, v25.4s, v5.4s
+	VMOV V13.B16, V4.B16
+	WORD $0x4e26ce24 // fmla v4.4s, v17.4s, v6.4s
+	VMOV V14.B16, V5.B16
+	WORD $0x4e27ce45 // fmla v5.4s, v18.4s, v7.4s
+	VMOV V15.B16, V6.B16
+	WORD $0x4e28ce66 // fmla v6.4s, v19.4s, v8.4s
+	VMOV V16.B16, V7.B16
+	WORD $0x4e29ce87 // fmla v7.4s, v20.4s, v9.4s
+	FMOVQ 0(R0), F8
+	WORD $0x4e28d409 // fadd v9.4s, v0.4s, v8.4s
+	FMOVQ 16(R0), F0
+	WORD $0x4e20d428 // fadd v8.4s, v1.4s, v0.4s
+	FMOVQ 32(R0), F0
+	WORD $0x4e20d441 // fadd v1.4s, v2.4s, v0.4s
+	FMOVQ 48(R0), F0
+	WORD $0x4e20d462 // fadd v2.4s, v3.4s, v0.4s
+	FMOVQ 64(R0), F0
+	WORD $0x4e20d483 // fadd v3.4s, v4.4s, v0.4s
+	FMOVQ 80(R0), F0
+	WORD $0x4e20d4a4 // fadd v4.4s, v5.4s, v0.4s
+	FMOVQ 96(R0), F0
+	WORD $0x4e20d4c5 // fadd v5.4s, v6.4s, v0.4s
+	FMOVQ 112(R0), F0
+	WORD $0x4e20d4e6 // fadd v6.4s, v7.4s, v0.4s
+	FMOVQ F9, 0(R0)
+	FMOVQ F8, 16(R0)
+	FMOVQ F1, 32(R0)
+	FMOVQ F2, 48(R0)
+	FMOVQ F3, 64(R0)
+	FMOVQ F4, 80(R0)
+	FMOVQ F5, 96(R0)
+	FMOVQ F6, 112(R0)
+	ADD $128, R0
+	ADD $128, R1
+	SUBS $32, R2
+	BGT sweep66
+	RET
+
+DATA c000000003fb8aa3b<>+0(SB)/8, $0x3fb8aa3b
+GLOBL c000000003fb8aa3b<>(SB), RODATA|NOPTR, $8
+
+DATA c00000000c2c80000<>+0(SB)/8, $0xc2c80000
+GLOBL c00000000c2c80000<>(SB), RODATA|NOPTR, $8
+
+DATA c0000000042c80000<>+0(SB)/8, $0x42c80000
+GLOBL c0000000042c80000<>(SB), RODATA|NOPTR, $8

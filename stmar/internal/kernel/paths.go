@@ -3,6 +3,8 @@ package kernel
 import (
 	"math/rand/v2"
 	"slices"
+
+	"github.com/mcrun/mcrun/internal/lists"
 )
 
 // The rows of one step of a block of paths: three uniforms, and the chosen
@@ -26,40 +28,50 @@ const (
 	lawSize
 )
 
-// Paths is how many paths a [Simulator] runs at once.
+// Paths is how many steps of one path a [Noise] draws at once.
 const Paths = block
 
-// Noise supplies the random numbers of one step of a block of paths, or of a
+// noise supplies the random numbers of one step of a block of paths, or of a
 // block of steps of one path.
-type Noise struct {
-	kernel *Kernel
-	laws   []float64
-	state  []uint64
-	step   []float64
+type noise[F float] struct {
+	*loops[F]
+	laws  []F
+	state []uint64
+	step  []F
 }
 
-// NewNoise seeds the generators for regimes of order p.
-func (k *Kernel) NewNoise(regimes []Regime, p int, seeds rand.Source) *Noise {
-	n := &Noise{kernel: k, state: make([]uint64, 4*lanes), step: aligned[float64](stepRows)}
+func newNoise[F float](l *loops[F], regimes []Regime, p int, seeds rand.Source) noise[F] {
+	n := noise[F]{loops: l, state: make([]uint64, 4*lanes), step: aligned[F](stepRows)}
 	for i := range n.state {
 		n.state[i] = seeds.Uint64()
 	}
+	// A Gaussian regime is a t distribution with so many degrees of freedom.
+	freedom := []float64{0x1p100, 0x1p40}[packing[F]()-1]
 	for _, r := range regimes {
 		root := r.Coef[Offset(p+1)-1]
 		spread := 1 / (root * root)
-		if r.Gaussian { // a t distribution with 2^100 degrees of freedom
-			n.laws = append(n.laws, -1/root, spread*0x1p100, 0, -0x1p-99)
+		if r.Gaussian {
+			n.laws = append(n.laws, F(-1/root), F(spread*freedom), 0, F(-2/freedom))
 		} else {
-			n.laws = append(n.laws, -1/root, spread, spread, -1/r.Power[0])
+			n.laws = append(n.laws, F(-1/root), F(spread), F(spread), F(-1/r.Power[0]))
 		}
 	}
 	return n
 }
 
-func (n *Noise) refill() {
+func (n *noise[F]) refill() {
+	k := packing[F]()
 	for _, at := range [...]int{rowPick, rowRadius, rowAngle} {
-		n.kernel.uniforms(n.step[at:], n.state, block)
+		n.uniforms(n.step[k*at:], n.state, k*block)
 	}
+}
+
+// Noise supplies the random numbers of one path.
+type Noise struct{ noise[float64] }
+
+// NewNoise seeds the generators for regimes of order p.
+func (k *Kernel) NewNoise(regimes []Regime, p int, seeds rand.Source) *Noise {
+	return &Noise{newNoise(&k.double, regimes, p, seeds)}
 }
 
 // Next draws a block of steps of one path: for each a uniform to pick its
@@ -71,78 +83,114 @@ func (n *Noise) Next(shocks [][Paths]float64) (picks []float64) {
 		for i := range block {
 			spreads[i], rates[i] = law[lawSpread], law[lawRate]
 		}
-		n.kernel.draw(shocks[m][:], n.step, block)
+		n.draw(shocks[m][:], n.step, block)
 	}
 	return n.step[rowPick:][:block]
 }
 
-// A Simulator continues one series along many paths, a lane for each.
-type Simulator struct {
-	workspace[float64]
-	kernel  *Kernel
-	noise   *Noise
-	regimes []Regime
-	steps   int
-	y       []float64 // a row for each of the p past values, and for each step
-	total   []float64
+// A Request says what to record of the paths that continue a series.
+type Request struct {
+	// Past has the last p values, and Horizons rise.
+	Past     []float64
+	Horizons []int
+	// Exp records the exponential, and Cumulate the sum over the steps so far.
+	Exp, Cumulate bool
+	Seeds         rand.Source
 }
 
-// NewSimulator prepares paths of the given length from the last p values, past.
-func (k *Kernel) NewSimulator(regimes []Regime, past []float64, steps int, seeds rand.Source) *Simulator {
-	p := len(past)
-	s := &Simulator{
-		workspace: newWorkspace(&k.double, p, len(regimes)), kernel: k, noise: k.NewNoise(regimes, p, seeds),
-		regimes: regimes, steps: steps, y: aligned[float64]((p + steps) * row), total: aligned[float64](block),
+// A Simulator continues one series along many paths, a lane for each.
+type Simulator interface {
+	// Run simulates the next block of paths, and stores those at each horizon in its
+	// sample, from the place first on, as far as there is room. It returns the size of a block.
+	Run(samples [][]float64, first int) int
+}
+
+type simulator[F float] struct {
+	workspace[F]
+	Request
+	noise   noise[F]
+	regimes []Regime
+	coefs   [][]F
+	y       []F // a row for each of the p past values, and for each step
+	total   []F
+	ones    []F
+	// The series is centre + unit·y. With Exp the unit is 1.
+	centre, unit float64
+}
+
+// NewSimulator prepares paths in double precision.
+func (k *Kernel) NewSimulator(regimes []Regime, r Request) Simulator {
+	return newSimulator(&k.double, regimes, r, 0, 1, 0)
+}
+
+func newSimulator[F float](l *loops[F], regimes []Regime, r Request, centre, unit, level float64) *simulator[F] {
+	p, k := len(r.Past), packing[F]()
+	s := &simulator[F]{
+		workspace: newWorkspace(l, p, len(regimes)), Request: r, noise: newNoise(l, regimes, p, r.Seeds), regimes: regimes, centre: centre, unit: unit,
+		y: aligned[F]((p + slices.Max(r.Horizons)) * row), total: aligned[F](block), ones: slices.Repeat([]F{1}, k*block),
 	}
-	s.setShapes(regimes, [2]float64{})
-	for i := range s.y[:p*row] {
-		s.y[i] = past[i/row]
+	for _, regime := range regimes {
+		s.coefs = append(s.coefs, lists.Map(regime.Coef, func(c float64) F { return F(c) }))
+	}
+	s.setShapes(regimes, [2]float64{level, level})
+	for i := range s.y[:p*k*row] {
+		s.y[i] = F((r.Past[i/(k*row)] - centre) / unit)
 	}
 	return s
 }
 
-// Run simulates the next block of paths. After each step, counted from 1, visit
-// sees their values: exponentiated if exp is set, and summed over the steps so
-// far if cumulate is.
-func (s *Simulator) Run(exp, cumulate bool, visit func(step int, values []float64)) {
-	for t := range s.steps {
-		next := s.advance(s.y[t*row:])
-		if t == 0 || !cumulate {
-			clear(s.total)
-		}
-		if exp {
-			s.kernel.addExp(s.total, next, block)
-		} else {
-			for i, v := range next {
+func (s *simulator[F]) Run(samples [][]float64, first int) int {
+	k, recorded := packing[F](), 0
+	clear(s.total)
+	for t := 0; recorded < len(samples); t++ {
+		values, isRecorded := s.advance(s.y[t*k*row:]), t+1 == s.Horizons[recorded]
+		shift, factor := s.centre, s.unit
+		switch {
+		case s.Exp && (s.Cumulate || isRecorded):
+			if !s.Cumulate {
+				clear(s.total)
+			}
+			s.addExp(s.total, values, k*block)
+			values, shift, factor = s.total, 0, Exp(s.centre)
+		case s.Cumulate:
+			for i, v := range values[:len(s.total)] {
 				s.total[i] += v
 			}
+			values, shift = s.total, float64(t+1)*s.centre
 		}
-		visit(t+1, s.total)
+		if isRecorded {
+			sample := samples[recorded][first:]
+			for i, v := range values[:min(len(values), len(sample))] {
+				sample[i] = shift + float64(factor*float64(v))
+			}
+			recorded++
+		}
 	}
+	return k * block
 }
 
 // advance fills in the row that follows the window of p rows, and returns it.
-func (s *Simulator) advance(window []float64) []float64 {
-	k, next, others, first := s.kernel, window[s.p*row:][:block], len(s.regimes)-1, 0
+func (s *simulator[F]) advance(window []F) []F {
+	k, others, first := packing[F](), len(s.regimes)-1, 0
+	n, step := k*block, s.noise.step
+	next := window[s.p*k*row:][:n]
 	if others == 0 && s.regimes[0].Gaussian {
 		first = s.p // a linear autoregression needs only its mean
 	}
 	clear(next)
 	for m := range s.regimes {
-		s.residuals(s.rowsOf(m), s.errorsOf(m), window, s.regimes[m].Coef[Offset(first):], first, s.p, row, block)
+		s.residuals(s.rowsOf(m), s.errorsOf(m), window, s.coefs[m][Offset(first):], first, s.p, k*row, n)
 		if others > 0 {
-			s.fillLogs(s.rowsOf(m), s.regimes[m].Gaussian, block)
+			s.fillLogs(s.rowsOf(m), s.regimes[m].Gaussian, n)
 		}
 	}
 	if others > 0 {
-		s.mix(s.sums, s.rows, s.shapes, allCounted, 0, others, block)
+		s.mix(s.sums, s.rows, s.shapes, s.ones, 0, others, n)
 	}
 	s.noise.refill()
 	for m := range s.regimes {
-		k.offer(s.noise.step, s.rowsOf(m), s.errorsOf(m)[(s.p-first)*row:], s.noise.laws[m*lawSize:], block)
+		s.offer(step, s.rowsOf(m), s.errorsOf(m)[(s.p-first)*k*row:], s.noise.laws[m*lawSize:], n)
 	}
-	k.draw(next, s.noise.step, block)
+	s.draw(next, step, n)
 	return next
 }
-
-var allCounted = slices.Repeat([]float64{1}, block)

@@ -9,21 +9,26 @@ import (
 // Vigna) in each lane. state holds their four words, a vector each.
 func uniforms(dst []float64, state []uint64, n int) {
 	for i := range dst[:n] {
-		s := state[i%lanes:]
-		a, b, c, d := s[0], s[lanes], s[2*lanes], s[3*lanes]
-		dst[i] = float64((a+d)>>12) / (1 << 52)
-		s[0], s[lanes], s[2*lanes], s[3*lanes] = a^d^b, b^c^a, c^a^b<<17, bits.RotateLeft64(d^b, 45)
+		dst[i] = float64(nextWord(state[i%lanes:])>>12) / (1 << 52)
 	}
+}
+
+func nextWord(s []uint64) uint64 {
+	a, b, c, d := s[0], s[lanes], s[2*lanes], s[3*lanes]
+	s[0], s[lanes], s[2*lanes], s[3*lanes] = a^d^b, b^c^a, c^a^b<<17, bits.RotateLeft64(d^b, 45)
+	return a + d
 }
 
 // offer gives one regime's conditional distribution to the paths whose pick is
 // not yet used up, and takes the regime's weight from the picks. After all
 // regimes, each path holds the last that it was offered.
-func offer(step, rows, errors, law []float64, n int) {
+func offer[F float](step, rows, errors, law []F, n int) {
+	k := packing[F]()
+	rowMean, rowSpread, rowRate, rowWeight := k*rowMean, k*rowSpread, k*rowRate, k*rowWeight
 	for i := range n {
-		if !math.Signbit(step[rowPick+i]) {
+		if !math.Signbit(float64(step[rowPick+i])) {
 			step[rowMean+i] = law[lawMean] * errors[i]
-			step[rowSpread+i] = math.FMA(law[lawGrowth], rows[rowQ+i], law[lawSpread])
+			step[rowSpread+i] = fma(law[lawGrowth], rows[rowQ+i], law[lawSpread])
 			step[rowRate+i] = law[lawRate]
 		}
 		step[rowPick+i] -= rows[rowWeight+i]

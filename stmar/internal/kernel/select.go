@@ -13,27 +13,27 @@ type Kernel struct {
 
 	double loops[float64]
 	single loops[float32]
-
-	uniforms func(dst []float64, state []uint64, n int)
-	offer    func(step, rows, errors, law []float64, n int)
-	draw     func(next, step []float64, n int)
-	addExp   func(total, y []float64, n int)
 }
 
-// loops are those of the likelihood.
+// loops are those of the likelihood, and then of paths.
 type loops[F float] struct {
 	residuals  func(rows, errors, y, coef []F, first, p, lag, n int)
 	logarithms func(dst, q []F, n int)
 	mix        func(sums, rows, shapes, mask []F, side, others, n int)
 	slopes     func(sums, rows, shape []F, n int)
 	moments    func(sums, rows, errors, y []F, p, n int)
+
+	uniforms func(dst []F, state []uint64, n int)
+	offer    func(step, rows, errors, law []F, n int)
+	draw     func(next, step []F, n int)
+	addExp   func(total, y []F, n int)
 }
 
-func portableLoops[F float]() loops[F] {
-	return loops[F]{residuals[F], logarithms[F], mix[F], slopes[F], moments[F]}
+var portable = &Kernel{
+	"portable",
+	loops[float64]{residuals[float64], logarithms[float64], mix[float64], slopes[float64], moments[float64], uniforms, offer[float64], draw, addExp},
+	loops[float32]{residuals[float32], logarithms[float32], mix[float32], slopes[float32], moments[float32], uniformsSingle, offer[float32], drawSingle, addExpSingle},
 }
-
-var portable = &Kernel{"portable", portableLoops[float64](), portableLoops[float32](), uniforms, offer, draw, addExp}
 
 // Available lists the kernels that this processor can run, fastest first.
 func Available() []*Kernel { return append(accelerated(), portable) }

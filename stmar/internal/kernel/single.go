@@ -78,11 +78,15 @@ func log2p1Single(q float32) float32 {
 	return fmaSingle(hornerSingle(logPolynomialSingle[:], f), f, float32(k))
 }
 
-// exp2Single is 2^x for |x| ≤ 100.
-func exp2Single(x float32) float32 {
+func splitPowerSingle(x float32) (power, r float32) {
 	const magic = 1<<23 + 127
 	rounded := x + magic
-	power, r := math.Float32frombits(math.Float32bits(rounded)<<23), x-(rounded-magic)
+	return math.Float32frombits(math.Float32bits(rounded) << 23), x - (rounded - magic)
+}
+
+// exp2Single is 2^x for |x| ≤ 100.
+func exp2Single(x float32) float32 {
+	power, r := splitPowerSingle(x)
 	return fmaSingle(hornerSingle(expPolynomialSingle[:], r), r*power, power)
 }
 

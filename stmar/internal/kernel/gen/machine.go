@@ -9,6 +9,8 @@ type machine interface {
 	// begin starts a function whose elements have so many bytes.
 	begin(name, signature string, element int)
 	end()
+	// precision gives the instructions that follow elements of so many bytes.
+	precision(element int)
 
 	// parameter loads an integer, or the start of a slice.
 	parameter(name string) scalar

@@ -40,10 +40,9 @@ func describe(m machine) {
 		mix(set)
 		slopes(set)
 		moments(set)
+		uniforms(set)
+		offer(set)
+		draw(set)
+		addExp(set)
 	}
-	set := isa{machine: m, element: 8}
-	uniforms(set)
-	offer(set)
-	draw(set)
-	addExp(set)
 }

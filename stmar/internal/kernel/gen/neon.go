@@ -173,3 +173,5 @@ func (m *neon) blend(sign, yes, no operand) operand {
 	m.encode(bsl, dst, yes, no)
 	return dst
 }
+
+func (m *neon) precision(element int) { m.single = element == 4 }

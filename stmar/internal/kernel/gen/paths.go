@@ -21,8 +21,15 @@ func uniforms(set isa) {
 		}
 		one := set.number(1)
 		set.sweep(func() {
-			fraction := set.shift(shiftRight, set.apply(addBits, s[0], s[3]), 12)
+			set.precision(8) // the generator's words have 64 bits
+			fraction := set.apply(addBits, s[0], s[3])
+			if set.single() {
+				set.precision(4)
+				fraction = set.shift(shiftLeft, fraction, 9)
+			}
+			fraction = set.shift(shiftRight, fraction, map[bool]int{false: 12, true: 9}[set.single()])
 			set.store(set.at(dst, 0), set.sub(set.apply(or, fraction, one), one))
+			set.precision(8)
 			shifted := set.shift(shiftLeft, s[1], 17)
 			for _, pair := range [][2]tile{{s[2], s[0]}, {s[3], s[1]}, {s[1], s[2]}, {s[0], s[3]}, {s[2], shifted}} {
 				set.into(pair[0], xor, pair[0], pair[1])
@@ -63,7 +70,11 @@ func draw(set isa) {
 			radius := set.mul(set.scaleAdd(excess, scaled, set.sub(power, set.number(1))), set.at(step, rowSpread))
 			set.into(radius, squareRoot, radius, radius)
 			angle := set.add(set.number(-0.5), set.at(step, rowAngle))
-			sine := set.mul(angle, set.horner("sinePolynomial", 7, set.mul(angle, angle)))
+			array, terms := "sinePolynomial", 7
+			if set.single() {
+				array, terms = "sinePolynomialSingle", 5
+			}
+			sine := set.mul(angle, set.horner(array, terms, set.mul(angle, angle)))
 			set.store(set.at(next, 0), set.scaleAdd(radius, sine, set.at(step, rowMean)))
 		}, next, step)
 	})
@@ -74,8 +85,9 @@ func addExp(set isa) {
 		total, y := set.parameter("total"), set.parameter("y")
 		set.sweep(func() {
 			x := set.mul(set.number(math.Log2E), set.at(y, 0))
-			set.into(x, larger, x, set.number(-1000))
-			set.into(x, smaller, x, set.number(1000))
+			limit := map[bool]float64{false: 1000, true: 100}[set.single()]
+			set.into(x, larger, x, set.number(-limit))
+			set.into(x, smaller, x, set.number(limit))
 			set.store(set.at(total, 0), set.add(set.exp2(x), set.at(total, 0)))
 		}, total, y)
 	})

@@ -113,7 +113,7 @@ var byPrecision = map[operation][2]instruction{
 	add: {build.VADDPD, build.VADDPS}, subtract: {build.VSUBPD, build.VSUBPS}, multiply: {build.VMULPD, build.VMULPS}, divide: {build.VDIVPD, build.VDIVPS},
 	larger: {build.VMAXPD, build.VMAXPS}, smaller: {build.VMINPD, build.VMINPS},
 	addProduct: {build.VFMADD231PD, build.VFMADD231PS}, subtractProduct: {build.VFNMADD231PD, build.VFNMADD231PS},
-	squareRoot: {build.VSQRTPD, nil}, fromInteger: {nil, build.VCVTDQ2PS},
+	squareRoot: {build.VSQRTPD, build.VSQRTPS}, fromInteger: {nil, build.VCVTDQ2PS},
 	addBits: {build.VPADDQ, build.VPADDD}, subtractBits: {build.VPSUBQ, build.VPSUBD}, or: {build.VORPD, build.VORPS}, xor: {build.VXORPD, build.VXORPS},
 	shiftLeft: {build.VPSLLQ, build.VPSLLD}, shiftRight: {build.VPSRLQ, build.VPSRLD}, shiftRightSigned: {nil, build.VPSRAD},
 }
@@ -158,3 +158,5 @@ func (m *x86) blend(sign, yes, no operand) operand {
 	}
 	return dst
 }
+
+func (m *x86) precision(element int) { m.single = element == 4 }
