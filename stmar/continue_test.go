@@ -69,3 +69,20 @@ func TestQuickPathsHaveTheSameQuantiles(t *testing.T) {
 		}
 	}
 }
+
+func TestTheScreenPicksAsTheExactWeightsDo(t *testing.T) {
+	for seed := range uint64(200) {
+		rng := seeded(seed)
+		m := randomModel(rng, 5)
+		y, next, rough := m.Simulate(rng, 200), make([]prediction, m.M()), newScreen(m)
+		for i := range len(y) - m.P() {
+			window := y[i : i+m.P()]
+			total := m.predict(window, next)
+			// Most picks lie close to the first boundary, where rough weights would go wrong.
+			u := min(max(0, next[0].weight/total+rng.NormFloat64()*math.Pow10(-1-rng.IntN(4))), 0.999999)
+			if want := chooseRegime(u*total, next); rough.pick(u, window, next) != want {
+				t.Fatalf("seed %d, step %d: want regime %d", seed, i, want)
+			}
+		}
+	}
+}

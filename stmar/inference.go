@@ -82,16 +82,18 @@ func (s *search) refine(ctx context.Context, top *summit) {
 func (c *climber) inverseHessian(ctx context.Context) *mat.SymDense {
 	c.unpack(c.x, c.components)
 	c.information(c.change)
-	negative := mat.NewSymDense(c.size, nil)
+	steps, points := make([]float64, c.size), make([][]float64, c.size)
 	for i := range c.x {
-		step := 1e-5 / math.Sqrt(c.change[i])
-		copy(c.trial, c.x)
-		c.trial[i] += step
-		if ctx.Err() != nil || math.IsInf(c.evaluate(c.trial, c.trialGradient), -1) {
-			return nil
-		}
+		steps[i], points[i] = 1e-5/math.Sqrt(c.change[i]), slices.Clone(c.x)
+		points[i][i] += steps[i]
+	}
+	if ctx.Err() != nil {
+		return nil
+	}
+	negative := mat.NewSymDense(c.size, nil)
+	for i, gradient := range c.gradientsAt(points) {
 		for j := range c.x {
-			slope := (c.gradient[j] - c.trialGradient[j]) / step
+			slope := (c.gradient[j] - gradient[j]) / steps[i]
 			if i != j {
 				slope = negative.At(i, j) + slope/2
 			}

@@ -54,6 +54,30 @@ func (o *objective) evaluate(x, gradient []float64) float64 {
 	return value - o.penalty.at(o.components)
 }
 
+// gradientsAt returns the gradient at each of some points that lie close together, or nil if one is out of range.
+func (o *objective) gradientsAt(points [][]float64) [][]float64 {
+	var variants, raws [][]kernel.Regime
+	for _, x := range points {
+		if !o.unpack(x, o.components) {
+			return nil
+		}
+		densities := kernel.NewRegimes(o.spec.P, o.spec.M)
+		for m := range o.components {
+			o.components[m].density(&densities[m])
+		}
+		variants, raws = append(variants, densities), append(raws, kernel.NewRegimes(o.spec.P, o.spec.M))
+	}
+	o.evaluations += len(points)
+	o.likelihood.Gradients(variants, raws)
+	gradients := make([][]float64, len(points))
+	for i, x := range points {
+		o.unpack(x, o.components)
+		o.densities, o.raw, gradients[i] = variants[i], raws[i], make([]float64, len(x))
+		o.chainRule(x, gradients[i])
+	}
+	return gradients
+}
+
 func (o *objective) chainRule(x, gradient []float64) {
 	clear(gradient)
 	net := 0.0

@@ -24,9 +24,10 @@ func (m *Model) Simulate(rng *rand.Rand, n int) []float64 {
 	// Each step needs the one before, but their random numbers can be drawn in blocks.
 	k, _ := kernel.Active()
 	noise, shocks := k.NewNoise(m.densities, p, rng), make([][kernel.Paths]float64, m.M())
+	regimes := newScreen(m)
 	for t := p; t < len(y); {
 		for j, pick := range noise.Next(shocks)[:min(kernel.Paths, len(y)-t)] {
-			i := chooseRegime(pick*m.predict(y[t-p:t], next), next)
+			i := regimes.pick(pick, y[t-p:t], next)
 			shock := shocks[i][j]
 			if !m.densities[i].Gaussian {
 				shock *= math.Sqrt(1 + next[i].q)

@@ -43,6 +43,8 @@ type Likelihood interface {
 	// nil, each of its fields receives the derivative with respect to the same
 	// field of regimes. It allocates nothing.
 	LogLik(regimes, gradient []Regime) float64
+	// Gradients is LogLik, without the values, for several models that differ in few regimes.
+	Gradients(variants, gradients [][]Regime)
 	// Use makes it the likelihood of about so many terms, spread over the series, and
 	// returns their count. Successive numbers give different parts.
 	Use(terms, number int) int
@@ -141,25 +143,39 @@ func (l *likelihood[F]) Use(terms, number int) int {
 // blocksInASum bounds the rounding of the gradient's sums.
 const blocksInASum = 32
 
-func (l *likelihood[F]) LogLik(regimes, gradient []Regime) float64 {
-	k, s := packing[F](), &l.part
-	// Log densities near zero lose least in their sums.
+// setLevels sets the shapes, less the levels that it returns. Log densities near zero lose least in their sums.
+func (l *likelihood[F]) setLevels(regimes []Regime) [2]float64 {
 	levels := regimes[0].Level
 	for m := range regimes {
 		if regimes[m].Level[1] > levels[1] {
 			levels = regimes[m].Level
 		}
-		for j, c := range regimes[m].Coef {
-			l.coefs[m][j] = F(c)
-		}
 	}
 	levels[0], levels[1] = levels[0]-0.6*float64(l.p), levels[1]-0.6*float64(l.p+1)
 	l.setShapes(regimes, levels)
+	return levels
+}
+
+func (l *likelihood[F]) setCoefs(m int, r *Regime) {
+	for j, c := range r.Coef {
+		l.coefs[m][j] = F(c)
+	}
+}
+
+func (l *likelihood[F]) LogLik(regimes, gradient []Regime) float64 {
+	k, s, levels := packing[F](), &l.part, l.setLevels(regimes)
+	for m := range regimes {
+		l.setCoefs(m, &regimes[m])
+	}
 	total := total{ratio: 1, logs: float64(s.counts[1])*levels[1] - float64(s.counts[0])*levels[0]}
 	for first, end := 0, len(s.masks[0]); first < end; first += blocksInASum * k * block {
 		clear(l.sums)
 		for start := first; start < min(end, first+blocksInASum*k*block); start += k * block {
-			l.runBlock(regimes, len(gradient), start, min(k*block, end-start))
+			n := min(k*block, end-start)
+			for m := range regimes {
+				l.fillRegime(m, regimes[m].Gaussian, start, n)
+			}
+			l.mixBlock(len(regimes), len(gradient), start, n)
 			drain(&total, l.sums)
 		}
 		for m := range gradient {
@@ -173,18 +189,20 @@ func (l *likelihood[F]) LogLik(regimes, gradient []Regime) float64 {
 	return value
 }
 
-func (l *likelihood[F]) runBlock(regimes []Regime, gradients, start, n int) {
+// fillRegime computes what one block of a regime needs no other regime for.
+func (l *likelihood[F]) fillRegime(m int, gaussian bool, start, n int) {
+	k, rows := packing[F](), l.rowsOf(m)
+	l.residuals(rows, l.errorsOf(m), l.part.y[start:], l.coefs[m], 0, l.p, k*lanes, n)
+	l.fillLogs(rows, gaussian, n)
+	l.fillLogs(rows[k*row:], gaussian, n)
+}
+
+func (l *likelihood[F]) mixBlock(regimes, gradients, start, n int) {
 	k, y := packing[F](), l.part.y[start:]
-	for m := range regimes {
-		rows := l.rowsOf(m)
-		l.residuals(rows, l.errorsOf(m), y, l.coefs[m], 0, l.p, k*lanes, n)
-		l.fillLogs(rows, regimes[m].Gaussian, n)
-		l.fillLogs(rows[k*row:], regimes[m].Gaussian, n)
-	}
 	for side := range 2 {
 		sums := l.sums[2*side*k*lanes:][:2*k*lanes]
 		copy(sums, l.blank)
-		l.mix(sums, l.rows, l.shapes, l.part.masks[side][start:], side, len(regimes)-1, n)
+		l.mix(sums, l.rows, l.shapes, l.part.masks[side][start:], side, regimes-1, n)
 	}
 	for m := range gradients {
 		sums := l.sumsOf(m)
