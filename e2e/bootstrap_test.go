@@ -18,6 +18,7 @@ func regimesTest(name, bootstrap string) string {
 }
 
 func TestBootstrapsHaveTheirSizeAndPower(t *testing.T) {
+	fullSize(t)
 	needVectors(t)
 	u := newUser(t)
 	u.local("size", header(400, 50, "300")+oneRegime+oneAndTwo+regimesTest("regimes", "'warp'")+

@@ -7,6 +7,7 @@ import (
 )
 
 func TestSizeAndPower(t *testing.T) {
+	fullSize(t)
 	needVectors(t)
 	u := newUser(t)
 	u.mcrun("init", "tests")
@@ -29,6 +30,7 @@ func TestSizeAndPower(t *testing.T) {
 }
 
 func TestBICFindsThePapersModel(t *testing.T) {
+	fullSize(t)
 	needVectors(t)
 	u := newUser(t)
 	u.mcrun("init", "selection")

@@ -24,6 +24,7 @@ func clusterUser(t *testing.T) *user {
 	if conf == "" {
 		t.Skip("no test cluster: start one with .ci/slurm-sandbox and set MCRUN_TEST_CLUSTER, as docs/architecture.md shows")
 	}
+	scheduled.Store(t, true) // the tests share one queue
 	u := newUser(t).with("SLURM_CONF=" + conf)
 	u.run(0, "scontrol", "show", "config").says("MaxArraySize = 7")
 	t.Cleanup(u.awaitEmptyQueue)
@@ -62,6 +63,7 @@ func (o output) jobID() string {
 var fortyShards = header(40, 2, "[100, 300]") + process12
 
 func TestClusterGivesTheLocalBits(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	want := u.local("local", fortyShards)
 	u.write("s.toml", fortyShards+"[slurm]\ntask_work = '1ms'\nmax_concurrent = 3\nsetup = ['sleep 2', 'echo set up']\n")
@@ -70,7 +72,7 @@ func TestClusterGivesTheLocalBits(t *testing.T) {
 	program, err := os.ReadFile(filepath.Join(binDir, "mcrun"))
 	u.check(err)
 	u.write("copy", string(program))
-	u.run(0, "./copy", "s.toml", "--slurm").says("40 shards in 7 tasks")
+	u.run(0, "./copy", "s.toml", "--slurm").says("40 batches in 7 tasks")
 	u.mcrun("s.toml", "--slurm").says("already queued")
 	u.write("copy", "gone")
 	u.write("s.toml", "seed = 'gone'")
@@ -85,6 +87,7 @@ func TestClusterGivesTheLocalBits(t *testing.T) {
 }
 
 func TestClusterWithAwkwardNamesAndEnvironment(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	const name = "$(touch HIT); `touch HIT` --wrap=x %j 'q'"
 	study := fmt.Sprintf("name = %q\n", name) + strings.Replace(fortyShards, "stmar12", name, 1)
@@ -107,6 +110,7 @@ func TestClusterWithAwkwardNamesAndEnvironment(t *testing.T) {
 var slowStudy = header(150, 4, "1500") + process12 + "[estimation]\npopulations = 700\ngenerations = 0\n"
 
 func TestClusterContinuesWithoutRedoing(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	want, left := u.local("local", slowStudy), []int(nil)
 	u.write("s.toml", slowStudy)
@@ -147,6 +151,7 @@ func TestClusterContinuesWithoutRedoing(t *testing.T) {
 }
 
 func TestClusterContinuationIsBounded(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.write("s.toml", slowStudy)
 	task := u.mcrun("s.toml", "--slurm", "--max-continuations", "0").jobID() + "_0"
@@ -157,6 +162,7 @@ func TestClusterContinuationIsBounded(t *testing.T) {
 }
 
 func TestClusterRefusalsLeaveTheRunResumable(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	want := u.local("local", fortyShards)
 	u.write("s.toml", fortyShards)
@@ -191,6 +197,7 @@ func (u *user) standIn(name, script string) *user {
 }
 
 func TestClusterSbatchThatTimesOutIsLookedUp(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.write("s.toml", fortyShards)
 	flaky := u.standIn("sbatch", `[[ $1 = --test-only || $* != *--array* ]] && exec $real "$@"
@@ -203,6 +210,7 @@ echo "sbatch: error: Batch job submission failed: Socket timed out on send/recv 
 }
 
 func TestClusterUncertainSubmissionIsCompletedLater(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.write("s.toml", fortyShards+"[slurm]\nsbatch_options = ['--hold']\n")
 	u.standIn("squeue", `echo "Unable to contact slurm controller" >&2; exit 1`)
@@ -215,6 +223,7 @@ func TestClusterUncertainSubmissionIsCompletedLater(t *testing.T) {
 }
 
 func TestClusterSubmitLimitShrinksTheArray(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.write("s.toml", fortyShards)
 	limited := u.standIn("sbatch", `[[ $* = *--array=0-[4-9]* ]] && { echo "sbatch: error: QOSMaxSubmitJobPerUserLimit" >&2; exit 1; }

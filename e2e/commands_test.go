@@ -95,7 +95,7 @@ func TestAnUnfinishedRunIsMarked(t *testing.T) {
 	u.check(os.Remove(u.path(u.unjoinEstimates("s", 2)[1])))
 	u.aggregate("s").says("PARTIAL", "4 of its 6 results", "rests on 4 replications")
 	u.run(1, "aggregate", "s", "--strict").says("unfinished")
-	u.mcrun("s.toml", "--out", "s").says("Missing: 1 shard")
+	u.mcrun("s.toml", "--out", "s").says("Missing: 2 results")
 }
 
 func TestNamesNeverBecomePaths(t *testing.T) {

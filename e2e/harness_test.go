@@ -54,9 +54,15 @@ type user struct {
 	env []string
 }
 
+// scheduled has the tests that already run beside others, or that must run alone.
+var scheduled sync.Map
+
 func newUser(t *testing.T) *user {
 	t.Helper()
 	testkit.Slow(t)
+	if _, settled := scheduled.LoadOrStore(t, true); !settled && !strings.Contains(t.Name(), "/") {
+		t.Parallel()
+	}
 	if err := build(); err != nil {
 		t.Fatal(err)
 	}

@@ -30,6 +30,7 @@ func TestBootstrapDrawsAreMatchedToTheirFit(t *testing.T) {
 }
 
 func TestTheBootstrapOfRestrictionsHasItsSize(t *testing.T) {
+	fullSize(t)
 	u := newUser(t)
 	needVectors(t)
 	u.local("s", header(1500, 250, "[600]")+`
@@ -72,6 +73,7 @@ func TestRelabellingDoesNotHarmTheHeavyRegime(t *testing.T) {
 
 // The wanted values are those of an independent implementation on 200 paths, so a difference has √2 times our error.
 func TestAPenaltyTamesChanceClusters(t *testing.T) {
+	fullSize(t)
 	u := newUser(t)
 	needVectors(t)
 	study, _, _ := strings.Cut(u.repoFile("e2e/testdata/studies/clusters_relabel.toml"), "[[model]]")

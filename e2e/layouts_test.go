@@ -113,6 +113,7 @@ func (u *user) sameAsItsSections(study string, flags ...string) {
 
 // Points and models share their random numbers, while sample sizes do not.
 func TestTheErrorOfAnAverageIsItsSpread(t *testing.T) {
+	fullSize(t)
 	u := newUser(t)
 	const studies = 150
 	figures := map[string][2][]float64{}

@@ -67,6 +67,7 @@ func TestSP500Estimates(t *testing.T) {
 // With 20,000 paths a quantile's level is off by at most 0.35 points (one
 // standard deviation), which averages out over some 490 origins.
 func TestSP500Forecasts(t *testing.T) {
+	fullSize(t)
 	needVectors(t)
 	u := dataUser(t, "spx_rk.csv")
 	u.local("s", strings.NewReplacer("500000", "20000", "= 999", "= 39").Replace(u.repoFile("examples/sp500.toml")))

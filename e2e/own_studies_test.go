@@ -23,6 +23,7 @@ func (u *user) within(r record, column string, want float64) {
 }
 
 func TestATTestOnUnequalGroups(t *testing.T) {
+	fullSize(t)
 	u := newUser(t)
 	u.needs("Rscript")
 	u.write("trial.R", u.repoFile("examples/trial.R"))
@@ -35,6 +36,7 @@ func TestATTestOnUnequalGroups(t *testing.T) {
 }
 
 func TestASurvivalStudy(t *testing.T) {
+	fullSize(t)
 	u := newUser(t)
 	u.needsPackages("Rscript", "survival")
 	u.write("s.R", `library(survival)
@@ -88,6 +90,7 @@ analyse <- function(condition, data) {
 }
 
 func TestALassoWithMoreColumnsThanRows(t *testing.T) {
+	fullSize(t)
 	u := newUser(t)
 	u.needsPackages("Rscript", "glmnet")
 	// The first two columns are orthogonal to all others, so their lasso estimates are soft thresholds, with the bias ∓λ.

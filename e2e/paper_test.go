@@ -19,6 +19,7 @@ func needVectors(t *testing.T) {
 }
 
 func TestPaperSimulationStudy(t *testing.T) {
+	fullSize(t)
 	needVectors(t)
 	u := newUser(t)
 	u.write("paper.toml", u.repoFile("examples/paper.toml"))
@@ -97,6 +98,7 @@ func countBelow(found, rival []float64) int {
 }
 
 func TestTheDefaultSearchRarelyMisses(t *testing.T) {
+	fullSize(t)
 	needVectors(t)
 	u := newUser(t)
 	for cell, c := range map[string]struct {

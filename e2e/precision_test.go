@@ -78,6 +78,7 @@ func TestPrecisionDependsOnTheResultsAlone(t *testing.T) {
 }
 
 func TestClusterSubmitsTheRounds(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.write("s.toml", preciseStudy+"[slurm]\nmax_continuations = 0\n")
 	u.mcrun("s.toml", "--local", "--out", "local")

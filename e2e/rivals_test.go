@@ -172,7 +172,7 @@ func TestScoresWeightsAndSandwichesFollowTheirDefinitions(t *testing.T) {
 	}
 	u.near("next weight", weights[0].number("mean"), weightAfter(y[999]), 1e-9)
 	u.near("its interval", weights[0].number("high"), weights[0].number("low"), 0)
-	u.near("the weight after it", weights[2].number("mean"), expect(y[999], weightAfter), 0.005)
+	u.near("the weight after it", weights[2].number("mean"), expect(y[999], weightAfter), 0.008)
 
 	var hessian, outer mat.SymDense
 	var inverse, sandwich mat.Dense

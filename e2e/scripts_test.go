@@ -110,6 +110,7 @@ func eachLanguage(t *testing.T, test func(u *user, l language, study string)) {
 }
 
 func TestScriptsThatMisbehave(t *testing.T) {
+	fullSize(t)
 	eachLanguage(t, func(u *user, l language, study string) {
 		for want, fault := range l.faults {
 			u.check(os.RemoveAll(u.path("s")))
@@ -222,6 +223,7 @@ func TestOurModelsAndTheirsMix(t *testing.T) {
 }
 
 func TestClusterRunsScriptsAfterSetup(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.mcrun("init", "r")
 	study := strings.Replace(u.read("r.toml"), "replications = 300", "replications = 12\nbatch_size = 3", 1)

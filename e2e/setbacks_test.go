@@ -94,6 +94,7 @@ func TestThreadsAndStaleScratchFolders(t *testing.T) {
 }
 
 func TestClusterMeasuresOnANodeAndLearnsItsMemory(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	const lines = "time.sleep(condition['cost'])\nif r == 9 and int(os.getenv('SLURM_MEM_PER_NODE', 1e6)) < 900: os.kill(os.getpid(), 9)"
 	want := u.local("local", u.pythonStudy(10, lines, "vary = { cost = [0.002, 0.2] }\n[slurm]\ntask_work = '1ms'\nsetup = 'source on-a-node'"))
@@ -122,6 +123,7 @@ func (u *user) slowCall(slurm string) {
 }
 
 func TestClusterLetsACallEndAfterTheWarning(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.slowCall("max_continuations = 0")
 	u.write("end", "")
@@ -129,6 +131,7 @@ func TestClusterLetsACallEndAfterTheWarning(t *testing.T) {
 }
 
 func TestClusterNamesACallThatHangs(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.slowCall("")
 	time.Sleep(5 * time.Second)
@@ -141,6 +144,7 @@ func TestClusterNamesACallThatHangs(t *testing.T) {
 }
 
 func TestARunFromAnotherSiteIsExtended(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.write("s.toml", fortyShards)
 	u.mcrun("s.toml", "--slurm")

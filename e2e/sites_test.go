@@ -30,6 +30,7 @@ func (u *user) warn(nth int) {
 
 // The partitions are those of .ci/slurm-sandbox.
 func TestProposalsFitTheSite(t *testing.T) {
+	fullSize(t)
 	want := clusterUser(t).local("local", fortyShards)
 	for partition, request := range map[string]string{
 		"strict": "4 min and no set memory. The site gives each 4 cores", "long": "120 min and 500 MB", "percpu": "501 MB a core",
@@ -46,13 +47,15 @@ func TestProposalsFitTheSite(t *testing.T) {
 }
 
 func TestTasksArePackedForTheSite(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.write("s.toml", header(1_000_000, 1_000_000, "100000")+process12+"[slurm]\npartition = 'strict'\nsbatch_options = ['--hold']\n")
-	u.mcrun("s.toml", "--slurm").says("1 shard in 7 tasks", "4 min")
+	u.mcrun("s.toml", "--slurm").says("1 batch in 7 tasks", "4 min")
 	u.mcrun("cancel", "s.toml")
 }
 
 func TestWhatTheUserWroteIsRefusedWithARemedy(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.write("s.toml", fortyShards)
 	u.run(1, "mcrun", "s.toml", "--slurm", "--partition=strict", "--time=5m").says("withdrawn", "time limit is 4 min; lower time")
@@ -67,6 +70,7 @@ func TestWhatTheUserWroteIsRefusedWithARemedy(t *testing.T) {
 }
 
 func TestDrainedNodesAreWaitedFor(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.write("activate", "[ $# = 0 ]") // as conda's, which reads its arguments
 	u.write("s.toml", fortyShards+fmt.Sprintf("[slurm]\nsetup = ['source %s']\n", u.path("activate")))
@@ -79,6 +83,7 @@ func TestDrainedNodesAreWaitedFor(t *testing.T) {
 }
 
 func TestNodesWithoutSLURMCommands(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.write("s.toml", slowStudy+"[slurm]\nsetup = ['export PATH=/nonexistent']\n")
 	u.mcrun("s.toml", "--slurm")
@@ -90,6 +95,7 @@ func TestNodesWithoutSLURMCommands(t *testing.T) {
 }
 
 func TestStatusShowsALostFollowUpJob(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.write("s.toml", fortyShards+"[slurm]\nsbatch_options = ['--hold']\n")
 	u.mcrun("s.toml", "--slurm")
@@ -101,6 +107,7 @@ func TestStatusShowsALostFollowUpJob(t *testing.T) {
 
 // The stand-in counts as a site does: all tasks that are submitted, and the job that submits.
 func TestAChainGoesOnUnderALimitOnJobs(t *testing.T) {
+	fullSize(t)
 	want := clusterUser(t).local("local", slowStudy)
 	for _, limit := range []int{2, 3} {
 		u := clusterUser(t)
@@ -118,6 +125,7 @@ exec $real "$@"`, limit))
 }
 
 func TestALogThatBreaksOffIsContinued(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.write("s.toml", slowStudy+"[slurm]\ntime = '1m'\nsetup = ['echo $$ >pid']\n")
 	u.mcrun("s.toml", "--slurm")
@@ -130,6 +138,7 @@ func TestALogThatBreaksOffIsContinued(t *testing.T) {
 }
 
 func TestEachKindOfWorkSurvivesAWarning(t *testing.T) {
+	fullSize(t)
 	for name, study := range map[string]func(*user) string{
 		"rolling forecast": func(u *user) string { return strings.Replace(rollingStudy(u, "rolling", 1), "= 500", "= 1000000", 1) },
 		"bootstrap":        func(u *user) string { return observedBootstrap(u, "2999") },
@@ -166,6 +175,7 @@ func TestResultsOutliveAPurge(t *testing.T) {
 
 // The stand-in shows a hopeless reason for a few polls, as a QOS can between two tasks.
 func TestWaitOutlastsAPassingReason(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.write("s.toml", fortyShards+"[slurm]\nsbatch_options = ['--hold']\n")
 	u.mcrun("s.toml", "--slurm")

@@ -21,14 +21,13 @@ const (
 	Refits     Kind = "refits"
 	Bootstraps Kind = "bootstraps"
 	Summaries  Kind = "summaries"
-	Weights    Kind = "weights"
 )
 
 // Row is any of the row types. Their tags name the Parquet columns; "unit"
 // marks the column that a file's range counts, and "new" one that an earlier format lacks.
 // NaN and "" are stored as null.
 type Row interface {
-	Estimate | Maximum | CurvePoint | Forecast | Test | Bootstrap | Summary | Weight
+	Estimate | Maximum | CurvePoint | Forecast | Test | Bootstrap | Summary
 }
 
 var rowTypes = map[Kind]reflect.Type{
@@ -41,7 +40,6 @@ var rowTypes = map[Kind]reflect.Type{
 	Refits:     reflect.TypeFor[Estimate](),
 	Bootstraps: reflect.TypeFor[Bootstrap](),
 	Summaries:  reflect.TypeFor[Summary](),
-	Weights:    reflect.TypeFor[Weight](),
 }
 
 // Known reports whether k is one of the kinds.
@@ -59,7 +57,7 @@ const (
 // PValuePrefix starts the parameter of a row that holds a script's p-value.
 const PValuePrefix = "p_value:"
 
-// An Estimate is one parameter of one fit. docs/run-directory.md explains the columns.
+// An Estimate is one parameter of one fit. docs/columns.md explains the columns.
 type Estimate struct {
 	Process     string  `column:"process"`
 	Model       string  `column:"model"`
@@ -151,18 +149,6 @@ type Forecast struct {
 	LogScore float64 `column:"log_score,new"`
 	// Reason says why a script made no forecast.
 	Reason string `column:"reason,new"`
-}
-
-// A Weight is the forecast of one regime's mixing weight, with its 95% interval.
-type Weight struct {
-	Model   string  `column:"model"`
-	Number  int     `column:"forecast,unit"` // always 1
-	Origin  int     `column:"origin"`
-	Horizon int     `column:"horizon"`
-	Regime  int     `column:"regime"`
-	Mean    float64 `column:"mean"`
-	Low     float64 `column:"low"`
-	High    float64 `column:"high"`
 }
 
 // A Test is one statistic of one test on one series.

@@ -99,7 +99,7 @@ func checkSize(root *table, s *Study, cells int) {
 			text.Count(fits*s.Replications, "fit"), text.Thousands(maxFits)))
 	} else if shards := cells * ((s.Replications + s.BatchSize - 1) / s.BatchSize); shards > maxShards {
 		root.fail("batch_size", fmt.Sprintf("the study has %s; the limit is %s, so raise batch_size",
-			text.Count(shards, "shard"), text.Thousands(maxShards)))
+			text.Count(shards, "batch"), text.Thousands(maxShards)))
 	}
 }
 

@@ -27,32 +27,33 @@ type flags struct {
 
 func (f *flags) declare(set *pflag.FlagSet) {
 	f.report, set.SortFlags = report.DefaultOptions(), false
-	set.StringVar(&f.report.Format, "format", f.report.Format, "the `FORMAT`: "+strings.Join(report.Formats(), ", "))
+	set.StringVar(&f.report.Format, "format", f.report.Format, "print in this `FORMAT`: "+strings.Join(report.Formats(), ", "))
 	set.StringVarP(&f.output, "output", "o", "", "write to `FILE`, in the format of its extension")
 	set.StringVar(&f.report.Table, "table", "", "show the table `NAME`: one of the study's own, or\n"+strings.Join(report.Tables(), ", "))
 	stats := words(summary.Stats())
-	set.StringSliceVar(&f.stats, "stats", nil, "show these measures with their errors, a `LIST` of:\n"+
+	set.StringSliceVar(&f.stats, "stats", nil, "show a `LIST` of these measures, with their errors:\n"+
 		strings.Join(stats[:8], ", ")+",\n"+strings.Join(stats[8:], ", ")+"; or all")
 	set.BoolVar(&f.summary.Relabel, "relabel", false, "match each fit's regimes to the true ones")
-	set.Float64Var(&f.summary.Level, "level", 0.95, "the `LEVEL` of the Wald intervals")
-	set.Float64Var(&f.summary.TargetMCSE, "target-mcse", 0.01, "the Monte Carlo `ERROR` of the bias that replications_needed aims at")
+	set.Float64Var(&f.summary.Level, "level", 0.95, "give the Wald intervals this `LEVEL`")
+	set.Float64Var(&f.summary.TargetMCSE, "target-mcse", 0.01, "let replications_needed aim at this Monte Carlo `ERROR` of the bias")
 	excluded := words(summary.Flags())
-	set.StringSliceVar(&f.exclude, "exclude", nil, "leave out fits with these flags, a `LIST` of:\n"+
+	set.StringSliceVar(&f.exclude, "exclude", nil, "leave out the fits that have any of a `LIST` of these flags:\n"+
 		strings.Join(excluded[1:5], ", ")+",\n"+strings.Join(excluded[5:8], ", ")+",\n"+strings.Join(excluded[8:], ", ")+"; or all")
 	set.BoolVar(&f.summary.Common, "common", false, "use only the replications that every chosen model has")
-	set.StringArrayVar(&f.summary.Processes, "process", nil, "only this process, `NAME`; repeat for more")
-	set.StringArrayVar(&f.summary.Models, "model", nil, "only this model, `NAME`; repeat for more")
-	set.IntSliceVar(&f.summary.SampleSizes, "sample-size", nil, "only these sample sizes, a `LIST`")
-	set.StringVar(&f.summary.RelativeTo, "relative-to", "", "give RMSEs and forecast losses as ratios to this model's, `NAME`")
-	set.StringVar(&f.report.By, "by", "", "what stands side by side, `NAME`: model, process, sample_size or a factor")
-	set.StringSliceVar(&f.report.Parameters, "parameter", nil, "only these parameters, a `LIST`; phi_1 stands for all that begin so")
-	set.Float64SliceVar(&f.summary.TestLevels, "test-levels", nil, "count rejections at these levels, a `LIST` (default 0.1,0.05,0.01)")
+	set.StringArrayVar(&f.summary.Processes, "process", nil, "keep only the process `NAME`; repeat for more")
+	set.StringArrayVar(&f.summary.Models, "model", nil, "keep only the model `NAME`; repeat for more")
+	set.IntSliceVar(&f.summary.SampleSizes, "sample-size", nil, "keep only this `LIST` of sample sizes")
+	set.StringVar(&f.summary.RelativeTo, "relative-to", "", "give RMSEs and forecast losses as ratios to those of the model `NAME`")
+	set.StringVar(&f.report.By, "by", "", "put the values of `NAME` side by side: model, process, sample_size or a factor")
+	set.StringSliceVar(&f.report.Parameters, "parameter", nil, "keep only this `LIST` of parameters; phi_1 stands for all that begin so")
+	set.Float64SliceVar(&f.summary.TestLevels, "test-levels", nil, "count rejections at this `LIST` of levels")
+	set.Lookup("test-levels").DefValue = "0.1,0.05,0.01"
 	set.StringVar(&f.summary.SizeFrom, "size-from", "", "add size-adjusted power, with the critical values of this `PROCESS`")
 	set.IntVar(&f.report.Digits, "digits", f.report.Digits, "show `N` decimals; CSV and JSON have them all")
 	set.StringVar(&f.plots, "plots", "", "write the plots into the folder `DIR`")
-	set.StringVar(&f.plotFormat, "plot-format", "svg", "the plots' `FORMAT`: "+strings.Join(report.PlotFormats(), ", "))
+	set.StringVar(&f.plotFormat, "plot-format", "svg", "write the plots in this `FORMAT`: "+strings.Join(report.PlotFormats(), ", "))
 	set.StringVar(&f.write, "write", "", "write each table as NAME.tex and each figure as NAME.pdf, into the folder `DIR`")
-	set.StringVar(&f.export, "export", "", "write the chosen cells' estimates to `FILE` (.parquet, .arrow or .csv)")
+	set.StringVar(&f.export, "export", "", "write every stored estimate to `FILE` (.parquet, .arrow or .csv)")
 	set.BoolVar(&f.strict, "strict", false, "exit with status 1 if the run is unfinished")
 }
 

@@ -47,7 +47,7 @@ func runLocal(plan *jobs.Plan, workers int, retry bool) error {
 	if shards == 0 {
 		cli.Say("Nothing is missing in %s.", plan.Run.Dir)
 	} else {
-		cli.Say("Running %s on %s.", text.Count(shards, "shard"), text.Count(workers, "core"))
+		cli.Say("Running %s on %s.", text.Count(shards, "batch"), text.Count(workers, "core"))
 	}
 	meter, computed := cli.NewMeter(), 0
 	err := plan.RunLocal(ctx, workers, func(p jobs.Progress) {

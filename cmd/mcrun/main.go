@@ -27,7 +27,7 @@ func main() {
 	var flags rootFlags
 	root := &cobra.Command{
 		Use:   "mcrun STUDY",
-		Short: "Run Monte Carlo studies of the Student's t mixture autoregression",
+		Short: "Run Monte Carlo studies, with your own R or Python code or with StMAR models",
 		Long: `mcrun runs the study in a TOML file, and stores its results in a run directory.
 Running it again computes only what is missing. A run directory may stand for its study.
 
@@ -42,7 +42,7 @@ Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input, 128 + signal 
 		Annotations: map[string]string{cli.UsualFlags: " --local"},
 		RunE:        func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
 	}
-	root.PersistentFlags().StringVar(&flags.out, "out", "", "the run directory, `DIR` (default runs/NAME)")
+	root.PersistentFlags().StringVar(&flags.out, "out", "", "keep the results in the run directory `DIR` (default runs/NAME)")
 	root.Flags().BoolVar(&flags.local, "local", false, "run what is missing on this machine, then print the tables")
 	root.Flags().IntVar(&flags.workers, "workers", 0, "with --local, use `N` cores (default all that are granted)")
 	root.Flags().StringArrayVar(&flags.redo, "redo", nil, "set aside what the process, model or test `NAME` has stored, and compute it again")

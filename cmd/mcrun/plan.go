@@ -30,7 +30,7 @@ func showPlan(plan *jobs.Plan, arg, out string) error {
 	for _, warning := range run.Warnings() {
 		cli.Say("warning: %s", warning)
 	}
-	lines := []string{"Cell\tPlanned\tDone"}
+	lines := []string{"What is computed\tPlanned\tDone"}
 	planned, done := 0, 0
 	for i, c := range run.Manifest.Cells {
 		planned, done = planned+c.Units, done+run.Done(c)
@@ -39,7 +39,7 @@ func showPlan(plan *jobs.Plan, arg, out string) error {
 		}
 	}
 	if cells := len(run.Manifest.Cells); cells > mostPlanned {
-		lines = append(lines, "...\t\t", fmt.Sprintf("All %s\t%s\t%s", text.Count(cells, "cell"), text.Thousands(planned), text.Thousands(done)))
+		lines = append(lines, "...\t\t", fmt.Sprintf("All %s\t%s\t%s", text.Count(cells, "line"), text.Thousands(planned), text.Thousands(done)))
 	}
 	report := fmt.Sprintf("Study %s, seed %d, run directory %s\n\n%s\n", plan.Study.Name, plan.Study.Seed, run.Dir, aligned(lines))
 	if f := plan.Study.Forecast; f != nil && f.Cumulate && slices.Max(f.Horizons) > 1 {
@@ -56,7 +56,7 @@ func showPlan(plan *jobs.Plan, arg, out string) error {
 		if !plan.RunsCode() {
 			effort = fmt.Sprintf(", about %s of CPU time", text.Duration(plan.ExpectedCPU(context.Background())))
 		}
-		report += fmt.Sprintf("Missing: %s%s.\nTo run them here:   %s --local\nOr on a cluster:    %[3]s --slurm\n", text.Count(shards, "shard"), effort, command)
+		report += fmt.Sprintf("Missing: %s%s.\nTo run them here:   %s --local\nOr on a cluster:    %[3]s --slurm\n", text.Count(planned-done, "result"), effort, command)
 	}
 	return cli.Print(text.Printable(report))
 }

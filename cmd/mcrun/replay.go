@@ -46,10 +46,10 @@ func replayCommand(out *string) *cobra.Command {
 			return f.run(dir)
 		},
 	}
-	cmd.Flags().StringArrayVar(&f.filter.Processes, "process", nil, "the process, `NAME`, if there are several")
-	cmd.Flags().IntSliceVar(&f.filter.SampleSizes, "sample-size", nil, "the sample size, `T`, if there are several")
-	cmd.Flags().StringArrayVar(&f.filter.Models, "model", nil, "the model, `NAME` (default all)")
-	cmd.Flags().StringVar(&f.replication, "replication", "1", "the replication, `N`, or a range such as 1-20")
+	cmd.Flags().StringArrayVar(&f.filter.Processes, "process", nil, "choose the process `NAME`, if there are several")
+	cmd.Flags().IntSliceVar(&f.filter.SampleSizes, "sample-size", nil, "choose the sample size `T`, if there are several")
+	cmd.Flags().StringArrayVar(&f.filter.Models, "model", nil, "choose the model `NAME` (default all)")
+	cmd.Flags().StringVar(&f.replication, "replication", "1", "choose the replication `N`, or a range such as 1-20")
 	cmd.Flags().StringVar(&f.series, "series", "", "save the data, initial values first, as the CSV file `FILE`")
 	return cmd
 }

@@ -18,19 +18,19 @@ import (
 
 // slurmFlags override the keys of [slurm] that have the same names.
 var slurmFlags = [][2]string{
-	{"partition", "the partition, `NAME`"},
-	{"account", "the account to charge, `NAME`"},
-	{"qos", "the quality of service, `NAME`"},
-	{"constraint", "the node `FEATURES` to ask for"},
-	{"cluster", "the cluster, `NAME`, at a site with several"},
-	{"time", "a task's time limit, `TIME`, as 30m or 2h (default: what the work needs)"},
-	{"memory", "a task's memory, `SIZE`, as 500M, or none (default: what the work needs)"},
-	{"memory-per-cpu", "memory for each core, `SIZE`, in place of --memory"},
-	{"cpus-per-task", "`N` cores for each task (default 1)"},
+	{"partition", "submit to the partition `NAME`"},
+	{"account", "charge the account `NAME`"},
+	{"qos", "ask for the quality of service `NAME`"},
+	{"constraint", "ask for nodes with these `FEATURES`"},
+	{"cluster", "submit to the cluster `NAME`, at a site that has several"},
+	{"time", "limit each task to this `TIME`, such as 30m or 2h (default: what the work needs)"},
+	{"memory", "ask for this `SIZE` of memory for each task, such as 500M, or for none (default: what the work needs)"},
+	{"memory-per-cpu", "ask for this `SIZE` of memory for each core, in place of --memory"},
+	{"cpus-per-task", "ask for `N` cores for each task (default 1)"},
 	{"max-concurrent", "run at most `N` tasks at once"},
 	{"max-tasks", "keep at most `N` jobs in the queue"},
-	{"task-work", "pack a task with about this much work, `TIME` (default 5m)"},
-	{"replication-time", "a replication of the scripts takes this `TIME`, so no first job need measure it"},
+	{"task-work", "give each task work for about this `TIME` (default 5m)"},
+	{"replication-time", "assume that a replication takes this `TIME`, so that no first job need measure it"},
 	{"max-continuations", "continue work that is cut off at most `N` times (default 5)"},
 }
 
@@ -59,7 +59,7 @@ func describeArray(a *jobs.Array) string {
 			text.Count(a.Tasks, "task"), text.Count(s.CPUsPerTask, "core"), s.Time.Minutes(), memory)
 	}
 	return fmt.Sprintf("%s in %s of up to about %s, each asking for %s, %.0f min and %s%s",
-		text.Count(a.Shards, "shard"), text.Count(a.Tasks, "task"), text.Duration(a.Longest), text.Count(s.CPUsPerTask, "core"), s.Time.Minutes(), memory, whole)
+		text.Count(a.Shards, "batch"), text.Count(a.Tasks, "task"), text.Duration(a.Longest), text.Count(s.CPUsPerTask, "core"), s.Time.Minutes(), memory, whole)
 }
 
 func announce(a *jobs.Array) {

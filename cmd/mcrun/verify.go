@@ -89,7 +89,7 @@ func packCommand(out *string) *cobra.Command {
 			return err
 		},
 	}
-	cmd.Flags().StringVarP(&file, "output", "o", "", "the `FILE` to write (default NAME.zip)")
+	cmd.Flags().StringVarP(&file, "output", "o", "", "write the package to `FILE` (default NAME.zip)")
 	cmd.Flags().BoolVar(&withoutData, "no-data", false, "leave out the observed series, the scripts' data files, and the results that show the series")
 	return cmd
 }

@@ -22,7 +22,7 @@ import (
 // first, so that workers start on different models instead of waiting for one.
 var layers = []func(*layout){
 	(*layout).addEstimates,
-	forEachObservedFit((*layout).addMaxima, (*layout).addCurves, (*layout).addForecasts, (*layout).addWeights),
+	forEachObservedFit((*layout).addMaxima, (*layout).addCurves, (*layout).addForecasts),
 	(*layout).addSimulatedForecasts,
 	(*layout).addSummaries,
 	forEachTrial((*layout).addTest, (*layout).addBootstrap),

@@ -57,7 +57,9 @@ func Thousands(n int) string {
 
 // Count writes n with a regular noun: "1 fit", "4,000 fits".
 func Count(n int, noun string) string {
-	if n != 1 {
+	if n != 1 && strings.HasSuffix(noun, "ch") {
+		noun += "es"
+	} else if n != 1 {
 		noun += "s"
 	}
 	return Thousands(n) + " " + noun

@@ -21,7 +21,8 @@ func fitFigures(d *request) []*figure.Figure {
 	slices.SortStableFunc(models, func(a, b *summary.Model) int { return min(1, len(b.ChosenBy)) - min(1, len(a.ChosenBy)) })
 	for _, m := range models {
 		for _, draw := range []func(*summary.Observed, *summary.Model) []*figure.Figure{
-			weightsFigure, densityFigure, residualFigure, momentsFigure, likelihoodFigure, fanFigure, forecastWeightsFigure,
+			weightsFigure, densityFigure, residualFigure, momentsFigure, likelihoodFigure, fanFigure,
+			func(_ *summary.Observed, m *summary.Model) []*figure.Figure { return forecastWeightsFigure(run, m) },
 		} {
 			for _, f := range draw(run.Observed, m) {
 				f.Name, f.Caption = cmp.Or(text.Slug(m.Name), "model")+"_"+f.Name, m.Name+". "+f.Caption

@@ -141,7 +141,7 @@ func addFitNotes(t *table.Table, run *summary.Run, m *summary.Model) {
 	lower := count(func(e summary.Estimate) bool { return strings.HasPrefix(e.Name, "scale_") })
 	upper := count(func(e summary.Estimate) bool { return e.OnBound }) - lower
 	add(m.Fit.Status == results.StatusSpike, "every maximum found was a spike, and so is this", spikeAdvice)
-	add(!m.Fit.Converged, "the climb did not converge", "")
+	add(!m.Fit.Converged, "the search did not converge", "")
 	add(math.IsNaN(m.Fit.StdError), "the Hessian is not negative definite, so there are no standard errors", "")
 	add(m.Fit.SpikeSetAside, "a spike with a higher likelihood was set aside", "")
 	add(m.Fit.Starts > 1 && m.Fit.StartsAgreed == 1, "only one start reached this maximum, so there may be a higher one", searchAdvice)

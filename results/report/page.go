@@ -30,7 +30,7 @@ func addSections(d *table.Document, r *request) error {
 		return err
 	}
 	if len(figures) > maxPageFigures {
-		d.Warnings = append(d.Warnings, fmt.Sprintf("This page shows %d of %d figures. For the others, choose cells with --process or --model, or use --plots.",
+		d.Warnings = append(d.Warnings, fmt.Sprintf("This page shows %d of %d figures. For the others, choose with --process or --model, or use --plots.",
 			maxPageFigures, len(figures)))
 	}
 	for _, f := range figures[:min(len(figures), maxPageFigures)] {

@@ -111,7 +111,7 @@ func init() { // the functions refer back to the list
 			onRequest: func(d *request) bool { return isEvaluated(d.run) },
 		},
 		{
-			name: "weights", applies: hasWeights, needs: "observed data, [forecast] and a model of several regimes", tidy: tidyWeights,
+			name: "weights", applies: hasWeights, needs: "observed data, [forecast] and a model of several regimes", tidy: tidyWeights, figures: []string{"origin"},
 			title: "Forecasts of the mixing weights", notes: weightNotes, tables: weightTables, onRequest: always,
 		},
 		{name: "origins", applies: hasForecasts, needs: "a study with [forecast]", tidy: tidyOrigins, title: "Forecasts", drawn: asItIs("Every forecast", tidyOrigins), bulky: true},

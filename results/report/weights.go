@@ -14,14 +14,14 @@ import (
 )
 
 func hasWeights(run *summary.Run) bool {
-	return slices.ContainsFunc(run.Chosen, func(c results.Cell) bool { return c.Kind == results.Weights })
+	return slices.ContainsFunc(run.Chosen, func(c results.Cell) bool { return c.Kind == results.Fans && run.Manifest.Models[c.Model].M > 1 })
 }
 
 func tidyWeights(d *request) *table.Table {
 	t := table.New("", 0, "model", "origin", "horizon", "regime", "mean", "low", "high")
 	for _, m := range d.run.Observed.Models {
-		for _, w := range m.Weights {
-			t.AddRow(table.Label(w.Model), table.Count(w.Origin), table.Count(w.Horizon), table.Count(w.Regime), table.Number(w.Mean), table.Number(w.Low), table.Number(w.High))
+		for _, w := range d.run.ForecastWeights(m) {
+			t.AddRow(table.Label(m.Name), table.Count(d.run.Observed.InSample), table.Count(w.Horizon), table.Count(w.Regime), table.Number(w.Mean), table.Number(w.Low), table.Number(w.High))
 		}
 	}
 	return t
@@ -37,15 +37,16 @@ func weightNotes(_ *view, t *table.Table, _ []fact) {
 	t.Notes = append(t.Notes, "The mean is the probability of the regime so many steps after the end of the sample. Low and high bound the weight on 95% of the simulated paths.")
 }
 
-func forecastWeightsFigure(_ *summary.Observed, m *summary.Model) []*figure.Figure {
-	if len(m.Weights) <= m.M {
+func forecastWeightsFigure(run *summary.Run, m *summary.Model) []*figure.Figure {
+	weights := run.ForecastWeights(m)
+	if len(weights) <= m.M {
 		return nil
 	}
 	f := &figure.Figure{
 		Name: "forecast_weights", XLabel: notation.Words("Steps from the end of the sample"), YLabel: notation.Words("Mixing weight"), Columns: min(3, m.M), RowHeight: 5,
 		Caption: "The forecast of each regime's mixing weight, with its 95% prediction interval.",
 	}
-	for _, steps := range lists.GroupBy(m.Weights, func(w results.Weight) int { return w.Regime }) {
+	for _, steps := range lists.GroupBy(weights, func(w summary.Weight) int { return w.Regime }) {
 		var means, outline []figure.Point
 		for _, w := range steps {
 			means, outline = append(means, figure.Point{X: float64(w.Horizon), Y: w.Mean}), append(outline, figure.Point{X: float64(w.Horizon), Y: w.High})

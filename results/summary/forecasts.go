@@ -98,10 +98,6 @@ func (r *Run) readFan(run *results.Run, c results.Cell) error {
 	return results.Read(run, c, func(rows []results.Forecast) { r.modelOf(c).Fan = slices.Clone(rows) })
 }
 
-func (r *Run) readWeights(run *results.Run, c results.Cell) error {
-	return results.Read(run, c, func(rows []results.Weight) { r.modelOf(c).Weights = slices.Clone(rows) })
-}
-
 // readForecasts relies on each origin having the same rows, by horizon and then level.
 func (r *Run) readForecasts(run *results.Run, c results.Cell) error {
 	f, position := &Forecasts{Cell: c, Refits: map[string]int{}, backtestLevel: r.Options.BacktestLevel()}, 0

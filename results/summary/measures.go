@@ -10,7 +10,7 @@ import (
 // A Stat names a performance measure.
 type Stat string
 
-// The measures. docs/tables.md has their formulas.
+// The measures. docs/statistics.md has their formulas.
 const (
 	Mean               Stat = "mean"
 	Median             Stat = "median"

@@ -49,8 +49,7 @@ type Model struct {
 	Curves      []Curve
 	Diagnostics Diagnostics
 
-	// Weights is the forecast of the mixing weights from the end of the sample.
-	Weights   []results.Weight
+	weights   []Weight
 	Coverages []IntervalCoverage
 	Losses    []Loss
 	// First is the forecast from the end of the sample, and Fan the same step by step.

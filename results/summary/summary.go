@@ -62,7 +62,6 @@ var readers = map[results.Kind]func(*Run, *results.Run, results.Cell) error{
 	results.Fans:       (*Run).readFan,
 	results.Tests:      (*Run).readTests,
 	results.Bootstraps: (*Run).readBootstraps,
-	results.Weights:    (*Run).readWeights,
 	results.Summaries:  (*Run).readSummaries,
 }
 
