@@ -50,7 +50,7 @@ func (p *Plan) newDraft(ctx context.Context, units unitSet, settings study.Slurm
 	case d.maxArray == 0:
 		return nil, errors.New("MaxArraySize is 0. " + withoutArrays(runDir, settings))
 	case settings.MaxTasks == 0:
-	case live >= settings.MaxTasks:
+	case live >= settings.MaxTasks && c.before == nil: // a sequel takes the place of jobs that are ending
 		return nil, fmt.Errorf("%s of this run fill max_tasks = %d; submit again when they have ended, or raise it", text.Count(live, "queued job"), settings.MaxTasks)
 	default:
 		d.maxTasks = min(d.maxArray, max(1, settings.MaxTasks-live-1))

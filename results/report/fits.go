@@ -111,7 +111,10 @@ func wideFits(d *request) []*table.Table {
 			})
 		}
 		add(false, table.Label("Observations"), func(m *summary.Model) (table.Cell, table.Cell) { return table.Count(m.Terms), table.Cell{} })
-		t.Notes = slices.Concat(t.Notes, []string{"Persistence is the sum of a regime's AR coefficients, and " + notation.Name("mu") + " its mean. Roots are the smallest moduli of its AR roots."}, markNotes(d.run, models, shared))
+		if slices.Contains(parameters, "persistence_1") {
+			t.Notes = append(t.Notes, "Persistence is the sum of a regime's AR coefficients, and "+notation.Name("mu")+" its mean. Roots are the smallest moduli of its AR roots.")
+		}
+		t.Notes = append(t.Notes, markNotes(d.run, models, shared)...)
 		if !shared {
 			t.Notes = append(t.Notes, "Each likelihood is that of the model's own observations, so these criteria cannot be compared.")
 		}

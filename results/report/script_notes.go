@@ -51,7 +51,12 @@ func truthNotes(cells []*summary.Cell) []string {
 
 // addAbsentNotes names each model that has estimates, but no place among those shown.
 func addAbsentNotes(t *table.Table, v *view, shown []string) {
-	for _, cells := range lists.GroupBy(v.run.Cells, func(c *summary.Cell) string { return c.Model }) {
+	processes := map[string]bool{}
+	for _, f := range v.facts {
+		processes[f.row[byProcess]] = true
+	}
+	rivals := lists.Filter(v.run.Cells, func(c *summary.Cell) bool { return processes[c.Process] })
+	for _, cells := range lists.GroupBy(rivals, func(c *summary.Cell) string { return c.Model }) {
 		model, fits := cells[0].Model, total(cells, func(c *summary.Cell) int { return c.Fits })
 		var names []string
 		for _, c := range cells {
