@@ -67,6 +67,7 @@ func TestAScriptForecastsLikeOurOwnModel(t *testing.T) {
 					return u.find(losses, record{"model": model, "horizon": h}, "model", "horizon")
 				}
 				u.near("point", of("ar[simulate=false]", "1").number("mse"), of("AR(1)", "1").number("mse"), 1e-9)
+				u.near("point of a sum", of("ar[simulate=false]", "3").number("mse"), of("AR(1)", "3").number("mse"), 1e-9)
 				for _, h := range []string{"1", "3"} {
 					for _, loss := range []string{"mse", "crps"} {
 						u.near(loss, of("ar[simulate=true]", h).number(loss)/of("AR(1)", h).number(loss), 1, 0.035)

@@ -74,7 +74,36 @@ func Score(ctx context.Context, m *stmar.Model, past []float64, paths stmar.Path
 			f.Mean = math.NaN()
 		}
 	}
+	if m.M() == 1 && math.IsInf(m.Regimes()[0].Nu, 1) {
+		centreExactly(m, past, paths, forecasts)
+	}
 	return forecasts, nil
+}
+
+// centreExactly frees the point forecasts of a Gaussian autoregression from simulation noise. Its values
+// and their sums are normal, so their median is their mean, and the exponential keeps a value's median.
+func centreExactly(m *stmar.Model, past []float64, paths stmar.Paths, forecasts []Forecast) {
+	r, y, total := m.Regimes()[0], slices.Clone(past[len(past)-m.P():]), 0.0
+	for step, i := 1, 0; i < len(forecasts); step++ {
+		mean := r.Phi0
+		for lag, phi := range r.Phi {
+			mean += phi * y[len(y)-1-lag]
+		}
+		y, total = append(y, mean), total+mean
+		if step < forecasts[i].Horizon {
+			continue
+		}
+		switch f := &forecasts[i]; {
+		case step == 1:
+		case !paths.Exp && paths.Cumulate:
+			f.Median, f.Mean = total, total
+		case !paths.Exp:
+			f.Median, f.Mean = mean, mean
+		case !paths.Cumulate:
+			f.Median = exponential(mean)
+		}
+		i++
+	}
 }
 
 func withQuantiles(levels []float64, quantile func(q float64) float64) Forecast {

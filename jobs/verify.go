@@ -157,7 +157,10 @@ func recheck(ctx context.Context, e *experiment.Experiment, cell int, run *resul
 	if seconds, _ := storedTiming(run, stored).of(most); seconds > 10 && most != math.MaxInt {
 		most = min(most, max(sampleEach, len(units)/20))
 	}
-	tolerance := 0.0
+	tolerance, unit := 0.0, "replication"
+	if stored.Process == "" {
+		unit = "result"
+	}
 	if foreignPlatforms(run, stored) != nil {
 		tolerance = Tolerance
 	}
@@ -170,7 +173,7 @@ func recheck(ctx context.Context, e *experiment.Experiment, cell int, run *resul
 				difference = experiment.Differs(tables[i], piece.Rows, piece.Seconds, tolerance)
 			})
 			if checked++; difference != "" {
-				return checked, fmt.Sprintf("replication %d now differs in %s", some[i], difference), err
+				return checked, fmt.Sprintf("%s %d now differs in %s", unit, some[i], difference), err
 			}
 		}
 		if err != nil {

@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
@@ -38,7 +37,7 @@ func tidyAccuracy(d *request) *table.Table {
 
 func accuracyNotes(v *view, t *table.Table, facts []fact) {
 	t.Notes = slices.Concat([]string{"DM is Diebold and Mariano's statistic, with Harvey, Leybourne and Newbold's correction. It is positive where the model does worse. " +
-		"The 90% model confidence set has the models whose MCS p is above 0.1."}, nestingNotes(v.run), t.Notes)
+		"The 90% model confidence set has the models whose MCS p is above 0.1."}, nestingNotes(v.request), t.Notes)
 	if forecastNotes(v, t, facts); isSimulated(v.run) {
 		t.Notes = append(t.Notes, "The tests pool all replications.")
 	}
@@ -61,14 +60,17 @@ func isWithin(m *results.Manifest, a, b string) bool {
 	}
 }
 
-func nestingNotes(run *summary.Run) []string {
-	base := run.Forecasts[0].RelativeTo
+func nestingNotes(d *request) []string {
+	run, base := d.run, d.run.Forecasts[0].RelativeTo
 	nested := lists.Filter(lists.Distinct(lists.Map(run.Forecasts, func(f *summary.Forecasts) string { return f.Model })), func(model string) bool {
 		return model != base && (isWithin(run.Manifest, model, base) || isWithin(run.Manifest, base, model))
 	})
 	if nested == nil {
 		return nil
 	}
-	return []string{fmt.Sprintf("%s is nested with %s. There the test compares the estimated forecasts, not the models, and with an expanding window its limit is not normal.",
-		base, strings.Join(nested, ", "))}
+	limit := ""
+	if forecastSetting(run, "scheme") == "expanding" {
+		limit = ", and with an expanding window its limit is not normal"
+	}
+	return []string{fmt.Sprintf("%s is nested with %s. There the test compares the estimated forecasts, not the models%s.", d.nameOf(base), inWords(lists.Map(nested, d.nameOf)), limit)}
 }

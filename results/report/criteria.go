@@ -42,7 +42,7 @@ func markNotes(run *summary.Run, models []*summary.Model, starred bool) []string
 	if starred && slices.ContainsFunc(models, func(m *summary.Model) bool { return m.ChosenBy != nil }) {
 		notes = append(notes, "A star marks each criterion's choice.")
 		if len(models) > len(rivals(run)) {
-			notes[0] = "A star marks each criterion's choice, AR and HAR aside."
+			notes[0] = "A star marks each criterion's choice, the benchmark models aside."
 		}
 	}
 	if slices.ContainsFunc(models, func(m *summary.Model) bool { return m.Fit.Status != results.StatusOK }) {

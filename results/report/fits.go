@@ -175,3 +175,13 @@ func addThinNotes(t *table.Table, m *summary.Model) {
 	t.Notes = append(t.Notes, note)
 	t.Advice = append(t.Advice, fmt.Sprintf("For an estimate of %s without a thin regime, %s, or try a penalty, in a new [[model]].", m.Name, remedy))
 }
+
+// fitNotes gives a layout of the estimates the warnings that our own table has.
+func fitNotes(v *view, t *table.Table, facts []fact) {
+	shown := lists.Map(facts, func(f fact) string { return f.row[byModel] })
+	models := lists.Filter(fitted(v.run), func(m *summary.Model) bool { return slices.Contains(shown, m.Name) })
+	for _, m := range models {
+		addFitNotes(t, v.run, m)
+	}
+	t.Notes = slices.Concat(t.Notes, markNotes(v.run, nil, false), basisNotes(v.run, shown))
+}

@@ -53,7 +53,7 @@ func wideLosses(d *request) []*table.Table {
 		name, point := measureWords[lossNames[k]][0], scoredPoint(d.run)+" "
 		t := observedLosses(d, fmt.Sprintf("%s of the %sforecasts of %s", name, []string{point, point, "", "one-step "}[k], forecastTarget(d.run)), k)
 		if k != logScore {
-			t.Notes = append(relativeNotes(d.run), t.Notes...)
+			t.Notes = append(relativeNotes(d), t.Notes...)
 		}
 		t.Key, t.Notes = name, slices.Concat(t.Notes, blankNotes(d.run, lossNames[k]), schemeNotes(d.run))
 		if k != logScore {
@@ -76,7 +76,7 @@ func ofForecasts(v *view, facts []fact) string {
 
 func lossNotes(v *view, t *table.Table, facts []fact) {
 	if slices.ContainsFunc(facts, func(f fact) bool { return strings.HasPrefix(f.measure, "relative_") }) {
-		t.Notes = append(relativeNotes(v.run), t.Notes...)
+		t.Notes = append(relativeNotes(v.request), t.Notes...)
 	}
 	if slices.ContainsFunc(facts, func(f fact) bool { return strings.HasSuffix(f.measure, "qlike") || strings.HasSuffix(f.measure, "mse") }) {
 		t.Notes = append(t.Notes, "QLIKE and MSE are those of the "+scoredPoint(v.run)+" forecast.")
@@ -105,8 +105,9 @@ func blankNotes(run *summary.Run, losses ...string) (notes []string) {
 	return notes
 }
 
-func relativeNotes(run *summary.Run) []string {
-	notes := []string{fmt.Sprintf("Relative losses have %s at 100.", run.Forecasts[0].RelativeTo)}
+func relativeNotes(d *request) []string {
+	run := d.run
+	notes := []string{fmt.Sprintf("Relative losses have %s at 100.", d.nameOf(run.Forecasts[0].RelativeTo))}
 	if slices.ContainsFunc(run.Forecasts, func(f *summary.Forecasts) bool { return f.Losses[0].N != run.Forecasts[0].Losses[0].N }) {
 		notes = append(notes, "Some fits failed or are missing. A loss rests on the model's own forecasts, and a ratio on those that both models have.")
 	}
@@ -127,6 +128,9 @@ func observedLosses(d *request, title string, k int) *table.Table {
 		}
 	}
 	for _, f := range all {
+		if k >= 2 && f.Losses[0].N > 0 && math.IsNaN(f.Losses[0].By(k).Mean.Value) { // a note says why
+			continue
+		}
 		var means, ratios []table.Cell
 		for _, l := range f.Losses[:horizons] {
 			a, dagger, relative := l.By(k), "", table.Percent(l.By(k).Relative.Value)
@@ -142,7 +146,7 @@ func observedLosses(d *request, title string, k int) *table.Table {
 		t.AddRow(slices.Concat([]table.Cell{table.Label(d.nameOf(f.Model))}, means, ratios)...)
 	}
 	if len(lists.Filter(all, func(f *summary.Forecasts) bool { return !math.IsNaN(f.Losses[0].By(k).Mean.Value) })) > 1 {
-		t.Notes = append([]string{"A dagger marks the 90% model confidence set. One, two or three stars mark a Diebold–Mariano test against " + quoted(base.Model) + " that rejects at 10, 5 or 1%."}, nestingNotes(d.run)...)
+		t.Notes = append([]string{"A dagger marks the 90% model confidence set. One, two or three stars mark a Diebold–Mariano test against " + d.nameOf(base.Model) + " that rejects at 10, 5 or 1%."}, nestingNotes(d)...)
 	}
 	return t
 }

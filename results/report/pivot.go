@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -31,7 +32,7 @@ func (v *view) tables() []*table.Table {
 	}
 	for _, facts := range v.split(v.facts, apart...) {
 		if v.Where[byParameter] == nil { // each model has its own order
-			v.rank[byParameter] = ranks(valuesOf(facts, byParameter))
+			v.rank[byParameter] = ranks(mergedParameters(facts))
 		}
 		shown := v.shown(facts)
 		if !slices.ContainsFunc(shown, func(f fact) bool { return f.measure != "truth" && f.measure != "n" || len(v.Measures) == 1 }) {
@@ -40,6 +41,10 @@ func (v *view) tables() []*table.Table {
 		t := v.pivot(shown)
 		t.Title, t.Digits = v.caption(shown), v.Spec.Digits
 		t.Key = text.Slug(v.Name) + "-" + v.suffix(shown[0], apart)
+		inPerCent := !slices.ContainsFunc(shown, func(f fact) bool { return !v.isPercent(f.measure) })
+		if inPerCent && !saysPerCent.MatchString(t.Title) {
+			t.Notes = append([]string{"The figures are in per cent."}, t.Notes...)
+		}
 		if v.frame.notes != nil {
 			v.frame.notes(v, t, defined(facts))
 		}
@@ -49,6 +54,24 @@ func (v *view) tables() []*table.Table {
 		tables = append(tables, t)
 	}
 	return tables
+}
+
+var saysPerCent = regexp.MustCompile(`(?i)per ?cent|[(,] ?%`)
+
+// mergedParameters puts one that only a later model has after its neighbour in that model.
+func mergedParameters(facts []fact) (order []string) {
+	for _, own := range lists.GroupBy(facts, func(f fact) string { return f.row[byModel] }) {
+		names, next := valuesOf(own, byParameter), len(order)
+		for _, name := range names {
+			if at := slices.Index(order, name); at >= 0 {
+				next = at
+			} else {
+				order = slices.Insert(order, next, name)
+			}
+			next++
+		}
+	}
+	return order
 }
 
 // suffix tells the tables or figures of one layout apart. The paper's table has always been known by its process and model.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/layout"
 	"github.com/mcrun/mcrun/internal/lists"
@@ -100,6 +101,11 @@ func (o Options) Validate() error {
 func (o Options) request(run *summary.Run) (*request, error) {
 	d, known := &request{Options: o, run: run, summaries: map[string]*summary.Run{}, frames: map[frameKey]*frame{}}, append([]string{"model", "process", "sample_size"}, run.Manifest.Factors()...)
 	d.hasScripts = hasScripts(run)
+	if isObserved(run) && o.Layouts.Labels[run.Observed.Column] != "" {
+		labelled, observed := *run, *run.Observed
+		observed.Label = strings.Replace(columnName(&observed), observed.Column, d.nameOf(observed.Column), 1)
+		labelled.Observed, d.run = &observed, &labelled
+	}
 	d.sizeIsN = slices.ContainsFunc(run.Chosen, func(c results.Cell) bool { return c.SizeName != "" })
 	if o.By != "" && !slices.Contains(known, o.By) {
 		return nil, fmt.Errorf("nothing can stand side by side by %q; %s", o.By, text.Choices(o.By, known))

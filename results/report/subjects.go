@@ -76,7 +76,7 @@ func init() { // the functions refer back to the list
 			title: "Simulation results", unit: "replication", notes: estimateNotes, tables: estimateTables, charts: estimateCharts,
 			onRequest: func(d *request) bool { return isPowerStudy(d) || isSummarised(d) },
 		},
-		{name: "estimates", applies: isObserved, tidy: tidyFits, title: "Estimates", drawn: wideFits},
+		{name: "estimates", applies: isObserved, tidy: tidyFits, title: "Estimates", notes: fitNotes, drawn: wideFits},
 		{name: "criteria", applies: hasFits, needs: needsData, tidy: tidyCriteria, title: "Model choice", drawn: wideCriteria},
 		{name: "maxima", applies: hasFits, needs: needsData, tidy: tidyMaxima, title: "Local maxima", drawn: wideMaxima},
 		{

@@ -16,14 +16,15 @@ import (
 func describeRule(rule *results.Precision, cells []results.Cell) string {
 	var targets []string
 	for _, measure := range slices.Sorted(maps.Keys(rule.Targets)) {
-		words := strings.ReplaceAll(measure, "_", " ")
+		words, target := strings.ReplaceAll(measure, "_", " "), strconv.FormatFloat(rule.Targets[measure], 'f', -1, 64)
 		switch {
 		case measure == "rejection_rate":
 			words += fmt.Sprintf(" at the %.4g%% level", 100*rule.Level)
+			target = fmt.Sprintf("%.4g percentage points", 100*rule.Targets[measure])
 		case rule.Parameters != nil && slices.Contains(Stats(), Stat(measure)):
 			words += " of " + strings.Join(rule.Parameters, ", ")
 		}
-		targets = append(targets, fmt.Sprintf("%s for every %s", strconv.FormatFloat(rule.Targets[measure], 'f', -1, 64), words))
+		targets = append(targets, fmt.Sprintf("%s for every %s", target, words))
 	}
 	counts := lists.Map(cells, results.Cell.Replications)
 	gave := text.Thousands(slices.Min(counts))

@@ -95,6 +95,9 @@ func summarise(run *results.Run, options Options) (*Run, error) {
 	s := &Run{source: run, Manifest: run.Manifest, Options: options, Chosen: cells, Warnings: run.Warnings(), Remarks: run.Remarks()}
 	if rule := run.Manifest.Precision; rule != nil {
 		s.Remarks, s.Warnings = slices.Concat([]string{describeRule(rule, cells)}, rule.Shortfalls, s.Remarks), append(s.Warnings, rule.Shortfalls...)
+		if options.SizeFrom != "" {
+			s.Remarks = slices.Insert(s.Remarks, 1, "The size-adjusted rates had no target, and their errors are larger.")
+		}
 	}
 	if run.Manifest.Data != nil {
 		if s.Observed, err = newObserved(run, options); err != nil {

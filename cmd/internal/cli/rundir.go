@@ -35,8 +35,11 @@ func RunDir(arg, out string) (string, error) {
 	if err != nil {
 		return "", BadInput(err)
 	}
+	if isFrozen(arg) && !exists(s.DefaultDir()) {
+		return filepath.Dir(arg), nil
+	}
 	if frozen, err := os.ReadFile(filepath.Join(s.DefaultDir(), results.StudyFile)); err == nil && !s.HasSource(string(frozen)) {
-		Say("warning: %s has changed since it was last run; this goes by the study as it was then", arg)
+		Say("warning: %s has changed since it was last run; this goes by the study as it was then, apart from its tables, figures and labels", arg)
 	}
 	return s.DefaultDir(), nil
 }
@@ -100,8 +103,12 @@ func LoadStudy(arg string) (*study.Study, error) {
 		return jobs.LoadFrozen(arg)
 	}
 	s, err := study.Load(arg)
-	if dir := filepath.Dir(arg); err != nil && filepath.Base(arg) == results.StudyFile && exists(filepath.Join(dir, "manifest.json")) {
-		return jobs.LoadFrozen(dir)
+	if err != nil && isFrozen(arg) {
+		return jobs.LoadFrozen(filepath.Dir(arg))
 	}
 	return s, err
+}
+
+func isFrozen(path string) bool {
+	return filepath.Base(path) == results.StudyFile && exists(filepath.Join(filepath.Dir(path), "manifest.json"))
 }

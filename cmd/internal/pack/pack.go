@@ -17,6 +17,7 @@ import (
 	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/jobs"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/results/report"
@@ -89,7 +90,7 @@ func (p *Package) Write(path string) (warnings []string, err error) {
 }
 
 func (p *Package) copyStudy(dir string) (*readme, error) {
-	s, notes := p.plan.Study, &readme{Name: p.Name, WithoutData: p.withoutData}
+	s, notes := p.plan.Study, &readme{Name: p.Name, Version: version.String(), WithoutData: p.withoutData}
 	source, dataFile, err := portable(p.source)
 	if err != nil {
 		return nil, err

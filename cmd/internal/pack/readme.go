@@ -22,8 +22,8 @@ var readmeTemplate string
 
 // A readme has the facts of a package. Its sections are those that the Social Science Data Editors ask for.
 type readme struct {
-	Name        string
-	WithoutData bool
+	Name, Version string
+	WithoutData   bool
 	// DataFile is what the study calls the file of its observed series, and DataFiles are those of its scripts.
 	DataFile                     string
 	DataFiles, Programs, Outputs []string
