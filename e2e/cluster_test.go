@@ -228,7 +228,7 @@ func TestClusterSubmitLimitShrinksTheArray(t *testing.T) {
 	u.write("s.toml", fortyShards)
 	limited := u.standIn("sbatch", `[[ $* = *--array=0-[4-9]* ]] && { echo "sbatch: error: QOSMaxSubmitJobPerUserLimit" >&2; exit 1; }
 exec $real "$@"`)
-	limited.mcrun("s.toml", "--slurm", "--wait", "--task-work=1ms").says("40 shards in 3 tasks", "Simulation results").lacks("failed")
+	limited.mcrun("s.toml", "--slurm", "--wait", "--task-work=1ms").says("40 batches in 3 tasks", "Simulation results").lacks("failed")
 }
 
 func TestBannersClusterNamesAndASilentController(t *testing.T) {

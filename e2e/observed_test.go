@@ -150,7 +150,7 @@ func TestForecastsDoNotDependOnHowTheyAreRun(t *testing.T) {
 	u.check(os.Remove(u.path(unjoin(u, "shards", results.Forecasts, 4, func(row results.Forecast) int { return row.Number })[1])))
 	u.aggregate("shards").says("PARTIAL")
 	u.same("resumed", all(u, "shards", study), want)
-	u.plots("base", 24)
+	u.plots("base", 25)
 
 	u.write("observed.csv", strings.Replace(u.read("observed.csv"), "2015-01-06,", "2015-01-06,1", 1))
 	u.run(2, "mcrun", "base.toml", "--local", "--out", "base").says("data: file was 1485 values with checksum")
@@ -159,7 +159,7 @@ func TestForecastsDoNotDependOnHowTheyAreRun(t *testing.T) {
 func TestForecastFromTheEnd(t *testing.T) {
 	u := newUser(t)
 	u.write("s.toml", strings.Replace(smallObserved(u), "in_sample = 1485", "", 1))
-	u.mcrun("s.toml", "--local").says("Forecasts of cumulative volatility from 2020-10-02", "Median Mean Low High")
+	u.mcrun("s.toml", "--local").says("Forecasts of the sum of volatility up to each horizon from 2020-10-02", "Median Mean Low High")
 	for _, f := range u.table("runs/s", "forecast") {
 		if !(0 < f.number("low") && f.number("low") < f.number("median") && f.number("median") < f.number("high")) || f["outcome"] != "" || f["origin"] != "1500" {
 			t.Errorf("%v", f)

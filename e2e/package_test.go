@@ -33,7 +33,7 @@ func (u *user) tree() (files []string) {
 func (u *user) unpack(name, folder string) *user {
 	u.Helper()
 	archive := testkit.Must(zip.OpenReader(u.path(name)))
-	defer archive.Close()
+	defer func() { u.check(archive.Close()) }()
 	reader := newUser(u.T)
 	u.check(os.CopyFS(reader.dir, archive))
 	u.check(os.RemoveAll(u.dir))

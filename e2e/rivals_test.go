@@ -78,7 +78,7 @@ func TestAScriptForecastsLikeOurOwnModel(t *testing.T) {
 				}
 				steps := 0.0
 				for i := 100; i < 130; i++ {
-					steps += math.Pow(y[i]-y[i-1], 2) / 30
+					steps += (y[i] - y[i-1]) * (y[i] - y[i-1]) / 30
 				}
 				u.near("random walk", of("RW", "1").number("mse"), steps, 1e-9)
 

@@ -75,7 +75,7 @@ func TestStatusOfALargeRunFitsAScreen(t *testing.T) {
 		}
 		return out
 	}
-	fits(u.mcrun("s.toml")).says("All 81 cells 8,100,000 0")
+	fits(u.mcrun("s.toml")).says("All 81 lines 8,100,000 0")
 	p := u.start("mcrun", "s.toml", "--local")
 	u.await("every point to have begun", func() bool { return len(u.files("runs/s/estimates")) > 90 })
 	fits(u.run(1, "mcrun", "status", "runs/s")).says("is under way", "Next: mcrun status runs/s")

@@ -3,6 +3,7 @@ package jobs
 import (
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/mcrun/mcrun/internal/lists"
@@ -80,6 +81,10 @@ func (s *survey) live() (units unitSet, jobs int) {
 			isLive := s.queue[taskKey{sub.Name, i}].Live() && !cancelled
 			if isLive {
 				jobs++
+			}
+			if isLive && s.followingUp != "" { // the task before this one in a chain may not have ended yet
+				log, _ := lastAttempt(sub.log(i))
+				isLive = !strings.Contains(log, logCutOff)
 			}
 			// What a first job leaves is its follow-up job's to submit.
 			if sub.Name != s.followingUp && (isLive || sub.Measures && s.willFollowUp(sub) && !sub.has(followedUpMark)) {

@@ -87,7 +87,7 @@ func (c *crew) finish(ctx context.Context, shards []shard, workers int) error {
 		}
 		running.Wait()
 		if shards = slices.Concat(c.untried, c.again); c.first == nil || ctx.Err() != nil || c.terms.isWarned() {
-			return nil
+			return nil //nolint:nilerr // the caller reports why it was stopped
 		}
 		if !c.progressed && workers == 1 && pass >= leastPasses {
 			for _, s := range shards {
@@ -109,10 +109,11 @@ func (c *crew) work(ctx context.Context, handfuls *dealer) (err error) {
 			err = fmt.Errorf("internal error in %v, number %d: %v; please report it with the study file", c.Run.Manifest.Cells[h.cells[0]], h.First, cause)
 		}
 	}()
-	for ok := true; ctx.Err() == nil && err == nil && !c.terms.isWarned(); {
+	for ctx.Err() == nil && err == nil && !c.terms.isWarned() {
 		if until := c.terms.measureUntil; !until.IsZero() && time.Now().After(until) {
 			handfuls.keep(func(l *lane) bool { return l.dealt == 0 && slices.ContainsFunc(l.cells, c.isUntimed) })
 		}
+		var ok bool
 		if h, ok = handfuls.next(); !ok {
 			break
 		}

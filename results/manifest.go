@@ -121,11 +121,12 @@ func (c Cell) String() string {
 	if c.Test != "" {
 		name = "test " + c.Test
 	}
-	if c.Kind == Bootstraps {
+	switch {
+	case c.Kind == Bootstraps:
 		name += ", bootstrap"
-	} else if c.Kind == Summaries {
+	case c.Kind == Summaries:
 		name += ", summary"
-	} else if c.Kind == Forecasts && c.Process != "" {
+	case c.Kind == Forecasts && c.Process != "":
 		name += ", forecasts"
 	}
 	if c.Process == "" && c.Test != "" {

@@ -101,7 +101,7 @@ func summarise(ctx context.Context, session *script.Session, f *script.Function,
 	}
 	if row.Value, row.MCSE = math.NaN(), math.NaN(); whole.Failure != "" {
 		row.Status, row.Reason = results.StatusFailed, string(whole.Failure)
-		return []results.Summary{row}, nil
+		return []results.Summary{row}, nil //nolint:nilerr // a failure is a row
 	}
 	row.Status, row.Reason, row.N = results.StatusOK, strings.Join(whole.Warnings, "\n"), len(frame.Columns[0])
 	again, err := resample(ctx, session, f, call, frame)

@@ -31,7 +31,7 @@ func figuresOf(s *summary.Run, rule *results.Precision, n int) (figures []figure
 		}
 		// An error falls as 1/√n.
 		f := figure{cell: c, measure: measure, name: name, mcse: m.MCSE}
-		f.needs = float64(n) * math.Pow(m.MCSE/target, 2)
+		f.needs = float64(n) * m.MCSE * m.MCSE / (target * target)
 		if f.aim = margin * f.needs; trials > 0 {
 			f.needs = max(f.needs, float64(n)*cautiousVariance(m.Value, float64(trials))/float64(trials)/(target*target)*(1-1e-12))
 			f.aim = f.needs

@@ -39,7 +39,7 @@ func (v *view) tables() []*table.Table {
 			continue
 		}
 		t := v.pivot(shown)
-		t.Title, t.Digits = v.caption(shown), v.Spec.Digits
+		t.Title, t.Digits = v.caption(shown), v.Digits
 		t.Key = text.Slug(v.Name) + "-" + v.suffix(shown[0], apart)
 		inPerCent := !slices.ContainsFunc(shown, func(f fact) bool { return !v.isPercent(f.measure) })
 		if inPerCent && !saysPerCent.MatchString(t.Title) {

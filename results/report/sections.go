@@ -136,12 +136,12 @@ func (d *request) defaultCharts() (specs []layout.Spec) {
 func (d *request) asSections() (string, error) {
 	shown, err := d.shownSubjects()
 	report, o := layout.Report{Figures: d.defaultCharts()}, d.run.Options
-	heading := "# The default report as layouts. Copy those that you want into the study file, and edit them.\n"
+	heading := []string{"# The default report as layouts. Copy those that you want into the study file, and edit them.\n"}
 	for _, s := range shown {
 		if s.tables != nil {
 			report.Tables = append(report.Tables, s.tables(d)...)
 		} else if s.name != "messages" {
-			heading += fmt.Sprintf("# The table %s has no layout; --table %[1]s shows it.\n", s.name)
+			heading = append(heading, fmt.Sprintf("# The table %s has no layout; --table %[1]s shows it.\n", s.name))
 		}
 	}
 	for _, specs := range []*[]layout.Spec{&report.Tables, &report.Figures} {
@@ -159,7 +159,7 @@ func (d *request) asSections() (string, error) {
 			}
 		}
 	}
-	return heading + report.TOML(), err
+	return strings.Join(heading, "") + report.TOML(), err
 }
 
 // Write passes each table to save as LaTeX, and each figure as PDF, with a file name. The summary must have been made with Options.Shapes.

@@ -46,7 +46,7 @@ func typeset(f notation.Formula) (runs []run, width vg.Length) {
 
 // hatRaise clears a tall letter.
 func hatRaise(letter string) vg.Length {
-	if letter != strings.ToLower(letter) || strings.Contains("bdfhijkltβδζθλξψ", letter) {
+	if letter != strings.ToLower(letter) || strings.ContainsAny(letter, "bdfhijkltβδζθλξψ") {
 		return 2.5
 	}
 	return 0

@@ -73,10 +73,11 @@ func (f Formula) plain() string {
 	if f.Hat {
 		s += "\u0302"
 	}
-	for _, part := range [][2]string{{"_", f.Below}, {"^", f.Above}} {
-		if part[1] != "" {
-			s += part[0] + part[1]
-		}
+	if f.Below != "" {
+		s += "_" + f.Below
+	}
+	if f.Above != "" {
+		s += "^" + f.Above
 	}
 	return s + f.Words
 }

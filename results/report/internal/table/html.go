@@ -89,11 +89,12 @@ func (t *Table) html() template.HTML {
 	classes := make([]string, len(t.columns))
 	for _, s := range t.spans() {
 		for j := s.from; j < s.to; j++ {
-			if t.isCompanion(j) {
+			switch {
+			case t.isCompanion(j):
 				classes[j] = ` class="aside"`
-			} else if t.leftAligned(j) {
+			case t.leftAligned(j):
 				classes[j] = ` class="words"`
-			} else if j == s.from && s.group.text != "" {
+			case j == s.from && s.group.text != "":
 				classes[j] = ` class="first"`
 			}
 		}
