@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/results/report/internal/notation"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
@@ -51,7 +52,11 @@ func definedLosses(run *summary.Run) []int {
 func wideLosses(d *request) []*table.Table {
 	return lists.Map(definedLosses(d.run), func(k int) *table.Table {
 		name, point := measureWords[lossNames[k]][0], scoredPoint(d.run)+" "
-		t := observedLosses(d, fmt.Sprintf("%s of the %sforecasts of %s", name, []string{point, point, "", "one-step "}[k], forecastTarget(d.run)), k)
+		title := fmt.Sprintf("%s of the %sforecasts of %s", name, []string{point, point, "", ""}[k], forecastTarget(d.run))
+		if k == logScore {
+			title = name + " of the one-step forecasts of " + seriesName(d.run.Observed)
+		}
+		t := observedLosses(d, title, k)
 		if k != logScore {
 			t.Notes = append(relativeNotes(d), t.Notes...)
 		}
@@ -114,11 +119,31 @@ func relativeNotes(d *request) []string {
 	return notes
 }
 
+// legiblePower is the power of ten that lifts tiny losses to at least 1, or else 0.
+func legiblePower(all []*summary.Forecasts, k int) int {
+	least := 1.0
+	for _, f := range all {
+		for _, l := range f.Losses {
+			if loss := l.By(k).Mean.Value; loss > 0 && k != logScore {
+				least = min(least, loss)
+			}
+		}
+	}
+	if least >= 0.05 {
+		return 0
+	}
+	return -int(math.Floor(math.Log10(least)))
+}
+
 func observedLosses(d *request, title string, k int) *table.Table {
 	t, all := table.New(title, 1, ""), d.run.Forecasts
 	groups, horizons := []string{measureWords[lossNames[k]][0], "Relative, %"}, len(all[0].Losses)
 	if k == logScore {
 		groups[1], horizons = "Difference", 1
+	}
+	power := legiblePower(all, k)
+	if power > 0 {
+		groups[0] += notation.Label(fmt.Sprintf(` × $10^{%d}$`, power))
 	}
 	base := all[slices.IndexFunc(all, func(f *summary.Forecasts) bool { return f.Model == f.RelativeTo })]
 	for _, group := range groups {
@@ -141,7 +166,7 @@ func observedLosses(d *request, title string, k int) *table.Table {
 				dagger = "†"
 			}
 			stars := strings.Repeat("*", len(lists.Filter(summary.TestLevels(), func(level float64) bool { return a.PValue <= level })))
-			means, ratios = append(means, table.Number(a.Mean.Value), table.Label(dagger).Aside()), append(ratios, relative, table.Label(stars).Aside())
+			means, ratios = append(means, table.Number(a.Mean.Value*math.Pow10(power)), table.Label(dagger).Aside()), append(ratios, relative, table.Label(stars).Aside())
 		}
 		t.AddRow(slices.Concat([]table.Cell{table.Label(d.nameOf(f.Model))}, means, ratios)...)
 	}
