@@ -12,7 +12,7 @@ import (
 
 // Keep accepts edits of the named scripts, or of those of the named processes and models,
 // if a sample of their stored results comes out the same. It returns the size of that sample.
-func Keep(ctx context.Context, s *study.Study, dir string, names []string) (checked int, err error) {
+func Keep(ctx context.Context, s *study.Study, dir string, names, redone []string) (checked int, err error) {
 	e, err := experiment.Lay(s)
 	if err != nil {
 		return 0, err
@@ -22,7 +22,7 @@ func Keep(ctx context.Context, s *study.Study, dir string, names []string) (chec
 	if err != nil {
 		return 0, err
 	}
-	edits, err := run.Edits(e.Manifest, names)
+	edits, err := run.Edits(e.Manifest, names, redone)
 	if err != nil || edits == nil {
 		return 0, err
 	}

@@ -2,7 +2,6 @@ package results
 
 import (
 	"fmt"
-	"maps"
 	"os"
 	"slices"
 	"strings"
@@ -34,7 +33,8 @@ type Edit struct{ Was, Now Cell }
 
 // Edits lists the cells with results that the new manifest changes only in the named files, or in
 // those of the named processes and models. It fails unless the rest of the run agrees with the manifest.
-func (r *Run) Edits(m *Manifest, names []string) ([]Edit, error) {
+// It passes over what is to be redone.
+func (r *Run) Edits(m *Manifest, names, redone []string) ([]Edit, error) {
 	accepted, known := map[string]bool{}, []string(nil)
 	for part, now := range m.Definitions {
 		name, _ := nameOf(part)
@@ -66,15 +66,17 @@ func (r *Run) Edits(m *Manifest, names []string) ([]Edit, error) {
 		current[key(c)] = c
 	}
 	var edits []Edit
-	rest := *r
-	rest.files = maps.Clone(r.files)
+	rest, _, err := r.without(m, redone)
+	if err != nil {
+		return nil, err
+	}
 	for _, was := range r.Manifest.Cells {
 		now, found := current[key(was)]
-		if found && was.Source == "" && now.ID != was.ID && r.files[was.ID] != nil && len(lists.Filter(was.Parts, stays)) == len(was.Parts) {
+		if found && was.Source == "" && now.ID != was.ID && rest.files[was.ID] != nil && len(lists.Filter(was.Parts, stays)) == len(was.Parts) {
 			edits, rest.files[was.ID] = append(edits, Edit{was, now}), nil
 		}
 	}
-	_, err := rest.Extend(m)
+	_, err = rest.Extend(m)
 	return edits, err
 }
 

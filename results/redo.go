@@ -19,6 +19,18 @@ import (
 // under set-aside/, and returns that folder; "" if nothing is stored. It moves
 // nothing unless the rest of the run agrees with the new manifest.
 func (r *Run) Redo(m *Manifest, names []string) (string, error) {
+	rest, moved, err := r.without(m, names)
+	if err != nil {
+		return "", err
+	}
+	if _, err := rest.Extend(m); err != nil || moved == nil {
+		return "", err
+	}
+	return r.moveAside(moved)
+}
+
+// without divides the run's files into those that rest on the named processes, models and tests, and the rest.
+func (r *Run) without(m *Manifest, names []string) (*Run, []storedFile, error) {
 	rest, known := *r, []string(nil)
 	rest.files = maps.Clone(r.files)
 	var moved []storedFile
@@ -39,12 +51,13 @@ func (r *Run) Redo(m *Manifest, names []string) (string, error) {
 	}
 	for _, name := range names {
 		if !slices.Contains(known, name) {
-			return "", fmt.Errorf("there is no process, model or test %q to redo; %s", name, text.Choices(name, lists.Distinct(known)))
+			return nil, nil, fmt.Errorf("there is no process, model or test %q to redo; %s", name, text.Choices(name, lists.Distinct(known)))
 		}
 	}
-	if _, err := rest.Extend(m); err != nil || moved == nil {
-		return "", err
-	}
+	return &rest, moved, nil
+}
+
+func (r *Run) moveAside(moved []storedFile) (string, error) {
 	aside := r.asideFor("redone")
 	for _, f := range moved {
 		folder := filepath.Join(aside, filepath.Base(filepath.Dir(f.path)))

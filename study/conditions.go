@@ -53,6 +53,7 @@ func conditionRows(t *table) (axis, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
+		warnOfSlips(t, name, content, rows)
 		return rows, nil
 	}
 	return list(maxCells, func(v value) (condition, error) {
@@ -62,6 +63,27 @@ func conditionRows(t *table) (axis, error) {
 		}
 		return maps.Clone(row), nil
 	})(t.values["conditions"])
+}
+
+// warnOfSlips finds what a design's file may have by mistake.
+func warnOfSlips(t *table, name string, content []byte, rows axis) {
+	if _, guessed, _ := text.Decode(content); guessed {
+		t.warn("conditions", name+" is not UTF-8, so it was read as Windows-1252; if its names look wrong, save it as UTF-8")
+	}
+	for _, factor := range slices.Sorted(maps.Keys(rows[0])) {
+		texts, numbers := []string(nil), 0
+		for _, row := range rows {
+			word, isText := row[factor].(string)
+			if _, notNumber := strconv.ParseFloat(word, 64); isText && notNumber != nil {
+				texts = append(texts, word)
+			} else if _, err := number(row[factor]); isText || err == nil {
+				numbers++
+			}
+		}
+		if texts != nil && numbers > len(texts) {
+			t.warn("conditions", fmt.Sprintf("in %s, the column %s has the text %q among its numbers; correct it, unless that is meant", name, factor, texts[0]))
+		}
+	}
 }
 
 // complete gives each row all of the factors, and checks them.
@@ -134,7 +156,11 @@ type record struct {
 var separatorLine = regexp.MustCompile(`(?i)^"?sep=."?\n`)
 
 // splitRecords takes the delimiter from the first line, and passes over empty rows and comments.
+// errorCell is a spreadsheet's, such as #N/A, where it would look like the start of a comment.
+var errorCell = regexp.MustCompile(`(?m)^(#[A-Z][A-Z/0]+[!?]?)([,;\t\r]|$)`)
+
 func splitRecords(source string) (records []record, delimiter rune, err error) {
+	source = errorCell.ReplaceAllString(source, `"$1"$2`)
 	source = separatorLine.ReplaceAllString(source, "\n")
 	delimiter = ','
 	for line := range strings.Lines(source) {

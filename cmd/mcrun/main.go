@@ -134,20 +134,20 @@ func loadPlan(arg, out string, before func(s *study.Study, dir string) error) (*
 }
 
 func (f *rootFlags) acceptChanges(s *study.Study, dir string) error {
-	if f.redo != nil {
-		aside, err := jobs.Redo(s, dir, f.redo)
+	if f.keep != nil { // first, since it may refuse
+		checked, err := jobs.Keep(cli.Interruptible(), s, dir, f.keep, f.redo)
 		if err != nil {
 			return err
-		} else if aside != "" {
-			cli.Say("The old results are set aside in %s.", aside)
+		} else if checked > 0 {
+			cli.Say("The edit is accepted: a sample of %s came out the same.", text.Count(checked, "stored result"))
 		}
 	}
-	if f.keep == nil {
+	if f.redo == nil {
 		return nil
 	}
-	checked, err := jobs.Keep(cli.Interruptible(), s, dir, f.keep)
-	if err == nil && checked > 0 {
-		cli.Say("The edit is accepted: a sample of %s came out the same.", text.Count(checked, "stored result"))
+	aside, err := jobs.Redo(s, dir, f.redo)
+	if err == nil && aside != "" {
+		cli.Say("The old results are set aside in %s.", aside)
 	}
 	return err
 }

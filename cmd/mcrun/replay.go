@@ -68,6 +68,9 @@ func (f *replayFlags) run(dir string) error {
 		return cli.BadInput(err)
 	}
 	cells = slices.DeleteFunc(cells, func(c results.Cell) bool { return c.Kind != results.Estimates })
+	if len(cells) == 0 {
+		return cli.BadInputf("replay shows estimates, and the chosen model only forecasts; 'aggregate --table messages' has its errors, and logs/scripts.log in the run directory their tracebacks")
+	}
 	defer plan.Close()
 	for _, c := range cells {
 		if c.Process != cells[0].Process || c.Process != "" && c.SampleSize != cells[0].SampleSize {

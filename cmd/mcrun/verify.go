@@ -48,7 +48,7 @@ func printVerdict(v *jobs.Verdict) error {
 	lines, how := v.Problems[:min(len(v.Problems), mostProblems)], "bit for bit"
 	if v.Foreign != nil {
 		how = "within the tolerance"
-		cli.Say("Results were made on another architecture (%s), whose last digits differ. They are compared within a tolerance of %v of their size.", strings.Join(v.Foreign, ", "), jobs.Tolerance)
+		cli.Say("Results were made on another architecture (%s), whose last digits differ. They are compared within a tolerance of %v of their size, and standard errors within fifty times that.", strings.Join(v.Foreign, ", "), jobs.Tolerance)
 	}
 	if v.Problems == nil {
 		return cli.Print(fmt.Sprintf("Verified: %s of %s came out the same, %s.\n", text.Count(v.Checked, "result"), text.Count(v.Cells, "cell"), how))

@@ -175,7 +175,11 @@ func isTiming(name string, x, y, seconds float64) bool {
 // With a tolerance, neither is the way that a search went.
 func Differs(a, b *results.Table, seconds, tolerance float64) string {
 	for _, d := range a.Differences(b) {
-		isNear := math.Abs(d.A-d.B) <= tolerance*max(math.Abs(d.A), math.Abs(d.B), tolerance)
+		allowed := tolerance * max(math.Abs(d.A), math.Abs(d.B), tolerance)
+		if strings.HasSuffix(d.Column, "std_error") { // it comes from differences of a gradient, in a direction that may be flat
+			allowed *= 50
+		}
+		isNear := math.Abs(d.A-d.B) <= allowed
 		if tolerance > 0 && (isNear || strings.HasPrefix(d.Column, "starts")) {
 			continue
 		}

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
@@ -111,8 +112,12 @@ func roundUp(n float64) int {
 func shortfalls(rule *results.Precision, short []figure, seen map[string]bool) (lines []string) {
 	slices.SortStableFunc(short, func(a, b figure) int { return cmp.Compare(b.needs, a.needs) })
 	for _, f := range short[:min(len(short), mostShortfalls)] {
-		lines = append(lines, fmt.Sprintf("The target is not met in %v: the error of its %s for %s is %.2g, and it would need about %s replications.",
-			f.cell, f.measure, f.name, f.mcse, text.Thousands(roundUp(min(f.needs, 1e12)))))
+		unit := ""
+		if f.measure == "rejection_rate" {
+			f.mcse, unit = 100*f.mcse, " percentage points"
+		}
+		lines = append(lines, fmt.Sprintf("The target is not met in %v: it would need about %s replications for the %s of %s, whose error is %.3g%s.",
+			f.cell, text.Thousands(roundUp(min(f.needs, 1e12))), strings.ReplaceAll(f.measure, "_", " "), f.name, f.mcse, unit))
 	}
 	if more := len(short) - mostShortfalls; more > 0 {
 		lines = append(lines, fmt.Sprintf("It is also not met at %s, which would need fewer.", text.Count(more, "other point")))

@@ -37,7 +37,7 @@ func tidyAccuracy(d *request) *table.Table {
 
 func accuracyNotes(v *view, t *table.Table, facts []fact) {
 	t.Notes = slices.Concat([]string{"DM is Diebold and Mariano's statistic, with Harvey, Leybourne and Newbold's correction. It is positive where the model does worse. " +
-		"The 90% model confidence set has the models whose MCS p is above 0.1."}, nestingNotes(v.request), t.Notes)
+		"The 90% model confidence set has the models whose MCS p is above 0.1. " + commonSetNote}, nestingNotes(v.request), t.Notes)
 	if forecastNotes(v, t, facts); isSimulated(v.run) {
 		t.Notes = append(t.Notes, "The tests pool all replications.")
 	}

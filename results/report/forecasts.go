@@ -86,10 +86,12 @@ func scriptForecastNotes(run *summary.Run) (notes []string) {
 	for _, model := range lists.Filter(chosenModels(run), func(m string) bool { return run.Manifest.Models[m].Script }) {
 		failed, failure := 0, ""
 		for _, f := range lists.Filter(run.Forecasts, func(f *summary.Forecasts) bool { return f.Model == model }) {
-			failed, failure = failed+f.Refits[results.StatusFailed], cmp.Or(failure, f.Failure)
+			if failed += f.Refits[results.StatusFailed]; f.Messages != nil {
+				failure = cmp.Or(failure, strings.TrimSuffix(f.Messages[0].Text, "."))
+			}
 		}
 		if failed > 0 {
-			notes = append(notes, fmt.Sprintf("The model %s failed at %s, first with this error: %s", quoted(model), text.Count(failed, "origin"), failure))
+			notes = append(notes, fmt.Sprintf("The model %s failed at %s, first with the error “%s”.", quoted(model), text.Count(failed, "origin"), failure))
 		} else if !slices.ContainsFunc(run.Chosen, func(c results.Cell) bool { return c.Kind == results.Forecasts && c.Model == model }) {
 			notes = append(notes, fmt.Sprintf("The model %s makes no forecasts, so it is left out.", quoted(model)))
 		}
@@ -114,7 +116,7 @@ func countNotes(run *summary.Run) (notes []string) {
 	for _, group := range groups {
 		whose := ""
 		if len(groups) > 1 {
-			whose = " of " + inWords(lists.Map(group, func(f *summary.Forecasts) string { return f.Model }))
+			whose = " of " + inWords(lists.Map(group, func(f *summary.Forecasts) string { return quoted(f.Model) }))
 		}
 		notes = append(notes, fmt.Sprintf("The forecasts%s number %s.", whose, describe(group[0])))
 	}

@@ -90,6 +90,8 @@ func lossNotes(v *view, t *table.Table, facts []fact) {
 	forecastNotes(v, t, facts)
 }
 
+const commonSetNote = "The model confidence set rests on the forecasts that all models have."
+
 func scoredPoint(run *summary.Run) string { return cmp.Or(forecastSetting(run, "point"), "median") }
 
 // blankNotes say which models lack the losses, and why.
@@ -114,7 +116,7 @@ func relativeNotes(d *request) []string {
 	run := d.run
 	notes := []string{fmt.Sprintf("Relative losses have %s at 100.", d.nameOf(run.Forecasts[0].RelativeTo))}
 	if slices.ContainsFunc(run.Forecasts, func(f *summary.Forecasts) bool { return f.Losses[0].N != run.Forecasts[0].Losses[0].N }) {
-		notes = append(notes, "Some fits failed or are missing. A loss rests on the model's own forecasts, and a ratio on those that both models have.")
+		notes = append(notes, "Some fits failed or are missing. A loss rests on the model's own forecasts, and a ratio on those that both models have. "+commonSetNote)
 	}
 	return notes
 }
@@ -146,6 +148,9 @@ func observedLosses(d *request, title string, k int) *table.Table {
 		groups[0] += notation.Label(fmt.Sprintf(` × $10^{%d}$`, power))
 	}
 	base := all[slices.IndexFunc(all, func(f *summary.Forecasts) bool { return f.Model == f.RelativeTo })]
+	if k == logScore && math.IsNaN(base.Losses[0].LogScore.Mean.Value) {
+		groups = groups[:1]
+	}
 	for _, group := range groups {
 		for _, l := range all[0].Losses[:horizons] {
 			t.AddColumn(table.Label(group), horizon(l.Horizon))
@@ -168,10 +173,14 @@ func observedLosses(d *request, title string, k int) *table.Table {
 			stars := strings.Repeat("*", len(lists.Filter(summary.TestLevels(), func(level float64) bool { return a.PValue <= level })))
 			means, ratios = append(means, table.Number(a.Mean.Value*math.Pow10(power)), table.Label(dagger).Aside()), append(ratios, relative, table.Label(stars).Aside())
 		}
-		t.AddRow(slices.Concat([]table.Cell{table.Label(d.nameOf(f.Model))}, means, ratios)...)
+		t.AddRow(slices.Concat([]table.Cell{table.Label(d.nameOf(f.Model))}, means, ratios[:len(ratios)*(len(groups)-1)])...)
 	}
 	if len(lists.Filter(all, func(f *summary.Forecasts) bool { return !math.IsNaN(f.Losses[0].By(k).Mean.Value) })) > 1 {
-		t.Notes = append([]string{"A dagger marks the 90% model confidence set. One, two or three stars mark a Diebold–Mariano test against " + d.nameOf(base.Model) + " that rejects at 10, 5 or 1%."}, nestingNotes(d)...)
+		t.Notes = []string{"A dagger marks the 90% model confidence set."}
+		if len(groups) > 1 {
+			t.Notes[0] += " One, two or three stars mark a Diebold–Mariano test against " + d.nameOf(base.Model) + " that rejects at 10, 5 or 1%."
+			t.Notes = append(t.Notes, nestingNotes(d)...)
+		}
 	}
 	return t
 }

@@ -48,6 +48,7 @@ func (v *view) tables() []*table.Table {
 		if v.frame.notes != nil {
 			v.frame.notes(v, t, defined(facts))
 		}
+		v.labelModels(t)
 		if t.Notes = append(t.Notes, v.run.Remarks...); v.Notes != nil {
 			t.Notes, t.Advice = slices.Concat(lists.Filter([]string{notation.Label(*v.Notes)}, func(note string) bool { return note != "" }), v.run.Remarks), nil
 		}

@@ -47,9 +47,14 @@ func messageKind(m summary.Message) string {
 	return "error"
 }
 
+// withMessages adds the forecasts to the cells of estimates, for their scripts' errors.
+func withMessages(run *summary.Run) []*summary.Cell {
+	return slices.Concat(run.Cells, lists.Map(run.Forecasts, func(f *summary.Forecasts) *summary.Cell { return &summary.Cell{Cell: f.Cell, Messages: f.Messages} }))
+}
+
 func tidyMessages(d *request) *table.Table {
 	t := table.New("", 0, "process", "model", "sample_size", "kind", "message", "count", "replication")
-	for _, c := range d.run.Cells {
+	for _, c := range withMessages(d.run) {
 		for _, m := range c.Messages {
 			t.AddRow(table.Label(c.Process), table.Label(c.Model), sizeCell(c.SampleSize), table.Label(messageKind(m)), table.Label(m.Text), table.Count(m.Count), table.Count(m.Replication))
 		}
@@ -64,7 +69,7 @@ func wideMessages(d *request) []*table.Table {
 		summary.Message
 	}
 	var all []found
-	for _, c := range d.run.Cells {
+	for _, c := range withMessages(d.run) {
 		all = append(all, lists.Map(c.Messages, func(m summary.Message) found { return found{c, m} })...)
 	}
 	alike := lists.Map(lists.GroupBy(all, func(f found) [3]string { return [3]string{f.Model, messageKind(f.Message), f.Text} }), func(same []found) found {
@@ -79,6 +84,10 @@ func wideMessages(d *request) []*table.Table {
 	for i, f := range alike[:min(len(alike), most)] {
 		t.AddRow(table.Label(fmt.Sprintf("(%d)", i+1)), table.Label(f.Model), table.Label(messageKind(f.Message)), table.Count(f.Count), table.Count(f.Replication))
 		t.Notes = append(t.Notes, fmt.Sprintf("(%d) %s", i+1, f.Text))
+		if f.Kind == results.Forecasts {
+			t.Advice = append(t.Advice, fmt.Sprintf("(%d) counts forecast origins. The folder logs in the run directory has its traceback.", i+1))
+			continue
+		}
 		replay := []string{"--model", f.Model}
 		if f.Process != "" {
 			replay = append(replay, "--process", f.Process, "--replication", strconv.Itoa(f.Replication))

@@ -99,6 +99,7 @@ func (d *request) sectionsOf(s subject) ([]section, error) {
 		if s.name != "estimates" && s.name != "messages" { // those name their own models
 			t.Notes = append(t.Notes, basisNotes(d.run, chosenModels(d.run))...)
 		}
+		d.labelModels(t)
 		if s.name != "messages" || d.Table != "" {
 			t.Notes = append(t.Notes, d.run.Remarks...)
 		}

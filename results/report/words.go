@@ -256,3 +256,17 @@ func sizeCell(size int) table.Cell {
 func horizon(h int) table.Cell { return table.Symbol(fmt.Sprint("h = ", h)) }
 
 func levelName(l float64) string { return fmt.Sprintf("%.4g%%", 100*l) }
+
+// labelModels puts the study's labels in place of the models' names in our notes.
+func (d *request) labelModels(t *table.Table) {
+	for _, model := range chosenModels(d.run) {
+		label := d.nameOf(model)
+		if label == model || strings.Contains(label, quoted(model)) {
+			continue
+		}
+		name := regexp.MustCompile(`(^| )` + regexp.QuoteMeta(quoted(model)) + `($|[ ,.:])`)
+		for i, note := range t.Notes {
+			t.Notes[i] = name.ReplaceAllString(note, "${1}"+strings.ReplaceAll(label, "$", "$$")+"${2}")
+		}
+	}
+}

@@ -66,3 +66,33 @@ func (l *lacking) blank(fit []results.Estimate) bool {
 	}
 	return false
 }
+
+// An origin is where the forecasts of rival models start.
+type origin struct {
+	process           string
+	size, unit, place int
+}
+
+func originOf(c results.Cell, row results.Forecast) origin {
+	if c.Process == "" { // the sample sizes of its models differ with p
+		return origin{place: row.Origin}
+	}
+	return origin{c.Process, c.SampleSize, row.Number, row.Origin}
+}
+
+func findLostOrigins(run *results.Run, cells []results.Cell) (map[origin]bool, error) {
+	lost := map[origin]bool{}
+	for _, c := range cells {
+		err := results.ReadColumns(run, c, []string{"origin", "median"}, func(rows []results.Forecast) {
+			for _, row := range rows {
+				if math.IsNaN(row.Median) {
+					lost[originOf(c, row)] = true
+				}
+			}
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return lost, nil
+}

@@ -1,7 +1,6 @@
 package summary
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -65,8 +64,8 @@ type Forecasts struct {
 	OneStep []results.Forecast
 	// Refits counts the fits by status.
 	Refits map[string]int
-	// Failure is why a script first made no forecast.
-	Failure string
+	// Messages are the errors of a script. They count origins, and for observed data Replication is the first one's place in the series.
+	Messages []Message
 
 	losses        [][lossCount]unitMeans // as Losses
 	covered       [][3]unitMeans         // as Coverages
@@ -102,12 +101,13 @@ func (r *Run) readFan(run *results.Run, c results.Cell) error {
 func (r *Run) readForecasts(run *results.Run, c results.Cell) error {
 	f, position := &Forecasts{Cell: c, Refits: map[string]int{}, backtestLevel: r.Options.BacktestLevel()}, 0
 	var last results.Forecast
+	var errors messages
 	err := results.Read(run, c, func(rows []results.Forecast) {
 		for _, row := range rows {
 			if position++; row.Number != last.Number || row.Origin != last.Origin {
 				position, last = 0, row
 				f.Refits[row.Refit]++
-				f.Failure = cmp.Or(f.Failure, row.Reason)
+				errors.add(&results.Estimate{Status: results.StatusFailed, Reason: row.Reason, Replication: map[bool]int{true: row.Origin, false: row.Number}[c.Process == ""]})
 			}
 			if row.Number == 1 && (f.First == nil || row.Origin == f.First[0].Origin) {
 				f.First = append(f.First, row)
@@ -115,12 +115,16 @@ func (r *Run) readForecasts(run *results.Run, c results.Cell) error {
 			if position == 0 && row.Horizon == 1 && r.Options.Shapes && c.Process == "" {
 				f.OneStep = append(f.OneStep, row)
 			}
+			if r.lostOrigins[originOf(c, row)] {
+				row.Median = math.NaN()
+			}
 			f.score(position, row)
 		}
 		if r.Options.AllOrigins {
 			f.All = append(f.All, rows...)
 		}
 	})
+	f.Messages = errors.all
 	if f.finish(); f.Coverages != nil {
 		r.Forecasts = append(r.Forecasts, f)
 	}

@@ -20,7 +20,9 @@ func describeRule(rule *results.Precision, cells []results.Cell) string {
 		switch {
 		case measure == "rejection_rate":
 			words += fmt.Sprintf(" at the %.4g%% level", 100*rule.Level)
-			target = fmt.Sprintf("%.4g percentage points", 100*rule.Targets[measure])
+			if target = fmt.Sprintf("%.4g percentage points", 100*rule.Targets[measure]); rule.Targets[measure] == 0.01 {
+				target = "one percentage point"
+			}
 		case rule.Parameters != nil && slices.Contains(Stats(), Stat(measure)):
 			words += " of " + strings.Join(rule.Parameters, ", ")
 		}

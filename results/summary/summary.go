@@ -39,6 +39,8 @@ type Run struct {
 	Observed *Observed
 
 	source *results.Run
+	// lostOrigins are those that some model made no forecast from, under Options.Common.
+	lostOrigins map[origin]bool
 }
 
 // With summarises the same run under other options.
@@ -101,6 +103,11 @@ func summarise(run *results.Run, options Options) (*Run, error) {
 	}
 	if run.Manifest.Data != nil {
 		if s.Observed, err = newObserved(run, options); err != nil {
+			return nil, err
+		}
+	}
+	if options.Common {
+		if s.lostOrigins, err = findLostOrigins(run, forecasts); err != nil {
 			return nil, err
 		}
 	}

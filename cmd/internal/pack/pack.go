@@ -4,9 +4,11 @@ package pack
 
 import (
 	"archive/zip"
+	"bytes"
 	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"path"
 	"path/filepath"
@@ -53,13 +55,17 @@ func New(dir string, withoutData bool) (*Package, error) {
 	return &Package{Name: filepath.Base(s.DefaultDir()), plan: plan, source: s.Source, withoutData: withoutData}, nil
 }
 
-// UseLayoutsOf takes the study file as it is now, if it differs from the run's only in its tables, figures and comments.
+// UseLayoutsOf takes the study file as it is now. That may differ from the run's only in its tables, figures and comments.
 func (p *Package) UseLayoutsOf(path string) error {
 	s, err := study.Load(path)
-	if err == nil && s.HasSource(p.source) {
-		p.source = s.Source
+	if err != nil {
+		return err
 	}
-	return err
+	if !s.HasSource(p.source) || !maps.EqualFunc(s.Code, p.plan.Study.Code, bytes.Equal) {
+		return fmt.Errorf("%s or a script has changed since the last run; run it again first, or to pack the study as it was, name %s", path, p.plan.Run.Dir)
+	}
+	p.source = s.Source
+	return nil
 }
 
 // Write stores the package as a zip file. It returns what its author should check.
@@ -109,6 +115,9 @@ func (p *Package) copyStudy(dir string) (*readme, error) {
 	}
 	if d := s.Data; d != nil {
 		files[results.SeriesFile], notes.DataFile = results.Series{Dates: d.Dates, Values: d.Values}.CSV(), dataFile
+		if d.Dates != nil {
+			notes.Period = d.Dates[0] + " to " + d.Dates[len(d.Dates)-1]
+		}
 	}
 	for _, lock := range []string{"renv.lock", "requirements.txt"} {
 		if content, err := os.ReadFile(filepath.Join(s.Project, lock)); err == nil && s.Project != "" {
@@ -185,7 +194,7 @@ func (p *Package) addOutput(dir string, notes *readme) error {
 	for format, name := range map[string]string{"text": "tables.txt", "csv": "tables.csv", "latex": "tables.tex"} {
 		options.Format = format
 		content, err := report.Render(notes.summary, options)
-		if err = cmp.Or(err, atomicfile.Write(filepath.Join(dir, name), []byte(content))); err != nil {
+		if err = cmp.Or(err, atomicfile.Guard{RunDir: dir}.Write(filepath.Join(dir, name), []byte(content))); err != nil {
 			return err
 		}
 	}

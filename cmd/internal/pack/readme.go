@@ -25,7 +25,7 @@ type readme struct {
 	Name, Version string
 	WithoutData   bool
 	// DataFile is what the study calls the file of its observed series, and DataFiles are those of its scripts.
-	DataFile                     string
+	DataFile, Period             string
 	DataFiles, Programs, Outputs []string
 
 	Data                                 *results.Data
