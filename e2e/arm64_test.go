@@ -6,6 +6,7 @@ import (
 )
 
 func TestNEONGivesThePortableBits(t *testing.T) {
+	fullSize(t)
 	u := newUser(t)
 	u.needs("qemu-aarch64")
 	builder := u.with("GOARCH=arm64", "CGO_ENABLED=0")

@@ -40,6 +40,7 @@ func TestEstimatesDoNotDependOnHowTheyAreRun(t *testing.T) {
 }
 
 func TestEstimatesDoNotDependOnTheProcessor(t *testing.T) {
+	fullSize(t)
 	u := newUser(t)
 	study := header(6, 6, "[150, 1500]") + process12 + process42 + gaussianProcess + "[estimation]\nlikelihood = \"exact\"\n"
 	want := u.with("MCRUN_KERNEL=portable").local("portable", study)

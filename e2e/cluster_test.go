@@ -260,6 +260,7 @@ func TestWithoutSLURM(t *testing.T) {
 }
 
 func TestClusterRunsObservedData(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.local("s", "batch_size = 4\n"+smallObserved(u))
 	u.mcrun("s.toml", "--slurm", "--task-work=1ms").says("in 7 tasks")
@@ -269,6 +270,7 @@ func TestClusterRunsObservedData(t *testing.T) {
 }
 
 func TestClusterRunsABootstrap(t *testing.T) {
+	fullSize(t)
 	u := clusterUser(t)
 	u.local("s", observedBootstrap(u, "199"))
 	u.mcrun("s.toml", "--slurm", "--task-work=1ms", "--wait").says("in 7 tasks")

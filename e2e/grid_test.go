@@ -62,6 +62,7 @@ func TestEveryExampleFitsThePage(t *testing.T) {
 	little := regexp.MustCompile(`(?m)^(replications|paths|bootstrap) = \d+`)
 	for _, name := range examples.Names() {
 		t.Run(name, func(t *testing.T) {
+			t.Parallel()
 			u := newUser(t)
 			if name == "sp500" {
 				u = dataUser(t, "spx_rk.csv")
@@ -89,6 +90,7 @@ func TestEveryExampleFitsThePage(t *testing.T) {
 }
 
 func TestManyModelsFitThePage(t *testing.T) {
+	fullSize(t)
 	u := dataUser(t, "spx_rk.csv")
 	u.local("s", sp500+"[[model]]\np = [1, 2, 3, 4]\nM = [1, 2, 3]\n[[model]]\nfamily = 'har'\n[estimation]\npopulations = 3\n[forecast]\npaths = 50\n")
 	u.compiles("s/tables.tex")

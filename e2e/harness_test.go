@@ -319,7 +319,7 @@ func (u *user) unjoinEstimates(dir string, units int) []string {
 	return unjoin(u, dir, results.Estimates, units, func(row results.Estimate) int { return row.Replication })
 }
 
-// fullSize marks a test that takes long: a statistical study at its full size, or one that waits for real clocks.
+// fullSize marks a test that takes long: a statistical study at its full size, a trial of many kills or processors, or one that waits for a cluster.
 func fullSize(t *testing.T) {
 	t.Helper()
 	if os.Getenv("MCRUN_TEST_FULL") == "" {

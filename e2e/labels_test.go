@@ -15,6 +15,7 @@ func (u *user) rejectionRate(tests []record, process, test, statistic string) fl
 }
 
 func TestBootstrapDrawsAreMatchedToTheirFit(t *testing.T) {
+	fullSize(t)
 	u, _ := ranStudy(t, "wald_labels")
 	wald := u.find(u.table("run", "tests"), record{"test": "restrictions", "statistic": "wald_bootstrap"}, "test", "statistic")
 	u.near("p-value", wald.number("p_value"), 0.005, 0)
@@ -58,6 +59,7 @@ bootstrap = "warp"
 
 // The weight and nu are left out: where labels are truly switched, ordering by weight flatters both.
 func TestRelabellingDoesNotHarmTheHeavyRegime(t *testing.T) {
+	fullSize(t)
 	u, out := ranStudy(t, "clusters_relabel")
 	out.says("had a thin regime", "often a chance cluster")
 	byWeight := u.table("run", "estimates", "--parameter", "phi_1,scale_1")
@@ -110,6 +112,7 @@ func TestOnePersistentRegimeCanWinACriterion(t *testing.T) {
 }
 
 func TestRefitsKeepTheirLabels(t *testing.T) {
+	fullSize(t)
 	u := newUser(t)
 	u.mcrun("init", "rolling")
 	u.local("s", strings.NewReplacer("refit_every = 1", "refit_every = 10", "[1, 5, 10]", "[1]").Replace(u.read("rolling.toml")))

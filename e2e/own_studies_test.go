@@ -58,6 +58,7 @@ analyse <- function(condition, data) {
 }
 
 func TestAMissingDataStudy(t *testing.T) {
+	fullSize(t)
 	u := newUser(t)
 	u.needsPackages("python3", "pandas")
 	u.write("s.py", `import numpy as np, pandas as pd

@@ -34,6 +34,7 @@ func (o output) omits(phrase string) {
 }
 
 func TestStarsDoNotDependOnTheUnits(t *testing.T) {
+	fullSize(t)
 	u, rng := newUser(t), rand.New(rand.NewPCG(11, 1))
 	for series := range 6 {
 		y := make([]float64, 150)

@@ -205,6 +205,7 @@ func TestScoresWeightsAndSandwichesFollowTheirDefinitions(t *testing.T) {
 }
 
 func TestSandwichIntervalsCoverUnderGARCH(t *testing.T) {
+	fullSize(t)
 	u := newUser(t)
 	u.needs("python3")
 	u.write("garch.py", `import random

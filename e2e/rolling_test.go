@@ -89,6 +89,7 @@ func TestFailedRefitsAreCounted(t *testing.T) {
 }
 
 func TestTheTrueModelCoversInASimulation(t *testing.T) {
+	fullSize(t)
 	needVectors(t)
 	u, study := newUser(t), header(300, 100, "5000")+process12+"[[model]]\nname = 'true'\np = 1\nM = 2\n"
 	plain := u.local("plain", study)
@@ -104,6 +105,7 @@ func TestTheTrueModelCoversInASimulation(t *testing.T) {
 
 // An AR(12) estimates 11 more slopes than it needs, which costs about 11/T of the MSE.
 func TestEstimationErrorCostsAForecast(t *testing.T) {
+	fullSize(t)
 	u := newUser(t)
 	u.local("s", header(1000, 500, "150")+"[[process]]\nregimes = [{ mean = 0, phi = [0.5], sigma2 = 1, nu = inf }]\n"+
 		"[[model]]\nfamily = 'ar'\np = [1, 12]\n[forecast]\norigins = 10\nhorizons = 1\n")
@@ -115,6 +117,7 @@ func TestEstimationErrorCostsAForecast(t *testing.T) {
 
 // The true model's intervals are nearly right. Those of a Gaussian one are too wide in the middle.
 func TestBacktestsAreCountedOverReplications(t *testing.T) {
+	fullSize(t)
 	u := newUser(t)
 	needVectors(t)
 	u.local("s", header(150, 50, "[3000]")+`

@@ -37,6 +37,7 @@ func TestDataAreDrawnOnceForAllModels(t *testing.T) {
 }
 
 func TestKillsWhileFilesAreJoinedLoseNothing(t *testing.T) {
+	fullSize(t)
 	u, rng := newUser(t), rand.New(rand.NewPCG(2, 2))
 	want, midway := u.local("s", header(400, 250, "60")+process12), 0
 	for range 12 {

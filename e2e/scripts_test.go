@@ -187,6 +187,7 @@ estimate <- function(data, parameters) {
 `
 
 func TestScriptsGiveTheTextbooksResults(t *testing.T) {
+	fullSize(t)
 	u, code := newUser(t), "script = 'all.R'\nfiles = ['helpers/ols.R']\n"
 	u.needs("Rscript")
 	u.write("all.R", textbook)

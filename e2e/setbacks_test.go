@@ -40,6 +40,7 @@ func (u *user) writesItsID() string {
 }
 
 func TestKilledInterpretersChangeNoResult(t *testing.T) {
+	fullSize(t)
 	u := newUser(t)
 	want := u.local("calm", u.pythonStudy(400, u.writesItsID()+"\ntime.sleep(0.01)", "vary = { a = [1, 2] }"))
 	u.check(os.Remove(u.path("pid")))
@@ -55,6 +56,7 @@ func TestKilledInterpretersChangeNoResult(t *testing.T) {
 }
 
 func TestWhatTheMachineAlwaysDoesLeavesWorkMissing(t *testing.T) {
+	fullSize(t)
 	for cause, fault := range map[string]string{"signal: killed": "os.kill(os.getpid(), 9)", "MemoryError": "raise MemoryError", "No module named": "import absent"} {
 		u := newUser(t)
 		want := u.local("roomy", u.pythonStudy(30, "if r % 10 == 0 and 'SMALL' in os.environ: "+fault+"\nassert r != 3", ""))
@@ -66,6 +68,7 @@ func TestWhatTheMachineAlwaysDoesLeavesWorkMissing(t *testing.T) {
 }
 
 func TestASuspendedCallDoesNotTimeOut(t *testing.T) {
+	fullSize(t)
 	u := newUser(t)
 	u.pythonStudy(1, u.writesItsID()+"\ntime.sleep(0.5)", "timeout = '3s'")
 	p := u.start("mcrun", "s.toml", "--local")
