@@ -22,13 +22,20 @@ import (
 type Plan struct {
 	Study *study.Study
 	Run   *results.Run
-	// BackedUp, if set, is told when [Plan.Prepare] keeps a backup of an edited file in the run directory.
-	BackedUp func(path, backup string)
 
 	experiment *experiment.Experiment
-	compute    func(ctx context.Context, cells []int, units results.Range, deliver func(experiment.Piece)) error
-	terms      terms
+	*hooks
 }
+
+// hooks stand behind a pointer, so that plans can be compared.
+type hooks struct {
+	compute  func(ctx context.Context, cells []int, units results.Range, deliver func(experiment.Piece)) error
+	terms    terms
+	backedUp func(path, backup string)
+}
+
+// OnBackup has warn told when [Plan.Prepare] keeps a backup of an edited file in the run directory.
+func (p *Plan) OnBackup(warn func(path, backup string)) { p.backedUp = warn }
 
 // NewPlan compares the study with dir, and writes nothing. It fails if the
 // study contradicts results that are stored there.
@@ -56,7 +63,7 @@ func NewPlan(s *study.Study, dir string) (*Plan, error) {
 }
 
 func newPlan(s *study.Study, run *results.Run, e *experiment.Experiment) *Plan {
-	return &Plan{Study: s, Run: run, experiment: e, compute: e.Compute}
+	return &Plan{Study: s, Run: run, experiment: e, hooks: &hooks{compute: e.Compute}}
 }
 
 // Redo sets aside what dir has stored of the named processes, models and tests,
@@ -129,7 +136,7 @@ func (p *Plan) Prepare() ([]results.BadFile, error) {
 			return nil, fmt.Errorf("cannot make the run directory: %w; choose another with --out", err)
 		}
 	}
-	guard := atomicfile.Guard{RunDir: p.Run.Dir, Warn: p.BackedUp}
+	guard := atomicfile.Guard{RunDir: p.Run.Dir, Warn: p.backedUp}
 	if err := freeze(p.Study, p.Run.Dir, guard.Copy); err != nil {
 		return nil, err
 	}

@@ -17,7 +17,7 @@ import (
 
 func prepare(plan *jobs.Plan, retry bool) error {
 	out := cli.Output(plan.Run.Dir)
-	plan.BackedUp = out.Warn
+	plan.OnBackup(out.Warn)
 	moved, err := plan.Prepare()
 	for _, bad := range moved {
 		cli.Say("warning: %s was moved to set-aside/: %s", bad.Path, bad.Reason)
