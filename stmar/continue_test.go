@@ -34,6 +34,7 @@ func TestContinuationsHaveTheModelsMoments(t *testing.T) {
 
 // Where a quantile of the double-precision paths stands among the single ones is binomial.
 func TestQuickPathsHaveTheSameQuantiles(t *testing.T) {
+	testkit.Slow(t)
 	const n = 200_000
 	regime := func(alpha, mean, phi, nu float64) Regime {
 		return Regime{Alpha: alpha, Phi0: mean * (1 - phi), Phi: []float64{phi}, Sigma2: 0.3, Nu: nu}
