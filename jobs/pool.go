@@ -46,7 +46,10 @@ func (p *Plan) RunLocal(ctx context.Context, workers int, report func(Progress))
 		if err != nil {
 			return err
 		}
-		if err := cmp.Or(p.rescan(), p.settle()); err != nil || now.Done == 0 || len(ready(p.Run)) == 0 {
+		if err := p.rescan(); err != nil {
+			return err
+		}
+		if err := p.settle(); err != nil || now.Done == 0 || len(ready(p.Run)) == 0 {
 			return err
 		}
 	}

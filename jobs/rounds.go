@@ -39,7 +39,10 @@ func settleStored(dir string) error {
 // nextRound returns the replications that a follow-up job's results call for, beyond those that its array had.
 func (p *Plan) nextRound() (unitSet, error) {
 	before := missing(p.Run)
-	if err := cmp.Or(precision.Settle(p.Run), settleStored(p.Run.Dir)); err != nil {
+	if err := precision.Settle(p.Run); err != nil {
+		return nil, err
+	}
+	if err := settleStored(p.Run.Dir); err != nil {
 		return nil, err
 	}
 	round := missing(p.Run).without(before)
