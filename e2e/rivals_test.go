@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -94,6 +95,24 @@ func TestAScriptForecastsLikeOurOwnModel(t *testing.T) {
 			})
 		}
 	}
+}
+
+// The first windows hold two values in turn, from which no AR(2) can be estimated.
+func TestLogScoresDifferOnTheForecastsThatBothModelsHave(t *testing.T) {
+	u, y := newUser(t), mixtureSeries(140)
+	for i := range 70 {
+		y[i] = float64(i%2) * 4
+	}
+	u.writeSeries(y)
+	u.write("s.toml", "[data]\nfile = 'y.csv'\nin_sample = 40\n[[model]]\nfamily = 'rw'\n[[model]]\nfamily = 'ar'\np = 2\n[forecast]\nscheme = 'rolling'\npaths = 200\nhorizons = [1]\n")
+	printed := u.mcrun("s.toml", "--local").says("Some fits failed")
+	_, scores, _ := strings.Cut(printed.stdout, "Log score of")
+	row := regexp.MustCompile(`(?m)^AR\(2\) +\S+ †? +(\S+)`).FindStringSubmatch(scores)
+	if row == nil {
+		t.Fatal(scores)
+	}
+	common := u.table("s.toml", "losses", "--common")
+	u.near("difference", record{"printed": row[1]}.number("printed"), common[1].number("log_score")-common[0].number("log_score"), 0.0006)
 }
 
 func TestScriptsForecastInSimulations(t *testing.T) {

@@ -165,7 +165,7 @@ func observedLosses(d *request, title string, k int) *table.Table {
 		for _, l := range f.Losses[:horizons] {
 			a, dagger, relative := l.By(k), "", table.Percent(l.By(k).Relative.Value)
 			if k == logScore {
-				relative = table.Number(a.Mean.Value - base.Losses[0].LogScore.Mean.Value)
+				relative = table.Number(a.Difference)
 			}
 			if a.SetPValue > 0.1 {
 				dagger = "†"

@@ -18,6 +18,8 @@ import (
 type Accuracy struct {
 	// Mean is the loss, and Relative its ratio to the other model's. Their errors hold in a simulation.
 	Mean, Relative Measure
+	// Difference is the mean excess over the other model's loss, on the forecasts that both have.
+	Difference float64
 	// Statistic and PValue are Diebold and Mariano's, on N forecasts or
 	// replications. The statistic is positive where this model does worse.
 	N                 int
@@ -65,6 +67,7 @@ func compare(rivals []*Forecasts, base *Forecasts, h, k int, seed string) {
 		floats.Sub(differences, pair[1])
 		a := l.By(k)
 		a.N, a.Relative, a.SetPValue = len(differences), ratioOfMeans(pair[0], pair[1], itself), math.NaN()
+		a.Difference = average(differences, itself).Value
 		l.LogScore.Relative = Measure{math.NaN(), math.NaN()}
 		a.Statistic, a.PValue = forecast.DieboldMariano(differences, overlap)
 		l.RelativeQLIKE, l.RelativeMSE = l.Accuracy[0].Relative.Value, l.Accuracy[1].Relative.Value
