@@ -120,6 +120,22 @@ func TestAPackageLeavesOutItsData(t *testing.T) {
 	u.followsTheReadme()
 }
 
+func TestAPackageLeavesOutADataFileNamedLikeItsScript(t *testing.T) {
+	u := newUser(t)
+	u.needs("python3")
+	u.write("wages", "3.5")
+	u.write("wages.py", "import random\ndef generate(condition): return random.random()\ndef analyse(condition, data): return {'x': data + float(open('wages').read())}\n")
+	u.write("s.toml", "replications = 5\n[[process]]\nscript = 'wages.py'\n[[model]]\nscript = 'wages.py'\nfiles = ['wages']\n")
+	u.mcrun("s.toml", "--local")
+	u.write("s.zip", "another archive")
+	u.mcrun("pack", "s.toml", "--no-data").says("s.zip.bak")
+	output{u, u.read("s.zip.bak"), ""}.says("another archive")
+	u.mcrun("pack", "runs/s/study.toml", "--no-data").lacks("backup")
+	if files := u.unpack("s.zip", "s").tree(); slices.Contains(files, "scripts/wages") || !slices.Contains(files, "scripts/wages.py") {
+		t.Error(files)
+	}
+}
+
 func TestOneMethodOfAFileIsRedoneAndTheOtherKept(t *testing.T) {
 	u := newUser(t)
 	u.needs("python3")

@@ -15,6 +15,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/cmd/internal/cli"
 	"github.com/mcrun/mcrun/internal/atomicfile"
 	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/internal/script"
@@ -57,7 +58,7 @@ func New(dir string, withoutData bool) (*Package, error) {
 
 // UseLayoutsOf takes the study file as it is now. That may differ from the run's only in its tables, figures and comments.
 func (p *Package) UseLayoutsOf(path string) error {
-	s, err := study.Load(path)
+	s, err := cli.LoadStudy(path)
 	if err != nil {
 		return err
 	}
@@ -89,9 +90,13 @@ func (p *Package) Write(path string) (warnings []string, err error) {
 	if err := cmp.Or(p.removeData(dir, notes), notes.write(dir)); err != nil {
 		return nil, err
 	}
-	return p.privateWords(dir, notes.summary), atomicfile.WriteFunc(path, 0o666, func(out io.Writer) error {
+	return p.privateWords(dir, notes.summary), cli.Output(p.plan.Run.Dir).Replace(path, func() error { return writeZip(path, top) })
+}
+
+func writeZip(path, folder string) error {
+	return atomicfile.WriteFunc(path, 0o666, func(out io.Writer) error {
 		archive := zip.NewWriter(out)
-		return cmp.Or(archive.AddFS(os.DirFS(top)), archive.Close())
+		return cmp.Or(archive.AddFS(os.DirFS(folder)), archive.Close())
 	})
 }
 
@@ -136,7 +141,7 @@ func (p *Package) copyStudy(dir string) (*readme, error) {
 func (p *Package) isData(name string) (isRead bool) {
 	for _, settings := range p.plan.Run.Manifest.Definitions {
 		for _, s := range settings {
-			if s.Key == "script" && strings.Contains(s.Value, name) {
+			if s.Key == "script" && namesFile(s.Value, name) {
 				return false
 			}
 			file, isFile := strings.CutPrefix(s.Key, "the file ")
@@ -144,6 +149,11 @@ func (p *Package) isData(name string) (isRead bool) {
 		}
 	}
 	return isRead && !script.HasDriver(name)
+}
+
+// namesFile reports whether a word of the command is the file, in any folder.
+func namesFile(command, name string) bool {
+	return strings.Contains(" "+command+" ", " "+name+" ") || strings.Contains(command+" ", "/"+name+" ")
 }
 
 // copyResults gives them to the cells of the study as the package has it, whose files may have other names.
