@@ -135,6 +135,18 @@ func TestTheErrorOfAnAverageIsItsSpread(t *testing.T) {
 	}
 }
 
+func TestAnAverageOfCountsIsTheirLeast(t *testing.T) {
+	u := newUser(t)
+	u.needs("python3")
+	u.write("s.py", "import random\ndef generate(condition): return random.random()\n"+
+		"def analyse(condition, data): return {'estimate': {'mu': data}, 'std_error': 1.0 if condition['replication'] <= condition['k'] else float('nan')}\n")
+	u.local("s", "replications = 20\n[[process]]\nscript = 's.py'\nparameters = { mu = 0.5 }\nvary = { k = [7, 3, 12] }\n[[model]]\nscript = 's.py'\n"+
+		"[[table]]\nname = 'counts'\nmeasures = ['n_std_errors']\nrows = ['parameter']\naverage = ['k']\n")
+	if printed := u.mcrun("s.toml", "--local", "--out", "s").lacks("per cent").stdout; !regexp.MustCompile(`(?m)^\S+ +3$`).MatchString(printed) {
+		t.Error(printed)
+	}
+}
+
 func TestALargeDesignIsReportedByAverages(t *testing.T) {
 	u := newUser(t)
 	u.write("s.toml", header(20, 20, "[30, 40]")+"[[process]]\nvary = { b = [0, 0.1, 0.2, 0.3, 0.4, 0.5], c = [0, 1, 2], s = [1, 2, 3] }\n"+

@@ -308,7 +308,9 @@ func (v *view) averaged(facts []fact, kept []string) []fact {
 			continue
 		}
 		mean, exact := slices.MinFunc(same, func(a, b fact) int { return a.n - b.n }), true
-		if len(same) > 1 && (!mean.isCount || mean.measure != "n" && mean.measure != "n_std_errors") {
+		if mean.isCount && (mean.measure == "n" || mean.measure == "n_std_errors") {
+			mean.Measure = slices.MinFunc(same, func(a, b fact) int { return cmp.Compare(a.Value, b.Value) }).Measure
+		} else if len(same) > 1 {
 			mean.Measure, exact = summary.Average(lists.Map(same, func(f fact) summary.Measure { return f.Measure }), lists.Map(same, func(f fact) summary.Influence { return f.influence }))
 			mean.isCount = false
 		}

@@ -184,7 +184,7 @@ func (v *view) caption(facts []fact) string {
 	if len(v.Margins) > 0 {
 		caption += ", averaged within each level of " + inWords(lists.Map(v.Margins, v.noun))
 	}
-	if !slices.ContainsFunc(measures, func(measure string) bool { return !v.isPercent(measure) }) {
+	if measures != nil && !slices.ContainsFunc(measures, func(measure string) bool { return !v.isPercent(measure) }) {
 		caption += ", in per cent"
 	}
 	return caption
