@@ -3,6 +3,7 @@ package e2e
 import (
 	"os/exec"
 	"runtime"
+	"strings"
 )
 
 // interpreters are those of the examples that have scripts.
@@ -12,6 +13,16 @@ func (u *user) needs(program string) {
 	u.Helper()
 	if _, err := exec.LookPath(program); err != nil || runtime.GOOS == "windows" {
 		u.Skipf("%s is not installed", program)
+	}
+}
+
+// needsToRun skips without the script's interpreter, or if that is Python, without the packages.
+func (u *user) needsToRun(script string, pythonPackages ...string) {
+	u.Helper()
+	if strings.HasSuffix(script, ".R") {
+		u.needs("Rscript")
+	} else {
+		u.needsPackages("python3", pythonPackages...)
 	}
 }
 

@@ -80,11 +80,7 @@ func TestAnyObjectArrivesUnchanged(t *testing.T) {
 	for script, source := range randomObjects {
 		t.Run(script, func(t *testing.T) {
 			u := newUser(t)
-			if strings.HasSuffix(script, ".R") {
-				u.needs("Rscript")
-			} else {
-				u.needsPackages("python3", "pandas")
-			}
+			u.needsToRun(script, "pandas")
 			u.write(script, source)
 			u.local("s", own(200, script, functionsOf(script, "vandal", "check")))
 			r := u.table("s", "estimates", "--model", "check")[0]
@@ -123,11 +119,7 @@ func TestResultsDependOnTheReplicationAlone(t *testing.T) {
 	for script, source := range randomSources {
 		t.Run(script, func(t *testing.T) {
 			u := newUser(t)
-			if strings.HasSuffix(script, ".R") {
-				u.needs("Rscript")
-			} else {
-				u.needsPackages("python3", "numba")
-			}
+			u.needsToRun(script, "numba")
 			u.write(script, source)
 			u.write("tools.py", "import numpy as np\nhelper_rng = np.random.default_rng(7)\n")
 			study := own(60, script, functionsOf(script, "first", "second"))

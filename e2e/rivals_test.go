@@ -57,7 +57,7 @@ func TestAScriptForecastsLikeOurOwnModel(t *testing.T) {
 		for _, scheme := range []string{"", "scheme = 'rolling'\nrefit_every = 7\n", "scheme = 'expanding'\n"} {
 			t.Run(name+" "+strings.Split(scheme, "\n")[0], func(t *testing.T) {
 				u, y := newUser(t), mixtureSeries(130)
-				u.needs(map[string]string{"ar.R": "Rscript", "ar.py": "python3"}[name])
+				u.needsToRun(name)
 				u.write(name, source)
 				u.writeSeries(y)
 				u.write("s.toml", "[data]\nfile = 'y.csv'\nin_sample = 100\n[[model]]\nfamily = 'ar'\np = 1\n[[model]]\nfamily = 'rw'\n[[model]]\nscript = '"+name+

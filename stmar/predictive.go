@@ -54,9 +54,7 @@ func (d *Predictive) LogDensity(y float64) float64 {
 		// ln f = ln Γ((n+1)/2) − ln Γ(n/2) − ½ ln nπ − (n+1)/2 · ln(1 + z²/n), or its limit
 		z, n := (y-p.mean)/p.scale, p.freedom
 		if logs[i] = -(z*z + math.Log(2*math.Pi)) / 2; !math.IsInf(n, 1) {
-			above, _ := math.Lgamma((n + 1) / 2)
-			below, _ := math.Lgamma(n / 2)
-			logs[i] = above - below - math.Log(n*math.Pi)/2 - (n+1)/2*math.Log1p(z*z/n)
+			logs[i] = math.Log(gammaRatio(n/2)) - math.Log(n*math.Pi)/2 - (n+1)/2*math.Log1p(z*z/n)
 		}
 		logs[i] += math.Log(p.weight / p.scale)
 	}

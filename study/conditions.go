@@ -155,10 +155,10 @@ type record struct {
 
 var separatorLine = regexp.MustCompile(`(?i)^"?sep=."?\n`)
 
-// splitRecords takes the delimiter from the first line, and passes over empty rows and comments.
 // errorCell is a spreadsheet's, such as #N/A, where it would look like the start of a comment.
 var errorCell = regexp.MustCompile(`(?m)^(#[A-Z][A-Z/0]+[!?]?)([,;\t\r]|$)`)
 
+// splitRecords takes the delimiter from the first line, and passes over empty rows and comments.
 func splitRecords(source string) (records []record, delimiter rune, err error) {
 	source = errorCell.ReplaceAllString(source, `"$1"$2`)
 	source = separatorLine.ReplaceAllString(source, "\n")

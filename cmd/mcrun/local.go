@@ -28,15 +28,13 @@ func prepare(plan *jobs.Plan, retry bool) error {
 		cli.Say("Found %s to compute again.", text.Count(failed, "failed result"))
 	}
 	if plan.Shards() > 0 {
-		for _, file := range tableFiles {
-			path := filepath.Join(plan.Run.Dir, file.name)
+		for _, file := range cli.TableFiles {
+			path := filepath.Join(plan.Run.Dir, file.Name)
 			_ = out.Replace(path, func() error { return os.Remove(path) }) // those of an earlier, smaller study, if any
 		}
 	}
 	return err
 }
-
-var tableFiles = []struct{ format, name string }{{"text", "tables.txt"}, {"csv", "tables.csv"}, {"latex", "tables.tex"}}
 
 func runLocal(plan *jobs.Plan, workers int, retry bool) error {
 	ctx, start := cli.Interruptible(), time.Now()
@@ -79,13 +77,8 @@ func printTables(run *results.Run) error {
 		cli.Say("warning: these are the default tables, since the study's own cannot be made; correct them, and use aggregate: %v", err)
 		options = report.DefaultOptions()
 	}
-	for _, file := range tableFiles {
-		options.Format = file.format
-		content, err := report.Render(s, options)
-		if err == nil && !s.Partial() {
-			err = cli.Output(run.Dir).Write(filepath.Join(run.Dir, file.name), []byte(content))
-		}
-		if err != nil {
+	if !s.Partial() {
+		if err := cli.WriteTables(cli.Output(run.Dir), s, options); err != nil {
 			return err
 		}
 	}

@@ -37,12 +37,10 @@ func (e *Experiment) checkCopies(ctx context.Context, b *batch, cells []int) err
 	select {
 	case <-b.judged:
 		return b.copies
-	case <-time.After(duration(2 * quickSeconds)):
+	case <-time.After(2 * quickSeconds * time.Second):
 		return nil
 	}
 }
-
-func duration(seconds float64) time.Duration { return time.Duration(seconds * float64(time.Second)) }
 
 // findCopies usually costs one more call of generate. Data may be equal by chance,
 // but the generators are then left in different states.

@@ -57,15 +57,7 @@ func (l *layout) addForecasts(o *observedFit) {
 	}
 	l.addRefits(o, f)
 	steps := slices.Max(f.Horizons)
-	add(results.Fans, 1, stmar.Paths{Count: min(f.Paths, fanValues/steps), Horizons: everyStep(steps), Exp: data.Log})
-}
-
-func everyStep(n int) []int {
-	steps := make([]int, n)
-	for i := range steps {
-		steps[i] = i + 1
-	}
-	return steps
+	add(results.Fans, 1, stmar.Paths{Count: min(f.Paths, fanValues/steps), Horizons: lists.UpTo(steps), Exp: data.Log})
 }
 
 // A predictor forecasts from an origin that counts from 1, and scores that by the outcomes.

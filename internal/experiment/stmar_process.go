@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
@@ -38,7 +39,7 @@ func (p stmarProcess) continued(ctx context.Context, b *batch, steps int) ([]*sa
 		return nil, err
 	}
 	for _, s := range samples {
-		future, err := p.Model.Continue(ctx, s.data.Series(), stmar.Paths{Count: 1, Horizons: everyStep(steps), Seed: s.seedFor("future")})
+		future, err := p.Model.Continue(ctx, s.data.Series(), stmar.Paths{Count: 1, Horizons: lists.UpTo(steps), Seed: s.seedFor("future")})
 		if err != nil {
 			return nil, err
 		}

@@ -43,3 +43,12 @@ func Distinct[T comparable](items []T) []T {
 		return first
 	})
 }
+
+// UpTo lists the numbers from 1 to n.
+func UpTo(n int) []int {
+	numbers := make([]int, n)
+	for i := range numbers {
+		numbers[i] = i + 1
+	}
+	return numbers
+}

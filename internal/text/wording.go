@@ -105,3 +105,13 @@ func Wrap(width int, paragraphs ...string) string {
 	}
 	return out.String()
 }
+
+var plainLevel = strings.NewReplacer(" ", "", "[", "(", "]", ")").Replace
+
+// SameLevel reports whether two spellings mean one level of a factor, as 0.5 and .50, or [1, 2] and (1,2).
+func SameLevel(a, b string) bool {
+	a, b = plainLevel(a), plainLevel(b)
+	x, aIsText := strconv.ParseFloat(a, 64)
+	y, bIsText := strconv.ParseFloat(b, 64)
+	return a == b || aIsText == nil && bIsText == nil && x == y
+}

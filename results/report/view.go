@@ -199,12 +199,10 @@ func (v *view) chosenRecords() ([]record, error) {
 	return records, nil
 }
 
-var plainLevel = strings.NewReplacer(" ", "", "[", "(", "]", ")").Replace
-
 // matching takes a grid's name for all of its points, and a stem such as phi_1 for the parameters that begin so.
 func (v *view) matching(dim, wanted string, values []string) []string {
 	matches := lists.Filter(values, func(value string) bool {
-		return plainLevel(value) == plainLevel(wanted) || numberIn(value) == numberIn(wanted) || value != "" && v.gridOf(dim, value).Section == wanted
+		return text.SameLevel(value, wanted) || value != "" && v.gridOf(dim, value).Section == wanted
 	})
 	if matches == nil && dim == byParameter {
 		return lists.Filter(values, func(value string) bool { return strings.HasPrefix(value, wanted+"_") })

@@ -117,7 +117,7 @@ func (t *Test) rate(levels []float64) {
 	}
 	t.Rejections = lists.Map(t.rejected, func(n int) Measure { return share(n, t.N) })
 	t.Influences = lists.Map(levels, func(level float64) Influence {
-		return influenceOf(upTo(len(t.pValues)), func(i int) float64 { return indicator(t.pValues[i] <= level) + 0*t.pValues[i] })
+		return influenceOf(lists.UpTo(len(t.pValues)), func(i int) float64 { return indicator(t.pValues[i] <= level) + 0*t.pValues[i] })
 	})
 	t.pValues = nil
 }

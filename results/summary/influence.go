@@ -111,12 +111,3 @@ func Average(figures []Measure, influences []Influence) (mean Measure, exact boo
 	mean.MCSE = (math.Sqrt(squares) + bound) / k
 	return mean, !(bound > 0) || k == 1
 }
-
-// upTo lists the numbers from 1 to n.
-func upTo(n int) []int {
-	numbers := make([]int, n)
-	for i := range numbers {
-		numbers[i] = i + 1
-	}
-	return numbers
-}

@@ -95,9 +95,6 @@ func (o Options) Select(m *results.Manifest) ([]results.Cell, error) {
 // nextFactor matches the comma before a factor, and not one within a level.
 var nextFactor = regexp.MustCompile(`,\s*([\pL\d_.]+\s*=)`)
 
-// plainLevel lets a list be written with either kind of bracket, and with or without spaces.
-var plainLevel = strings.NewReplacer(" ", "", "[", "(", "]", ")").Replace
-
 // inGrid reports whether a name such as power, power[b=0] or b=0 includes the point.
 func inGrid(p results.Point, name string) bool {
 	if p.Section == "" || name == p.Section {
@@ -108,10 +105,8 @@ func inGrid(p results.Point, name string) bool {
 	}
 	return !slices.ContainsFunc(strings.Split(nextFactor.ReplaceAllString(name, "\n$1"), "\n"), func(pair string) bool {
 		factor, level, _ := strings.Cut(pair, "=")
-		own, level := plainLevel(p.Level(strings.TrimSpace(factor))), plainLevel(level)
-		x, notNumber := strconv.ParseFloat(level, 64)
-		y, ownNotNumber := strconv.ParseFloat(own, 64)
-		return own == "" || own != level && (notNumber != nil || ownNotNumber != nil || x != y)
+		own := p.Level(strings.TrimSpace(factor))
+		return own == "" || !text.SameLevel(own, level)
 	})
 }
 

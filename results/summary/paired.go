@@ -3,6 +3,8 @@ package summary
 import (
 	"math"
 	"slices"
+
+	"github.com/mcrun/mcrun/internal/lists"
 )
 
 // RelativeRMSE is a parameter's RMSE over that of Options.RelativeTo, on the
@@ -35,7 +37,7 @@ func pair(cells []*Cell, model string) {
 			p.Measures[RelativeRMSE] = rmseRatio(c.errors[p.Name], base[p.Name])
 			if p.Influences != nil && base[p.Name] != nil {
 				own, other, ratio := c.errors[p.Name], base[p.Name], p.Measures[RelativeRMSE].Value
-				p.Influences[RelativeRMSE] = influenceOf(upTo(len(own)), func(i int) float64 { return own[i] - ratio*ratio*other[i] })
+				p.Influences[RelativeRMSE] = influenceOf(lists.UpTo(len(own)), func(i int) float64 { return own[i] - ratio*ratio*other[i] })
 			}
 		}
 		c.errors = nil

@@ -28,7 +28,7 @@ func (r *Run) ForecastWeights(m *Model) []Weight {
 		return m.weights
 	}
 	paths := stmar.Paths{Quick: true, Seed: sha256.Sum256([]byte("mcrun " + r.Manifest.Setting("study", "seed") + " weights"))}
-	paths.Horizons = upTo(m.First[len(m.First)-1].Horizon)
+	paths.Horizons = lists.UpTo(m.First[len(m.First)-1].Horizon)
 	paths.Count = min(weightPaths, weightSteps/len(paths.Horizons))
 	model, err := r.rebuild(m)
 	if err != nil {
@@ -53,7 +53,7 @@ func (r *Run) rebuild(m *Model) (*stmar.Model, error) {
 		if rows.nu >= 0 {
 			regime.Nu = value(rows.nu)
 		}
-		regime.Phi = lists.Map(upTo(m.P), func(lag int) float64 { return rows.coefficient(lag, value) })
+		regime.Phi = lists.Map(lists.UpTo(m.P), func(lag int) float64 { return rows.coefficient(lag, value) })
 		regimes = append(regimes, regime)
 	}
 	return stmar.New(regimes...)

@@ -2,7 +2,11 @@ package cli
 
 import (
 	"os"
+	"path/filepath"
 	"strconv"
+
+	"github.com/mcrun/mcrun/results/report"
+	"github.com/mcrun/mcrun/results/summary"
 
 	"golang.org/x/term"
 
@@ -27,4 +31,22 @@ func Width(printed bool) int {
 		return 0
 	}
 	return max(30, columns)
+}
+
+// TableFiles are those that a complete run directory has.
+var TableFiles = []struct{ Format, Name string }{{"text", "tables.txt"}, {"csv", "tables.csv"}, {"latex", "tables.tex"}}
+
+// WriteTables leaves the TableFiles in the guard's run directory.
+func WriteTables(out atomicfile.Guard, s *summary.Run, options report.Options) error {
+	for _, file := range TableFiles {
+		options.Format = file.Format
+		content, err := report.Render(s, options)
+		if err != nil {
+			return err
+		}
+		if err := out.Write(filepath.Join(out.RunDir, file.Name), []byte(content)); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -201,14 +201,7 @@ func (p *Package) addOutput(dir string, notes *readme) error {
 	if err := options.Write(notes.summary, save); err != nil {
 		return err
 	}
-	for format, name := range map[string]string{"text": "tables.txt", "csv": "tables.csv", "latex": "tables.tex"} {
-		options.Format = format
-		content, err := report.Render(notes.summary, options)
-		if err = cmp.Or(err, atomicfile.Guard{RunDir: dir}.Write(filepath.Join(dir, name), []byte(content))); err != nil {
-			return err
-		}
-	}
-	return nil
+	return cli.WriteTables(atomicfile.Guard{RunDir: dir}, notes.summary, options)
 }
 
 func (p *Package) removeData(dir string, notes *readme) (err error) {
