@@ -56,7 +56,9 @@ func (p *Plan) newDraft(ctx context.Context, units unitSet, settings study.Slurm
 		d.maxTasks = min(d.maxArray, max(1, settings.MaxTasks-live-1))
 	}
 	d.rename()
-	d.maxTime = cmp.Or(c.MostTime, slurm.MaxTime(ctx, d.arrayRequest()))
+	if d.maxTime = c.MostTime; d.maxTime == 0 {
+		d.maxTime = slurm.MaxTime(ctx, d.arrayRequest())
+	}
 	d.MostTime = d.maxTime
 	if err := d.estimate(ctx); err != nil {
 		return nil, err

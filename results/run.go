@@ -200,10 +200,11 @@ func (r *Run) Warnings() []string {
 	estimators, architectures, outside := map[int]bool{}, map[string]bool{},
 		slices.ContainsFunc(r.Manifest.Retired, func(c Cell) bool { return len(r.files[c.ID]) > 0 })
 	for _, c := range r.Manifest.Cells {
-		if versions := lists.Distinct(lists.Map(r.Stamps(c), func(s Stamp) string { return s.Interpreter })); len(versions) > 1 {
+		stamps := r.Stamps(c)
+		if versions := lists.Distinct(lists.Map(stamps, func(s Stamp) string { return s.Interpreter })); len(versions) > 1 {
 			warnings = append(warnings, fmt.Sprintf("Some scripts ran under different interpreters: %s.", strings.Join(slices.Sorted(slices.Values(versions)), " and ")))
 		}
-		for _, s := range r.Stamps(c) {
+		for _, s := range stamps {
 			estimators[s.Estimator], architectures[filepath.Base(s.Platform)] = true, true
 		}
 		outside = outside || slices.ContainsFunc(r.files[c.ID], func(f storedFile) bool { return f.Last > c.Units && !c.Undecided })

@@ -30,8 +30,10 @@ func (s *search) isNarrow(c *component, logScale float64) bool {
 	if room <= 0 || c.gaussian() {
 		return room > 0
 	}
-	if roots := inverseRoots(c.predictor(s.spec.P)); s.spec.M > 1 && (roots == nil || !s.seriesHas(slices.MaxFunc(roots, byModulus))) {
-		return true
+	if s.spec.M > 1 {
+		if roots := inverseRoots(c.predictor(s.spec.P)); roots == nil || !s.seriesHas(slices.MaxFunc(roots, byModulus)) {
+			return true
+		}
 	}
 	density, most := &kernel.NewRegimes(s.spec.P, 1)[0], kernel.Exp(room)-1
 	c.density(density)

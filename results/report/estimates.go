@@ -119,7 +119,8 @@ func estimateNotes(v *view, t *table.Table, facts []fact) {
 	addFailureNotes(t, v.request, cells)
 	addLabelNotes(t, v.run, cells)
 	t.Notes = slices.Concat(t.Notes, basisNotes(v.run, models), recordNotes(v.request, cells), thinNotes(cells))
-	if c := v.choose(); v.Place == "" && len(v.Margins) == 0 && v.Name != "estimates" {
+	if v.Place == "" && len(v.Margins) == 0 && v.Name != "estimates" {
+		c := v.choose()
 		hidden := lists.Map(v.parametersOf(cells), func(p summary.Parameter) string { return p.Name })
 		if hidden = without(hidden, slices.Concat(c.judged, c.outcomes)...); hidden != nil {
 			t.Advice = append(t.Advice, "For the parameters without a true value ("+strings.Join(hidden, ", ")+"), use --stats mean,sd.")

@@ -35,6 +35,10 @@ func (o Options) Plots(run *summary.Run, format string, save func(name string, c
 	if err != nil {
 		return err
 	}
+	return saveFigures(figures, format, save)
+}
+
+func saveFigures(figures []*figure.Figure, format string, save func(name string, content []byte) error) error {
 	var captions bytes.Buffer
 	used := names{}
 	for _, f := range figures {

@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/layout"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/results/report/internal/figure"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
 )
@@ -174,8 +175,12 @@ func (o Options) Write(run *summary.Run, save func(name string, content []byte) 
 	if err != nil {
 		return err
 	}
-	if _, err := d.figures(); err != nil { // before any file is written
-		return err
+	var figures []*figure.Figure
+	wantsFigures := o.ownTables() == nil || o.Layouts.Figures != nil
+	if wantsFigures {
+		if figures, err = d.figures(); err != nil { // before any file is written
+			return err
+		}
 	}
 	for _, s := range lists.Filter(sections, func(s section) bool { return len(s.tables) > 0 }) {
 		content, err := table.LaTeX(&table.Document{Warnings: Warnings(run), Asides: run.Warnings, Tables: s.tables, Digits: o.Digits})
@@ -183,8 +188,8 @@ func (o Options) Write(run *summary.Run, save func(name string, content []byte) 
 			return err
 		}
 	}
-	if o.ownTables() != nil && o.Layouts.Figures == nil { // its author has asked for none
+	if !wantsFigures {
 		return nil
 	}
-	return o.Plots(run, "pdf", save)
+	return saveFigures(figures, "pdf", save)
 }

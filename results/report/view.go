@@ -75,7 +75,7 @@ func (d *request) summarisedFor(s layout.Spec, influences bool) (*request, error
 		}
 		o.Exclude = union(o.Exclude, lists.Filter(summary.Flags(), func(f summary.Flag) bool { return flag == "all" || flag == string(f) }))
 	}
-	if o.Measures != nil {
+	if o.Measures != nil && !o.Shapes { // shapes bring every measure
 		o.Measures = union(o.Measures, statsAmong(s.Measures))
 	}
 	if slices.Contains(s.Measures, "rejection_rate") || slices.Contains(s.Measures, "size_adjusted_rate") {

@@ -107,7 +107,11 @@ func (r *Run) readForecasts(run *results.Run, c results.Cell) error {
 			if position++; row.Number != last.Number || row.Origin != last.Origin {
 				position, last = 0, row
 				f.Refits[row.Refit]++
-				errors.add(&results.Estimate{Status: results.StatusFailed, Reason: row.Reason, Replication: map[bool]int{true: row.Origin, false: row.Number}[c.Process == ""]})
+				place := row.Number
+				if c.Process == "" {
+					place = row.Origin
+				}
+				errors.add(&results.Estimate{Status: results.StatusFailed, Reason: row.Reason, Replication: place})
 			}
 			if row.Number == 1 && (f.First == nil || row.Origin == f.First[0].Origin) {
 				f.First = append(f.First, row)
