@@ -62,7 +62,9 @@ func TestAScriptForecastsLikeOurOwnModel(t *testing.T) {
 				u.writeSeries(y)
 				u.write("s.toml", "[data]\nfile = 'y.csv'\nin_sample = 100\n[[model]]\nfamily = 'ar'\np = 1\n[[model]]\nfamily = 'rw'\n[[model]]\nscript = '"+name+
 					"'\nvary = { simulate = [false, true] }\n[forecast]\npaths = 3000\nhorizons = [1, 3]\nlevels = [0.9]\nrelative_to = 'ar[simulate=false]'\n"+scheme)
-				u.mcrun("s.toml", "--local").says("are points, which have no CRPS", "cumulate = false")
+				printed := u.mcrun("s.toml", "--local").says("are points, which have no CRPS", "cumulate = false")
+				_, crps, _ := strings.Cut(printed.stdout, "CRPS of the")
+				output{u, crps, ""}.says("AR(1)").lacks("Relative", "Diebold") // there is nothing to compare with
 				losses := u.table("s.toml", "losses")
 				of := func(model, h string) record {
 					return u.find(losses, record{"model": model, "horizon": h}, "model", "horizon")

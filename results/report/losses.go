@@ -45,8 +45,15 @@ func tidyLosses(d *request) *table.Table {
 // definedLosses leaves out QLIKE where the series is not positive, and the CRPS that format 1 lacks.
 func definedLosses(run *summary.Run) []int {
 	return lists.Filter([]int{0, 1, 2, logScore}, func(k int) bool {
-		return slices.ContainsFunc(run.Forecasts, func(f *summary.Forecasts) bool { return !math.IsNaN(f.Losses[0].By(k).Mean.Value) })
+		return slices.ContainsFunc(run.Forecasts, func(f *summary.Forecasts) bool { return hasLoss(f, k) })
 	})
+}
+
+func hasLoss(f *summary.Forecasts, k int) bool { return !math.IsNaN(f.Losses[0].By(k).Mean.Value) }
+
+// baseOf returns the observed forecasts that the others are compared with.
+func baseOf(run *summary.Run) *summary.Forecasts {
+	return run.Forecasts[slices.IndexFunc(run.Forecasts, func(f *summary.Forecasts) bool { return f.Model == f.RelativeTo })]
 }
 
 func wideLosses(d *request) []*table.Table {
@@ -57,7 +64,7 @@ func wideLosses(d *request) []*table.Table {
 			title = name + " of the one-step forecasts of " + seriesName(d.run.Observed)
 		}
 		t := observedLosses(d, title, k)
-		if k != logScore {
+		if k != logScore && hasLoss(baseOf(d.run), k) {
 			t.Notes = append(relativeNotes(d), t.Notes...)
 		}
 		t.Key, t.Notes = name, slices.Concat(t.Notes, blankNotes(d.run, lossNames[k]), schemeNotes(d.run))
@@ -147,8 +154,8 @@ func observedLosses(d *request, title string, k int) *table.Table {
 	if power > 0 {
 		groups[0] += notation.Label(fmt.Sprintf(` × $10^{%d}$`, power))
 	}
-	base := all[slices.IndexFunc(all, func(f *summary.Forecasts) bool { return f.Model == f.RelativeTo })]
-	if k == logScore && math.IsNaN(base.Losses[0].LogScore.Mean.Value) {
+	base := baseOf(d.run)
+	if !hasLoss(base, k) {
 		groups = groups[:1]
 	}
 	for _, group := range groups {
@@ -158,7 +165,7 @@ func observedLosses(d *request, title string, k int) *table.Table {
 		}
 	}
 	for _, f := range all {
-		if k >= 2 && f.Losses[0].N > 0 && math.IsNaN(f.Losses[0].By(k).Mean.Value) { // a note says why
+		if k >= 2 && f.Losses[0].N > 0 && !hasLoss(f, k) { // a note says why
 			continue
 		}
 		var means, ratios []table.Cell
@@ -175,7 +182,7 @@ func observedLosses(d *request, title string, k int) *table.Table {
 		}
 		t.AddRow(slices.Concat([]table.Cell{table.Label(d.nameOf(f.Model))}, means, ratios[:len(ratios)*(len(groups)-1)])...)
 	}
-	if len(lists.Filter(all, func(f *summary.Forecasts) bool { return !math.IsNaN(f.Losses[0].By(k).Mean.Value) })) > 1 {
+	if len(lists.Filter(all, func(f *summary.Forecasts) bool { return hasLoss(f, k) })) > 1 {
 		t.Notes = []string{"A dagger marks the 90% model confidence set."}
 		if len(groups) > 1 {
 			t.Notes[0] += " One, two or three stars mark a Diebold–Mariano test against " + d.nameOf(base.Model) + " that rejects at 10, 5 or 1%."

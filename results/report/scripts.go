@@ -81,11 +81,12 @@ func wideMessages(d *request) []*table.Table {
 	slices.SortStableFunc(alike, func(a, b found) int { return b.Count - a.Count })
 	t := table.New("Errors and warnings of the scripts", 1, "", "Model", "Kind", "Fits", "First replication")
 	const most = 10
+	var forecastRows []string
 	for i, f := range alike[:min(len(alike), most)] {
 		t.AddRow(table.Label(fmt.Sprintf("(%d)", i+1)), table.Label(f.Model), table.Label(messageKind(f.Message)), table.Count(f.Count), table.Count(f.Replication))
 		t.Notes = append(t.Notes, fmt.Sprintf("(%d) %s", i+1, f.Text))
 		if f.Kind == results.Forecasts {
-			t.Advice = append(t.Advice, fmt.Sprintf("(%d) counts forecast origins. The folder logs in the run directory has its traceback.", i+1))
+			forecastRows = append(forecastRows, fmt.Sprintf("(%d)", i+1))
 			continue
 		}
 		replay := []string{"--model", f.Model}
@@ -96,6 +97,9 @@ func wideMessages(d *request) []*table.Table {
 			replay = append(replay, "--sample-size", strconv.Itoa(f.SampleSize))
 		}
 		t.Advice = append(t.Advice, fmt.Sprintf("To see (%d): mcrun replay DIR %s", i+1, text.Shell(replay...)))
+	}
+	if forecastRows != nil {
+		t.Advice = append(t.Advice, "For "+inWords(forecastRows)+", the table counts forecast origins, not fits. The tracebacks are in the folder logs of the run directory.")
 	}
 	if slices.ContainsFunc(alike, func(f found) bool { return !f.Warning }) {
 		t.Advice = append(t.Advice, "Once the script is mended, compute the failed replications again with: mcrun STUDY --local --keep SCRIPT --retry")
