@@ -78,7 +78,11 @@ func RunTask(ctx context.Context, dir string, log io.Writer) error {
 	}
 	end := p.logScripts(scriptLog(sub.log(index)))
 	var last Progress
+	p.notify = func(sentence string) { _, _ = fmt.Fprintln(log, sentence) }
 	workers := sub.workers(cpus, p.Study.Threads, grantedMiB())
+	if !sub.Measures && workers < cpus/p.Study.Threads {
+		p.notify(fmt.Sprintf("Memory is short, so this task uses %d of its %d cores.", workers*p.Study.Threads, cpus))
+	}
 	err = p.runUnits(ctx, left, workers, func(progress Progress) { last = progress })
 	end()
 	setback, _ := errors.AsType[*leftOver](err)

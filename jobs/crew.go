@@ -126,7 +126,7 @@ func (c *crew) work(ctx context.Context, handfuls *dealer) (err error) {
 
 var errStalled = errors.New("the handful has stalled")
 
-// take computes a handful. After a setback it tries each unit of each cell alone.
+// take computes a handful. After a setback it tries each unit alone, and then each of its cells.
 func (c *crew) take(ctx context.Context, s shard, turn results.Range) error {
 	if c.putsOff(s) {
 		return nil
@@ -140,14 +140,27 @@ func (c *crew) take(ctx context.Context, s shard, turn results.Range) error {
 	case !isSetback && !errors.Is(err, errStalled):
 		return err
 	}
-	for unit := left.First; unit <= left.Last; unit++ {
-		for i := 0; i < len(left.cells) && !c.terms.isWarned(); i++ {
-			if err := c.take(ctx, shard{left.cells[i : i+1], results.Range{First: unit, Last: unit}}, turn); err != nil {
-				return err
-			}
+	for _, part := range left.apart() {
+		if c.terms.isWarned() {
+			break
+		}
+		if err := c.take(ctx, part, turn); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+// apart divides a shard into its units, or if it has only one, into its cells.
+func (s shard) apart() []shard {
+	if s.Len() > 1 {
+		return s.appendCut(nil, func(first int) int { return first })
+	}
+	var parts []shard
+	for i := range s.cells {
+		parts = append(parts, shard{s.cells[i : i+1], s.Range})
+	}
+	return parts
 }
 
 // try returns the cells that it has not delivered.

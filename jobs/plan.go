@@ -32,7 +32,11 @@ type hooks struct {
 	compute  func(ctx context.Context, cells []int, units results.Range, deliver func(experiment.Piece)) error
 	terms    terms
 	backedUp func(path, backup string)
+	notify   func(sentence string)
 }
+
+// OnNotice has tell called with what the user should know of a run that goes on.
+func (p *Plan) OnNotice(tell func(sentence string)) { p.notify = tell }
 
 // OnBackup has warn told when [Plan.Prepare] keeps a backup of an edited file in the run directory.
 func (p *Plan) OnBackup(warn func(path, backup string)) { p.backedUp = warn }
@@ -63,7 +67,7 @@ func NewPlan(s *study.Study, dir string) (*Plan, error) {
 }
 
 func newPlan(s *study.Study, run *results.Run, e *experiment.Experiment) *Plan {
-	return &Plan{Study: s, Run: run, experiment: e, hooks: &hooks{compute: e.Compute}}
+	return &Plan{Study: s, Run: run, experiment: e, hooks: &hooks{compute: e.Compute, notify: func(string) {}}}
 }
 
 // Redo sets aside what dir has stored of the named processes, models and tests,

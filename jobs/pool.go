@@ -3,12 +3,14 @@ package jobs
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
 	"strconv"
 
+	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
 )
 
@@ -36,9 +38,10 @@ func (p *Plan) RunLocal(ctx context.Context, workers int, report func(Progress))
 	if err := p.loadScripts(ctx, p.uncut(missing(p.Run))); err != nil {
 		return err
 	}
+	workers = p.withinMemory(max(1, workers/p.Study.Threads))
 	// Finishing a round can make more work ready.
 	for before, now := 0, (Progress{}); ; before += now.Done {
-		err := p.runUnits(ctx, ready(p.Run), max(1, workers/p.Study.Threads), func(progress Progress) {
+		err := p.runUnits(ctx, ready(p.Run), workers, func(progress Progress) {
 			now = progress
 			progress.Done, progress.Total = progress.Done+before, progress.Total+before
 			report(progress)
@@ -55,6 +58,9 @@ func (p *Plan) RunLocal(ctx context.Context, workers int, report func(Progress))
 	}
 }
 
+// mostNamed is how many files a message names.
+const mostNamed = 3
+
 // logScripts keeps what the scripts print. The function that it returns ends their interpreters.
 func (p *Plan) logScripts(path string) (end func()) {
 	log := &lazyFile{path: path}
@@ -62,6 +68,10 @@ func (p *Plan) logScripts(path string) (end func()) {
 	return func() {
 		p.Close()
 		log.close()
+		if names := p.experiment.Scripts.Unkept(); names != nil {
+			p.notify(fmt.Sprintf("The scripts wrote files that were not kept: %s. They run in scratch folders, so give a full path for a file that should stay.",
+				text.Some(names, mostNamed)))
+		}
 	}
 }
 

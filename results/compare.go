@@ -48,6 +48,8 @@ func (t *Table) Differences(other *Table) []Difference {
 			switch {
 			case a.isUnit, a.name == "reason", a.isNull(i) && b.isNull(i), (a.name == "truth" || a.name == "log_score") && (a.isNull(i) || b.isNull(i)):
 				continue
+			case a.kind != reflect.String && a.isNull(i) && math.IsInf(b.numbers[i], 0): // release 0.3.0 stored no infinite value
+				continue
 			case a.kind != reflect.String:
 				d.A, d.B = a.numbers[i], b.numbers[i]
 			case a.texts[i] == b.texts[i]:

@@ -38,9 +38,13 @@ type Stamp struct {
 	// Interpreter has the versions of those that ran the user's scripts.
 	Interpreter string `json:"interpreter,omitempty"`
 	// Packages has a line for each that they loaded, with its version, and Remarks one for each thing that a reader should know of them.
-	Packages string  `json:"packages,omitempty"`
-	Remarks  string  `json:"remarks,omitempty"`
-	Seconds  float64 `json:"seconds"` // that workers spent on the units
+	Packages string `json:"packages,omitempty"`
+	Remarks  string `json:"remarks,omitempty"`
+	// Truths has a line for each estimate whose true value a factor or parameter gave: its name, a tab, and that source.
+	// Labels has such a line for each element of a vector that stood behind a name such as beta_1.
+	Truths  string  `json:"truths,omitempty"`
+	Labels  string  `json:"labels,omitempty"`
+	Seconds float64 `json:"seconds"` // that workers spent on the units
 	// Bytes is the most memory that mcrun itself held, for all of its Cores, and
 	// ScriptBytes the most that the user's code took on one core. Each is 0 where it is not known.
 	Bytes       int `json:"bytes,omitempty"`
@@ -53,11 +57,14 @@ func (s *Stamp) Absorb(other Stamp) bool {
 	alike := other
 	alike.Seconds, alike.Bytes, alike.Cores, alike.ScriptBytes = s.Seconds, s.Bytes, s.Cores, s.ScriptBytes
 	alike.Packages, alike.Remarks = s.Packages, s.Remarks
+	alike.Truths, alike.Labels = s.Truths, s.Labels
 	if alike != *s {
 		return false
 	}
 	s.Seconds, s.ScriptBytes = s.Seconds+other.Seconds, max(s.ScriptBytes, other.ScriptBytes)
 	s.Packages, s.Remarks = unionOfLines(s.Packages, other.Packages), unionOfLines(s.Remarks, other.Remarks)
+	s.Truths = unionOfLines(s.Truths, other.Truths)
+	s.Labels = unionOfLines(s.Labels, other.Labels)
 	if other.Bytes > s.Bytes {
 		s.Bytes, s.Cores = other.Bytes, other.Cores
 	}

@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
-	"github.com/mcrun/mcrun/internal/text"
 )
 
 // A Run is a run directory as it stood when it was scanned.
@@ -222,26 +221,4 @@ func (r *Run) Warnings() []string {
 		warnings = append(warnings, "The run directory also holds results that the study no longer asks for. They are kept, but not counted.")
 	}
 	return lists.Distinct(warnings)
-}
-
-// Remarks are those of the warnings that concern the user's scripts, and belong under any table of their results.
-func (r *Run) Remarks() []string {
-	var all Stamp
-	for _, c := range r.Manifest.Cells {
-		for _, s := range r.Stamps(c) {
-			all.Absorb(Stamp{Packages: s.Packages, Remarks: s.Remarks})
-		}
-	}
-	remarks := lists.Filter(strings.Split(text.Printable(all.Remarks), "\n"), func(line string) bool { return line != "" })
-	var mixed []string
-	for _, versions := range lists.GroupBy(strings.Split(all.Packages, "\n"), func(line string) string { return strings.SplitN(line, " ", 2)[0] }) {
-		if len(versions) > 1 {
-			mixed = append(mixed, strings.Join(versions, " and "))
-		}
-	}
-	if mixed != nil {
-		remarks = append(remarks, fmt.Sprintf("The scripts ran with different versions of their packages or start-up files: %.300s. "+
-			"Before publishing, run the study again with --out NEW_DIR.", strings.Join(mixed, "; ")))
-	}
-	return remarks
 }

@@ -3,13 +3,11 @@ package study
 import (
 	"fmt"
 	"maps"
-	"os"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/internal/text"
 )
@@ -62,39 +60,6 @@ func (f *file) readCode(t *table, key string, p *script.Program, name string) {
 		return
 	}
 	p.Files[name] = content
-}
-
-// readHelpers adds the files that the program's scripts source, import or read by name, and so on for those.
-func (f *file) readHelpers(t *table, p *script.Program) {
-	for waiting := slices.Sorted(maps.Keys(p.Files)); len(waiting) > 0; waiting = waiting[1:] {
-		for _, name := range f.helpersOf(waiting[0]) {
-			if _, known := p.Files[name]; !known {
-				f.readCode(t, "script", p, name)
-				waiting = append(waiting, name)
-			}
-		}
-	}
-}
-
-func (f *file) helpersOf(name string) []string {
-	helpers, known := f.helpers[name]
-	if known || !script.HasDriver(name) {
-		return helpers
-	}
-	files, folders := script.Mentions(name, f.code[name])
-	for _, folder := range folders {
-		entries, _ := os.ReadDir(f.locate(folder)) // most strings name no folder
-		for _, entry := range entries {
-			if script.HasDriver(entry.Name()) {
-				files = append(files, path.Join(folder, entry.Name()))
-			}
-		}
-	}
-	f.helpers[name] = lists.Filter(files, func(file string) bool {
-		info, err := os.Stat(f.locate(file))
-		return err == nil && info.Mode().IsRegular() && f.locate(file) != filepath.Clean(f.path)
-	})
-	return f.helpers[name]
 }
 
 // shared returns the study's one copy of a program.

@@ -82,7 +82,7 @@ func readForecast(t *table, s *Study) *Forecast {
 
 const toForecast = "define predict_ahead(condition, data) in its R or Python script"
 
-func (m *Model) forecasts() bool { return m.Script == nil || m.Script.Predicts() }
+func (m *Model) forecasts() bool { return m.Script == nil || m.predicts }
 
 // checkModelName returns the model of that name, or reports that there is none.
 func checkModelName(t *table, key, wanted string, models []*Model) *Model {

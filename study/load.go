@@ -90,6 +90,7 @@ func read(root *table, frozen *Data) *Study {
 	optional(root, "batch_size", &s.BatchSize, count(1, maxBatchSize))
 	observed := root.has("data")
 	root.file.observed = observed
+	root.file.forecasts = root.has("forecast")
 	estimation := root.section("estimation")
 	s.Estimation = readEstimation(estimation, defaultEstimation(observed))
 	estimation.finish()

@@ -13,12 +13,13 @@ import (
 
 // A file collects what is wrong with a study file.
 type file struct {
-	path     string
-	lines    map[string]int
-	guessed  bool // its encoding
-	observed bool
-	problems []problem
-	warnings []problem
+	path      string
+	lines     map[string]int
+	guessed   bool // its encoding
+	observed  bool
+	forecasts bool
+	problems  []problem
+	warnings  []problem
 	// frozen says that the scripts are in ScriptFolder. Each is read once, into code.
 	frozen    bool
 	code      map[string][]byte

@@ -125,8 +125,8 @@ func readProcess(t *table, s *Study, levels condition) *Process {
 			spec.Nu[i] = r.Nu
 		}
 	}
-	p.Truth = truthsOf(levels)
-	maps.Copy(p.Truth, p.Model.Values())
+	p.takeTruths(levels, "factor")
+	p.stateTruths(p.Model.Values())
 	maps.DeleteFunc(p.Truth, func(_ string, x float64) bool { return math.IsInf(x, 1) })
 	p.own = &Model{Name: defaultModelName(spec), Family: StMAR, Spec: spec, Estimation: s.Estimation}
 	fitted := lists.Filter(s.modelsOf(p), func(m *Model) bool { return m.Family == StMAR })

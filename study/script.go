@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"maps"
-	"math"
 	"os"
 	"path"
 	"path/filepath"
@@ -16,6 +15,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/script"
+	"github.com/mcrun/mcrun/internal/source"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/stmar"
 )
@@ -39,7 +39,7 @@ func readScript(t *table) (*script.Function, map[string]value) {
 	var files []string
 	optional(t, "files", &files, orEmpty(list(1000, fileName)))
 	for _, name := range files {
-		t.file.readCode(t, "files", p, name)
+		t.file.readListed(t, p, name)
 	}
 	if optional(t, "script", &p.Script, fileName) && !script.HasDriver(p.Script) {
 		t.fail("script", `must be a file that ends in .R or .py; for another language use command = ["program", "file"]`)
@@ -82,7 +82,7 @@ func readScriptModels(t *table, _ stmar.Options) (models []*Model) {
 	g.each(t, func(point *table, levels condition) {
 		m := &Model{Family: Scripted, Spec: stmar.Spec{M: 1}, levels: levels}
 		m.Script, m.parameters = readScript(point)
-		m.readSummarise(point)
+		m.findFunctions(point)
 		if m.Name = cmp.Or(m.Script.Entry, stemOf(m.Script)); len(levels) > 0 {
 			m.Section, m.Factors = m.Name, levels.settings()
 		}
@@ -106,10 +106,28 @@ func (m *Model) readSummarise(t *table) {
 		t.file.readCode(t, "summarise", p, p.Script)
 		t.file.readHelpers(t, p)
 		m.summarise = t.file.shared(p)
-	case named, m.Script.HasSummarise() && !m.Script.SimDesign:
+	case named:
 		m.summarise = m.Script.Program
+	case m.Script.SimDesign, m.Script.Script == "":
+	case source.DefinesSummarise(m.Script.Files[m.Script.Script]):
+		m.summarise = m.Script.Program
+	default:
+		m.Script.Absent[script.Summarises] = !t.file.observed
 	}
 }
+
+// findFunctions notes what the source says of a model's functions. The interpreter must agree once the script is loaded.
+func (m *Model) findFunctions(t *table) {
+	f := m.Script
+	m.predicts = definesAny(f.Program, source.DefinesPredict)
+	m.onlyPredicts = m.predicts && f.Entry == "" && !definesAny(f.Program, source.DefinesAnalyse)
+	f.Absent[script.Predicts] = t.file.forecasts && !m.predicts && !f.SimDesign
+	f.Absent[script.Analyses] = t.file.forecasts && m.onlyPredicts
+	m.readSummarise(t)
+}
+
+// OnlyPredicts reports whether the model is a script with predict_ahead, and no function that estimates.
+func (m *Model) OnlyPredicts() bool { return m.onlyPredicts }
 
 // Summarise returns the model's function summarise with its condition at this process, and what
 // it depends on beside the model's results. The function is nil if the model has none.
@@ -134,7 +152,7 @@ func (p *Process) Call(m *Model) *script.Function { return p.callWith(m, nil) }
 
 // Predict is [Process.Call] for the model's function predict_ahead, or nil if it has none.
 func (p *Process) Predict(m *Model, f *Forecast) *script.Function {
-	if f == nil || m.Script == nil || !m.Script.Predicts() {
+	if f == nil || !m.predicts {
 		return nil
 	}
 	return p.callWith(m, condition{"horizon": int64(slices.Max(f.Horizons)), "paths": int64(f.Paths)})
@@ -184,48 +202,12 @@ func checkOwnModels(root *table, s *Study) {
 	}
 }
 
-// truthsOf takes each number as the truth of its name, and those of a list as beta_1, beta_2 and so on.
-func truthsOf(values map[string]value) map[string]float64 {
-	truth := map[string]float64{}
-	var add func(name string, v value)
-	add = func(name string, v value) {
-		if x, err := number(v); err == nil && !math.IsInf(x, 0) {
-			truth[name] = x
-		}
-		all, _ := v.([]value)
-		for i, item := range all {
-			if add(fmt.Sprint(name, "_", i+1), item); len(all) == 1 {
-				add(name, item)
-			}
-		}
-	}
-	for _, name := range slices.Sorted(maps.Keys(values)) {
-		add(name, values[name])
-	}
-	return truth
-}
-
-// readScripted takes the factors and parameters as true values, and then the table truth.
 func (p *Process) readScripted(t *table) {
 	p.Script, p.parameters = readScript(t)
 	own := &script.Function{Program: p.Script.Program, Parameters: p.Script.Encode(map[string]value{}), Timeout: p.Script.Timeout}
 	p.own = &Model{Name: stemOf(own), Family: Scripted, Spec: stmar.Spec{M: 1}, Script: own}
-	p.own.readSummarise(t)
-
-	p.written = truthsOf(p.parameters)
-	maps.DeleteFunc(p.written, func(name string, _ float64) bool { // the parameters show a list anyway
-		_, err := number(p.parameters[name])
-		return err != nil
-	})
-	given := t.section("truth")
-	finite := numberIf("that is finite", func(x float64) bool { return !math.IsInf(x, 0) })
-	for name := range given.values {
-		optional(given, name, new([][]float64), list(1000, list(1000, finite)))
-	}
-	maps.Copy(p.written, truthsOf(given.values))
-	p.Truth = truthsOf(p.levels)
-	maps.Copy(p.Truth, truthsOf(p.parameters))
-	maps.Copy(p.Truth, p.written)
+	p.own.findFunctions(t)
+	p.readTruths(t)
 }
 
 // scriptSettings leave out the timeout and the threads, which change no result that is computed.

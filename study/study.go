@@ -49,6 +49,8 @@ type Process struct {
 	Script *script.Function
 	// Truth has the true values of what may be estimated, by name.
 	Truth map[string]float64
+	// TruthSources says which factor or parameter gave a true value, where one did by its name.
+	TruthSources map[string]string
 	// SampleSizes is nil for a script that needs none. Its cells then have the size 0.
 	SampleSizes []int
 	// Section is the name in the file, which the random streams go by. A point of
@@ -79,6 +81,8 @@ type Model struct {
 	levels     condition
 	parameters map[string]value
 	summarise  *script.Program
+	// The source of a script has predict_ahead, and perhaps no function that estimates.
+	predicts, onlyPredicts bool
 }
 
 // A Family is a kind of model.

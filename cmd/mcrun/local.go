@@ -48,6 +48,7 @@ func runLocal(plan *jobs.Plan, workers int, retry bool) error {
 		cli.Say("Running %s on %s.", text.Count(shards, "batch"), text.Count(workers, "core"))
 	}
 	meter, computed := cli.NewMeter(), 0
+	plan.OnNotice(meter.Say)
 	err := plan.RunLocal(ctx, workers, func(p jobs.Progress) {
 		computed = p.Done
 		meter.Show(p.Done, p.Total, p.Share, p.Left)

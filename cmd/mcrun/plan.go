@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -42,6 +43,9 @@ func showPlan(plan *jobs.Plan, arg, out string) error {
 		lines = append(lines, "...\t\t", fmt.Sprintf("All %s\t%s\t%s", text.Count(cells, "line"), text.Thousands(planned), text.Thousands(done)))
 	}
 	report := fmt.Sprintf("Study %s, seed %d, run directory %s\n\n%s\n", plan.Study.Name, plan.Study.Seed, run.Dir, aligned(lines))
+	if code := plan.Study.Code; len(code) > 0 {
+		report += fmt.Sprintf("These files go with the study, and its scripts find no others beside them: %s.\n", text.Some(slices.Sorted(maps.Keys(code)), mostPlanned))
+	}
 	if f := plan.Study.Forecast; f != nil && f.Cumulate && slices.Max(f.Horizons) > 1 {
 		report += "Each forecast is of the sum of the next h values. For the h-th value alone, set cumulate = false in [forecast].\n"
 	}

@@ -87,6 +87,9 @@ func (f *replayFlags) run(dir string) error {
 		if err != nil {
 			return err
 		}
+		if data.Omitted != "" && f.series != "" && number == first {
+			cli.Say("warning: %s leaves out a part of the data: %s", f.series, data.Omitted)
+		}
 		records = appendData(records, data, number, first < last)
 	}
 	if f.series == "" {
@@ -135,7 +138,7 @@ func replayOne(plan *jobs.Plan, cells []results.Cell, number int, inFull bool) (
 	return longest, nil
 }
 
-// appendData adds a replication's rows to a CSV file's, after the headings if they are the first.
+// appendData adds a replication's rows to a CSV file's, after the headings if they are the first. A short vector leaves empty cells.
 func appendData(records [][]string, data script.Data, number int, numbered bool) [][]string {
 	add := func(first string, rest []string) {
 		if numbered {
@@ -143,16 +146,22 @@ func appendData(records [][]string, data script.Data, number int, numbered bool)
 		}
 		records = append(records, rest)
 	}
-	if data.Columns == nil {
+	names, vectors := data.Vectors()
+	if vectors == nil {
 		return records
 	}
-	if records == nil && data.Names == nil {
-		add("replication", []string{"y"})
-	} else if records == nil {
-		add("replication", lists.Map(data.Names, text.Spreadsheet))
+	if records == nil {
+		add("replication", lists.Map(names, text.Spreadsheet))
 	}
-	for t := range data.Columns[0] {
-		add(strconv.Itoa(number), lists.Map(data.Columns, func(column []float64) string { return fmt.Sprint(column[t]) }))
+	rows := slices.Max(lists.Map(vectors, func(vector []float64) int { return len(vector) }))
+	for t := range rows {
+		cells := make([]string, len(vectors))
+		for j, vector := range vectors {
+			if t < len(vector) {
+				cells[j] = fmt.Sprint(vector[t])
+			}
+		}
+		add(strconv.Itoa(number), cells)
 	}
 	return records
 }

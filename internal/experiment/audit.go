@@ -67,7 +67,7 @@ func (e *Experiment) audit(ctx context.Context, b *batch, piece Piece) error {
 	o := outcomes[i]
 	a.checkNames(o, b.truthOf(a.model).values)
 
-	seconds := piece.Seconds + b.drawing.Seconds()
+	seconds := piece.Seconds + b.drawingSeconds()
 	affordable := seconds < quickSeconds*float64(piece.Len()) || o.sample.number == 1 && e.Manifest.Cells[piece.Cell].Units >= 20
 	if !affordable || a.repeated.Swap(true) {
 		return nil
@@ -132,11 +132,9 @@ func (a *audit) checkForm(ctx context.Context, session *script.Session, o *outco
 		return err
 	}
 	const remedy = "Write it as analyse(condition, data), which gets the data as generate made them"
-	session.Shares = true
-	asDrawn := &script.Analysis{Call: o.sample.call("estimate"), Draw: d, AsDrawn: true}
 	if d.Data.Logical != nil {
-		logical := &script.Analysis{Call: asDrawn.Call, Data: d.Data}
-		if err := session.Analyse(ctx, f, []*script.Analysis{logical}); err != nil {
+		logical, err := o.sample.analyseAs(ctx, session, f, script.WithLogicals)
+		if err != nil {
 			return err
 		}
 		if changed := changedValue(o.result, logical, seconds); changed != "" {
@@ -144,11 +142,17 @@ func (a *audit) checkForm(ctx context.Context, session *script.Session, o *outco
 			return fmt.Errorf("%s: estimate(data, parameters) gets logical data (%s) as 0 and 1, and that changes %s.\n%s", f.Name(), columns, changed, remedy)
 		}
 	}
-	err := session.Analyse(ctx, f, []*script.Analysis{asDrawn})
+	asDrawn, err := o.sample.analyseAs(ctx, session, f, script.AsDrawn)
 	if changed := changedValue(o.result, asDrawn, seconds); changed != "" {
 		a.remark(fmt.Sprintf("In %s, estimate(data, parameters) gets the data as columns of real numbers, and that changes %s. %s.", f.Name(), changed, remedy))
 	}
 	return err
+}
+
+// analyseAs calls a released function once more, with the data in another form.
+func (s *sample) analyseAs(ctx context.Context, session *script.Session, f *script.Function, form script.Form) (*script.Analysis, error) {
+	a := &script.Analysis{Call: s.call("estimate"), Function: f, Form: form, IsWanted: true}
+	return a, session.Run(ctx, []*script.Replication{{Draw: s.drawn, Analyses: []*script.Analysis{a}}})
 }
 
 // changedValue names the first value that another analysis has changed by more than rounding, or is "".

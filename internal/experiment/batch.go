@@ -45,7 +45,7 @@ func (p *point) modelFor(m *study.Model) *model {
 
 // only returns a new batch of one unit, on the same workers.
 func (b *batch) only(unit int) *batch {
-	return &batch{point: b.point, session: b.session, units: results.Range{First: unit, Last: unit}}
+	return &batch{point: b.point, session: b.session, needs: b.needs, units: results.Range{First: unit, Last: unit}}
 }
 
 // A batch is a range of units on one worker. In a simulation it draws their data,
@@ -54,12 +54,14 @@ type batch struct {
 	*point
 	units   results.Range
 	session *script.Session
+	needs
 	// probe asks for the trace of the first sample.
 	probe bool
 	// again is a unit that is computed twice.
 	again *batch
-	// drawing is the time that the data have taken.
-	drawing          time.Duration
+	// sampling is the time that the samples have taken. It includes that of the scripts' models that ran between the draws, which early has by function.
+	sampling         time.Duration
+	early            map[*script.Function]float64
 	drawn, continued []*sample
 	outcomes         map[analysis][]*outcome
 }
@@ -79,18 +81,102 @@ func (b *batch) blanks(size int) []*sample {
 	return samples
 }
 
+// needs are what a batch's cells will ask of each replication.
+type needs struct {
+	// analyses are the scripts' functions that the cells want, and those before them in their files, in the study's order.
+	analyses []*script.Function
+	wanted   map[*script.Function]bool
+	// numbers says that one of our own models will get the data.
+	numbers bool
+}
+
+func (e *Experiment) needsOf(cells []int) needs {
+	n := needs{wanted: map[*script.Function]bool{}}
+	p := e.Work[cells[0]].point
+	if p == nil {
+		return n
+	}
+	for _, cell := range cells {
+		w := e.Work[cell]
+		if w.audit != nil && w.audit.model.code() != nil {
+			n.wanted[w.audit.model.code()[0].Function] = true
+		} else if e.Manifest.Cells[cell].Kind != results.Forecasts {
+			n.numbers = true
+		}
+	}
+	var files []*script.Program
+	for _, m := range slices.Backward(p.models) {
+		if m.code() == nil || !m.estimates() {
+			continue
+		}
+		f := m.code()[0].Function
+		isOfWantedFile := slices.ContainsFunc(files, f.IsOneFileWith)
+		if n.wanted[f] && !isOfWantedFile {
+			files = append(files, f.Program)
+		}
+		if n.wanted[f] || isOfWantedFile {
+			n.analyses = append(n.analyses, f)
+		}
+	}
+	slices.Reverse(n.analyses)
+	return n
+}
+
+// samples draws the data. The scripts' models must run between the draws, unless there is only one. They then
+// wait until they are asked for, so that the result of a slow one can be saved before the next begins.
 func (b *batch) samples(ctx context.Context) ([]*sample, error) {
 	if b.drawn != nil {
 		return b.drawn, nil
 	}
-	start, samples := time.Now(), b.blanks(b.size)
+	start := time.Now()
+	samples := b.blanks(b.size)
 	initial := slices.Max(lists.Map(b.models, func(m *model) int { return m.Spec.P }))
 	samples[0].probe = b.probe
-	if err := b.draw(ctx, b.session, samples, initial); err != nil {
+	if err := b.draw(ctx, samples, initial); err != nil {
 		return nil, err
 	}
-	b.drawn, b.drawing = samples, b.drawing+time.Since(start)
+	for _, s := range samples {
+		call := s.call("estimate")
+		for _, f := range b.analyses {
+			s.loop.Analyses = append(s.loop.Analyses, &script.Analysis{Call: call, Function: f, IsWanted: b.wanted[f] && len(samples) > 1})
+		}
+		if s.drawn != nil {
+			s.drawn.WantsNumbers = b.numbers
+		}
+	}
+	if samples[0].drawn != nil || b.analyses != nil {
+		if err := runScripts(ctx, b.session, samples); err != nil {
+			return nil, err
+		}
+	}
+	b.early = map[*script.Function]float64{}
+	for _, s := range samples {
+		for _, a := range s.loop.Analyses {
+			if a.IsWanted {
+				b.early[a.Function] += a.Seconds
+			}
+		}
+	}
+	b.drawn = samples
+	b.sampling = time.Since(start)
 	return samples, nil
+}
+
+// drawingSeconds is the time of the samples that no one model has taken.
+func (b *batch) drawingSeconds() float64 {
+	seconds := b.sampling.Seconds()
+	for _, early := range b.early {
+		seconds -= early
+	}
+	return max(0, seconds)
+}
+
+// earlySeconds is the time that a cell's own model took between the draws.
+func (b *batch) earlySeconds(w Work) float64 {
+	if w.audit == nil || w.audit.model.code() == nil {
+		return 0
+	}
+	return b.early[w.audit.model.code()[0].Function]
 }
 
 // fits returns the model's outcome in each replication.

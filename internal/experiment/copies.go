@@ -47,11 +47,10 @@ func (e *Experiment) checkCopies(ctx context.Context, b *batch, cells []int) err
 func (e *Experiment) findCopies(ctx context.Context, b *batch, cells []int) error {
 	b.probe = true
 	samples, err := b.samples(ctx)
-	if err != nil || samples[0].failure != nil || b.drawing.Seconds() > quickSeconds && b.units.First > 1 {
+	if err != nil || samples[0].failure != nil || b.drawingSeconds() > quickSeconds && b.units.First > 1 {
 		return err
 	}
 	defer b.hush()()
-	b.session.Shares = true
 	first, alike := samples[0].drawn.Trace, []*batch{}
 	for number := b.units.First + 1; len(alike) < copiesInARow; number++ {
 		other := b.only(number)

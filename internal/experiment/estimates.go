@@ -18,6 +18,7 @@ func (l *layout) addEstimates() {
 			c, w := l.ofPoint(p, results.Cell{Kind: results.Estimates, Model: m.Name, Parts: []string{l.defineModel(m)}})
 			w.Cost, w.Code = m.cost(p.size), slices.Concat(w.Code, m.code())
 			w.audit = l.newAudit(p, m)
+			w.register = newRegister(c, p.Truth, p.truthSourcesFor(m))
 			w.outcomes = func(ctx context.Context, b *batch) ([]*outcome, error) { return b.fits(ctx, m) }
 			l.addOutcomes(c, w, func(outcomes []*outcome) (rows []results.Estimate) {
 				truth := p.truthOf(m)
@@ -47,6 +48,9 @@ func (l *layout) addOutcomes(c results.Cell, w Work, rowsOf func([]*outcome) []r
 	checked := unlessBroken(c, w.outcomes)
 	w.rows = func(ctx context.Context, b *batch) (*results.Table, error) {
 		outcomes, err := checked(ctx, b)
+		if err == nil && w.register != nil {
+			err = w.register.add(outcomes)
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -65,6 +69,14 @@ type truth struct {
 func (p *point) truthOf(m *model) truth {
 	values, process := p.truthFor(m.method)
 	return truth{values, process, m.Estimation.Likelihood}
+}
+
+// truthSourcesFor is nil where the model takes its true values from the regimes of the process.
+func (p *point) truthSourcesFor(m *model) map[string]string {
+	if _, isParametric := m.method.(parametric); isParametric && p.Model != nil {
+		return nil
+	}
+	return p.TruthSources
 }
 
 func (t truth) logLik(o *outcome) float64 {

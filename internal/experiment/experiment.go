@@ -57,6 +57,7 @@ type Work struct {
 	Code Code
 
 	audit      *audit       // for a simulation's cell of estimates
+	register   *register    // for such a cell too
 	point      *point       // nil for observed data
 	rows, part rowsFunc     // part is set with Samples
 	outcomes   outcomesFunc // for a cell of estimates
@@ -117,20 +118,21 @@ const dearSeconds = 20
 // Compute passes each cell's units to deliver as soon as they are ready. The cells
 // must be of one group. The time of drawing their data is divided among them.
 func (e *Experiment) Compute(ctx context.Context, cells []int, units results.Range, deliver func(Piece)) error {
-	b := e.newBatch(cells[0], units)
+	b := e.newBatch(cells, units)
 	defer b.session.Close()
-	b.session.Shares = len(cells) > 1
 	if err := e.checkCopies(ctx, b, cells); err != nil {
 		return err
 	}
 	for _, cell := range cells {
-		start, drawing := time.Now(), b.drawing
+		start := time.Now()
+		sampledBefore := b.sampling
 		rows, err := e.Work[cell].rows(ctx, b)
 		if err != nil {
 			return err
 		}
-		own := time.Since(start) - (b.drawing - drawing)
-		piece := Piece{cell, units, rows, own.Seconds() + b.drawing.Seconds()/float64(len(cells)), b.session.PeakBytes()}
+		own := time.Since(start) - (b.sampling - sampledBefore)
+		seconds := own.Seconds() + b.earlySeconds(e.Work[cell]) + b.drawingSeconds()/float64(len(cells))
+		piece := Piece{cell, units, rows, seconds, b.session.PeakBytes()}
 		isDear := piece.Seconds > dearSeconds
 		if isDear {
 			deliver(piece)
@@ -146,13 +148,13 @@ func (e *Experiment) Compute(ctx context.Context, cells []int, units results.Ran
 }
 
 // newBatch returns one whose session must be closed.
-func (e *Experiment) newBatch(cell int, units results.Range) *batch {
-	return &batch{point: e.Work[cell].point, units: units, session: e.Scripts.Session()}
+func (e *Experiment) newBatch(cells []int, units results.Range) *batch {
+	return &batch{point: e.Work[cells[0]].point, needs: e.needsOf(cells), units: units, session: e.Scripts.Session()}
 }
 
 // Try computes a unit, or a small part of a long one, only to time it.
 func (e *Experiment) Try(ctx context.Context, cell, unit int) error {
-	b, compute := e.newBatch(cell, results.Range{First: unit, Last: unit}), e.Work[cell].rows
+	b, compute := e.newBatch([]int{cell}, results.Range{First: unit, Last: unit}), e.Work[cell].rows
 	defer b.session.Close()
 	if part := e.Work[cell].part; part != nil {
 		compute = part

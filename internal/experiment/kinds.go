@@ -11,8 +11,8 @@ import (
 
 // A process draws the data of replications.
 type process interface {
-	// draw fills in each sample's data. Where it can, it puts so many initial values before them.
-	draw(ctx context.Context, session *script.Session, samples []*sample, initial int) error
+	// draw fills in each sample's data, or the call that draws them. Where it can, it puts so many initial values before them.
+	draw(ctx context.Context, samples []*sample, initial int) error
 	// continued returns the batch's samples with so many steps of their future.
 	continued(ctx context.Context, b *batch, steps int) ([]*sample, error)
 	// truthFor returns the true values of what a method estimates, and the model that has them, or nil.
@@ -71,7 +71,7 @@ func modelOf(m *study.Model, p *study.Process, f *study.Forecast) *model {
 }
 
 // estimates is false for a script that only forecasts.
-func (m *model) estimates() bool { return m.ahead == nil || !m.Script.OnlyPredicts() }
+func (m *model) estimates() bool { return m.ahead == nil || !m.OnlyPredicts() }
 
 func (m *model) forecasts() bool {
 	_, hasFit := m.method.(forecasting)

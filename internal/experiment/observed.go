@@ -20,8 +20,12 @@ func (o *observedFit) outcome(ctx context.Context) (*outcome, error) {
 	return o.fit.get(func() (*outcome, error) {
 		session := o.pool.Session()
 		defer session.Close()
-		outcomes, err := o.model.analyse(ctx, session, []*sample{o.sample})
-		return outcomes[0], err
+		own := *o.sample // a call that is cut off must leave nothing behind
+		outcomes, err := o.model.analyse(ctx, session, []*sample{&own})
+		if err != nil {
+			return nil, err
+		}
+		return outcomes[0], nil
 	})
 }
 

@@ -45,7 +45,7 @@ func TestModelsOfEveryOrderSeeTheSameObservations(t *testing.T) {
 	s := pathsStudy()
 	path := func(number, initial int) []float64 {
 		drawn := &sample{seed: s.Seed, size: 90, number: number}
-		testkit.Check(stmarProcess{s.Processes[0]}.draw(t.Context(), nil, []*sample{drawn}, initial))
+		testkit.Check(stmarProcess{s.Processes[0]}.draw(t.Context(), []*sample{drawn}, initial))
 		return drawn.after(initial).Series()
 	}
 	short, long := path(1, 1), path(1, 7)

@@ -26,20 +26,14 @@ type Replication struct {
 
 // Replay computes one replication of a cell of estimates.
 func (e *Experiment) Replay(ctx context.Context, cell, number int) (*Replication, error) {
-	w, b := e.Work[cell], e.newBatch(cell, results.Range{First: number, Last: number})
+	w, b := e.Work[cell], e.newBatch([]int{cell}, results.Range{First: number, Last: number})
 	defer b.session.Close()
-	b.session.Shares = true // the data are shown as they were drawn
+	b.numbers = true
 	outcomes, err := w.outcomes(ctx, b)
 	if err != nil {
 		return nil, err
 	}
 	o := outcomes[0]
-	if b.session.Quiet = true; o.data.Columns == nil {
-		if err := fetchData(ctx, b.session, []*sample{o.sample}); err != nil {
-			return nil, err
-		}
-		o.data = o.sample.data
-	}
 	r := &Replication{Data: o.data, Series: o.data.Series(), Result: o.result, Failure: o.failure, LogLikTruth: math.NaN()}
 	if o.fit != nil {
 		r.Fit = o.fit.Fit

@@ -32,6 +32,8 @@ type sample struct {
 	source   string
 	warnings []string
 	failure  error
+	// loop has all calls of the user's code on this sample.
+	loop script.Replication
 }
 
 func (s *sample) seedFor(purpose string) [32]byte {

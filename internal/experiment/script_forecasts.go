@@ -21,6 +21,7 @@ func (f *forecaster) scriptPredictor(function *script.Function, s *sample) predi
 		start, end := f.window(f.refitAt(origin))
 		call := script.Prediction{
 			Call:   script.Call{Seed: paths.Seed, N: s.size, Replication: s.number},
+			Draw:   s.drawn,
 			Series: f.y[start : f.inSample+origin-1], InSample: end - start, Horizon: slices.Max(f.Horizons),
 		}
 		if err := session.Predict(ctx, function, &call); err != nil || call.Failure != "" {

@@ -30,6 +30,7 @@ var Stamp = sync.OnceValue(func() results.Stamp {
 // StampOf adds what is known of a cell's scripts, once they have run.
 func (e *Experiment) StampOf(cell int) results.Stamp {
 	stamp, w := Stamp(), e.Work[cell]
+	w.register.describe(&stamp)
 	if len(w.Code) == 0 {
 		return stamp
 	}

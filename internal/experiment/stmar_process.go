@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/lists"
-	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
 	"github.com/mcrun/mcrun/study"
@@ -21,7 +20,7 @@ func (stmarProcess) code() Code { return nil }
 // draw relies on a StMAR process being time-reversible. A path is drawn backwards
 // from its end, so asking for more initial values changes none of the others, and
 // models of every order see the same observations.
-func (p stmarProcess) draw(ctx context.Context, _ *script.Session, samples []*sample, initial int) error {
+func (p stmarProcess) draw(ctx context.Context, samples []*sample, initial int) error {
 	initial = max(initial, p.Model.P()) // a continuation needs that many
 	for _, s := range samples {
 		y := p.Model.Simulate(rand.New(rand.NewChaCha8(s.seedFor("path"))), s.size+initial)

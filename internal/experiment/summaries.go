@@ -40,103 +40,173 @@ func (l *layout) addSummaries() {
 		c.SourceUnits = source.Units
 		c.Kind, c.Units, c.Source, c.Parts = results.Summaries, 1, source.ID, append(slices.Clone(source.Parts[1:]), part)
 		rows := func(ctx context.Context, b *batch) (*results.Table, error) {
-			frame, err := readResults(l.Stored, l.Manifest.Cells[i], !f.SimDesign)
+			frame, err := readResults(l.Stored, l.Manifest.Cells[i], f.SimDesign)
 			if err != nil {
 				return nil, err
 			}
 			call := script.Call{Seed: script.StreamSeed(p.seed, "summarise", p.Section, p.size, 0), N: p.size}
-			rows, err := summarise(ctx, b.session, f, call, frame, results.Summary{Process: c.Process, Model: c.Model, SampleSize: c.SampleSize, Number: 1})
+			row := results.Summary{Process: c.Process, Model: c.Model, SampleSize: c.SampleSize, Number: 1}
+			rows, err := summarise(ctx, b.session, f, &script.Summary{Call: call, Data: frame}, row)
 			return results.NewTable(rows), err
 		}
 		l.add(c, Work{Cost: 0.2, Bytes: 64 * resampledValues, Code: Code{{f, script.Summarises}}, rows: rows})
 	}
 }
 
-// readResults returns a row for each replication that did not fail. A value's parts are named as mu_std_error.
-func readResults(run *results.Run, c results.Cell, withParts bool) (script.Data, error) {
-	var frame script.Data
-	columns, rows, last := map[string]int{}, 0, 0
-	set := func(name string, x float64) {
-		if _, known := columns[name]; !known {
-			columns[name] = len(frame.Names)
-			frame.Names, frame.Columns = append(frame.Names, name), append(frame.Columns, slices.Repeat([]float64{math.NaN()}, c.Units))
-		}
-		frame.Columns[columns[name]][rows-1] = x
+// A resultFrame is what summarise gets: a row for each replication that did not fail.
+type resultFrame struct {
+	script.Data
+	columns    map[string]int
+	rows, most int
+}
+
+// set gives the latest row a value.
+func (f *resultFrame) set(name string, x float64) {
+	if _, known := f.columns[name]; !known {
+		f.columns[name] = len(f.Names)
+		f.Names = append(f.Names, name)
+		f.Columns = append(f.Columns, slices.Repeat([]float64{math.NaN()}, f.most))
 	}
+	f.Columns[f.columns[name]][f.rows-1] = x
+}
+
+// addWithParts names a value's parts as mu_std_error.
+func (f *resultFrame) addWithParts(r results.Estimate) {
+	name, isPValue := strings.CutPrefix(r.Parameter, results.PValuePrefix)
+	prefix := name + "_"
+	if name == "estimate" || name == "p_value" {
+		prefix = ""
+	}
+	if isPValue {
+		name = prefix + "p_value"
+	}
+	f.set(name, r.Estimate)
+	parts := []string{"std_error", "lower", "upper", "truth"}
+	for k, x := range []float64{r.StdError, r.Lower, r.Upper, r.Truth} {
+		if !math.IsNaN(x) {
+			f.set(prefix+parts[k], x)
+		}
+	}
+}
+
+// readResults gives a SimDesign script its values alone. If their order varies, it adds each one's position in each result.
+func readResults(run *results.Run, c results.Cell, isSimDesign bool) (script.Data, error) {
+	values := &resultFrame{columns: map[string]int{}, most: c.Units}
+	positions := &resultFrame{columns: map[string]int{}, most: c.Units}
+	last, position := 0, 0
 	err := results.Read(run, c, func(stored []results.Estimate) {
 		for _, r := range stored {
 			if r.Status == results.StatusFailed {
 				continue
 			}
 			if r.Replication != last {
-				rows, last = rows+1, r.Replication
+				values.rows++
+				positions.rows++
+				last, position = r.Replication, 0
 			}
-			name, isPValue := strings.CutPrefix(r.Parameter, results.PValuePrefix)
-			prefix := name + "_"
-			if name == "estimate" || name == "p_value" {
-				prefix = ""
-			}
-			if isPValue {
-				name = prefix + "p_value"
-			}
-			set(name, r.Estimate)
-			for k, x := range []float64{r.StdError, r.Lower, r.Upper, r.Truth} {
-				if !math.IsNaN(x) && withParts {
-					set(prefix+[]string{"std_error", "lower", "upper", "truth"}[k], x)
-				}
+			position++
+			if isSimDesign {
+				values.set(r.Parameter, r.Estimate)
+				positions.set(script.PositionPrefix+r.Parameter, float64(position))
+			} else {
+				values.addWithParts(r)
 			}
 		}
 	})
-	frame.Columns = lists.Map(frame.Columns, func(column []float64) []float64 { return column[:rows] })
-	return frame, err
+	if positions.varies() {
+		values.Names = append(values.Names, positions.Names...)
+		values.Columns = append(values.Columns, positions.Columns...)
+	}
+	for j, column := range values.Columns {
+		values.Columns[j] = column[:values.rows]
+	}
+	return values.Data, err
+}
+
+func (f *resultFrame) varies() bool {
+	for _, column := range f.Columns {
+		if slices.ContainsFunc(column[:f.rows], func(x float64) bool { return x != column[0] }) {
+			return true
+		}
+	}
+	return false
 }
 
 // summarise returns the function's values, each with its SD over resamples of the replications.
-func summarise(ctx context.Context, session *script.Session, f *script.Function, call script.Call, frame script.Data, row results.Summary) ([]results.Summary, error) {
-	whole := &script.Analysis{Call: call, Data: frame}
-	if frame.Columns == nil {
+func summarise(ctx context.Context, session *script.Session, f *script.Function, whole *script.Summary, row results.Summary) ([]results.Summary, error) {
+	if whole.Data.Columns == nil {
 		whole.Failure = "every replication failed"
-	} else if err := session.Summarise(ctx, f, []*script.Analysis{whole}); err != nil {
+	} else if err := session.Summarise(ctx, f, []*script.Summary{whole}); err != nil {
 		return nil, err
 	}
-	if row.Value, row.MCSE = math.NaN(), math.NaN(); whole.Failure != "" {
-		row.Status, row.Reason = results.StatusFailed, string(whole.Failure)
+	row.Value = math.NaN()
+	row.MCSE = math.NaN()
+	if whole.Failure != "" {
+		row.Status = results.StatusFailed
+		row.Reason = string(whole.Failure)
 		return []results.Summary{row}, nil //nolint:nilerr // a failure is a row
 	}
-	row.Status, row.Reason, row.N = results.StatusOK, strings.Join(whole.Warnings, "\n"), len(frame.Columns[0])
-	again, err := resample(ctx, session, f, call, frame)
-	return lists.Map(whole.Result.Estimates, func(v script.Value) results.Summary {
-		row.Measure, row.Value, row.MCSE = v.Name, v.Value, math.NaN()
+	row.Status = results.StatusOK
+	row.Reason = strings.Join(whole.Warnings, "\n")
+	row.N = len(whole.Data.Columns[0])
+	again, err := resample(ctx, session, f, whole)
+	if err != nil {
+		return nil, err
+	}
+	var rows []results.Summary
+	for _, v := range whole.Values {
+		row.Measure = v.Name
+		row.Value = v.Value
+		row.MCSE = math.NaN()
 		// If many resamples have no value, the others' spread would be too small.
-		if values := again[v.Name]; 10*len(values) >= 9*resamples && row.N > 1 && !math.IsNaN(v.Value) {
+		if values := again[v.Name]; 10*len(values) >= 9*resamples && row.N > 1 && isFinite(v.Value) {
 			row.MCSE = spread(values)
 		}
-		return row
-	}), err
+		rows = append(rows, row)
+	}
+	return rows, nil
 }
 
-// resample returns the values that each measure takes.
-func resample(ctx context.Context, session *script.Session, f *script.Function, call script.Call, frame script.Data) (map[string][]float64, error) {
+func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+
+// resample returns the finite values that each measure takes.
+func resample(ctx context.Context, session *script.Session, f *script.Function, whole *script.Summary) (map[string][]float64, error) {
 	session.Quiet = true
-	rng, n, values := rand.New(rand.NewChaCha8(call.Seed)), len(frame.Columns[0]), map[string][]float64{}
-	atOnce := max(1, resampledValues/(n*len(frame.Columns)))
+	rng := rand.New(rand.NewChaCha8(whole.Seed))
+	frame := whole.Data
+	values := map[string][]float64{}
+	atOnce := max(1, resampledValues/(len(frame.Columns[0])*len(frame.Columns)))
 	for left := resamples; left > 0; left -= atOnce {
-		var calls []*script.Analysis
+		var calls []*script.Summary
 		for range min(left, atOnce) {
-			picks := lists.Map(frame.Columns[0], func(float64) int { return rng.IntN(n) })
-			pick := func(column []float64) []float64 { return lists.Map(picks, func(i int) float64 { return column[i] }) }
-			calls = append(calls, &script.Analysis{Call: call, Data: script.Data{Names: frame.Names, Columns: lists.Map(frame.Columns, pick)}})
+			calls = append(calls, &script.Summary{Call: script.Call{Seed: whole.Seed, N: whole.N}, Data: resampled(frame, rng)})
 		}
 		if err := session.Summarise(ctx, f, calls); err != nil {
 			return nil, err
 		}
-		for _, a := range calls {
-			for _, v := range lists.Filter(a.Result.Estimates, func(v script.Value) bool { return a.Failure == "" && !math.IsNaN(v.Value) }) {
-				values[v.Name] = append(values[v.Name], v.Value)
+		for _, call := range calls {
+			for _, v := range call.Values {
+				if isFinite(v.Value) {
+					values[v.Name] = append(values[v.Name], v.Value)
+				}
 			}
 		}
 	}
 	return values, nil
+}
+
+// resampled draws the rows with replacement.
+func resampled(frame script.Data, rng *rand.Rand) script.Data {
+	n := len(frame.Columns[0])
+	picks := make([]int, n)
+	for i := range picks {
+		picks[i] = rng.IntN(n)
+	}
+	drawn := script.Data{Names: frame.Names}
+	for _, column := range frame.Columns {
+		drawn.Columns = append(drawn.Columns, lists.Map(picks, func(i int) float64 { return column[i] }))
+	}
+	return drawn
 }
 
 // spread is the SD. Its sums keep one order, as gonum's do not.

@@ -1,15 +1,11 @@
 package script
 
 import (
-	"cmp"
-	"context"
 	"crypto/sha256"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
-
-	"github.com/mcrun/mcrun/internal/lists"
 )
 
 // A Call is one use of a function: what it is given beside its data, and how it went.
@@ -20,6 +16,8 @@ type Call struct {
 	Warnings       []string
 	// Failure is empty unless this call failed.
 	Failure Failure
+	// Seconds is what a model's function took, if it is a script's.
+	Seconds float64
 }
 
 // Err is the call's Failure, or nil.
@@ -30,24 +28,28 @@ func (c *Call) Err() error {
 	return c.Failure
 }
 
-func (c *Call) request(action int, text string) request {
-	return request{action: action, n: c.N, replication: c.Replication, seed: c.Seed, text: text}
+func (c *Call) step(a action, f *Function, role Role) *step {
+	return &step{request: request{action: a, n: c.N, replication: c.Replication, seed: c.Seed}, function: f, role: role, call: c}
 }
 
-// A Draw is a call of generate. A script's data stay in its worker, for the rest of the session.
+// A Draw is a call of generate. A script's data stay in its interpreter until the next draw.
 type Draw struct {
 	Call
+	Function *Function
 	// Probe asks for the Trace.
 	Probe bool
 	Trace Trace
 
-	// Data is set by [Session.Export], or else Refusal says why it cannot be.
-	Data    Data
-	Refusal Failure
+	// WantsNumbers asks for Data. If they cannot be had, Refusal says why.
+	WantsNumbers bool
+	Data         Data
+	Refusal      Failure
 
-	function *Function
-	holder   *worker
-	slot     int
+	drawing, exporting, packing *step
+	parcel                      []byte
+	// files are what the call changed in its folder. They are known only where a model is in another file.
+	files    []change
+	hasFiles bool
 }
 
 // A Trace tells two draws apart.
@@ -57,172 +59,126 @@ type Trace struct {
 	Data, Generators string
 }
 
-// An Analysis is a call of a model's function, on the data of Draw or else on Data.
-type Analysis struct {
-	Call
-	Draw *Draw
-	Data Data
-	// AsDrawn gives a released function the data that an interpreter holds, and not their numbers.
-	AsDrawn bool
-	Result  Result
-}
-
-func (s *Session) modes(more ...string) []string {
-	if s.Quiet {
-		return append(more, modeQuiet)
-	}
-	return more
-}
-
-// Generate calls generate once for each draw.
-func (s *Session) Generate(ctx context.Context, f *Function, draws []*Draw) error {
-	return s.generate(ctx, f, draws, s.modes()...)
-}
-
-func (s *Session) generate(ctx context.Context, f *Function, draws []*Draw, modes ...string) error {
-	e, err := s.entry(ctx, f, Generates)
-	if err != nil {
-		return err
-	}
-	if e.released && draws[0].N == 0 {
-		return fmt.Errorf("%s has generate(n, parameters), which needs sample_sizes; add them to the study, or write generate(condition)", f.Name())
-	}
-	texts := map[bool]string{false: requestText(f, e, Data{}, modes...), true: requestText(f, e, Data{}, append(modes, modeProbe)...)}
-	return s.run(ctx, f, lists.Map(draws, func(d *Draw) errand {
-		d.function = f
-		return errand{
-			failure: &d.Failure,
-			request: func(w *worker) request {
-				r := d.request(actionGenerate, texts[d.Probe])
-				w.slots++
-				d.holder, d.slot, r.slot = w, w.slots, w.slots
-				return r
-			},
-			accept: d.accept,
-		}
-	}))
-}
-
-func (d *Draw) accept(r reply) (err error) {
-	d.Warnings = r.warnings
-	if d.function.hasDriver() {
-		if d.Probe {
-			d.Trace = Trace{strings.Join(r.tagged("data"), ""), strings.Join(r.tagged("generators"), "")}
-		}
+// prepare makes the draw's step, for a function that is released or not.
+func (d *Draw) prepare(isReleased bool) error {
+	if d.drawing != nil {
 		return nil
 	}
-	if d.Data, err = r.data(d.N); d.Probe {
+	if isReleased && d.N == 0 {
+		return fmt.Errorf("%s has generate(n, parameters), which needs sample_sizes; add them to the study, or write generate(condition)", d.Function.Name())
+	}
+	d.drawing = d.step(actionGenerate, d.Function, Generates)
+	d.drawing.isProbe = d.Probe
+	if !d.Function.hasDriver() {
+		d.drawing.text = commandText(d.Function, nil)
+		d.drawing.accept = d.acceptFromCommand
+	} else if d.Probe {
+		d.drawing.accept = d.acceptTrace
+	}
+	return nil
+}
+
+func (d *Draw) acceptTrace(r reply) error {
+	d.Trace.Data = strings.Join(r.form.tagged("data"), "")
+	d.Trace.Generators = strings.Join(r.form.tagged("generators"), "")
+	return nil
+}
+
+func (d *Draw) acceptFromCommand(r reply) error {
+	if d.Probe {
 		d.Trace.Data = fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, r.numbers)))
 		// Nothing is known of a command's generator, and whole numbers may be equal by chance.
 		if !slices.ContainsFunc(r.numbers, func(x float64) bool { return x != math.Trunc(x) }) {
 			d.Trace.Generators = fmt.Sprint(d.Replication)
 		}
 	}
-	return err
-}
-
-// Export gets the draws' data as numbers, for another language or for one of our models. They must be of one function.
-func (s *Session) Export(ctx context.Context, draws []*Draw) error {
-	draws = lists.Filter(draws, func(d *Draw) bool { return d.Failure == "" && d.Refusal == "" && d.Data.Columns == nil })
-	if draws == nil {
-		return nil
-	}
-	f := draws[0].function
-	e, err := s.entry(ctx, f, Generates)
+	data, err := r.columns()
 	if err != nil {
 		return err
 	}
-	text := requestText(f, e, Data{}, s.modes(modeHeld)...)
-	return s.run(ctx, f, lists.Map(draws, func(d *Draw) errand {
-		return errand{
-			needs: d, failure: &d.Refusal,
-			request: func(*worker) request { return request{action: actionExport, slot: d.slot, text: text} },
-			accept: func(r reply) (err error) {
-				rows := 0
-				if e.released {
-					rows = d.N
-				}
-				d.Data, err = r.data(rows)
-				return err
-			},
-		}
-	}))
+	return d.setData(data, d.N)
 }
 
-// Analyse calls a model's function once for each analysis. Their draws, if they have any, must be of one function.
-func (s *Session) Analyse(ctx context.Context, f *Function, analyses []*Analysis) error {
-	return s.analyse(ctx, f, Analyses, analyses)
-}
-
-// Summarise is Analyse for the function summarise, whose Data are the results of replications.
-func (s *Session) Summarise(ctx context.Context, f *Function, analyses []*Analysis) error {
-	return s.analyse(ctx, f, Summarises, analyses)
-}
-
-func (s *Session) analyse(ctx context.Context, f *Function, role Role, analyses []*Analysis) error {
-	e, err := s.entry(ctx, f, role)
-	if err != nil || len(analyses) == 0 {
+func (d *Draw) setData(data Data, rows int) error {
+	if err := data.check(rows); err != nil {
 		return err
 	}
-	if d := analyses[0].Draw; d != nil && (!e.released || analyses[0].AsDrawn) && d.function.homeKey() == f.homeKey() {
-		return s.analyseHeld(ctx, f, e, analyses)
-	}
-	if err := s.fetch(ctx, f, analyses, e.released); err != nil {
-		return err
-	}
-	var text string
-	var previous *Data
-	ready := lists.Filter(analyses, func(a *Analysis) bool { return a.Failure == "" })
-	return s.run(ctx, f, lists.Map(ready, func(a *Analysis) errand {
-		if previous == nil || !slices.Equal(a.Data.Names, previous.Names) || !slices.Equal(a.Data.Logical, previous.Logical) {
-			previous, text = &a.Data, requestText(f, e, a.Data, s.modes()...)
-		}
-		r := a.request(actionAnalyse, text)
-		if r.columns = a.Data.Columns; e.released {
-			r.action, r.n = actionEstimate, len(r.columns[0])
-		}
-		return errand{failure: &a.Failure, request: func(*worker) request { return r }, accept: a.accepting(e)}
-	}))
+	d.Data = data
+	return nil
 }
 
-func (s *Session) analyseHeld(ctx context.Context, f *Function, e entry, analyses []*Analysis) error {
-	modes := s.modes(modeHeld)
-	if s.Shares {
-		modes = append(modes, modeCopy)
-	}
-	text := requestText(f, e, Data{}, modes...)
-	return s.run(ctx, f, lists.Map(analyses, func(a *Analysis) errand {
-		return errand{needs: a.Draw, failure: &a.Failure, accept: a.accepting(e), request: func(*worker) request {
-			r := a.request(actionAnalyse, text)
-			r.slot = a.Draw.slot
-			return r
-		}}
-	}))
+// taking returns a step that takes the data as generate returned them.
+func (d *Draw) taking(a action, accept func(reply) error) *step {
+	t := new(Call).step(a, d.Function, Generates)
+	t.draw = d.drawing
+	t.needsUntouched = true
+	t.accept = accept
+	return t
 }
 
-// fetch gives each analysis of a draw its data as numbers. A released function has always got logical columns as 0 and 1.
-func (s *Session) fetch(ctx context.Context, f *Function, analyses []*Analysis, released bool) error {
-	if analyses[0].Draw == nil {
+// export returns the step that sets Data. A released function must return N rows.
+func (d *Draw) export(isReleased bool) *step {
+	if d.exporting != nil {
+		return d.exporting
+	}
+	d.exporting = d.taking(actionExport, func(r reply) error {
+		data, err := r.items()
+		if err != nil {
+			return err
+		}
+		return d.setData(data, d.N*bit(isReleased))
+	})
+	return d.exporting
+}
+
+func (d *Draw) pack() *step {
+	if d.packing != nil {
+		return d.packing
+	}
+	d.packing = d.taking(actionPack, func(r reply) error {
+		d.parcel = r.parcel
 		return nil
-	}
-	err := s.Export(ctx, lists.Map(analyses, func(a *Analysis) *Draw { return a.Draw }))
-	for _, a := range analyses {
-		if a.Data, a.Failure = a.Draw.Data, cmp.Or(a.Draw.Failure, a.Draw.Refusal); a.Failure == "" && a.Data.Omitted != "" {
-			a.Failure = Failure(a.Data.Omitted).of(a.Draw.function)
-		}
-		if a.Failure != "" && a.Draw.Failure == "" {
-			a.Failure += Failure(fmt.Sprintf(", since %s can get only numbers; a function analyse(condition, data) in the same language gets any data", f.Name()))
-		}
-		if released {
-			a.Data.Logical = nil
-		}
-	}
-	return err
+	})
+	return d.packing
 }
 
-func (a *Analysis) accepting(e entry) func(reply) error {
-	return func(r reply) (err error) {
-		a.Result, a.Warnings, err = r.result(e.released)
-		return err
+func (d *Draw) noteRefusal() {
+	if d.exporting != nil && d.Failure == "" {
+		d.Refusal = d.exporting.call.Failure
 	}
+}
+
+// An Analysis is a call of a model's function.
+type Analysis struct {
+	Call
+	Function *Function
+	// IsWanted asks for the Result. An analysis that is not wanted still runs if a later one of its file does.
+	IsWanted bool
+	// Form is for trying a released function on other data than it usually gets.
+	Form   Form
+	Result Result
+
+	source  source
+	calling *step
+}
+
+// A Form is a way to give data to a released function.
+type Form int
+
+// The forms.
+const (
+	AsRealNumbers Form = iota
+	WithLogicals
+	AsDrawn
+)
+
+// IsDone reports whether the analysis has its outcome.
+func (a *Analysis) IsDone() bool { return a.calling != nil && a.calling.isDone }
+
+// deliveryOf returns the step that gives a driver plain numbers.
+func deliveryOf(data Data, f *Function, role Role) *step {
+	t := new(Call).step(actionTakeNumbers, f, role)
+	t.text = data.layout()
+	t.columns = data.Columns
+	return t
 }

@@ -19,6 +19,7 @@ const (
 	Analyses
 	Summarises
 	Predicts
+	roleCount
 )
 
 // An entry is the function that serves a role.
@@ -27,6 +28,20 @@ type entry struct {
 	// released marks generate(n, parameters) and estimate(data, parameters).
 	released bool
 	role     Role
+}
+
+// definition tells a driver of the function: its name, its arguments and its convention.
+func (e entry) definition(f *Function) string {
+	arguments := cmp.Or(f.Condition, f.Parameters)
+	convention := "usual"
+	switch {
+	case e.released:
+		arguments = f.Parameters
+		convention = "released"
+	case e.role == Summarises:
+		convention = "summary"
+	}
+	return e.name + "\n" + arguments + "\n" + convention + "\n"
 }
 
 // signatures has the names of each function's arguments.
@@ -44,6 +59,27 @@ func readSignatures(lines []string) signatures {
 
 func (s signatures) takesCondition(name string) bool {
 	return len(s[name]) > 0 && s[name][0] == "condition"
+}
+
+// checkAbsent fails if the interpreter has a function that the study was laid out without.
+func (s signatures) checkAbsent(f *Function) error {
+	const remedy = "mcrun looks for it without running the script, so define it in a plain way, at the start of a line"
+	for _, name := range []string{"summarise", "summarize"} {
+		isOurs := len(s[name]) >= 2 && (s[name][0] == "condition" || s[name][1] == "results")
+		if f.Absent[Summarises] && isOurs {
+			return fmt.Errorf("%s has a function %s, which the study does not know of; add summarise = %[1]q beside its script", f.Name(), name)
+		}
+	}
+	if f.Absent[Predicts] && s["predict_ahead"] != nil {
+		return fmt.Errorf("%s has a function predict_ahead, which the study does not know of. %s", f.Name(), remedy)
+	}
+	for _, name := range []string{"analyse", "analyze", "estimate"} {
+		isOurs := s.takesCondition(name) || name == "estimate" && slices.Equal(s[name], []string{"data", "parameters"})
+		if f.Absent[Analyses] && isOurs {
+			return fmt.Errorf("%s has a function %s, which the study does not know of; add function = %[2]q beside its script", f.Name(), name)
+		}
+	}
+	return nil
 }
 
 func (s signatures) find(f *Function, role Role) (entry, error) {

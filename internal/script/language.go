@@ -1,7 +1,7 @@
 package script
 
 import (
-	_ "embed"
+	"embed"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -14,21 +14,17 @@ import (
 	"github.com/mcrun/mcrun/internal/lists"
 )
 
-var (
-	//go:embed driver.R
-	driverR []byte
-	//go:embed driver.py
-	driverPython []byte
-	//go:embed simdesign.R
-	adapterR []byte
-)
+//go:embed drivers/R/*.R drivers/python/*.py drivers/python/mcrun_driver/*.py
+var drivers embed.FS
 
 // A language says how its scripts are run.
 type language struct {
 	interpreter []string
-	driver      []byte
-	// seedWords is how many random integers a request has.
-	seedWords int
+	// driverMain is the file that starts the driver, in its folder.
+	driverFolder, driverMain string
+	// A request's seed is the prefix, and then so many random integers.
+	seedPrefix []int
+	seedWords  int
 	spelling
 }
 
@@ -59,24 +55,40 @@ func rList(items []string, flat bool) string {
 	return "list(" + strings.Join(items, ", ") + ")"
 }
 
-var languages = map[string]language{
-	".r": {[]string{"Rscript"}, driverR, twisterWords, spelling{
-		truth: [2]string{"FALSE", "TRUE"}, infinity: "Inf", missing: "NA", nameToValueWith: " = ", list: rList, table: rList,
-		text: func(s string) string { return strconv.QuoteToASCII(strings.ReplaceAll(s, "\x00", "")) },
-	}},
-	".py": {[]string{"python3", "-u", "-B"}, driverPython, 16, jsonSpelling},
+var rSpelling = spelling{
+	truth: [2]string{"FALSE", "TRUE"}, infinity: "Inf", missing: "NA", nameToValueWith: " = ", list: rList, table: rList,
+	text: func(s string) string { return strconv.QuoteToASCII(strings.ReplaceAll(s, "\x00", "")) },
 }
+
+// rDefaultKind is the first value of R's .Random.seed, for its default generator.
+const rDefaultKind = 10403
+
+var (
+	inR = &language{
+		interpreter: []string{"Rscript"}, driverFolder: "drivers/R", driverMain: "main.R",
+		seedPrefix: []int{rDefaultKind, twisterWords}, seedWords: twisterWords, spelling: rSpelling,
+	}
+	inPython = &language{
+		interpreter: []string{"python3", "-u", "-B"}, driverFolder: "drivers/python", driverMain: "main.py",
+		seedWords: 16, spelling: jsonSpelling,
+	}
+	asCommand = &language{spelling: jsonSpelling}
+)
 
 // HasDriver reports whether a script of this name can be run.
 func HasDriver(name string) bool { return (&Program{Script: name}).hasDriver() }
 
-func (p *Program) hasDriver() bool { return p.language().driver != nil }
+func (p *Program) hasDriver() bool { return p.language() != asCommand }
 
-func (p *Program) language() language {
-	if known, ok := languages[strings.ToLower(path.Ext(p.Script))]; ok {
-		return known
+func (p *Program) language() *language {
+	switch extension := path.Ext(p.Script); {
+	case strings.EqualFold(extension, ".R"):
+		return inR
+	case strings.EqualFold(extension, ".py"):
+		return inPython
+	default:
+		return asCommand
 	}
-	return language{seedWords: twisterWords, spelling: jsonSpelling}
 }
 
 // Encode spells a tree of parameters for the program, on one line. The tree has

@@ -3,15 +3,12 @@ package script
 import (
 	"io"
 	"maps"
-	"os"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 )
 
-// A Pool keeps the workers that no [Session] is using. All scripts of one language
-// share a worker, so that data need not leave it. Set the fields before the first
+// A Pool keeps the workers that no [Session] is using. Set the fields before the first
 // call. The zero value starts nothing by itself.
 type Pool struct {
 	// Seed is for whatever a program draws while it loads.
@@ -27,13 +24,17 @@ type Pool struct {
 	// Log gets what the programs print, up to maxLog bytes; nil discards it.
 	Log io.Writer
 
-	mutex      sync.Mutex
-	homes      map[homeKey]*home
-	idle       []*worker
-	signatures map[string]signatures // by the program's name
-	packages   map[string]bool
-	logged     int
+	cleared  sync.Once
+	mutex    sync.Mutex
+	idle     []core
+	versions map[programKey]string
+	packages map[string]bool
+	unkept   map[string]bool
+	logged   int
 }
+
+// A core has a worker for each program that it has needed.
+type core map[programKey]*worker
 
 const maxLog = 1 << 20
 
@@ -45,80 +46,58 @@ func (l poolLog) Write(p []byte) (int, error) {
 	if l.Log == nil || l.logged >= maxLog {
 		return len(p), nil
 	}
-	if l.logged += len(p); l.logged >= maxLog {
-		p = slices.Concat(p[:len(p)-(l.logged-maxLog)], []byte("\n[mcrun: this log is full; 'mcrun replay' shows one replication's output]\n"))
+	l.logged += len(p)
+	if over := l.logged - maxLog; over >= 0 {
+		p = slices.Concat(p[:len(p)-over], []byte("\n[mcrun: this log is full; 'mcrun replay' shows one replication's output]\n"))
 	}
 	return l.Log.Write(p)
 }
 
-// take returns an idle worker for the program, or starts one.
-func (p *Pool) take(program *Program) (*worker, error) {
-	w, h, err := p.reserve(program)
-	if w != nil || err != nil {
-		return w, err
-	}
-	return h.start(p.Env, p.Threads, poolLog{p})
-}
-
-// reserve returns an idle worker, or else the home to start one in.
-func (p *Pool) reserve(program *Program) (*worker, *home, error) {
+func (p *Pool) take() core {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	if p.homes == nil {
-		p.homes, p.signatures, p.packages = map[homeKey]*home{}, map[string]signatures{}, map[string]bool{}
+	if len(p.idle) == 0 {
+		return core{}
 	}
-	if p.Env == nil {
-		p.Env = os.Environ()
-	}
-	key := program.homeKey()
-	if p.homes[key] == nil {
-		h, err := p.newHome(program)
-		if err != nil {
-			return nil, nil, err
-		}
-		p.homes[key] = h
-	}
-	for i, w := range slices.Backward(p.idle) {
-		if w.home == p.homes[key] {
-			p.idle = slices.Delete(p.idle, i, i+1)
-			return w, nil, nil
-		}
-	}
-	return nil, p.homes[key], nil
+	latest := p.idle[len(p.idle)-1]
+	p.idle = p.idle[:len(p.idle)-1]
+	return latest
 }
 
-func (p *Pool) release(w *worker) {
+func (p *Pool) release(c core) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	p.idle = append(p.idle, w)
+	p.idle = append(p.idle, c)
 }
 
-// learn keeps what a reply says of the program's surroundings.
-func (p *Pool) learn(w *worker, program *Program, r reply, loaded bool) {
+func (p *Pool) addTo(set *map[string]bool, names []string) {
+	if len(names) == 0 {
+		return
+	}
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	for _, name := range r.packages {
-		p.packages[name] = true
+	if *set == nil {
+		*set = map[string]bool{}
 	}
-	if loaded {
-		w.home.version, p.signatures[program.Name()] = strings.Join(r.tagged("version"), ", "), readSignatures(r.tagged("function"))
+	for _, name := range names {
+		(*set)[name] = true
 	}
 }
 
-func (p *Pool) entry(f *Function, role Role) (entry, error) {
+func (p *Pool) noteVersion(program *Program, version string) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	return p.signatures[f.Name()].find(f, role)
+	if p.versions == nil {
+		p.versions = map[programKey]string{}
+	}
+	p.versions[program.key()] = version
 }
 
 // Version is what the program's interpreter calls itself, once it has run.
 func (p *Pool) Version(program *Program) string {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	if h := p.homes[program.homeKey()]; h != nil {
-		return h.version
-	}
-	return ""
+	return p.versions[program.key()]
 }
 
 // Packages lists those that the scripts have loaded so far, each as its name and its version.
@@ -128,16 +107,48 @@ func (p *Pool) Packages() []string {
 	return slices.Sorted(maps.Keys(p.packages))
 }
 
+// Unkept names the files that the ended workers had left in their folders.
+func (p *Pool) Unkept() []string {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	return slices.Sorted(maps.Keys(p.unkept))
+}
+
+// IdleBytes is the memory of the largest core that no session is using, or 0 where the system does not tell.
+func (p *Pool) IdleBytes() int {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	most := 0
+	for _, c := range p.idle {
+		most = max(most, c.peakBytes())
+	}
+	return most
+}
+
+func (c core) peakBytes() (total int) {
+	for _, w := range c {
+		total += w.memory.recent(w.cmd.Process.Pid)
+	}
+	return total
+}
+
+// dismiss ends a worker, and removes its folder.
+func (p *Pool) dismiss(w *worker, grace time.Duration) {
+	w.end(grace)
+	p.addTo(&p.unkept, w.folder.writtenFiles())
+	w.closePipes()
+	w.folder.remove()
+}
+
 // Close ends the workers; no session may be open. The pool can then be used again.
 func (p *Pool) Close() {
 	var ending sync.WaitGroup
-	for _, w := range p.idle {
-		ending.Go(func() { w.stop(2 * time.Second) })
+	for _, c := range p.idle {
+		for _, w := range c {
+			ending.Go(func() { p.dismiss(w, 2*time.Second) })
+		}
 	}
 	ending.Wait()
-	for _, h := range p.homes {
-		_ = os.RemoveAll(h.root) // a later run clears what is left
-		h.unlock()
-	}
-	p.homes, p.idle, p.logged = nil, nil, 0
+	p.idle = nil
+	p.logged = 0
 }

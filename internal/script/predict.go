@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,31 +11,11 @@ import (
 	"github.com/mcrun/mcrun/internal/text"
 )
 
-var (
-	definesPredict = regexp.MustCompile(`(?m)^[ \t]*(predict_ahead\s*(<-|=)|def predict_ahead\b|from .* import .*\bpredict_ahead\b)`)
-	definesAnalyse = regexp.MustCompile(`(?m)^[ \t]*((analy[sz]e|estimate)\s*(<-|=)\s*(function\b|lambda\b|\\\()|def (analy[sz]e|estimate)\b)`)
-)
-
-func (p *Program) mentions(definition *regexp.Regexp) bool {
-	for name, content := range p.Files {
-		if p.hasDriver() && HasDriver(name) && definition.Match(content) {
-			return true
-		}
-	}
-	return false
-}
-
-// Predicts reports whether the script or a helper defines predict_ahead. Like [Program.HasSummarise] it runs nothing.
-func (p *Program) Predicts() bool { return p.mentions(definesPredict) }
-
-// OnlyPredicts reports whether the script has predict_ahead, and no function that estimates.
-func (f *Function) OnlyPredicts() bool {
-	return f.Predicts() && f.Entry == "" && !f.mentions(definesAnalyse)
-}
-
 // A Prediction is a call of predict_ahead.
 type Prediction struct {
 	Call
+	// Draw is the call that drew the series, if a script did.
+	Draw *Draw
 	// Series ends at the origin. Its first InSample values are those that the scheme estimates from.
 	Series            []float64
 	InSample, Horizon int
@@ -46,19 +25,20 @@ type Prediction struct {
 
 // Predict calls predict_ahead once.
 func (s *Session) Predict(ctx context.Context, f *Function, p *Prediction) error {
-	e, err := s.entry(ctx, f, Predicts)
-	if err != nil {
-		return err
+	t := p.step(actionPredict, f, Predicts)
+	t.inSample = p.InSample
+	t.isDelivered = true
+	t.delivery = deliveryOf(Data{Columns: [][]float64{p.Series}}, f, Predicts)
+	t.accept = p.accept
+	if p.Draw != nil && f.IsOneFileWith(p.Draw.Function.Program) { // it finds what generate has left behind
+		t.draw = p.Draw.drawing
 	}
-	data := Data{Columns: [][]float64{p.Series}}
-	r := p.request(actionPredict, requestText(f, e, data, s.modes()...))
-	r.columns, r.slot = data.Columns, p.InSample
-	return s.run(ctx, f, []errand{{failure: &p.Failure, request: func(*worker) request { return r }, accept: p.accept}})
+	return s.run(ctx, []*step{t}, nil)
 }
 
 // accept takes numbers by column. A reply without a count of columns is a vector.
 func (p *Prediction) accept(r reply) error {
-	columns, _ := strconv.Atoi(strings.Join(r.tagged("columns"), ""))
+	columns, _ := strconv.Atoi(strings.Join(r.form.tagged("columns"), ""))
 	got, n := text.Count(len(r.numbers), "number"), len(r.numbers)
 	if columns > 0 {
 		got = fmt.Sprintf("a matrix of %d by %d", n/columns, columns)

@@ -43,18 +43,21 @@ func FindProject(dir string) string {
 	return ""
 }
 
-// joinProject makes the interpreter start as it would in the project. An environment that the user has activated comes first.
-func (h *home) joinProject(project string, env []string) {
-	if project == "" {
-		return
-	}
-	if findIn(project, profiles) != "" {
-		h.startDir = project
-	}
+// hasProfile reports whether R must start in the project, to read its start-up files.
+func hasProfile(project string) bool { return project != "" && findIn(project, profiles) != "" }
+
+// projectInterpreter returns the project's own interpreter of that name, or else the name.
+// An environment that the user has activated comes first.
+func projectInterpreter(project, name string, env []string) string {
 	isActive := slices.ContainsFunc(env, func(entry string) bool {
-		return strings.HasPrefix(entry, "VIRTUAL_ENV=") || strings.HasPrefix(entry, "CONDA_DEFAULT_ENV=") && entry != "CONDA_DEFAULT_ENV=base"
+		isConda := strings.HasPrefix(entry, "CONDA_DEFAULT_ENV=") && entry != "CONDA_DEFAULT_ENV=base"
+		return isConda || strings.HasPrefix(entry, "VIRTUAL_ENV=")
 	})
-	if own := findIn(project, interpreters); !isActive && filepath.Base(own) == h.command[0] {
-		h.command[0] = own
+	if project == "" || isActive {
+		return name
 	}
+	if own := findIn(project, interpreters); filepath.Base(own) == name {
+		return own
+	}
+	return name
 }

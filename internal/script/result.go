@@ -12,6 +12,27 @@ import (
 	"github.com/mcrun/mcrun/internal/lists"
 )
 
+// A Value is one named number of a [Result]. It and all that goes with it may be NaN. It may also be infinite,
+// as may its standard error and its limits.
+type Value struct {
+	Name                          string
+	Value                         float64
+	StdError, Lower, Upper, Truth float64
+}
+
+// A Result is what a model's function returned.
+type Result struct {
+	Estimates, PValues []Value
+	// Elements has the labels of the values that go by their position in a vector.
+	Elements []Element
+
+	// infinite has a warning for each value that the tables count as missing.
+	infinite []string
+}
+
+// An Element is a value such as beta_1, with the label that it had in its vector.
+type Element struct{ Name, Label string }
+
 // The parts of a result, which are the tags of its reply. A number outside any part has the tag "value".
 const (
 	partEstimate = "estimate"
@@ -42,19 +63,19 @@ type place struct {
 }
 
 // shapeOf gives the numbers of a part that have no names those of the estimates, in order.
-func shapeOf(lines [][2]string, released bool) (*shape, error) {
+func shapeOf(lines []line, released bool) (*shape, error) {
 	if len(lines) == 0 {
 		return nil, Failure("it returned nothing")
 	}
 	lines = slices.Clone(lines)
 	namesIn := map[string][]string{}
-	for i, line := range lines {
+	for i, l := range lines {
 		if !released {
-			lines[i][0] = cmp.Or(broomSpellings[line[0]], line[0])
-		} else if !slices.Contains(releasedParts, line[0]) {
-			return nil, Failure(fmt.Sprintf("estimate returned the part %.40q; use estimate, std_error and p_value", line[0]))
+			lines[i].tag = cmp.Or(broomSpellings[l.tag], l.tag)
+		} else if !slices.Contains(releasedParts, l.tag) {
+			return nil, Failure(fmt.Sprintf("estimate returned the part %.40q; use estimate, std_error and p_value", l.tag))
 		}
-		namesIn[lines[i][0]] = append(namesIn[lines[i][0]], line[1])
+		namesIn[lines[i].tag] = append(namesIn[lines[i].tag], l.words)
 	}
 	if i := slices.IndexFunc(namesIn[noPart], slips.MatchString); i >= 0 && namesIn[partEstimate] != nil {
 		return nil, Failure(fmt.Sprintf("%.40q is no part of a result; use estimate, std_error, lower, upper, p_value and truth", namesIn[noPart][i]))
@@ -71,8 +92,8 @@ func shapeOf(lines [][2]string, released bool) (*shape, error) {
 		return nil, err
 	}
 	seen := map[string]int{}
-	for _, line := range lines {
-		part, among := line[0], s.estimates
+	for _, l := range lines {
+		part, among := l.tag, s.estimates
 		name := namesIn[part][seen[part]]
 		if seen[part]++; part == partPValue {
 			among = s.pValues
@@ -128,42 +149,58 @@ func blankValues(names []string) []Value {
 	return lists.Map(names, func(name string) Value { return Value{name, nan, nan, nan, nan, nan} })
 }
 
-// result takes a number that is not finite as missing, except for the end of an interval. It warns of an infinite estimate.
-func (r reply) result(released bool) (result Result, warnings []string, err error) {
-	if len(r.lines) != len(r.numbers) {
-		return result, nil, errProtocol
+// result takes a p-value or a true value that is not finite as missing.
+func (r reply) result(released bool) (Result, error) {
+	form := r.form
+	if len(form.lines) != len(r.numbers) {
+		return Result{}, errProtocol
 	}
-	if r.shape == nil {
-		if r.shape, err = shapeOf(r.lines, released); err != nil {
-			return result, nil, err
+	if form.shape == nil {
+		found, err := shapeOf(form.lines, released)
+		if err != nil {
+			return Result{}, err
 		}
+		form.shape = found
 	}
-	result, warnings = Result{blankValues(r.shape.estimates), blankValues(r.shape.pValues)}, r.warnings
-	known := false
-	for i, at := range r.shape.places {
-		x, values := r.numbers[i], result.Estimates
-		if at.part == partPValue {
-			values = result.PValues
-		}
-		v := &values[at.index]
-		if math.IsInf(x, 0) && at.part != partLower && at.part != partUpper {
-			if x = math.NaN(); at.part != partStdError {
-				warnings = append(slices.Clip(warnings), v.Name+" is infinite, and counts as missing")
-			}
-		}
-		if x < 0 && (at.part == partStdError || at.part == partPValue) || x > 1 && at.part == partPValue {
-			return result, nil, Failure(fmt.Sprintf("the %s of %s is out of range", at.part, v.Name))
-		}
-		*v.field(at.part) = x
-		known = known || !math.IsNaN(x) && at.part != partStdError && at.part != partTruth
-		if v.Lower > v.Upper {
-			return result, nil, Failure(fmt.Sprintf("the lower limit of %s is above its upper limit", v.Name))
+	result := Result{Estimates: blankValues(form.shape.estimates), PValues: blankValues(form.shape.pValues), Elements: form.elements}
+	for i, at := range form.shape.places {
+		if err := result.set(at, r.numbers[i]); err != nil {
+			return Result{}, err
 		}
 	}
-	if !known {
-		return result, nil, Failure("every value that it returned is NA, NaN or infinite")
+	return result, nil
+}
+
+func (r *Result) set(at place, x float64) error {
+	values := r.Estimates
+	if at.part == partPValue {
+		values = r.PValues
 	}
-	return result, warnings, nil
+	v := &values[at.index]
+	if math.IsInf(x, 0) && at.part != partLower && at.part != partUpper && at.part != partStdError {
+		r.infinite = append(r.infinite, v.Name+" is infinite, and counts as missing")
+	}
+	if math.IsInf(x, 0) && (at.part == partPValue || at.part == partTruth) {
+		x = math.NaN()
+	}
+	isNegative := x < 0 && !math.IsInf(x, 0)
+	if isNegative && at.part == partStdError || at.part == partPValue && (isNegative || x > 1) {
+		return Failure(fmt.Sprintf("the %s of %s is out of range", at.part, v.Name))
+	}
+	*v.field(at.part) = x
+	if v.Lower > v.Upper {
+		return Failure(fmt.Sprintf("the lower limit of %s is above its upper limit", v.Name))
+	}
+	return nil
+}
+
+// check refuses a model's result that has nothing in it.
+func (r *Result) check() error {
+	isKnown := func(v Value) bool { return !math.IsNaN(v.Value) || !math.IsNaN(v.Lower) || !math.IsNaN(v.Upper) }
+	if !slices.ContainsFunc(r.Estimates, isKnown) && !slices.ContainsFunc(r.PValues, isKnown) {
+		return Failure("every value that it returned is NA or NaN")
+	}
+	return nil
 }
 
 func (v *Value) field(part string) *float64 {

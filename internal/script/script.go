@@ -1,12 +1,26 @@
-// Package script runs a user's R, Python or other program as a long-lived worker,
-// by the protocol of docs/scripts.md. It knows nothing of StMAR or of studies.
+// Package script runs a user's R, Python or other program, so that its results are those of the plain loop
+//
+//	for each replication:
+//	    seed; data <- generate(condition)
+//	    for each model of the file: seed; analyse(condition, a copy of data)
+//
+// It knows nothing of StMAR or of studies.
+//
+// A [Pool] has a core for each caller that is at work, and a [Session] is the use of one. A core has a worker
+// for each file: an interpreter in a scratch folder of its own (worker.go, folder.go). Our drivers, in the
+// folder drivers, make an interpreter answer the requests of protocol.go. Any other program is a command, and
+// speaks the public protocol of command.go.
+//
+// loop.go turns replications into steps, each of which is one request. steps.go sends them, and repeats
+// those that an interpreter needs after a crash. entry.go finds the function for a role. result.go and data.go
+// read what the functions return.
+//
+// A function is "released" if it has the older form generate(n, parameters) or estimate(data, parameters).
 package script
 
 import (
 	"cmp"
 	"path/filepath"
-	"regexp"
-	"slices"
 	"strings"
 	"time"
 )
@@ -25,6 +39,20 @@ type Program struct {
 // Name is how messages call the program.
 func (p *Program) Name() string { return cmp.Or(p.Script, strings.Join(p.Command, " ")) }
 
+// A programKey is equal for programs that are one file, and so share their worker.
+type programKey struct {
+	script    string
+	simDesign bool
+	command   string
+}
+
+func (p *Program) key() programKey {
+	return programKey{p.Script, p.SimDesign, strings.Join(p.Command, "\x00")}
+}
+
+// IsOneFileWith reports whether both programs run in the same interpreter.
+func (p *Program) IsOneFileWith(other *Program) bool { return p == other || p.key() == other.key() }
+
 // A Function is one of a program's, with what it is called with.
 type Function struct {
 	*Program
@@ -37,61 +65,8 @@ type Function struct {
 	Timeout time.Duration
 	// Threads is how many cores a call uses; 0 is one.
 	Threads int
-}
-
-// Data is one unnamed column, or a data frame of named ones.
-type Data struct {
-	Names   []string
-	Columns [][]float64
-	// Logical names the columns whose 0 and 1 stand for false and true. An unnamed one is "".
-	Logical []string
-	// Omitted says why a column of the data frame is not among these, if one is not.
-	Omitted string
-}
-
-// Series is the only column, or else the one named y, or else nil.
-func (d Data) Series() []float64 {
-	if i := slices.Index(d.Names, "y"); i >= 0 || d.Names == nil && d.Columns != nil {
-		return d.Columns[max(0, i)]
-	}
-	return nil
-}
-
-// A Value is one named number of a [Result]. It and all that goes with it may be NaN.
-type Value struct {
-	Name                          string
-	Value                         float64
-	StdError, Lower, Upper, Truth float64
-}
-
-// A Result is what a model's function returned.
-type Result struct{ Estimates, PValues []Value }
-
-// A Failure is that of one call. Any other error means that no call can succeed.
-type Failure string
-
-func (f Failure) Error() string { return string(f) }
-
-// A Setback is the machine's doing, and no result: the call may succeed another time.
-type Setback struct {
-	Cause string
-	// Memory says that more of it is the likely remedy.
-	Memory bool
-}
-
-func (s *Setback) Error() string { return s.Cause }
-
-var (
-	lacksMemory = regexp.MustCompile(`cannot allocate (vector|memory)|(vector|cons) memory (exhausted|limit)|MemoryError|std::bad_alloc|CUDA out of memory`)
-	lacksOther  = regexp.MustCompile(`there is no package called|ModuleNotFoundError|unable to load shared object|No space left on device|Disk quota exceeded`)
-)
-
-// setback finds an error of a script that says more about the machine, or returns nil.
-func (f Failure) setback(function *Function) error {
-	if memory := lacksMemory.MatchString(string(f)); memory || lacksOther.MatchString(string(f)) {
-		return &Setback{string(f.of(function)), memory}
-	}
-	return nil
+	// Absent marks each role that the study would use, but has not found in the source. It is an error if the interpreter finds it.
+	Absent [roleCount]bool
 }
 
 // StoredName is a file's place in a folder of frozen copies, whatever its path.

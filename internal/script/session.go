@@ -1,7 +1,6 @@
 package script
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,205 +9,194 @@ import (
 	"time"
 )
 
-// A Session has workers to itself until it is closed, so that they can hold its data.
+// A Session has a core to itself until it is closed, so that its workers can hold its data.
 type Session struct {
-	// Shares says that several functions will get the same data, so that each needs a copy.
-	Shares bool
 	// Quiet drops what the scripts print.
 	Quiet bool
 
-	pool    *Pool
-	workers map[homeKey]*worker
+	pool *Pool
+	core core
+	// process is the program that draws the data, if that is known. The other workers get the files that it writes.
+	process *Program
 }
 
 // Session starts no worker until one is needed.
 func (p *Pool) Session() *Session { return &Session{pool: p} }
 
+// mostWatched is how many files a process may add to its folder before it gets a new one, since they slow every scan.
+const mostWatched = 500
+
 // Close gives the workers back.
 func (s *Session) Close() {
-	for _, w := range s.workers {
-		w.slots = 0
-		s.pool.release(w)
+	if s.core == nil {
+		return
 	}
-	s.workers = nil
+	for _, w := range s.core {
+		w.held = held{}
+		w.mirrored = nil
+		if w.isWatched && len(w.folder.written) > w.loadedPaths+mostWatched {
+			s.drop(w)
+		}
+	}
+	s.pool.release(s.core)
+	s.core = nil
 }
 
 // PeakBytes is the most memory that the workers have lately taken, or 0 where the system does not tell.
-func (s *Session) PeakBytes() (total int) {
-	for _, w := range s.workers {
-		total += w.recentPeak()
-	}
-	return total
-}
+func (s *Session) PeakBytes() int { return s.core.peakBytes() }
 
 // Load checks that the program starts and has a function for the role. It reports
 // whether that is generate(n, parameters) or estimate(data, parameters).
 func (s *Session) Load(ctx context.Context, f *Function, role Role) (released bool, err error) {
-	e, err := s.entry(ctx, f, role)
-	return e.released, err
+	u, err := s.useOf(ctx, f, role)
+	if err != nil {
+		return false, err
+	}
+	return u.released, nil
 }
 
-func (s *Session) entry(ctx context.Context, f *Function, role Role) (entry, error) {
-	if _, err := s.workerFor(ctx, f); err != nil {
-		return entry{}, err
+// A use is a function in a role, as one worker knows it.
+type use struct {
+	entry
+	number int
+	// isDefined says that the driver has been told of it, and form is that of its latest reply.
+	isDefined bool
+	form      *replyText
+}
+
+type useKey struct {
+	function *Function
+	role     Role
+}
+
+func (s *Session) useOf(ctx context.Context, f *Function, role Role) (*use, error) {
+	if role == Generates {
+		s.process = f.Program
 	}
-	return s.pool.entry(f, role)
+	w, err := s.workerFor(ctx, f)
+	if err != nil {
+		return nil, err
+	}
+	return w.useOf(f, role)
+}
+
+func (w *worker) useOf(f *Function, role Role) (*use, error) {
+	key := useKey{f, role}
+	if known := w.uses[key]; known != nil {
+		return known, nil
+	}
+	if err := w.functions.checkAbsent(f); err != nil {
+		return nil, err
+	}
+	e, err := w.functions.find(f, role)
+	if err != nil {
+		return nil, err
+	}
+	w.uses[key] = &use{entry: e, number: len(w.uses) + 1}
+	return w.uses[key], nil
 }
 
 // workerFor returns one that has loaded the function's program.
-func (s *Session) workerFor(ctx context.Context, f *Function) (w *worker, err error) {
-	key := f.homeKey()
-	if w = s.workers[key]; w == nil {
-		if w, err = s.pool.take(f.Program); err != nil {
-			return nil, err
-		}
-		if s.workers == nil {
-			s.workers = map[homeKey]*worker{}
-		}
-		s.workers[key] = w
+func (s *Session) workerFor(ctx context.Context, f *Function) (*worker, error) {
+	if s.core == nil {
+		s.core = s.pool.take()
 	}
-	if w.loaded[f.Script] {
-		return w, nil
+	if w := s.core[f.key()]; w != nil {
+		return w, s.handDown(w)
+	}
+	w, err := s.pool.start(f.Program)
+	if err != nil {
+		return nil, err
+	}
+	s.core[f.key()] = w
+	err = s.handDown(w)
+	if err == nil {
+		err = s.load(ctx, w, f)
+	}
+	if err != nil {
+		s.drop(w)
+		return nil, err
+	}
+	return w, nil
+}
+
+// handDown gives a worker the files that the process has written as it loaded, as one interpreter would find them.
+func (s *Session) handDown(w *worker) error {
+	if s.process == nil {
+		return nil
+	}
+	source := s.core[s.process.key()]
+	if source == nil || source == w || slices.Contains(w.inherited, source) {
+		return nil
+	}
+	w.inherited = append(w.inherited, source)
+	return s.folderError(w.folder.inherit(source.folder))
+}
+
+// folderError takes any trouble with our own folders for the machine's.
+func (s *Session) folderError(err error) error {
+	if err == nil {
+		return nil
+	}
+	for _, w := range s.core {
+		s.drop(w)
+	}
+	return &Setback{Cause: fmt.Sprintf("a scratch folder failed (%v); set TMPDIR to a folder that has room and is not cleaned", err)}
+}
+
+var errVanished = errors.New("it has vanished")
+
+func (s *Session) load(ctx context.Context, w *worker, f *Function) error {
+	defer context.AfterFunc(ctx, w.kill)()
+	r := request{action: actionLoad, seed: s.pool.Seed, isAwaited: true}
+	switch {
+	case f.SimDesign:
+		r.text = "simdesign\n"
+	case !f.hasDriver():
+		r.text = commandText(f, nil)
 	}
 	limit := f.Timeout
 	if limit > 0 {
 		limit += time.Minute // libraries load slowly from a busy file system
 	}
-	load := request{action: actionLoad, seed: s.pool.Seed, text: requestText(f, entry{}, Data{})}
-	var failure Failure
-	err = w.exchange(ctx, []request{load}, limit, func(r reply) error {
-		failure = r.failure
-		s.pool.learn(w, f.Program, r, failure == "")
-		return nil
-	})
-	if err != nil || failure != "" {
-		s.drop(f)
-		if errors.As(err, new(*Setback)) {
-			return nil, err
-		}
-		return nil, cmp.Or(context.Cause(ctx), loadError(f, cmp.Or(err, error(failure)).Error(), string(w.output.last)))
+	w.send([]request{r})
+	answer, err := w.await(ctx, actionLoad, nil, limit)
+	if err == nil && answer.notes.failure != "" {
+		err = answer.notes.failure
 	}
-	w.loaded[f.Script] = true
-	return w, nil
-}
-
-func (s *Session) drop(f *Function) {
-	s.workers[f.homeKey()].stop(time.Second / 10)
-	delete(s.workers, f.homeKey())
-}
-
-// loadError is no Failure: every call would end so.
-func loadError(f *Function, cause, output string) error {
-	if strings.HasPrefix(cause, crashed) && output != "" {
-		cause += ", after printing:\n" + strings.TrimSpace(output)
+	failure, isFailure := errors.AsType[Failure](err)
+	switch {
+	case ctx.Err() != nil:
+		return context.Cause(ctx)
+	case err != nil && w.folder.hasVanished():
+		return s.folderError(errVanished)
+	case isFailure:
+		return loadError(w, failure)
+	case err != nil:
+		return err
+	case answer.notes.stop != "":
+		return fmt.Errorf("%s cannot be run: %s; %s", f.Name(), answer.notes.stop, toInstall)
 	}
-	return fmt.Errorf("%s cannot be loaded: %s\nCorrect it. If it reads a file whose name it works out, list that in files", f.Name(), cause)
-}
-
-// An errand is one request of a series, and what becomes of its reply.
-type errand struct {
-	// needs is set if the request is about data that the worker must hold.
-	needs   *Draw
-	request func(w *worker) request
-	accept  func(reply) error
-	failure *Failure
-}
-
-// run sends all requests at once, and lets the replies gather, since a system call
-// for each would take as long as a quick function does. After a crash or a timeout
-// the rest go to a new worker.
-func (s *Session) run(ctx context.Context, f *Function, errands []errand) error {
-	gather := f.Timeout == 0
-	for len(errands) > 0 {
-		w, err := s.restore(ctx, f, errands)
-		if err != nil {
-			return err
-		}
-		if errands = slices.DeleteFunc(errands, errand.hasLostItsData); len(errands) == 0 {
-			break
-		}
-		requests := make([]request, len(errands))
-		for i, e := range errands {
-			requests[i] = e.request(w)
-			requests[i].mayWait = gather && i < len(errands)-1
-		}
-		err = w.exchange(ctx, requests, f.Timeout, func(r reply) error {
-			if r.packages != nil {
-				s.pool.learn(w, f.Program, r, false)
-			}
-			err := errands[0].settle(f, r)
-			if err == nil {
-				errands = errands[1:]
-			}
-			return err
-		})
-		if err == nil {
-			break
-		}
-		s.drop(f)
-		failure, ok := errors.AsType[Failure](err)
-		switch {
-		case !ok:
-			return err
-		case strings.HasPrefix(string(failure), crashed) && gather && len(errands) > 1:
-			gather = false // replies may be lost, so find out which call it was
-		default:
-			*errands[0].failure, errands = failure.of(f), errands[1:]
-		}
-	}
+	w.functions = readSignatures(answer.form.tagged("function"))
+	s.pool.addTo(&s.pool.packages, answer.notes.packages)
+	s.pool.noteVersion(f.Program, strings.Join(answer.form.tagged("version"), ", "))
 	return nil
 }
 
-func (e errand) hasLostItsData() bool {
-	if e.needs == nil || e.needs.Failure == "" {
-		return false
+// loadError is no Failure: every call would end so.
+func loadError(w *worker, failure Failure) error {
+	cause := string(failure)
+	if strings.HasPrefix(cause, crashed) && len(w.output.last) > 0 {
+		cause += ", after printing:\n" + strings.TrimSpace(string(w.output.last))
 	}
-	*e.failure = e.needs.Failure
-	return true
+	const remedy = "Correct it. It runs in a copy of the study's folder, so if it reads a file whose name it works out, list that in files"
+	return fmt.Errorf("%s cannot be loaded: %s\n%s", w.program.Name(), cause, remedy)
 }
 
-// settle returns an error only if the worker cannot go on. Our drivers can after any
-// error in a script. The protocol promises a command a new start.
-func (e errand) settle(f *Function, r reply) error {
-	var err error = r.failure
-	if r.failure == "" {
-		err = e.accept(r)
-	} else if setback := r.failure.setback(f); setback != nil {
-		return setback
-	}
-	if failure, ok := errors.AsType[Failure](err); ok && f.hasDriver() {
-		*e.failure = failure.of(f)
-		return nil
-	}
-	return err
-}
-
-// of puts the program's name in front, unless the failure begins with its place.
-func (f Failure) of(function *Function) Failure {
-	if strings.HasPrefix(string(f), strings.TrimPrefix(function.Name(), "/")+":") {
-		return f
-	}
-	return Failure(function.Name()+": ") + f
-}
-
-// restore returns the function's worker, after drawing again any data that an earlier one took with it.
-func (s *Session) restore(ctx context.Context, f *Function, errands []errand) (*worker, error) {
-	for {
-		w, err := s.workerFor(ctx, f)
-		if err != nil {
-			return nil, err
-		}
-		var lost []*Draw
-		for _, e := range errands {
-			if d := e.needs; d != nil && d.holder != w && d.Failure == "" {
-				lost = append(lost, d)
-			}
-		}
-		if lost == nil {
-			return w, nil
-		}
-		if err := s.generate(ctx, lost[0].function, lost, modeQuiet); err != nil {
-			return nil, err
-		}
+// drop ends a worker, unless that has been done.
+func (s *Session) drop(w *worker) {
+	if key := w.program.key(); s.core[key] == w {
+		delete(s.core, key)
+		s.pool.dismiss(w, time.Second/10)
 	}
 }

@@ -37,9 +37,9 @@ func (p *Pool) Import(ctx context.Context, f *Function) (*Simulation, error) {
 		return nil, err
 	}
 	t := &replyText{}
-	for line := range strings.Lines(string(content)) {
-		tag, words, _ := strings.Cut(strings.TrimSuffix(line, "\n"), "\t")
-		t.lines = append(t.lines, [2]string{tag, words})
+	for spelled := range strings.Lines(string(content)) {
+		tag, words, _ := strings.Cut(strings.TrimSuffix(spelled, "\n"), "\t")
+		t.lines = append(t.lines, line{tag, words})
 	}
 	return &Simulation{strings.Join(t.tagged("replications"), ""), t.tagged("condition"), t.tagged("unsupported"), len(t.tagged("summarise")) > 0}, nil
 }

@@ -16,4 +16,4 @@ func (*worker) kill() {}
 
 func lock(string) (unlock func(), ok bool) { return func() {}, false }
 
-func widen(*os.File) {}
+func widen(*os.File) int { return 0 }

@@ -31,10 +31,13 @@ func lock(dir string) (unlock func(), ok bool) {
 	return func() { f.Close() }, true
 }
 
-// widen lets a pipe hold a handful of requests, where the system allows that.
-func widen(pipe *os.File) {
+// widen lets a pipe hold a handful of requests, where the system allows that. It returns how many bytes it surely holds.
+func widen(pipe *os.File) (room int) {
 	const setPipeSize = 1031 // F_SETPIPE_SZ
-	if raw, err := pipe.SyscallConn(); err == nil && runtime.GOOS == "linux" {
-		_ = raw.Control(func(fd uintptr) { _, _ = unix.FcntlInt(fd, setPipeSize, 1<<20) })
+	const leastRoom = 512
+	raw, err := pipe.SyscallConn()
+	if err == nil && runtime.GOOS == "linux" {
+		_ = raw.Control(func(fd uintptr) { room, _ = unix.FcntlInt(fd, setPipeSize, 1<<20) })
 	}
+	return max(room/2, leastRoom) // a page that is partly read is not yet free
 }

@@ -115,3 +115,11 @@ func SameLevel(a, b string) bool {
 	y, bIsText := strconv.ParseFloat(b, 64)
 	return a == b || aIsText == nil && bIsText == nil && x == y
 }
+
+// Some lists at most so many of the names, and counts the rest.
+func Some(names []string, most int) string {
+	if len(names) <= most {
+		return strings.Join(names, ", ")
+	}
+	return fmt.Sprintf("%s and %s more", strings.Join(names[:most], ", "), Thousands(len(names)-most))
+}

@@ -159,7 +159,13 @@ func (d *request) comparesMethods() bool {
 	})
 }
 
+// hasEstimates is false for scripts that return only p-values, and where nothing is stored yet.
+func (d *request) hasEstimates() bool { return len(d.parametersOf(d.run.Cells)) > 0 }
+
 func estimateTables(d *request) (specs []layout.Spec) {
+	if !d.hasEstimates() {
+		return nil
+	}
 	if d.isLarge() {
 		c := d.choose()
 		if c.judged == nil {
@@ -422,6 +428,9 @@ func selectionCharts(d *request) []layout.Spec {
 }
 
 func estimateCharts(d *request) (specs []layout.Spec) {
+	if !d.hasEstimates() {
+		return nil
+	}
 	if !d.comparesMethods() && d.Parameters == nil && (!d.isGrid() || hasOwnTests(d.run)) || isSummarised(d) {
 		return nil
 	}

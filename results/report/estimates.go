@@ -112,7 +112,8 @@ func estimateNotes(v *view, t *table.Table, facts []fact) {
 	add(slices.Contains(measures, string(summary.Coverage)) || slices.Contains(measures, string(summary.IntervalLength)), intervalNote(v.run, cells))
 	add(slices.Contains(measures, string(summary.ReplicationsNeeded)),
 		fmt.Sprintf("The replications needed are those for a Monte Carlo standard error of %g in the bias.", v.run.Options.TargetMCSE))
-	t.Notes, t.Advice = append(t.Notes, truthNotes(cells)...), flagAdvice(cells)
+	t.Notes = slices.Concat(t.Notes, truthSourceNotes(v, cells, facts), truthNotes(cells))
+	t.Advice = flagAdvice(cells)
 	if v.Where[byModel] == nil {
 		addAbsentNotes(t, v, valuesOf(lists.Map(defined(v.facts), func(f fact) fact { return fact{at: f.row} }), byModel))
 	}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -162,6 +163,8 @@ type fact struct {
 	row       place
 	influence summary.Influence
 	isCount   bool
+	// spelled is "NA", "Inf" or "-Inf" for such a value of summarise, which tables show and figures leave out.
+	spelled string
 	// isBound says that the error of an average is only an upper bound, and isPartial that it leaves out undefined figures.
 	isBound, isPartial bool
 }
@@ -185,6 +188,10 @@ func (f *frame) factOf(r record, measure string) (fact, bool) {
 	}
 	found := fact{at: r.at, row: r.at, measure: measure, Measure: summary.Measure{Value: f.number(r, value), MCSE: f.number(r, itsError)}}
 	found.isCount = r.cells[f.columns[value]].IsCount()
+	if f.isLong() && (math.IsNaN(found.Value) || math.IsInf(found.Value, 0)) {
+		found.spelled = cmp.Or(r.cells[f.columns[value]].String(), "NA")
+		found.Value = math.NaN()
+	}
 	counts := []string{"n"}
 	if restsOnErrors(summary.Stat(measure)) && f.name == "estimates" {
 		counts = append(counts, "n_std_errors")

@@ -35,6 +35,9 @@ func (v *view) tables() []*table.Table {
 			v.rank[byParameter] = ranks(mergedParameters(facts))
 		}
 		shown := v.shown(facts)
+		if len(v.Average)+len(v.Margins) == 0 {
+			shown = append(shown, lists.Filter(facts, func(f fact) bool { return f.spelled != "" })...)
+		}
 		if !slices.ContainsFunc(shown, func(f fact) bool { return f.measure != "truth" && f.measure != "n" || len(v.Measures) == 1 }) {
 			continue
 		}
@@ -184,7 +187,11 @@ func (v *view) pivot(all []fact) *table.Table {
 			if !found {
 				f.Measure = summary.Measure{Value: math.NaN(), MCSE: math.NaN()}
 			}
-			if cells = append(cells, v.cell(f, f.Value)); hasErrors[j] {
+			figure := v.cell(f, f.Value)
+			if f.spelled != "" {
+				figure = table.Literal(f.spelled)
+			}
+			if cells = append(cells, figure); hasErrors[j] {
 				cells = append(cells, v.cell(f, f.MCSE).Aside())
 			}
 		}

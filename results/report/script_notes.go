@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/results/report/internal/table"
 	"github.com/mcrun/mcrun/results/summary"
@@ -47,6 +48,41 @@ func truthNotes(cells []*summary.Cell) []string {
 	}
 	return []string{"Where the true value differs between replications, the table shows its mean, and each estimate is judged against its own. " +
 		"The SD is then that of the errors, and the median is the mean true value plus the median error."}
+}
+
+// truthSourceNotes says which factor or parameter gave each true value, so that a reader sees one that has its name by accident.
+func truthSourceNotes(v *view, cells []*summary.Cell, facts []fact) []string {
+	const most = 6
+	shown := valuesOf(facts, byParameter)
+	var sources []string
+	names := map[string][]string{}
+	for _, c := range cells {
+		for _, name := range shown {
+			source := c.TruthSources[name]
+			if source == "" || slices.Contains(names[source], v.word(byParameter, name)) {
+				continue
+			}
+			if names[source] == nil {
+				sources = append(sources, source)
+			}
+			names[source] = append(names[source], v.word(byParameter, name))
+		}
+	}
+	var notes []string
+	for _, source := range sources[:min(len(sources), most)] {
+		if own := names[source]; len(own) == 1 {
+			notes = append(notes, fmt.Sprintf("The true value of %s is %s.", own[0], source))
+		} else {
+			notes = append(notes, fmt.Sprintf("The true values of %s come from %s.", text.Some(own, most), source))
+		}
+	}
+	if len(sources) > most {
+		notes = append(notes, "Other true values are also the factors or parameters of the same name.")
+	}
+	if notes == nil {
+		return nil
+	}
+	return []string{strings.Join(notes, " ")}
 }
 
 // addAbsentNotes names each model that has estimates, but no place among those shown.

@@ -30,6 +30,9 @@ type Cell struct {
 	Scales       []Parameter
 	AtLowerBound int
 
+	// TruthSources says which factor or parameter gave an estimate its true value, where one did by its name.
+	TruthSources map[string]string
+
 	errors squaredErrors // until they are paired
 }
 
@@ -41,6 +44,7 @@ type fits struct {
 	shape                mixtureShape
 	penalised            bool
 	atLowerBound         int
+	values               int // that the fits have returned in all
 	names                []string
 	truths               []float64
 	estimates, stdErrors [][]float64
@@ -74,7 +78,8 @@ func readFits(run *results.Run, c results.Cell, options Options, lacks *lacking,
 		columns = append(columns, "loglik", "on_bound", "spike_set_aside", "loglik_truth", "aic", "hqc", "bic", "last_alpha_std_error")
 	}
 	err := results.ReadColumns(run, c, columns, func(rows []results.Estimate) {
-		for len(rows) > 0 {
+		withoutInfinities(rows)
+		for len(rows) > 0 && !f.isTooSparse() {
 			n := 1
 			for n < len(rows) && rows[n].Replication == rows[0].Replication {
 				n++
@@ -91,7 +96,28 @@ func readFits(run *results.Run, c results.Cell, options Options, lacks *lacking,
 			rows = rows[n:]
 		}
 	})
+	if err == nil && f.isTooSparse() {
+		err = fmt.Errorf("%v: its results have too many different names for a table; let the script return the same names in each replication", c)
+	}
 	return f, err
+}
+
+// isTooSparse reports whether a value for each name and fit would take much memory, and nearly all of them would be missing.
+func (f *fits) isTooSparse() bool {
+	const mostValues, leastShare = 40_000_000, 0.002
+	return len(f.names)*cap(f.records) > mostValues && float64(f.values) < leastShare*float64(len(f.names)*len(f.records))
+}
+
+// withoutInfinities takes a script's infinite estimates and standard errors as missing. Only its own summarise gets them.
+func withoutInfinities(rows []results.Estimate) {
+	for i := range rows {
+		if math.IsInf(rows[i].Estimate, 0) {
+			rows[i].Estimate = math.NaN()
+		}
+		if math.IsInf(rows[i].StdError, 0) && math.IsNaN(rows[i].LogLik) {
+			rows[i].StdError = math.NaN()
+		}
+	}
 }
 
 // isParameter tells an estimate's row from those of a script's p-values and failures.
@@ -110,6 +136,7 @@ func (f *fits) add(rows []results.Estimate) {
 		f.atLowerBound++
 	}
 	fit := len(f.records)
+	f.values += len(rows)
 	for j := range f.names {
 		f.estimates[j], f.stdErrors[j] = append(f.estimates[j], math.NaN()), append(f.stdErrors[j], math.NaN())
 	}

@@ -25,6 +25,7 @@ func findLacking(run *results.Run, cells []results.Cell, options Options, record
 		}
 		has := map[string][]bool{}
 		err := results.ReadColumns(run, c, []string{"parameter", "estimate", "lower", "upper"}, func(rows []results.Estimate) {
+			withoutInfinities(rows)
 			for _, row := range rows {
 				if math.IsNaN(row.Estimate) && math.IsNaN(row.Lower) && math.IsNaN(row.Upper) {
 					continue

@@ -128,6 +128,7 @@ func (r *Run) readFit(run *results.Run, c results.Cell) error {
 }
 
 func (m *Model) setFit(rows []results.Estimate, nuMin float64) {
+	withoutInfinities(rows)
 	if m.Fit = rows[0]; m.Fit.Status == results.StatusFailed {
 		return
 	}

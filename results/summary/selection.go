@@ -85,6 +85,7 @@ func (r *Run) readEach(run *results.Run, cells []results.Cell, lacks *lacking) (
 			f.flagBelow(records[name])
 		}
 		records[c.Model], summaries[c.Model] = f.records, f.summarise(r.Options, seconds(run.Stamps(c)))
+		summaries[c.Model].TruthSources = truthSources(run.Stamps(c))
 	}
 	return records, summaries, nil
 }

@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
@@ -172,4 +173,15 @@ func seconds(stamps []results.Stamp) float64 {
 		total += stamp.Seconds
 	}
 	return total
+}
+
+func truthSources(stamps []results.Stamp) map[string]string {
+	sources := map[string]string{}
+	for _, stamp := range stamps {
+		for line := range strings.Lines(text.Printable(strings.ReplaceAll(stamp.Truths, "\t", " = "))) {
+			name, source, _ := strings.Cut(strings.TrimSpace(line), " = ")
+			sources[name] = source
+		}
+	}
+	return sources
 }

@@ -54,6 +54,14 @@ func (m *Meter) Show(done, total int, share float64, left time.Duration) {
 	m.next = now.Add(time.Second / 10)
 }
 
+// Say prints a message in the bar's place. The bar comes back with the next [Meter.Show].
+func (m *Meter) Say(message string) {
+	if m.bar != nil {
+		_ = m.bar.Clear()
+	}
+	Say("%s", message)
+}
+
 // Close removes the bar.
 func (m *Meter) Close() {
 	if m.bar != nil {
