@@ -1,6 +1,7 @@
 package script
 
 import (
+	"bufio"
 	"io"
 	"slices"
 	"strings"
@@ -27,7 +28,7 @@ func commandText(f *Function, names []string) string {
 }
 
 // readFromCommand reads a reply, whose one text has both its form and its notes.
-func readFromCommand(in io.Reader, a action, previous *replyText) (reply, error) {
+func readFromCommand(in *bufio.Reader, a action, previous *replyText) (reply, error) {
 	var head [8]byte
 	if _, err := io.ReadFull(in, head[:]); err != nil {
 		return reply{}, err

@@ -1,10 +1,12 @@
 package script
 
 import (
+	"bufio"
 	"encoding/binary"
 	"io"
 	"math"
 	"math/rand/v2"
+	"slices"
 )
 
 // Our drivers get requests on descriptor 3, and write one reply to each on descriptor 4.
@@ -88,8 +90,10 @@ func appendIntegers(out []byte, values ...int) []byte {
 func appendSeed(out []byte, seed [32]byte, words int) []byte {
 	var source rand.ChaCha8
 	source.Seed(seed)
-	for range words / 2 {
-		out = native.AppendUint64(out, source.Uint64())
+	first := len(out)
+	out = slices.Grow(out, 4*words)[:first+4*words]
+	for rest := out[first:]; len(rest) >= 8; rest = rest[8:] {
+		native.PutUint64(rest, source.Uint64())
 	}
 	return out
 }
@@ -104,8 +108,9 @@ func appendColumns(out []byte, columns [][]float64) []byte {
 }
 
 // readFromDriver reads the reply to a request. previous is the form of its use's latest result.
-func readFromDriver(in io.Reader, a action, previous *replyText) (reply, error) {
-	head, err := readNumbers(in, 4)
+func readFromDriver(in *bufio.Reader, a action, previous *replyText) (reply, error) {
+	var head [4]float64
+	err := fillNumbers(in, head[:])
 	if err != nil {
 		return reply{}, err
 	}

@@ -1,6 +1,7 @@
 package script
 
 import (
+	"bufio"
 	"cmp"
 	"fmt"
 	"io"
@@ -67,16 +68,21 @@ func checkSizes(a action, formSize, count int) error {
 	return nil
 }
 
-func readNumbers(in io.Reader, count int) ([]float64, error) {
-	content := make([]byte, 8*count)
-	if _, err := io.ReadFull(in, content); err != nil {
-		return nil, err
-	}
+func readNumbers(in *bufio.Reader, count int) ([]float64, error) {
 	numbers := make([]float64, count)
+	return numbers, fillNumbers(in, numbers)
+}
+
+func fillNumbers(in *bufio.Reader, numbers []float64) error {
 	for i := range numbers {
-		numbers[i] = math.Float64frombits(native.Uint64(content[8*i:]))
+		content, err := in.Peek(8)
+		if err != nil {
+			return err
+		}
+		numbers[i] = math.Float64frombits(native.Uint64(content))
+		_, _ = in.Discard(8) // they are there
 	}
-	return numbers, nil
+	return nil
 }
 
 // noText is shared by all workers, so it is never changed.

@@ -159,7 +159,8 @@ func (s *Session) load(ctx context.Context, w *worker, f *Function) error {
 	if limit > 0 {
 		limit += time.Minute // libraries load slowly from a busy file system
 	}
-	w.send([]request{r})
+	w.add(&r)
+	w.send()
 	answer, err := w.await(ctx, actionLoad, nil, limit)
 	if err == nil && answer.notes.failure != "" {
 		err = answer.notes.failure

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -82,7 +83,10 @@ func (h *held) appendStep(sequence []*step, t *step) []*step {
 	return append(sequence, t)
 }
 
-// run gives each step its outcome. They must be of one program. It sends all requests at once, and lets the replies
+// mostAtOnce is how many of R's requests a pipe holds. One that is full wakes its writer for every page that is read.
+const mostAtOnce = 192
+
+// run gives each step its outcome. They must be of one program. It sends many requests at once, and lets the replies
 // gather, since a system call for each would take as long as a quick function does. After a crash or a timeout
 // the rest go to a new worker. prepare, unless it is nil, is called with each worker before it gets any.
 func (s *Session) run(ctx context.Context, steps []*step, prepare func(*worker) error) error {
@@ -91,7 +95,7 @@ func (s *Session) run(ctx context.Context, steps []*step, prepare func(*worker) 
 		gathers = gathers && t.function.Timeout == 0
 	}
 	for {
-		steps = pending(steps)
+		steps = slices.DeleteFunc(steps, func(t *step) bool { return t.isDone || t.settleIfLacking() })
 		if len(steps) == 0 {
 			return nil
 		}
@@ -103,7 +107,7 @@ func (s *Session) run(ctx context.Context, steps []*step, prepare func(*worker) 
 			return err
 		}
 		var sequence []*step
-		for _, t := range steps {
+		for _, t := range steps[:min(len(steps), mostAtOnce)] {
 			sequence = w.appendStep(sequence, t)
 		}
 		last, err := s.exchange(ctx, w, sequence, gathers)
@@ -111,7 +115,7 @@ func (s *Session) run(ctx context.Context, steps []*step, prepare func(*worker) 
 			return s.folderError(errVanished)
 		}
 		if err == nil {
-			return nil
+			continue
 		}
 		s.drop(w)
 		failure, isFailure := errors.AsType[Failure](err)
@@ -126,20 +130,9 @@ func (s *Session) run(ctx context.Context, steps []*step, prepare func(*worker) 
 	}
 }
 
-func pending(steps []*step) []*step {
-	var left []*step
-	for _, t := range steps {
-		if !t.isDone && !t.settleIfLacking() {
-			left = append(left, t)
-		}
-	}
-	return left
-}
-
 // exchange settles the steps in turn. After an error, which is that of the returned step, the worker must be dropped.
 func (s *Session) exchange(ctx context.Context, w *worker, sequence []*step, gathers bool) (*step, error) {
 	defer context.AfterFunc(ctx, w.kill)()
-	requests := make([]request, len(sequence))
 	uses := make([]*use, len(sequence))
 	for i, t := range sequence {
 		u, err := w.useOf(t.function, t.role)
@@ -147,11 +140,12 @@ func (s *Session) exchange(ctx context.Context, w *worker, sequence []*step, gat
 			return t, err
 		}
 		uses[i] = u
-		requests[i] = t.requestFor(u)
-		requests[i].isQuiet = t.isQuiet || t.isDone || s.Quiet
-		requests[i].isAwaited = !gathers || i == len(sequence)-1
+		r := t.requestFor(u)
+		r.isQuiet = t.isQuiet || t.isDone || s.Quiet
+		r.isAwaited = !gathers || i == len(sequence)-1
+		w.add(&r)
 	}
-	w.send(requests)
+	w.send()
 	for i, t := range sequence {
 		answer, err := w.await(ctx, t.action, uses[i].form, t.function.Timeout)
 		if ctx.Err() != nil {

@@ -27,7 +27,7 @@ type worker struct {
 	room   int
 	reader *bufio.Reader
 	output *tail
-	sent   []byte // kept for its memory
+	unsent []byte
 	killed sync.Once
 	ended  chan struct{}
 
@@ -67,26 +67,26 @@ func (w *worker) end(grace time.Duration) bool {
 // mostKeptBytes bounds the buffer of requests that a worker keeps.
 const mostKeptBytes = 1 << 21
 
+// add puts a request among those that are to be sent.
+func (w *worker) add(r *request) {
+	if l := w.program.language(); l != asCommand {
+		w.unsent = r.appendForDriver(w.unsent, l)
+	} else {
+		w.unsent = r.appendForCommand(w.unsent)
+	}
+}
+
 // send writes the requests, which must come after the replies to all earlier ones have been read.
-func (w *worker) send(requests []request) {
-	out := w.sent[:0]
-	l := w.program.language()
-	for i := range requests {
-		if l != asCommand {
-			out = requests[i].appendForDriver(out, l)
-		} else {
-			out = requests[i].appendForCommand(out)
-		}
+func (w *worker) send() {
+	out := w.unsent
+	w.unsent = nil
+	if cap(out) <= mostKeptBytes {
+		w.unsent = out[:0]
 	}
 	// If the program has ended, reading fails too.
 	if len(out) <= w.room {
-		w.sent = out
 		_, _ = w.requests.Write(out)
 		return
-	}
-	w.sent = nil
-	if cap(out) <= mostKeptBytes {
-		w.sent = make([]byte, 0, cap(out))
 	}
 	go func() { _, _ = w.requests.Write(out) }()
 }

@@ -39,5 +39,5 @@ func widen(pipe *os.File) (room int) {
 	if err == nil && runtime.GOOS == "linux" {
 		_ = raw.Control(func(fd uintptr) { room, _ = unix.FcntlInt(fd, setPipeSize, 1<<20) })
 	}
-	return max(room/2, leastRoom) // a page that is partly read is not yet free
+	return max(room, leastRoom)
 }

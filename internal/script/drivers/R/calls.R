@@ -12,7 +12,8 @@ read_lines <- function(size) {
 
 load_script <- function(is_simdesign) {
   # R has started in the user's project, for its .Rprofile. The script runs among its copies.
-  profile_sums <- tools::md5sum(Filter(file.exists, c(".Rprofile", ".Renviron")))
+  profiles <- Filter(file.exists, c(".Rprofile", ".Renviron"))
+  profile_sums <- if (length(profiles)) tools::md5sum(profiles)
   setwd(study_folder)
   options(keep.source = TRUE)
   code <- parse(script, keep.source = TRUE, encoding = "UTF-8")
@@ -60,6 +61,7 @@ delivered <- NULL
 parcel_in_use <- NULL
 
 copy_of_drawn <- function() {
+  if (!is.na(own_namespace_count) && is_unchangeable(drawn[[1]])) return(drawn[[1]])
   if (is.null(drawn_snapshot)) drawn_snapshot <<- snapshot_of(drawn[[1]])
   copy_from(drawn_snapshot)
 }
@@ -95,9 +97,14 @@ at_delivered <- 9L
 at_text_size <- 10L
 at_parcel_size <- 11L
 
-move_data <- function(head, lines) {
+# prepare answers the requests that call no function.
+prepare <- function(head) {
   action <- head[at_action]
-  if (action == action_take_numbers) {
+  lines <- read_lines(head[at_text_size])
+  if (action == action_load) {
+    set_seed(readBin(requests, "integer", 626L))
+    load_script(identical(lines, "simdesign"))
+  } else if (action == action_take_numbers) {
     delivered <<- snapshot_of(read_numbers(lines, requests))
     reply()
   } else if (action == action_take_parcel) {
@@ -112,65 +119,81 @@ move_data <- function(head, lines) {
   }
 }
 
+# A script has loaded all that it uses after the first number of requests. Compiling in full takes as long as the second lose without it.
+requests_before_looking <- 500
+requests_before_compiling <- 15000
+answered <- 0
+
+compile_busy_functions <- function() {
+  driver <- environment(serve)
+  for (name in c("answer_requests", "copy_of_drawn", "is_unchangeable", "snapshot_of", "copy_from", "send_result", "fits")) {
+    driver[[name]] <- compiler::cmpfun(driver[[name]], list(optimize = 3L, suppressAll = TRUE))
+  }
+}
+
+# answer_requests is one long function, since calling a few short ones would take as long as a quick model does.
 # forceAndCall fixes the arguments, so that no closure can hold a promise of the driver's.
-call_generate <- function(head, use, arguments, seed) {
-  drawn <<- NULL
-  drawn_snapshot <<- NULL
-  set_seed(seed)
-  before <- global$.Random.seed
-  f <- global[[use$name]]
-  drawn <<- list(if (use$is_released) forceAndCall(2L, f, head[at_n], arguments) else forceAndCall(1L, f, arguments))
-  if (head[at_probe] == 1L) {
-    reply(trace_of(drawn[[1]], before))
-  } else if (is_awaited || length(warned)) {
-    reply()
-  } else {
-    .Internal(writeBin(c(0, 0, 0, 0), replies, NA_integer_, FALSE, FALSE))
-  }
-}
-
-call_model <- function(head, use, arguments, seed) {
-  is_delivered <- head[at_delivered] == 1L
-  if (!is_delivered && is.null(drawn)) return(reply())
-  began <- .Internal(Sys.time())
-  data <- if (is_delivered) copy_of_delivered() else copy_of_drawn()
-  set_seed(seed)
-  f <- global[[use$name]]
-  if (head[at_action] == action_predict) {
-    arguments$in_sample <- head[at_in_sample]
-    return(send_prediction(forceAndCall(2L, f, arguments, data)))
-  }
-  result <- if (use$is_released) forceAndCall(2L, f, data, arguments) else forceAndCall(2L, f, arguments, data)
-  send_result(result, use, .Internal(Sys.time()) - began)
-}
-
-answer_requests <- function() {
-  repeat {
+answer_requests <- function(count) {
+  for (i in seq_len(count)) {
     head <- .Internal(readBin(requests, "integer", at_parcel_size, NA_integer_, TRUE, FALSE))
     if (length(head) < at_parcel_size) quit(save = "no")
     action <- head[at_action]
     is_awaited <<- head[at_awaited] == 1L
     parcel_in_use <<- NULL
     if (head[at_quiet] != is_quiet) set_quiet(!is_quiet)
-    lines <- if (head[at_text_size] > 0L) read_lines(head[at_text_size])
-    if (action > action_load) {
-      move_data(head, lines)
+    if (action >= action_load) {
+      prepare(head)
       next
     }
+    if (head[at_text_size] > 0L) define_use(head[at_use], read_lines(head[at_text_size]))
     seed <- .Internal(readBin(requests, "integer", 626L, NA_integer_, TRUE, FALSE))
-    if (action == action_load) {
-      set_seed(seed)
-      load_script(identical(lines, "simdesign"))
-      next
-    }
-    if (!is.null(lines)) define_use(head[at_use], lines)
     use <- uses[[head[at_use]]]
+    f <- global[[use$name]]
     arguments <- use$arguments
     if (!use$is_released) {
       if (head[at_n] > 0L) arguments$n <- as.double(head[at_n])
       arguments$replication <- head[at_replication]
     }
-    if (action == action_generate) call_generate(head, use, arguments, seed) else call_model(head, use, arguments, seed)
+    if (action == action_generate) {
+      drawn <<- NULL
+      drawn_snapshot <<- NULL
+    } else if (head[at_delivered] == 1L) {
+      data <- copy_of_delivered()
+    } else if (is.null(drawn)) {
+      reply()
+      next
+    } else {
+      data <- copy_of_drawn()
+    }
+
+    if (kind == default_kind) global$.Random.seed <- seed else set_seed(seed)
+    if (action == action_analyse) {
+      began <- .Internal(Sys.time())
+      result <- if (use$is_released) forceAndCall(2L, f, data, arguments) else forceAndCall(2L, f, arguments, data)
+      send_result(result, use, .Internal(Sys.time()) - began)
+    } else if (action == action_generate) {
+      before <- global$.Random.seed
+      drawn <<- list(if (use$is_released) forceAndCall(2L, f, head[at_n], arguments) else forceAndCall(1L, f, arguments))
+      if (head[at_probe] == 1L) {
+        reply(trace_of(drawn[[1]], before))
+      } else if (is_awaited || length(warned)) {
+        reply()
+      } else {
+        waiting[[length(waiting) + 1L]] <<- c(0, 0, 0, 0)
+      }
+    } else {
+      arguments$in_sample <- head[at_in_sample]
+      send_prediction(forceAndCall(2L, f, arguments, data))
+    }
+  }
+}
+
+answer_all <- function() {
+  repeat {
+    answer_requests(requests_before_looking)
+    answered <<- answered + requests_before_looking
+    if (answered == requests_before_looking) look_for_compiled_code()
+    if (answered == requests_before_compiling) compile_busy_functions()
   }
 }
 
@@ -178,7 +201,7 @@ answer_requests <- function() {
 serve <- function() {
   repeat {
     tryCatch(
-      withCallingHandlers(answer_requests(), warning = note_warning, message = hush_message, error = note_places),
+      withCallingHandlers(answer_all(), warning = note_warning, message = hush_message, error = note_places),
       error = function(error) send_error(error, pointer_remedy(parcel_in_use))
     )
   }

@@ -25,6 +25,9 @@ new_packages <- function() {
   tagged("package", paste(loaded, versions)[!is_part_of_r])
 }
 
+# Replies that are only numbers wait here, since each write to the pipe wakes mcrun.
+waiting <- list()
+
 # form says what the numbers are. It is a text, or bytes, or NULL for that of the function's previous reply.
 reply <- function(form = "", numbers = NULL, seconds = 0, notes = "") {
   if (length(warned)) {
@@ -35,7 +38,9 @@ reply <- function(form = "", numbers = NULL, seconds = 0, notes = "") {
   notes <- charToRaw(notes)
   if (is.character(form)) form <- charToRaw(form)
   form_size <- if (is.null(form)) -1 else length(form)
-  .Internal(writeBin(c(form_size, length(notes), length(numbers), seconds, numbers), replies, NA_integer_, FALSE, FALSE))
+  head <- c(form_size, length(notes), length(numbers), seconds)
+  .Internal(writeBin(c(unlist(waiting), head, numbers), replies, NA_integer_, FALSE, FALSE))
+  waiting <<- list()
   if (length(form)) .Internal(writeBin(form, replies, NA_integer_, FALSE, FALSE))
   if (length(notes)) .Internal(writeBin(notes, replies, NA_integer_, FALSE, FALSE))
   if (is_awaited) .Internal(flush(replies))

@@ -92,36 +92,39 @@ released_parts_of <- function(result) {
   result
 }
 
-# An outline is a result with the attributes of each value in its place. Two results with the same
-# outline, and the same names once they are unlisted, have the same classes and the same form.
-outline_of <- function(result) if (is.list(result)) rapply(result, attributes, how = "replace") else attributes(result)
+# An outline has the length and the attributes of each value in a result, and so their names and classes.
+outline_of <- function(x) list(attributes = attributes(x), length = length(x), items = if (is.list(x)) lapply(x, outline_of))
+
+# fits reports whether x has such an outline, and has only numbers.
+fits <- function(x, outline) {
+  if (length(x) != outline$length || !identical(attributes(x), outline$attributes)) return(FALSE)
+  items <- outline$items
+  if (is.null(items)) return(is.numeric(x) || is.logical(x))
+  if (!is.list(x)) return(FALSE)
+  for (i in seq_along(items)) {
+    if (!fits(x[[i]], items[[i]])) return(FALSE)
+  }
+  TRUE
+}
 
 has_object <- function(x) is.object(x) || is.list(x) && any(vapply(x, has_object, NA))
 
 # Most results have the form of the one before. Only their numbers are sent then.
 send_result <- function(result, use, seconds) {
-  flat <- if (!is.null(use$names) && !is.object(result)) unlist(result)
-  is_as_before <- (is.numeric(flat) || is.logical(flat)) && identical(names(flat), use$names) && identical(outline_of(result), use$outline)
-  if (!is_as_before) {
-    send_new_form(result, use, seconds)
-  } else if (is_awaited || length(warned)) {
-    reply(NULL, flat, seconds)
-  } else {
-    .Internal(writeBin(c(-1, 0, length(flat), seconds, flat), replies, NA_integer_, FALSE, FALSE))
-  }
+  if (is.null(use$outline) || !fits(result, use$outline)) return(send_new_form(result, use, seconds))
+  numbers <- c(result, recursive = TRUE, use.names = FALSE)
+  if (is_awaited || length(warned)) return(reply(NULL, numbers, seconds))
+  waiting[[length(waiting) + 1L]] <<- c(-1, 0, length(numbers), seconds, numbers)
 }
 
 send_new_form <- function(result, use, seconds) {
-  use$names <- NULL
+  use$outline <- NULL
   elements <<- character()
   found <- if (use$is_released) released_parts_of(result) else if (use$is_summary) values_of(result) else parts_of(result)
   numbers <- as.double(unlist(found, use.names = FALSE))
   lines <- tagged(rep(names(found), lengths(found)), unlist(lapply(found, names), use.names = FALSE))
   keeps_order <- use$is_summary || !is.unsorted(!labels_of(result) %in% parts)
-  if (keeps_order && !has_object(result) && length(unlist(result)) == length(numbers)) {
-    use$names <- names(unlist(result))
-    use$outline <- outline_of(result)
-  }
+  if (keeps_order && length(numbers) && !has_object(result) && length(unlist(result)) == length(numbers)) use$outline <- outline_of(result)
   reply(paste0(lines, paste(elements, collapse = "")), numbers, seconds)
 }
 

@@ -21,6 +21,7 @@ from .generators import SEED_BYTES, Generators, digest
 REQUEST_HEAD = struct.Struct("=11i")
 REPLY_HEAD = struct.Struct("=4d")
 AS_BEFORE = -1
+BUFFER_BYTES = 1 << 16
 MOST_WARNINGS = 20
 IGNORED_WARNINGS = (DeprecationWarning, PendingDeprecationWarning, ImportWarning, ResourceWarning)  # as by default
 
@@ -91,8 +92,8 @@ class Driver:
     def __init__(self, folder: str, path: str) -> None:
         self.folder = folder
         self.path = path
-        self.requests = open(3, "rb")
-        self.replies = open(4, "wb")
+        self.requests = open(3, "rb", buffering=BUFFER_BYTES)
+        self.replies = open(4, "wb", buffering=BUFFER_BYTES)
         self.generators = Generators()
         self.script = types.ModuleType("script")
         self.uses: dict[int, Use] = {}
