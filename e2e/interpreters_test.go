@@ -37,3 +37,10 @@ func (u *user) needsPackages(interpreter string, packages ...string) {
 		}
 	}
 }
+
+func (u *user) needsLinux() {
+	u.Helper()
+	if runtime.GOOS != "linux" {
+		u.Skip("only Linux tells this")
+	}
+}

@@ -3,7 +3,9 @@
 package e2e
 
 import (
+	"fmt"
 	"math"
+	"os"
 	"strings"
 	"testing"
 )
@@ -100,15 +102,48 @@ func TestASimDesignScriptRunsAsItStands(t *testing.T) {
 	u.run(2, "mcrun", "import", "none.R").says("ends without calling runSimulation")
 }
 
+// withSimDesign installs a package of that name, whose functions mcrun must never call.
+func (u *user) withSimDesign() *user {
+	u.write("package/DESCRIPTION", "Package: SimDesign\nVersion: 0.1\n")
+	u.write("package/NAMESPACE", "export(runSimulation, runArraySimulation, getArrayID)\n")
+	u.write("package/R/all.R", "runSimulation <- runArraySimulation <- getArrayID <- function(...) stop('called')\n")
+	u.check(os.Mkdir(u.path("library"), 0o777))
+	u.run(0, "R", "CMD", "INSTALL", "--no-test-load", "--library=library", "package")
+	return u.with("R_LIBS=" + u.path("library"))
+}
+
 func TestASimDesignAnalysisMayReturnAList(t *testing.T) {
 	u := newUser(t)
 	u.needs("Rscript")
+	u = u.withSimDesign()
 	u.write("sim.R", `runArraySimulation(data.frame(k = c(2, 2, 3, 3)), replications = 20, arrayID = getArrayID(), control = list(include_reps = TRUE),
   analyse = function(condition, dat, fixed_objects) list(m = diag(condition$k), method = "plain", odd = condition$REPLICATION %% 2 == 1),
   summarise = function(condition, results, fixed_objects) list(rows = nrow(results[[7]]$m), odd = length(Filter(function(r) isTRUE(r$odd), results))))`)
 	u.mcrun("import", "sim.R")
 	u.mcrun("sim.toml", "--local")
 	u.same("values", columnOf(u.table("sim.toml", "summary"), "value"), "\n2\n20\n3\n20\n")
+}
+
+func TestSimDesignResultsReachSummariseAsTheyWereReturned(t *testing.T) {
+	u := newUser(t)
+	u.needs("Rscript")
+	const call = "runSimulation(data.frame(gap = 1), 40, control = list(include_reps = TRUE),\n" +
+		"  generate = function(condition, fixed_objects) c(a = runif(1), b = if (condition$REPLICATION %%%% 4 == 0) -Inf else 2),\n" +
+		"  analyse = function(condition, dat, fixed_objects) %s, summarise = function(condition, results, fixed_objects) %s)\n"
+	u.write("R/tools.R", "first <- function(r) names(r$ranking)[1]\n")
+	u.write("studies/sim.R", "source('R/tools.R')\n"+fmt.Sprintf(call, "list(ranking = sort(dat))",
+		"c(b_wins = mean(sapply(results, first) == 'b'), lowest = min(unlist(results)), unknown = NA)"))
+	u.mcrun("import", "studies/sim.R").says("Wrote sim.toml")
+	u.mcrun("sim.toml", "--local").says("-Inf", "NA", "returned NA or an infinite value for lowest, unknown")
+	u.same("values", columnOf(u.table("sim.toml", "summary"), "value"), "\n0.25\n-Inf\n\n")
+	u.aggregate("sim.toml", "--format", "json", "--table", "summary").says(`"-Inf"`)
+	u.aggregate("sim.toml", "--write", "paper")
+
+	u.write("rows.R", fmt.Sprintf(call, "list(table = cbind(value = sort(dat)))", "c(one = 1)"))
+	u.mcrun("import", "rows.R")
+	u.run(1, "mcrun", "rows.toml", "--local").says("names of a table's rows or columns differ", "return named vectors")
+	u.write("studies/lost.R", "source('R/lost.R')\n")
+	u.run(2, "mcrun", "import", "studies/lost.R").says("in the folder studies", "In the current folder", "R/lost.R")
 }
 
 func TestClusterComputesTheSummaries(t *testing.T) {

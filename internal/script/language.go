@@ -22,6 +22,8 @@ type language struct {
 	interpreter []string
 	// driverMain is the file that starts the driver, in its folder.
 	driverFolder, driverMain string
+	// defaults are variables of its environment, unless the user has set them.
+	defaults []string
 	// A request's seed is the prefix, and then so many random integers.
 	seedPrefix []int
 	seedWords  int
@@ -60,12 +62,19 @@ var rSpelling = spelling{
 	text: func(s string) string { return strconv.QuoteToASCII(strings.ReplaceAll(s, "\x00", "")) },
 }
 
+// rHeap spares R most of its garbage collections, and where the system has huge pages, most of its page faults.
+// The thresholds are the highest that the C library would reach by itself.
+var rHeap = []string{
+	"R_NSIZE=1500k",
+	"GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.top_pad=16777216:glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=67108864",
+}
+
 // rDefaultKind is the first value of R's .Random.seed, for its default generator.
 const rDefaultKind = 10403
 
 var (
 	inR = &language{
-		interpreter: []string{"Rscript"}, driverFolder: "drivers/R", driverMain: "main.R",
+		interpreter: []string{"Rscript"}, driverFolder: "drivers/R", driverMain: "main.R", defaults: rHeap,
 		seedPrefix: []int{rDefaultKind, twisterWords}, seedWords: twisterWords, spelling: rSpelling,
 	}
 	inPython = &language{

@@ -19,9 +19,6 @@ import (
 // the program and all that it started. $0 is the scratch folder.
 const watched = `( (read -r _ <&5; kill -KILL $$; rm -rf -- "$0"; kill -KILL 0) >/dev/null 2>&1 3<&- 4>&- & ); exec "$@" 5<&-`
 
-// rareCollections starts R with a heap that spares it most of its garbage collections.
-const rareCollections = "R_NSIZE=1500k"
-
 // withThreads keeps numerical libraries within the worker's cores, and their sums in one order.
 func withThreads(n int) []string {
 	names := []string{
@@ -91,7 +88,7 @@ func (p *Pool) commandFor(program *Program, scratch *folder) (*exec.Cmd, error) 
 	}
 	cmd := exec.Command("/bin/sh", slices.Concat([]string{"-c", watched, scratch.root}, words)...)
 	cmd.Dir = startDir
-	cmd.Env = slices.Concat([]string{rareCollections}, env, withThreads(p.Threads), []string{"PYTHONHASHSEED=0", "TMPDIR=" + scratch.root})
+	cmd.Env = slices.Concat(program.language().defaults, env, withThreads(p.Threads), []string{"PYTHONHASHSEED=0", "TMPDIR=" + scratch.root})
 	return cmd, isolate(cmd)
 }
 

@@ -9,11 +9,11 @@ global_mark <- writeBin(253L, raw())
 pack <- function(data) {
   parcel <- list(data = data)
   packed <- serialise_parcel(parcel)
-  may_need_home <- length(dotted_functions) > 0L || length(grepRaw(global_mark, packed$bytes, fixed = TRUE)) > 0L
-  if (may_need_home) {
+  has <- function(mark) length(grepRaw(mark, packed$bytes, fixed = TRUE)) > 0L
+  if (length(dotted_functions) || has(global_mark) || has(".GlobalEnv")) {
     found <- move_home(copy_from(snapshot_of(data)), new.env())
     methods <- methods_for(found$classes)
-    if (found$needs_home || length(methods)) packed <- serialise_parcel(parcel_with_home(data, methods))
+    if (found$needs_home || length(methods)) packed <- serialise_parcel(parcel_with_home(data, found, methods))
   }
   serialize(c(packed, list(namespaces = loadedNamespaces(), script = script)), NULL, xdr = FALSE)
 }
@@ -40,26 +40,60 @@ methods_for <- function(classes) {
   methods
 }
 
-parcel_with_home <- function(data, methods) {
-  attached <- search()[-1]
-  is_package <- startsWith(attached, "package:")
+script_variables <- function() {
+  places <- setdiff(search()[!startsWith(search(), "package:")], "Autoloads")
   variables <- list()
-  for (place in rev(c(".GlobalEnv", setdiff(attached[!is_package], "Autoloads")))) {
+  for (place in rev(places)) {
     own <- as.list(as.environment(place), all.names = TRUE)
     variables[names(own)] <- own
   }
   variables$.Random.seed <- NULL
-  home <- new.env(parent = baseenv())
-  moved <- move_home(copy_from(snapshot_of(list(data, variables))), home)$value
-  list2env(moved[[2]], home)
-  list(data = moved[[1]], home = home, packages = sub("package:", "", attached[is_package]), methods = methods)
+  variables
 }
 
-# move_home changes the environments in x, which must be a copy. It also lists the classes that it meets.
+# reached_from lists the variables that these words name, and those that their code names in turn.
+reached_from <- function(words, variables) {
+  reached <- character()
+  repeat {
+    new <- setdiff(intersect(words, names(variables)), reached)
+    if (!length(new)) return(reached)
+    reached <- c(reached, new)
+    words <- move_home(copy_from(snapshot_of(variables[new])), new.env())$words
+  }
+}
+
+most_small_bytes <- 1e5
+
+is_small <- function(x) if (is.function(x)) !isS4(x) else !isS4(x) && !is.environment(x) && utils::object.size(x) <= most_small_bytes
+
+# The home has every small variable, since code may work out a name. A large one goes only if the data's code names it.
+parcel_with_home <- function(data, found, methods) {
+  variables <- script_variables()
+  formal_classes <- if (found$has_formal_class) grep("^[.]__[CT]__", names(variables), value = TRUE)
+  reached <- reached_from(c(found$words, names(methods), formal_classes), variables)
+  goes <- names(variables) %in% reached | !startsWith(names(variables), ".__") & vapply(variables, is_small, NA)
+  home <- new.env(parent = baseenv())
+  moved <- move_home(copy_from(snapshot_of(list(data, variables[goes]))), home)$value
+  list2env(moved[[2]], home)
+  left <- names(variables)[!goes & !startsWith(names(variables), ".__")]
+  packages <- sub("package:", "", grep("^package:", search(), value = TRUE), fixed = TRUE)
+  list(data = moved[[1]], home = home, left = left, packages = packages, methods = methods)
+}
+
+# words_in lists the names and the texts in some code.
+words_in <- function(code) {
+  if (missing(code)) return(NULL) # an argument without a default
+  if (is.name(code) || is.character(code)) return(as.character(code))
+  if (is.call(code) || is.pairlist(code)) unlist(lapply(as.list(code), words_in), use.names = FALSE)
+}
+
+# move_home changes the environments in x, which must be a copy. It also lists the classes and the words of code that it meets.
 move_home <- function(x, home) {
   needs_home <- FALSE
   classes <- character()
-  seen <- list()
+  has_formal_class <- FALSE
+  words <- character()
+  seen <- new.env()
 
   move_environment <- function(place) {
     if (identical(place, global)) {
@@ -67,8 +101,9 @@ move_home <- function(x, home) {
       return(home)
     }
     is_of_r <- identical(place, emptyenv()) || identical(place, topenv(place, NULL)) || inherits(place, "srcfile")
-    if (is_of_r || any(vapply(seen, identical, NA, place))) return(place)
-    seen[[length(seen) + 1L]] <<- place
+    address <- format.default(place)
+    if (is_of_r || !is.null(seen[[address]])) return(place)
+    seen[[address]] <- place
     for (name in ls(place, all.names = TRUE)) move_variable(name, place)
     parent.env(place) <- move_environment(parent.env(place))
     place
@@ -96,6 +131,9 @@ move_home <- function(x, home) {
   move <- function(x) {
     if (is_plain(x)) return(x)
     classes <<- union(classes, oldClass(x))
+    if (identical(attr(oldClass(x), "package"), ".GlobalEnv")) has_formal_class <<- TRUE
+    if (is.call(x) && !isS4(x)) words <<- c(words, words_in(unclass(x)))
+    if (typeof(x) == "closure") words <<- c(words, words_in(formals(x)), words_in(body(x)))
     if (typeof(x) == "environment") return(move_environment(x))
     if (typeof(x) == "closure") environment(x) <- move_environment(environment(x))
     if (typeof(x) == "list") x <- move_items(x)
@@ -104,7 +142,8 @@ move_home <- function(x, home) {
   }
 
   value <- move(x)
-  list(value = value, needs_home = needs_home, classes = classes)
+  needs_home <- needs_home || has_formal_class
+  list(value = value, needs_home = needs_home, has_formal_class = has_formal_class, classes = classes, words = words)
 }
 
 is_plain <- function(x) !is.recursive(x) && is.null(attributes(x))
@@ -123,12 +162,37 @@ unpack <- function(packed) {
   home <- parcel$home
   if (is.null(home)) return(parcel$data)
   parent.env(home) <- search_path_of(parcel$packages)
+  for (name in parcel$left) stand_in_for(name, home, packed$script)
   for (name in names(parcel$methods)) {
     class <- parcel$methods[[name]]
     generic <- substr(name, 1L, nchar(name) - nchar(class) - 1L)
     if (exists(generic, global, mode = "function")) registerS3method(generic, class, home[[name]], global)
   }
+  adopt_classes(home)
   parcel$data
+}
+
+stand_in_for <- function(name, home, sender) {
+  cause <- paste0("a function in the data needs the variable ", name, " of ", sender, ", which is too large to go along unless its code names it")
+  delayedAssign(name, stop_run(cause, "; name it there, or move the model into that file"), assign.env = home)
+}
+
+# adopted has the formal classes that only the sender defines, with their methods.
+adopted <- new.env(parent = global)
+
+adopt_classes <- function(home) {
+  variables <- ls(home, all.names = TRUE)
+  classes <- sub(".__C__", "", variables[startsWith(variables, ".__C__")], fixed = TRUE)
+  classes <- Filter(function(class) !methods::isClass(class), classes)
+  if (!length(classes)) return()
+  adopted$.packageName <- ".GlobalEnv"
+  for (class in classes) methods::assignClassDef(class, home[[paste0(".__C__", class)]], adopted)
+  for (table in mget(variables[startsWith(variables, ".__T__")], home)) {
+    for (method in as.list(table)) {
+      is_theirs <- any(method@defined %in% classes) && exists(method@generic, global, mode = "function")
+      if (is_theirs) methods::setMethod(as.character(method@generic), method@defined, method@.Data, where = adopted)
+    }
+  }
 }
 
 search_paths <- new.env()

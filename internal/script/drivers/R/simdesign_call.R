@@ -49,9 +49,8 @@ first_call <- function(run_script) {
       unlockBinding(name, namespace)
       namespace[[name]] <- replaced[[name]]
     }
-  } else {
-    attach(stand_ins, name = "package:stand-ins", warn.conflicts = FALSE)
   }
+  attach(if (is_installed) replaced else stand_ins, name = "package:stand-ins", warn.conflicts = FALSE)
   run_to_end <- function() {
     run_script()
     refuse("it ends without calling runSimulation or runArraySimulation")

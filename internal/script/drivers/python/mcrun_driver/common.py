@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
+import importlib
 import os
 import types
 from typing import Any, Tuple
 
 try:
-    import numpy
-    import numpy.random
-
+    importlib.import_module("numpy")
     HAS_NUMPY = True
 except ImportError:
     HAS_NUMPY = False
-
-__all__ = ["DRIVER_FOLDER", "HAS_NUMPY", "NAN", "Line", "StopRun", "Value", "is_local", "numpy"]
 
 # A Value is whatever a user's function has made. The driver finds out what it is as it goes.
 Value = Any

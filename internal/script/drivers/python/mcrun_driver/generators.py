@@ -15,7 +15,11 @@ import tempfile
 import types
 from typing import Callable
 
-from .common import HAS_NUMPY, Value, is_local, numpy
+from .common import HAS_NUMPY, Value, is_local
+
+if HAS_NUMPY:
+    import numpy
+    import numpy.random
 
 SEED_BYTES = 64
 MOST_FIXED_SEEDS = 10

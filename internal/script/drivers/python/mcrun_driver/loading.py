@@ -10,8 +10,11 @@ import sys
 import types
 from typing import Callable
 
-from .common import DRIVER_FOLDER, HAS_NUMPY, Line, numpy
+from .common import DRIVER_FOLDER, HAS_NUMPY, Line
 from .generators import SEED_BYTES, Generators
+
+if HAS_NUMPY:
+    import numpy
 
 # This variable of the environment tells a child process how the script was loaded.
 HANDOVER = "MCRUN_SCRIPT"

@@ -9,7 +9,10 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from .common import HAS_NUMPY, NAN, Line, Value, numpy
+from .common import HAS_NUMPY, NAN, Line, Value
+
+if HAS_NUMPY:
+    import numpy
 
 REAL_KINDS = "fiub"
 
@@ -47,7 +50,7 @@ def convert(values: Value) -> Item:
     kind = getattr(getattr(values, "dtype", None), "kind", "O")
     if kind in REAL_KINDS and hasattr(values, "to_numpy"):
         values = values.to_numpy(dtype=float, na_value=NAN)
-    if kind in REAL_KINDS and isinstance(values, numpy.ndarray):
+    if kind in REAL_KINDS and HAS_NUMPY and isinstance(values, numpy.ndarray):
         numbers = numpy.ma.filled(values.astype("=f8"), NAN)
         return Item(numbers.tobytes(order="F"), values.shape, kind == "b")
     return convert_list(list(values))
