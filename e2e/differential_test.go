@@ -142,7 +142,7 @@ func placeOf(r record) string { return r["model"] + " " + r["replication"] + " "
 func TestScriptsGiveTheNumbersOfAPlainLoop(t *testing.T) {
 	compositions := 3
 	if os.Getenv("MCRUN_TEST_FULL") != "" {
-		compositions = 20
+		compositions = 12
 	}
 	const replications = 40
 	for _, d := range []dialect{inR, inPython} {

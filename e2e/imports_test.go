@@ -20,6 +20,7 @@ func TestImportsRunOneWay(t *testing.T) {
 		"internal/experiment":     {"results/"},
 		"internal/series":         {"stmar", "study", "results"},
 		"internal/script":         {"stmar", "study", "results"},
+		"internal/source":         {"internal/script", "study", "results"},
 		"jobs":                    {"stmar", "forecast", "results/"},
 		"slurm":                   {"results", "jobs", "study"},
 		"results":                 {"study", "jobs", "internal/experiment"},

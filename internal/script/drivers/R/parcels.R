@@ -173,8 +173,8 @@ unpack <- function(packed) {
 }
 
 stand_in_for <- function(name, home, sender) {
-  cause <- paste0("a function in the data needs the variable ", name, " of ", sender, ", which is too large to go along unless its code names it")
-  delayedAssign(name, stop_run(cause, "; name it there, or move the model into that file"), assign.env = home)
+  cause <- paste0("a function in the data needs the variable ", name, " of ", sender, ", which is too large to go along unless ")
+  delayedAssign(name, stop_run(cause, "its code names it; name it there, or move the model into that file"), assign.env = home)
 }
 
 # adopted has the formal classes that only the sender defines, with their methods.
@@ -218,5 +218,5 @@ search_path_of <- function(packages) {
 # pointer_remedy goes with the error of a model whose parcel had a pointer, since that arrives empty.
 pointer_remedy <- function(packed) {
   if (!isTRUE(packed$has_pointer)) return("")
-  paste0("If this needs compiled code or a connection of ", packed$script, ", which cannot be copied, move the model into that file. The error: ")
+  sprintf("If this needs compiled code or a connection of %s, which cannot be copied, move the model into that file: ", packed$script)
 }

@@ -51,7 +51,9 @@ def convert(values: Value) -> Item:
     if kind in REAL_KINDS and hasattr(values, "to_numpy"):
         values = values.to_numpy(dtype=float, na_value=NAN)
     if kind in REAL_KINDS and HAS_NUMPY and isinstance(values, numpy.ndarray):
-        numbers = numpy.ma.filled(values.astype("=f8"), NAN)
+        numbers: Value = values.astype("=f8")
+        if hasattr(numbers, "filled"):  # a masked array
+            numbers = numbers.filled(NAN)
         return Item(numbers.tobytes(order="F"), values.shape, kind == "b")
     return convert_list(list(values))
 
