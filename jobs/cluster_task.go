@@ -10,6 +10,7 @@ import (
 	"math"
 	"os"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -64,6 +65,9 @@ func RunTask(ctx context.Context, dir string, log io.Writer) error {
 	for _, c := range lists.Filter(p.Run.Manifest.Cells, func(c results.Cell) bool { return c.Source != "" && mine[c.ID] != nil }) {
 		needed[c.Source] = []results.Range{{First: 1, Last: math.MaxInt}}
 	}
+	for _, c := range p.witnessCells(mine) {
+		needed[c.ID] = append(slices.Clone(needed[c.ID]), results.Range{First: 1, Last: mostCheckedUnits})
+	}
 	if p.Run, err = results.ScanPart(sub.runDir, p.Run.Manifest, needed); err != nil {
 		return err
 	}
@@ -83,7 +87,13 @@ func RunTask(ctx context.Context, dir string, log io.Writer) error {
 	if !sub.Measures && workers < cpus/p.Study.Threads {
 		p.notify(fmt.Sprintf("Memory is short, so this task uses %d of its %d cores.", workers*p.Study.Threads, cpus))
 	}
-	err = p.runUnits(ctx, left, workers, func(progress Progress) { last = progress })
+	err = p.loadScripts(ctx, p.uncut(left))
+	if err == nil {
+		err = p.checkExtension(ctx, left, share{task: index, tasks: len(sub.Tasks)})
+	}
+	if err == nil {
+		err = p.runUnits(ctx, left, workers, func(progress Progress) { last = progress })
+	}
 	end()
 	setback, _ := errors.AsType[*leftOver](err)
 	switch {

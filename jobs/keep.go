@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/experiment"
+	"github.com/mcrun/mcrun/internal/recheck"
+	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
 )
@@ -13,32 +15,60 @@ import (
 // Keep accepts edits of the named scripts, or of those of the named processes and models,
 // if a sample of their stored results comes out the same. It returns the size of that sample.
 func Keep(ctx context.Context, s *study.Study, dir string, names, redone []string) (checked int, err error) {
+	v, err := KeepEdits(ctx, s, dir, names, redone)
+	return v.Checked, err
+}
+
+// KeepEdits is [Keep] with all that the sample has shown. The verdict has no problems, since each is an error.
+func KeepEdits(ctx context.Context, s *study.Study, dir string, names, redone []string) (Verdict, error) {
 	e, err := experiment.Lay(s)
 	if err != nil {
-		return 0, err
+		return Verdict{}, err
 	}
 	defer e.Scripts.Close()
 	run, err := results.Open(dir)
 	if err != nil {
-		return 0, err
+		return Verdict{}, err
 	}
 	edits, err := run.Edits(e.Manifest, names, redone)
 	if err != nil || edits == nil {
-		return 0, err
+		return Verdict{}, err
 	}
+	var checks []*recheck.Check
 	for _, edit := range edits {
 		cell := slices.IndexFunc(e.Manifest.Cells, func(c results.Cell) bool { return c.ID == edit.Now.ID })
-		n, difference, err := recheck(ctx, e, cell, run, edit.Was, max(sampleEach, sampleSize/len(edits)))
-		if difference != "" {
-			err = fmt.Errorf("the edit changes stored results: %v, %s.\nNothing was changed. Undo the edit, or use --redo in place of --keep", edit.Was, difference)
-		}
-		if checked += n; err != nil {
-			return checked, err
+		checks = append(checks, &recheck.Check{Stored: edit.Was, Cell: cell})
+	}
+	checker := &recheck.Checker{Experiment: e, Run: run}
+	failures, err := checkSamples(ctx, checker, checks, max(sampleEach, sampleSize/len(edits)), s.Threads)
+	if err != nil {
+		return Verdict{}, err
+	}
+	tally := recheck.Sum(checks)
+	v := Verdict{Cells: len(checks), Checked: tally.Checked, Agreement: tally.Sentences("a sample of " + text.Count(tally.Checked, "stored result"))}
+	for _, check := range checks {
+		if err := refusalOf(checker, check, failures[check]); err != nil {
+			return v, err
 		}
 	}
 	aside, err := run.Keep(edits)
-	if err == nil {
-		err = archive(dir, aside)
+	if err != nil {
+		return v, err
 	}
-	return checked, err
+	return v, archive(dir, aside)
+}
+
+func refusalOf(checker *recheck.Checker, check *recheck.Check, failure error) error {
+	const remedy = "Nothing was changed. Undo the edit, or use --redo in place of --keep"
+	switch {
+	case failure != nil:
+		return failure
+	case check.Difference != "" && checker.Changes(check) != nil:
+		return fmt.Errorf("the edit changes stored results: %v, %s. The reason may also be %s.\n%s", check.Stored, check.Difference, checker.LikelyReason(check), remedy)
+	case check.Difference != "":
+		return fmt.Errorf("the edit changes stored results: %v, %s.\n%s", check.Stored, check.Difference, remedy)
+	case check.ComparesNothing && check.Unsteady != nil:
+		return fmt.Errorf("the edit cannot be checked on %v: %s.\n%s", check.Stored, comparesNothing, remedy)
+	}
+	return nil
 }

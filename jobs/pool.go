@@ -38,6 +38,9 @@ func (p *Plan) RunLocal(ctx context.Context, workers int, report func(Progress))
 	if err := p.loadScripts(ctx, p.uncut(missing(p.Run))); err != nil {
 		return err
 	}
+	if err := p.checkExtension(ctx, missing(p.Run), share{tasks: 1}); err != nil {
+		return err
+	}
 	workers = p.withinMemory(max(1, workers/p.Study.Threads))
 	// Finishing a round can make more work ready.
 	for before, now := 0, (Progress{}); ; before += now.Done {

@@ -1,21 +1,18 @@
 package jobs
 
 import (
-	"cmp"
 	"context"
-	"crypto/sha256"
 	"fmt"
 	"math"
-	"math/rand/v2"
-	"path"
-	"runtime"
-	"slices"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/mcrun/mcrun/internal/agreement"
 	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/precision"
+	"github.com/mcrun/mcrun/internal/recheck"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
@@ -25,12 +22,10 @@ import (
 const (
 	sampleSize = 200
 	sampleEach = 2
-	// checkedAtOnce bounds the stored units that are in memory.
-	checkedAtOnce = 5000
 )
 
-// Tolerance is the relative difference that [Verify] allows in results from another architecture.
-const Tolerance = 1e-3
+// Tolerance is the relative difference that [Verify] allows in our own estimates from another architecture.
+const Tolerance = agreement.ForeignTolerance
 
 // A Verdict is what [Verify] found.
 type Verdict struct {
@@ -39,9 +34,11 @@ type Verdict struct {
 	Foreign []string
 	// Problems has a sentence for each cell or file that is not as it should be.
 	Problems []string
+	// Agreement says how closely the other results came out, and which values were not compared.
+	Agreement []string
 }
 
-// Verify computes a seeded sample of each of the run's cells again, or all, as the study has them. It writes nothing.
+// Verify checks that the run is complete for the study, and computes a seeded sample of each cell again, or all. It writes nothing.
 func Verify(ctx context.Context, s *study.Study, run *results.Run, all bool) (*Verdict, error) {
 	e, err := experiment.Lay(s)
 	if err != nil {
@@ -49,136 +46,164 @@ func Verify(ctx context.Context, s *study.Study, run *results.Run, all bool) (*V
 	}
 	defer e.Scripts.Close()
 	e.Stored = run
-	cells, places := run.Manifest.Cells, map[string]int{}
-	place := func(c results.Cell) string { return fmt.Sprintf("%q %q", c.Kind, c) }
-	for i, c := range e.Manifest.Cells {
-		places[place(c)] = i
+	checks, problems, err := matchCells(e, run)
+	if err != nil {
+		return nil, err
 	}
-	most := max(sampleEach, sampleSize/len(cells))
+	most := max(sampleEach, sampleSize/len(run.Manifest.Cells))
 	if all {
 		most = math.MaxInt
 	}
-	checked, problems := make([]int, len(cells)), make([]string, len(cells))
-	for i, stored := range cells {
-		if cell, found := places[place(stored)]; found && stored.Process != "" {
-			e.Manifest.Resize(cell, stored.Replications())
-		} else if !found {
-			problems[i] = "the study no longer has it"
-		}
-	}
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(max(1, GrantedCPUs()/s.Threads))
-	for i, stored := range cells {
-		if problems[i] != "" {
-			continue
-		}
-		group.Go(func() (err error) {
-			checked[i], problems[i], err = verifyCell(ctx, e, places[place(stored)], run, stored, most)
-			return err
-		})
-	}
-	if err := group.Wait(); err != nil {
+	checker := &recheck.Checker{Experiment: e, Run: run}
+	failures, err := checkSamples(ctx, checker, checks, most, s.Threads)
+	if err != nil {
 		return nil, err
 	}
-	v := &Verdict{Cells: len(cells)}
-	for i, c := range cells {
-		if v.Checked += checked[i]; problems[i] != "" {
-			v.Problems = append(v.Problems, fmt.Sprintf("%v: %s.", c, problems[i]))
+	v := &Verdict{Cells: len(run.Manifest.Cells), Problems: problems}
+	var surroundings []string
+	for _, check := range checks {
+		if problem := problemOf(checker, check, failures[check]); problem != "" {
+			v.Problems = append(v.Problems, fmt.Sprintf("%v: %s.", check.Stored, problem))
 		}
-		v.Foreign = lists.Distinct(append(v.Foreign, foreignPlatforms(run, c)...))
+		if check.Rounding != nil {
+			surroundings = append(surroundings, checker.Changes(check)...)
+		}
+		v.Foreign = lists.Distinct(append(v.Foreign, recheck.ForeignArchitectures(run, check.Stored)...))
 	}
 	for _, bad := range run.Bad() {
 		v.Problems = append(v.Problems, fmt.Sprintf("%s: %s.", bad.Path, bad.Reason))
 	}
+	tally := recheck.Sum(checks)
+	v.Checked = tally.Checked
+	v.Agreement = tally.Sentences(text.Count(v.Checked, "result") + " of " + text.Count(v.Cells, "cell"))
+	if surroundings != nil {
+		v.Agreement = append(v.Agreement, "The likely reason for the rounding is "+strings.Join(lists.Distinct(surroundings), ", or ")+".")
+	}
 	return v, nil
 }
 
-func verifyCell(ctx context.Context, e *experiment.Experiment, cell int, run *results.Run, stored results.Cell, most int) (checked int, problem string, err error) {
-	if lacking := stored.Units - run.Done(stored); lacking > 0 {
-		return 0, fmt.Sprintf("%s of its %s are missing, or are in a file that was altered", text.Thousands(lacking), text.Count(stored.Units, "result")), nil
+// A place tells a cell from the others of its study, whatever has become of its settings.
+type place struct {
+	kind                 results.Kind
+	process, model, test string
+	size                 int
+}
+
+func placeOf(c results.Cell) place { return place{c.Kind, c.Process, c.Model, c.Test, c.SampleSize} }
+
+// matchCells returns a check for each cell that is stored in full as the study asks for it, and a problem for each other one.
+func matchCells(e *experiment.Experiment, run *results.Run) (checks []*recheck.Check, problems []string, err error) {
+	stored := map[place]results.Cell{}
+	for _, c := range run.Manifest.Cells {
+		stored[placeOf(c)] = c
 	}
-	checked, problem, err = recheck(ctx, e, cell, run, stored, most)
-	if err != nil && ctx.Err() == nil {
-		problem, err = "it cannot be computed: "+err.Error(), nil
+	if err := settleFor(e.Manifest, run, stored); err != nil {
+		return nil, nil, err
 	}
-	changes := strings.Join(run.Manifest.Changes(stored, e.Manifest), "; ")
+	for i, c := range e.Manifest.Cells {
+		was, isStored := stored[placeOf(c)]
+		delete(stored, placeOf(c))
+		problem := ""
+		switch {
+		case !isStored:
+			problem = "the study asks for it, but the run has no results of it"
+		case run.Done(was) < was.Units:
+			problem = fmt.Sprintf("%s of its %s are missing, or are in a file that was altered", text.Thousands(was.Units-run.Done(was)), text.Count(was.Units, "result"))
+		case c.Replications() != was.Replications():
+			problem = fmt.Sprintf("the study asks for %s, but the run has %s", text.Count(c.Replications(), "result"), text.Thousands(was.Replications()))
+		default:
+			checks = append(checks, &recheck.Check{Stored: was, Cell: i})
+			continue
+		}
+		problems = append(problems, fmt.Sprintf("%v: %s.", c, problem))
+	}
+	for _, c := range run.Manifest.Cells {
+		if _, isLeft := stored[placeOf(c)]; isLeft {
+			problems = append(problems, fmt.Sprintf("%v: the study no longer has it.", c))
+		}
+	}
+	return checks, problems, nil
+}
+
+// settleFor gives a study with [precision] the numbers of replications that its rule asks for on the stored results.
+// Where the study has changed otherwise, the rule cannot be applied, and the stored numbers stand.
+func settleFor(m *results.Manifest, run *results.Run, stored map[place]results.Cell) error {
+	if m.Precision == nil {
+		return nil
+	}
+	isUnchanged := true
+	for _, c := range m.Cells {
+		isUnchanged = isUnchanged && (c.Source != "" || stored[placeOf(c)].ID == c.ID)
+	}
+	if isUnchanged {
+		return precision.Settle(run.Within(m))
+	}
+	for i, c := range m.Cells {
+		if was, isStored := stored[placeOf(c)]; isStored {
+			m.Resize(i, was.Replications())
+		}
+	}
+	return nil
+}
+
+// checkSamples does each check on a sample of at most so many units. It returns the error of each that cannot be computed.
+func checkSamples(ctx context.Context, checker *recheck.Checker, checks []*recheck.Check, most, threads int) (map[*recheck.Check]error, error) {
+	groups := checker.ByGroup(checks)
+	cores := max(1, GrantedCPUs()/threads)
+	checker.Workers = cores / max(1, len(groups))
+	groupErrors := make([]error, len(groups))
+	var running errgroup.Group
+	running.SetLimit(cores)
+	for i, group := range groups {
+		running.Go(func() error {
+			for _, check := range group {
+				if err := checker.Sample(check, sampleLimit(checker.Run, check.Stored, most), uint64(i)); err != nil {
+					return err
+				}
+			}
+			groupErrors[i] = checker.Do(ctx, group)
+			return context.Cause(ctx)
+		})
+	}
+	if err := running.Wait(); err != nil {
+		return nil, err
+	}
+	failures := map[*recheck.Check]error{}
+	for i, group := range groups {
+		for _, check := range group {
+			failures[check] = groupErrors[i]
+		}
+	}
+	return failures, nil
+}
+
+// sampleLimit takes at most a twentieth of slow units, unless all are asked for.
+func sampleLimit(run *results.Run, c results.Cell, most int) int {
+	const slowSeconds, share = 10, 20
+	if seconds, _ := storedTiming(run, c).of(most); seconds > slowSeconds && most != math.MaxInt {
+		return min(most, max(sampleEach, run.Done(c)/share))
+	}
+	return most
+}
+
+const comparesNothing = "none of its values can be compared, since each is a timing or differs every time that it is computed"
+
+func problemOf(checker *recheck.Checker, check *recheck.Check, failure error) string {
+	problem := check.Difference
+	switch {
+	case failure != nil:
+		problem = "it cannot be computed: " + failure.Error()
+	case problem == "" && check.ComparesNothing && check.Unsteady != nil:
+		return comparesNothing
+	}
+	changes := strings.Join(checker.Run.Manifest.Changes(check.Stored, checker.Experiment.Manifest), "; ")
 	switch {
 	case changes != "" && problem == "":
-		problem = "its sample comes out the same, but the study is not the one that made it (" + changes + ")"
+		return "its sample comes out the same, but the study is not the one that made it (" + changes + ")"
 	case changes != "":
-		problem += ". The likely reason is a change in the study (" + changes + ")"
-	case problem != "":
-		problem += ". The likely reason is " + likelyReason(run.Stamps(stored), e.StampOf(cell))
+		return problem + ". The likely reason is a change in the study (" + changes + ")"
+	case problem != "" && failure == nil:
+		return problem + ". The likely reason is " + checker.LikelyReason(check)
 	}
-	return checked, problem, err
-}
-
-func likelyReason(stored []results.Stamp, now results.Stamp) string {
-	var reasons []string
-	for _, was := range stored {
-		packages := strings.Split(now.Packages, "\n")
-		for old := range strings.SplitSeq(was.Packages, "\n") {
-			name, _, _ := strings.Cut(old, " ")
-			if i := slices.IndexFunc(packages, func(p string) bool { return strings.HasPrefix(p, name+" ") }); i >= 0 && !slices.Contains(packages, old) {
-				reasons = append(reasons, fmt.Sprintf("a package, which was %s and is now %s", old, packages[i]))
-			}
-		}
-		for _, part := range [][3]string{
-			{"the interpreter", was.Interpreter, now.Interpreter},
-			{"the estimator's version", fmt.Sprint(was.Estimator), fmt.Sprint(now.Estimator)},
-			{"the system", was.Platform, now.Platform},
-		} {
-			if part[1] != part[2] && part[2] != "" {
-				reasons = append(reasons, fmt.Sprintf("%s, which was %s and is now %s", part[0], part[1], part[2]))
-			}
-		}
-		if now.Interpreter != "" && was.Processor != now.Processor { // our own code gives the same bits on each
-			reasons = append(reasons, fmt.Sprintf("the processor, which was %s and is now %s", was.Processor, now.Processor))
-		}
-	}
-	if reasons == nil && now.Interpreter != "" {
-		return "a script that does not repeat its results, or that reads a file that has changed"
-	}
-	return cmp.Or(strings.Join(lists.Distinct(reasons), ", or "), "that the stored results were altered")
-}
-
-func foreignPlatforms(run *results.Run, c results.Cell) []string {
-	platforms := lists.Map(run.Stamps(c), func(s results.Stamp) string { return path.Base(s.Platform) })
-	return lists.Filter(platforms, func(own string) bool { return own != runtime.GOARCH })
-}
-
-// recheck computes a seeded sample of a stored cell's successful units as the given cell, and says how the first
-// that differs does so. Of slow units a sample takes at most a twentieth.
-func recheck(ctx context.Context, e *experiment.Experiment, cell int, run *results.Run, stored results.Cell, most int) (checked int, difference string, err error) {
-	units, _, err := run.Outcomes(stored)
-	if err != nil {
-		return 0, "", err
-	}
-	if seconds, _ := storedTiming(run, stored).of(most); seconds > 10 && most != math.MaxInt {
-		most = min(most, max(sampleEach, len(units)/20))
-	}
-	tolerance, unit := 0.0, "replication"
-	if stored.Process == "" {
-		unit = "result"
-	}
-	if foreignPlatforms(run, stored) != nil {
-		tolerance = Tolerance
-	}
-	rng := rand.New(rand.NewChaCha8(sha256.Sum256([]byte(stored.ID))))
-	rng.Shuffle(len(units), func(i, j int) { units[i], units[j] = units[j], units[i] })
-	for some := range slices.Chunk(slices.Sorted(slices.Values(units[:min(most, len(units))])), checkedAtOnce) {
-		tables, err := run.Units(stored, some)
-		for i := 0; err == nil && i < len(tables); i++ {
-			err = e.Compute(ctx, []int{cell}, results.Range{First: some[i], Last: some[i]}, func(piece experiment.Piece) {
-				difference = experiment.Differs(tables[i], piece.Rows, piece.Seconds, tolerance)
-			})
-			if checked++; difference != "" {
-				return checked, fmt.Sprintf("%s %d now differs in %s", unit, some[i], difference), err
-			}
-		}
-		if err != nil {
-			return checked, "", err
-		}
-	}
-	return checked, "", nil
+	return problem
 }

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"reflect"
@@ -39,7 +40,7 @@ func (t *Table) Differences(other *Table) []Difference {
 	if t.rows != other.rows {
 		return []Difference{{A: math.NaN(), B: math.NaN()}}
 	}
-	names := slices.IndexFunc(t.columns, func(c column) bool { return c.name == "parameter" || c.name == "statistic" || c.name == "measure" })
+	names := t.namesAt()
 	var all []Difference
 	for i := range t.rows {
 		for j := range t.columns {
@@ -58,6 +59,9 @@ func (t *Table) Differences(other *Table) []Difference {
 			if names >= 0 {
 				d.Name = t.columns[names].texts[i]
 			}
+			if j == names {
+				return []Difference{{A: math.NaN(), B: math.NaN()}}
+			}
 			if d.A != d.B {
 				all = append(all, d)
 			}
@@ -65,6 +69,66 @@ func (t *Table) Differences(other *Table) []Difference {
 	}
 	return all
 }
+
+// namesAt is the place of the column that names the rows of a unit, or -1.
+func (t *Table) namesAt() int {
+	return slices.IndexFunc(t.columns, func(c column) bool { return slices.Contains(nameColumns, c.name) })
+}
+
+var nameColumns = []string{"parameter", "statistic", "measure"}
+
+func (t *Table) column(name string) *column {
+	if j := slices.IndexFunc(t.columns, func(c column) bool { return c.name == name }); j >= 0 {
+		return &t.columns[j]
+	}
+	return nil
+}
+
+// Names has each row's parameter, statistic or measure, if the rows have one.
+func (t *Table) Names() []string {
+	if j := t.namesAt(); j >= 0 {
+		return t.columns[j].texts
+	}
+	return nil
+}
+
+// Values lists the numbers of a column that are not missing, in the rows of that name, or with "" in all.
+func (t *Table) Values(name, column string) []float64 {
+	c := t.column(column)
+	if c == nil {
+		return nil
+	}
+	names := t.Names()
+	var values []float64
+	for i, x := range c.numbers {
+		if !math.IsNaN(x) && (name == "" || names[i] == name) {
+			values = append(values, x)
+		}
+	}
+	return values
+}
+
+// Failure is the reason why the table's first unit failed, or "".
+func (t *Table) Failure() string {
+	status := t.column("status")
+	reason := t.column("reason")
+	if status == nil || reason == nil || t.rows == 0 || status.texts[0] != StatusFailed {
+		return ""
+	}
+	return reason.texts[0]
+}
+
+// Values is [Table.Values] for all of a cell's stored units.
+func (r *Run) Values(c Cell, name, column string) ([]float64, error) {
+	var values []float64
+	err := r.eachTable(c, append([]string{column}, nameColumns...), func(t *Table) error {
+		values = append(values, t.Values(name, column)...)
+		return nil
+	})
+	return values, err
+}
+
+var errEnough = errors.New("enough has been read")
 
 // Units returns the stored rows of some of a cell's units, which are in order.
 func (r *Run) Units(c Cell, numbers []int) ([]*Table, error) {
@@ -74,7 +138,13 @@ func (r *Run) Units(c Cell, numbers []int) ([]*Table, error) {
 			// A copy lets the rest of the file go.
 			tables = append(tables, Concat([]*Table{t.slice(0, 0), t.Unit(numbers[len(tables)])}))
 		}
+		if len(tables) == len(numbers) {
+			return errEnough
+		}
 		return nil
 	})
+	if errors.Is(err, errEnough) {
+		err = nil
+	}
 	return tables, err
 }

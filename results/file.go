@@ -42,9 +42,13 @@ type Stamp struct {
 	Remarks  string `json:"remarks,omitempty"`
 	// Truths has a line for each estimate whose true value a factor or parameter gave: its name, a tab, and that source.
 	// Labels has such a line for each element of a vector that stood behind a name such as beta_1.
-	Truths  string  `json:"truths,omitempty"`
-	Labels  string  `json:"labels,omitempty"`
-	Seconds float64 `json:"seconds"` // that workers spent on the units
+	Truths string `json:"truths,omitempty"`
+	Labels string `json:"labels,omitempty"`
+	// Unsteady names the values that differed when a replication was computed twice. Endings has a few lines of a
+	// function, a state in which it left a random number generator, and the replication.
+	Unsteady string  `json:"unsteady,omitempty"`
+	Endings  string  `json:"endings,omitempty"`
+	Seconds  float64 `json:"seconds"` // that workers spent on the units
 	// Bytes is the most memory that mcrun itself held, for all of its Cores, and
 	// ScriptBytes the most that the user's code took on one core. Each is 0 where it is not known.
 	Bytes       int `json:"bytes,omitempty"`
@@ -52,12 +56,16 @@ type Stamp struct {
 	ScriptBytes int `json:"script_bytes,omitempty"`
 }
 
+// mostEndings is about how many a joined file keeps.
+const mostEndings = 24
+
 // Absorb adds what the other's work took, if both were made in the same way, and reports whether they were.
 func (s *Stamp) Absorb(other Stamp) bool {
 	alike := other
 	alike.Seconds, alike.Bytes, alike.Cores, alike.ScriptBytes = s.Seconds, s.Bytes, s.Cores, s.ScriptBytes
 	alike.Packages, alike.Remarks = s.Packages, s.Remarks
 	alike.Truths, alike.Labels = s.Truths, s.Labels
+	alike.Unsteady, alike.Endings = s.Unsteady, s.Endings
 	if alike != *s {
 		return false
 	}
@@ -65,6 +73,10 @@ func (s *Stamp) Absorb(other Stamp) bool {
 	s.Packages, s.Remarks = unionOfLines(s.Packages, other.Packages), unionOfLines(s.Remarks, other.Remarks)
 	s.Truths = unionOfLines(s.Truths, other.Truths)
 	s.Labels = unionOfLines(s.Labels, other.Labels)
+	s.Unsteady = unionOfLines(s.Unsteady, other.Unsteady)
+	if strings.Count(s.Endings, "\n") < mostEndings {
+		s.Endings = unionOfLines(s.Endings, other.Endings)
+	}
 	if other.Bytes > s.Bytes {
 		s.Bytes, s.Cores = other.Bytes, other.Cores
 	}

@@ -70,6 +70,8 @@ type Model struct {
 	// Reference marks AR, HAR and scripts, and Script those alone.
 	Reference bool `json:"reference,omitempty"`
 	Script    bool `json:"script,omitempty"`
+	// Timings names the values of a script that are computing times, and so never repeat.
+	Timings []string `json:"timings,omitempty"`
 	// Grid is set for a script with vary.
 	Grid Point `json:"grid,omitzero"`
 }

@@ -48,27 +48,59 @@ func (r *Run) join(c Cell, files []storedFile, union Range) error {
 
 // rewrite stores the union of some files of one cell as one file of that cell, or of another.
 func (r *Run) rewrite(from, to Cell, files []storedFile, union Range) error {
+	return r.rewriteMasked(from, to, files, union, Mask{})
+}
+
+// A Mask changes the texts of a copy. The zero value changes nothing.
+type Mask struct {
+	// Reason replaces a row's reason, if it has one.
+	Reason func(c Cell, reason string) string
+	Stamp  func(Stamp) Stamp
+}
+
+func (m Mask) apply(c Cell, t *Table) *Table {
+	reasons := t.column("reason")
+	if reasons == nil || m.Reason == nil {
+		return t
+	}
+	for i, reason := range reasons.texts {
+		if reason != "" {
+			reasons.texts[i] = m.Reason(c, reason)
+		}
+	}
+	return t
+}
+
+func (r *Run) rewriteMasked(from, to Cell, files []storedFile, union Range, mask Mask) error {
 	from.Units = union.Last
 	own := &Run{Dir: r.Dir, Manifest: r.Manifest, files: map[string][]storedFile{from.ID: files}}
 	var parts []part
 	for _, p := range own.parts(from) {
+		if mask.Stamp != nil {
+			p.Stamp = mask.Stamp(p.Stamp)
+		}
 		if n := len(parts); n > 0 && parts[n-1].Absorb(p.Stamp) {
 			parts[n-1].Last = p.Last
 		} else {
 			parts = append(parts, p)
 		}
 	}
-	return writeFile(r.Dir, to, parts, func(add func(*Table) error) error { return own.eachTable(from, nil, add) })
+	return writeFile(r.Dir, to, parts, func(add func(*Table) error) error {
+		return own.eachTable(from, nil, func(t *Table) error { return add(mask.apply(from, t)) })
+	})
 }
 
 // Copy stores what counts of each cell in a new run directory, under the cell that has its place in the given manifest.
-func (r *Run) Copy(dir string, m *Manifest) error {
+func (r *Run) Copy(dir string, m *Manifest) error { return r.CopyMasked(dir, m, Mask{}) }
+
+// CopyMasked is [Run.Copy] with some texts replaced.
+func (r *Run) CopyMasked(dir string, m *Manifest, mask Mask) error {
 	target := &Run{Dir: dir, Manifest: m, files: r.files}
 	for i, c := range r.Manifest.Cells {
 		if r.Done(c) < c.Units {
 			return fmt.Errorf("%v is unfinished", c)
 		}
-		if err := target.rewrite(c, m.Cells[i], r.files[c.ID], Range{1, c.Units}); err != nil {
+		if err := target.rewriteMasked(c, m.Cells[i], r.files[c.ID], Range{1, c.Units}, mask); err != nil {
 			return err
 		}
 	}

@@ -12,43 +12,41 @@ import (
 // Remarks are those of the warnings that concern the user's scripts, and belong under any table of their results.
 func (r *Run) Remarks() []string {
 	var all Stamp
-	pooled := map[string]string{} // by model
+	var remarks []string
+	hasPooled := map[string]bool{}
+	unsteady := map[string]string{}
+	var models []string
 	for _, c := range r.Manifest.Cells {
-		labels := ""
+		var own Stamp
 		for _, s := range r.Stamps(c) {
 			all.Absorb(Stamp{Packages: s.Packages, Remarks: s.Remarks})
-			labels = unionOfLines(labels, s.Labels)
+			own.Absorb(Stamp{Labels: s.Labels, Endings: s.Endings, Unsteady: s.Unsteady})
 		}
-		if pooled[c.Model] == "" {
-			pooled[c.Model] = pooledRemark(c.Model, labels)
-			all.Absorb(Stamp{Remarks: pooled[c.Model]})
+		if remark := pooledRemark(c.Model, own.Labels); remark != "" && !hasPooled[c.Model] {
+			remarks = append(remarks, remark)
+			hasPooled[c.Model] = true
 		}
+		remarks = append(remarks, seedRemarks(own.Endings)...)
+		unsteady[c.Model] = unionOfLines(unsteady[c.Model], own.Unsteady)
+		models = append(models, c.Model)
 	}
-	remarks := lists.Filter(strings.Split(text.Printable(all.Remarks), "\n"), func(line string) bool { return line != "" })
-	var mixed []string
-	for _, versions := range byFirstWord(all.Packages, " ") {
-		if len(versions) > 1 {
-			mixed = append(mixed, strings.Join(versions, " and "))
-		}
+	for _, model := range lists.Distinct(models) {
+		remarks = append(remarks, unsteadyRemark(model, unsteady[model], r.Manifest.Models[model].Timings))
 	}
-	if mixed != nil {
-		remarks = append(remarks, fmt.Sprintf("The scripts ran with different versions of their packages or start-up files: %.300s. "+
-			"Before publishing, run the study again with --out NEW_DIR.", strings.Join(mixed, "; ")))
-	}
-	return remarks
+	remarks = slices.Concat(strings.Split(all.Remarks, "\n"), remarks, []string{mixedRemark(all.Packages)})
+	return lists.Filter(lists.Distinct(lists.Map(remarks, text.Printable)), func(remark string) bool { return remark != "" })
 }
 
-// byFirstWord sorts the lines, and groups them by what stands before the separator.
-func byFirstWord(lines, separator string) [][]string {
+// byStart sorts the lines, and groups them by what stands before the last separator.
+func byStart(lines, separator string) [][]string {
 	return lists.GroupBy(slices.Sorted(strings.SplitSeq(lines, "\n")), func(line string) string {
-		first, _, _ := strings.Cut(line, separator)
-		return first
+		return line[:max(0, strings.LastIndex(line, separator))]
 	})
 }
 
 // pooledRemark names the first value that stands for different elements of a vector, or is "".
 func pooledRemark(model, labels string) string {
-	for _, lines := range byFirstWord(labels, "\t") {
+	for _, lines := range byStart(labels, "\t") {
 		if len(lines) > 1 {
 			name, _, _ := strings.Cut(lines[0], "\t")
 			return fmt.Sprintf("%s returns a vector whose names differ between replications, and the tables go by position, so %s mixes different elements. "+
@@ -56,4 +54,44 @@ func pooledRemark(model, labels string) string {
 		}
 	}
 	return ""
+}
+
+// seedRemarks finds the functions that have left a generator in one state in several replications.
+func seedRemarks(endings string) []string {
+	var remarks []string
+	for _, lines := range byStart(endings, "\t") {
+		if len(slices.Compact(lines)) > 1 {
+			function, _, _ := strings.Cut(lines[0], "\t")
+			remarks = append(remarks, text.SeedRemark(function))
+		}
+	}
+	return remarks
+}
+
+func unsteadyRemark(model, unsteady string, timings []string) string {
+	names := lists.Filter(strings.Split(unsteady, "\n"), func(name string) bool { return name != "" && !text.NamesValue(timings, name) })
+	if names == nil {
+		return ""
+	}
+	return fmt.Sprintf("The results of %s do not repeat: a replication that was computed twice differed in %s. List a computing time under timings in the study. "+
+		"Otherwise a script keeps something from one replication to the next, or uses random numbers that mcrun cannot seed, "+
+		"as mclapply does without RNGkind(\"L'Ecuyer-CMRG\").", model, text.Some(names, 5))
+}
+
+func mixedRemark(packages string) string {
+	var mixed []string
+	byName := lists.GroupBy(strings.Split(packages, "\n"), func(line string) string {
+		name, _, _ := strings.Cut(line, " ")
+		return name
+	})
+	for _, versions := range byName {
+		if len(versions) > 1 {
+			mixed = append(mixed, strings.Join(versions, " and "))
+		}
+	}
+	if mixed == nil {
+		return ""
+	}
+	return fmt.Sprintf("The scripts ran with different packages, libraries or settings: %.300s. "+
+		"Before publishing, run the study again with --out NEW_DIR.", strings.Join(mixed, "; "))
 }

@@ -149,6 +149,7 @@ func (f *file) readListed(t *table, p *script.Program, name string) {
 	info, err := os.Stat(f.locate(name))
 	if err == nil && !info.IsDir() || err != nil && !strings.Contains(name, "*") {
 		f.readCode(t, "files", p, name)
+		f.listed[name] = true
 		return
 	}
 	found, err := f.matching(name)
@@ -160,6 +161,7 @@ func (f *file) readListed(t *table, p *script.Program, name string) {
 	}
 	for _, file := range found {
 		f.readCode(t, "files", p, file)
+		f.listed[file] = true
 	}
 }
 

@@ -2,7 +2,9 @@ package study
 
 import (
 	"fmt"
+	"maps"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/BurntSushi/toml"
@@ -69,6 +71,7 @@ func parse(path string, data []byte, frozen *Data, frozenScripts bool) (*Study, 
 	root.file.frozen = frozenScripts
 	s := read(root, frozen)
 	s.Source, s.Code = source, root.file.code
+	s.Listed = slices.Sorted(maps.Keys(root.file.listed))
 	if len(root.file.programs) > 0 && !frozenScripts {
 		s.Project = script.FindProject(filepath.Dir(path))
 	}
@@ -83,6 +86,7 @@ func parse(path string, data []byte, frozen *Data, frozenScripts bool) (*Study, 
 
 func read(root *table, frozen *Data) *Study {
 	root.file.code, root.file.helpers, root.file.programs = map[string][]byte{}, map[string][]string{}, map[string]*script.Program{}
+	root.file.listed = map[string]bool{}
 	base := filepath.Base(root.file.path)
 	s := &Study{Name: strings.TrimSuffix(base, filepath.Ext(base)), Seed: 1, BatchSize: defaultBatchSize}
 	optional(root, "name", &s.Name, name)

@@ -24,6 +24,7 @@ type file struct {
 	frozen    bool
 	code      map[string][]byte
 	codeBytes int
+	listed    map[string]bool
 	helpers   map[string][]string
 	programs  map[string]*script.Program
 	threads   int // the most that any script asks for

@@ -108,8 +108,11 @@ func readProcess(t *table, s *Study, levels condition) *Process {
 	p := &Process{levels: levels}
 	optional(t, "sample_sizes", &p.SampleSizes, sampleSizes)
 	if isScripted(t) {
-		if p.readScripted(t); t.has("summarise") && len(s.Models) > 0 {
-			t.fail("summarise", "belongs to a model; move it to [[model]]")
+		p.readScripted(t)
+		for _, key := range []string{"summarise", "timings"} {
+			if t.has(key) && len(s.Models) > 0 {
+				t.fail(key, "belongs to a model; move it to [[model]]")
+			}
 		}
 		return p
 	}

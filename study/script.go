@@ -124,6 +124,7 @@ func (m *Model) findFunctions(t *table) {
 	f.Absent[script.Predicts] = t.file.forecasts && !m.predicts && !f.SimDesign
 	f.Absent[script.Analyses] = t.file.forecasts && m.onlyPredicts
 	m.readSummarise(t)
+	optional(t, "timings", &m.Timings, orEmpty(list(script.MaxValues, line)))
 }
 
 // OnlyPredicts reports whether the model is a script with predict_ahead, and no function that estimates.

@@ -40,6 +40,8 @@ type Study struct {
 	Threads int
 	// Code has the scripts and their files, by the names in the study.
 	Code map[string][]byte
+	// Listed names those of them that the key files has asked for.
+	Listed []string
 }
 
 // A Process generates simulated paths.
@@ -72,6 +74,8 @@ type Model struct {
 	Spec   stmar.Spec
 	Start  *stmar.Model     // nil for a search
 	Script *script.Function // for the family Scripted
+	// Timings names the values of a script that are computing times, and so never repeat.
+	Timings []string
 	// Estimation is the study's, with the model's own keys applied.
 	Estimation stmar.Options
 	ownKeys    []Setting // where those differ

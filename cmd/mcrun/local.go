@@ -70,13 +70,9 @@ func printTables(run *results.Run) error {
 	if err != nil {
 		return err
 	}
-	options := report.DefaultOptions()
-	if options.Layouts, err = cli.Layouts(run.Dir, run); err == nil && options.Layouts.Tables != nil {
-		_, err = report.Render(s, options)
-	}
+	options, err := cli.OwnOptions(run, s)
 	if err != nil {
 		cli.Say("warning: these are the default tables, since the study's own cannot be made; correct them, and use aggregate: %v", err)
-		options = report.DefaultOptions()
 	}
 	if !s.Partial() {
 		if err := cli.WriteTables(cli.Output(run.Dir), s, options); err != nil {

@@ -5,6 +5,7 @@ package main
 import (
 	"cmp"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -135,11 +136,12 @@ func loadPlan(arg, out string, before func(s *study.Study, dir string) error) (*
 
 func (f *rootFlags) acceptChanges(s *study.Study, dir string) error {
 	if f.keep != nil { // first, since it may refuse
-		checked, err := jobs.Keep(cli.Interruptible(), s, dir, f.keep, f.redo)
+		v, err := jobs.KeepEdits(cli.Interruptible(), s, dir, f.keep, f.redo)
 		if err != nil {
 			return err
-		} else if checked > 0 {
-			cli.Say("The edit is accepted: a sample of %s came out the same.", text.Count(checked, "stored result"))
+		}
+		if v.Checked > 0 {
+			cli.Say("The edit is accepted: %s", strings.Join(v.Agreement, "\n"))
 		}
 	}
 	if f.redo == nil {

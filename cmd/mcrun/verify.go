@@ -22,7 +22,7 @@ func verifyCommand(out *string) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "verify DIR",
 		Short: "Compute a sample of the stored results again, and compare",
-		Long:  "Compute a sample of every cell's stored results again, and compare. It changes nothing in the run.\nThe exit status is 0 if all agree, and 1 if any differs or is missing.",
+		Long:  "Compute a sample of every cell's stored results again, and compare. It also checks that the run is complete, and that\nits tables are those of its results. It changes nothing. The exit status is 0 if all agree up to rounding, and 1 if not.",
 		Args:  cli.OneArgument(aRun),
 		RunE: func(_ *cobra.Command, args []string) error {
 			run, err := cli.OpenRun(args[0], *out)
@@ -37,6 +37,14 @@ func verifyCommand(out *string) *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if v.Problems == nil {
+				problems, cautions, err := cli.TableProblems(run, v.Foreign != nil)
+				if err != nil {
+					return err
+				}
+				v.Problems = problems
+				v.Agreement = append(v.Agreement, cautions...)
+			}
 			return printVerdict(v)
 		},
 	}
@@ -45,15 +53,18 @@ func verifyCommand(out *string) *cobra.Command {
 }
 
 func printVerdict(v *jobs.Verdict) error {
-	lines, how := v.Problems[:min(len(v.Problems), mostProblems)], "bit for bit"
 	if v.Foreign != nil {
-		how = "within the tolerance"
-		cli.Say("Results were made on another architecture (%s), whose last digits differ. They are compared within a tolerance of %v of their size, and standard errors within fifty times that.", strings.Join(v.Foreign, ", "), jobs.Tolerance)
+		cli.Say("Results were made on another architecture (%s), whose last digits differ. Those of mcrun's own models are compared within %v of their size, "+
+			"and their standard errors within fifty times that.", strings.Join(v.Foreign, ", "), jobs.Tolerance)
 	}
 	if v.Problems == nil {
-		return cli.Print(fmt.Sprintf("Verified: %s of %s came out the same, %s.\n", text.Count(v.Checked, "result"), text.Count(v.Cells, "cell"), how))
+		return cli.Print(text.Printable("Verified: "+strings.Join(v.Agreement, "\n")) + "\n")
 	}
-	return cmp.Or(cli.Print(text.Printable(strings.Join(lines, "\n"))+"\n"), fmt.Errorf("the run does not verify: it has %s", text.Count(len(v.Problems), "problem")))
+	lines := v.Problems[:min(len(v.Problems), mostProblems)]
+	if err := cli.Print(text.Printable(strings.Join(lines, "\n")) + "\n"); err != nil {
+		return err
+	}
+	return fmt.Errorf("the run does not verify: it has %s", text.Count(len(v.Problems), "problem"))
 }
 
 func packCommand(out *string) *cobra.Command {
@@ -83,6 +94,9 @@ func packCommand(out *string) *cobra.Command {
 			for _, warning := range warnings {
 				cli.Say("warning: %s", warning)
 			}
+			for _, name := range p.Added {
+				cli.Say("Added %s.", name)
+			}
 			if err == nil {
 				cli.Say("Wrote %s. Its README.md marks with TO COMPLETE what only you can state.", file)
 			}
@@ -90,6 +104,6 @@ func packCommand(out *string) *cobra.Command {
 		},
 	}
 	cmd.Flags().StringVarP(&file, "output", "o", "", "write the package to `FILE` (default NAME.zip)")
-	cmd.Flags().BoolVar(&withoutData, "no-data", false, "leave out the observed series, the scripts' data files, and the results that show the series")
+	cmd.Flags().BoolVar(&withoutData, "no-data", false, "leave out the observed series, the scripts' data files, and whatever else could show them")
 	return cmd
 }

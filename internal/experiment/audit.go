@@ -1,91 +1,142 @@
 package experiment
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
 
+	"github.com/mcrun/mcrun/internal/agreement"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/results"
 )
 
-// An audit looks at the first results of a cell that runs the user's code, and
-// keeps what the reader of its tables should know.
+// An audit looks at the results of a cell that runs the user's code, and keeps what the reader of its tables should know.
 type audit struct {
 	model *model
-	// named is set once the names have been looked at. repeated is shared by the points of a grid.
-	named    atomic.Bool
-	repeated *atomic.Bool
+	// named is set once the names have been looked at, and repeated once a replication has been computed twice.
+	named, repeated atomic.Bool
+	// formed is set once the form of the data has been tried. The points of a grid share it.
+	formed  *atomic.Bool
+	endings endings
 
 	mutex sync.Mutex
 	found []string
+	// unsteady are the values that differed when the replication was computed twice.
+	unsteady []string
 }
 
 func (l *layout) newAudit(p *point, m *model) *audit {
 	key := [2]string{p.Section, m.Name}
-	if l.repeats[key] == nil {
-		l.repeats[key] = new(atomic.Bool)
+	if l.forms[key] == nil {
+		l.forms[key] = new(atomic.Bool)
 	}
-	return &audit{model: m, repeated: l.repeats[key]}
+	return &audit{model: m, formed: l.forms[key]}
 }
 
 func (a *audit) remark(remark string) {
 	a.mutex.Lock()
 	defer a.mutex.Unlock()
-	a.found = append(a.found, remark)
+	if !slices.Contains(a.found, remark) {
+		a.found = append(a.found, remark)
+	}
 }
 
-func (a *audit) remarks() string {
+// describe fills in a stamp's account of the results.
+func (a *audit) describe(stamp *results.Stamp) {
 	if a == nil {
-		return ""
+		return
 	}
 	a.mutex.Lock()
 	defer a.mutex.Unlock()
-	return strings.Join(a.found, "\n")
+	stamp.Remarks = strings.Join(a.found, "\n")
+	stamp.Unsteady = strings.Join(a.unsteady, "\n")
+}
+
+// An allowance keeps what is computed twice to a small share of the work.
+type allowance struct {
+	mutex       sync.Mutex
+	work, spent float64
+}
+
+const (
+	allowedShare   = 0.02
+	allowedSeconds = 2.0
+)
+
+func (a *allowance) earn(seconds float64) {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	a.work += seconds
+}
+
+// spend reports whether so many seconds are left, and takes them if they are.
+func (a *allowance) spend(seconds float64) bool {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	if a.spent+seconds > allowedSeconds+allowedShare*a.work {
+		return false
+	}
+	a.spent += seconds
+	return true
 }
 
 // audit returns an error only for results that are surely wrong.
 func (e *Experiment) audit(ctx context.Context, b *batch, piece Piece) error {
 	w := e.Work[piece.Cell]
 	a := w.audit
-	if a == nil || len(w.Code) == 0 || a.named.Load() {
+	e.allowance.earn(piece.Seconds)
+	if a == nil || len(w.Code) == 0 || a.repeated.Load() {
 		return nil
 	}
 	outcomes, err := w.outcomes(ctx, b) // the batch has them
 	i := slices.IndexFunc(outcomes, func(o *outcome) bool { return o.failure == nil })
-	if err != nil || i < 0 || a.named.Swap(true) {
+	if err != nil || i < 0 {
 		return err
 	}
 	o := outcomes[i]
-	a.checkNames(o, b.truthOf(a.model).values)
+	if !a.named.Swap(true) {
+		a.checkNames(o, b.truthOf(a.model).values)
+	}
 
-	seconds := piece.Seconds + b.drawingSeconds()
-	affordable := seconds < quickSeconds*float64(piece.Len()) || o.sample.number == 1 && e.Manifest.Cells[piece.Cell].Units >= 20
-	if !affordable || a.repeated.Swap(true) {
+	// On a cluster each task may have too few slow replications, so the one with the first of many takes it on.
+	isFirstOfMany := o.sample.number == 1 && allowedShare*float64(e.Manifest.Cells[piece.Cell].Units) >= 1
+	isAffordable := isFirstOfMany || e.allowance.spend(piece.Seconds/float64(piece.Len()))
+	if !isAffordable || a.repeated.Swap(true) {
 		return nil
 	}
 	defer b.hush()()
-	if b.again == nil || b.again.units.First != o.sample.number {
-		b.again = b.only(o.sample.number)
+	isSteady, err := a.checkRepeat(ctx, w, b, piece, o.sample.number)
+	if err != nil || !isSteady || a.formed.Swap(true) {
+		return err
+	}
+	return a.checkForm(ctx, b.session, o)
+}
+
+// checkRepeat computes a replication of the piece again. The cells of a batch share that.
+func (a *audit) checkRepeat(ctx context.Context, w Work, b *batch, piece Piece, number int) (isSteady bool, err error) {
+	if b.again == nil || b.again.units.First != number {
+		b.again = b.only(number)
 	}
 	rows, err := w.rows(ctx, b.again)
 	if err != nil {
-		return err
+		return false, err
 	}
-	if what := Differs(piece.Rows.Unit(o.sample.number), rows, seconds, 0); what != "" {
-		a.remark(fmt.Sprintf("The results of %s do not repeat: a replication that was computed twice differed in %s. A script keeps something from one call "+
-			"to the next, or uses random numbers that mcrun cannot seed, as mclapply does without RNGkind(\"L'Ecuyer-CMRG\").", a.model.Name, what))
-		return nil
+	judge := agreement.Judge{Values: func(name, column string) ([]float64, error) { return piece.Rows.Values(name, column), nil }}
+	changes, err := judge.Compare(piece.Rows.Unit(number), rows)
+	var names []string
+	for _, change := range agreement.Beyond(changes, a.model.Timings) {
+		names = append(names, change.Subject())
 	}
-	return a.checkForm(ctx, b.session, o, seconds)
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	a.unsteady = lists.Distinct(names)
+	return names == nil, err
 }
 
 // checkNames finds a name that has lost its true value by a slip. R makes slope.x of c(slope = coef(fit)["x"]).
@@ -120,76 +171,18 @@ func slipFrom(meant, name string) (remedy string) {
 	}
 }
 
-// checkForm finds a function estimate that needs the data as they were drawn. It gets
-// them as columns of numbers, and scripts rely on that, so it must be told to change.
-func (a *audit) checkForm(ctx context.Context, session *script.Session, o *outcome, seconds float64) error {
-	d := o.sample.drawn
-	if o.result == nil || d == nil {
-		return nil
-	}
-	f := a.model.code()[0].Function
-	if released, err := session.Load(ctx, f, script.Analyses); err != nil || !released {
-		return err
-	}
-	const remedy = "Write it as analyse(condition, data), which gets the data as generate made them"
-	if d.Data.Logical != nil {
-		logical, err := o.sample.analyseAs(ctx, session, f, script.WithLogicals)
-		if err != nil {
-			return err
-		}
-		if changed := changedValue(o.result, logical, seconds); changed != "" {
-			columns := cmp.Or(strings.Join(d.Data.Logical, ", "), "all of them")
-			return fmt.Errorf("%s: estimate(data, parameters) gets logical data (%s) as 0 and 1, and that changes %s.\n%s", f.Name(), columns, changed, remedy)
+// Recompute returns the rows of one unit for each of the cells, which must be of one group. What the scripts print is dropped.
+func (e *Experiment) Recompute(ctx context.Context, cells []int, unit int) ([]*results.Table, error) {
+	b := e.newBatch(cells, results.Range{First: unit, Last: unit})
+	defer b.session.Close()
+	b.session.Quiet = true
+	b.isCheck = true
+	tables := make([]*results.Table, len(cells))
+	for i, cell := range cells {
+		var err error
+		if tables[i], err = e.Work[cell].rows(ctx, b); err != nil {
+			return nil, err
 		}
 	}
-	asDrawn, err := o.sample.analyseAs(ctx, session, f, script.AsDrawn)
-	if changed := changedValue(o.result, asDrawn, seconds); changed != "" {
-		a.remark(fmt.Sprintf("In %s, estimate(data, parameters) gets the data as columns of real numbers, and that changes %s. %s.", f.Name(), changed, remedy))
-	}
-	return err
-}
-
-// analyseAs calls a released function once more, with the data in another form.
-func (s *sample) analyseAs(ctx context.Context, session *script.Session, f *script.Function, form script.Form) (*script.Analysis, error) {
-	a := &script.Analysis{Call: s.call("estimate"), Function: f, Form: form, IsWanted: true}
-	return a, session.Run(ctx, []*script.Replication{{Draw: s.drawn, Analyses: []*script.Analysis{a}}})
-}
-
-// changedValue names the first value that another analysis has changed by more than rounding, or is "".
-func changedValue(was *script.Result, now *script.Analysis, seconds float64) string {
-	before, after := slices.Concat(was.Estimates, was.PValues), slices.Concat(now.Result.Estimates, now.Result.PValues)
-	for i := 0; i < len(before) && len(before) == len(after) && now.Failure == ""; i++ {
-		x, y := before[i].Value, after[i].Value
-		if math.Abs(x-y) > 1e-6*math.Abs(y) && !isTiming(before[i].Name, x, y, seconds) {
-			return before[i].Name
-		}
-	}
-	return ""
-}
-
-var timingName = regexp.MustCompile(`(?i)time|elapsed|sec(ond)?s?\b|duration|cpu|\.self\b`)
-
-// isTiming goes by the name, or by two values that a quick call of so many seconds may have measured of itself.
-func isTiming(name string, x, y, seconds float64) bool {
-	return min(x, y) >= 0 && (timingName.MatchString(name) || max(x, y) <= min(seconds, 0.05) && !strings.HasPrefix(name, results.PValuePrefix))
-}
-
-// Differs names the first value in which two computations of a unit differ, or returns "".
-// The unit took so many seconds, and a computing time that it returns is no difference.
-// With a tolerance, neither is the way that a search went.
-func Differs(a, b *results.Table, seconds, tolerance float64) string {
-	for _, d := range a.Differences(b) {
-		allowed := tolerance * max(math.Abs(d.A), math.Abs(d.B), tolerance)
-		if strings.HasSuffix(d.Column, "std_error") { // it comes from differences of a gradient, in a direction that may be flat
-			allowed *= 50
-		}
-		isNear := math.Abs(d.A-d.B) <= allowed
-		if tolerance > 0 && (isNear || strings.HasPrefix(d.Column, "starts")) {
-			continue
-		}
-		if d.Column != "estimate" || !isTiming(d.Name, d.A, d.B, seconds) {
-			return d.String()
-		}
-	}
-	return ""
+	return tables, nil
 }

@@ -24,6 +24,8 @@ type point struct {
 	probed atomic.Bool
 	judged chan struct{}
 	copies error
+	// endings are those of generate.
+	endings endings
 }
 
 // findPoints has none for observed data.
@@ -57,6 +59,8 @@ type batch struct {
 	needs
 	// probe asks for the trace of the first sample.
 	probe bool
+	// isCheck says that its results are stored already, and isWatched that its endings have been looked at.
+	isCheck, isWatched bool
 	// again is a unit that is computed twice.
 	again *batch
 	// sampling is the time that the samples have taken. It includes that of the scripts' models that ran between the draws, which early has by function.

@@ -61,7 +61,7 @@ func unlessBroken(c results.Cell, compute outcomesFunc) outcomesFunc {
 		if slices.ContainsFunc(outcomes, func(o *outcome) bool { return o.sample.number <= firstReplications && !failed(o) }) {
 			works.Store(true)
 		}
-		if err != nil || works.Load() || !slices.ContainsFunc(outcomes, failed) {
+		if err != nil || works.Load() || b.isCheck || !slices.ContainsFunc(outcomes, failed) {
 			return outcomes, err
 		}
 		broken, err := verdict.get(func() (*error, error) { return judge(ctx, b) })

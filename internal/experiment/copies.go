@@ -5,10 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/script"
+	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
 )
 
@@ -18,6 +20,9 @@ const (
 	// copiesInARow is how many replications must be the same for chance to be ruled out.
 	copiesInARow = 10
 )
+
+const becauseOfSeed = "because generate sets a seed, perhaps in a function that it calls.\n" +
+	"Remove set.seed, np.random.seed, random_state or the like, since mcrun seeds each replication. Draw what should stay fixed at the top of the script"
 
 // checkCopies stops a run whose script draws the same data in every replication. The
 // first batch of a point checks. The others wait a little, so that no copy is stored.
@@ -63,8 +68,7 @@ func (e *Experiment) findCopies(ctx context.Context, b *batch, cells []int) erro
 	}
 	copies := fmt.Sprintf("%s: the replications are copies of each other: %d in a row have the same data", samples[0].source, copiesInARow)
 	if first.Generators != "" {
-		return fmt.Errorf("%s, because generate sets a seed, perhaps in a function that it calls.\n"+
-			"Remove set.seed, np.random.seed or the like, since mcrun seeds each replication. Draw what should stay fixed at the top of the script", copies)
+		return fmt.Errorf("%s, %s", copies, becauseOfSeed)
 	}
 	return e.judgeFixedData(ctx, alike, cells, copies)
 }
@@ -75,12 +79,13 @@ func (e *Experiment) judgeFixedData(ctx context.Context, alike []*batch, cells [
 	for _, cell := range estimates {
 		var first *results.Table
 		for _, b := range alike {
-			start := time.Now()
 			rows, err := e.Work[cell].rows(ctx, b)
 			if err != nil {
 				return err
 			}
-			if first = cmp.Or(first, rows); len(e.Work[cell].Code) > 1 && Differs(first, rows, time.Since(start).Seconds(), 0) != "" {
+			first = cmp.Or(first, rows)
+			isResult := func(d results.Difference) bool { return !text.NamesValue(e.Work[cell].audit.model.Timings, d.Name) }
+			if len(e.Work[cell].Code) > 1 && slices.ContainsFunc(first.Differences(rows), isResult) {
 				e.Work[cell].audit.remark(fmt.Sprintf("%s returns the same data in every replication, so only the models' own random numbers vary.", b.code()[0].Name()))
 				return nil
 			}

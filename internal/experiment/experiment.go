@@ -41,6 +41,8 @@ type Experiment struct {
 	Scripts *script.Pool
 	// Stored is where a cell with a source reads that. Whoever computes such a unit must set it.
 	Stored *results.Run
+
+	allowance allowance
 }
 
 // Work describes the units of one cell.
@@ -74,7 +76,7 @@ func Lay(s *study.Study) (*Experiment, error) {
 	if _, err := stmar.Kernel(); err != nil {
 		return nil, err
 	}
-	l := &layout{study: s, groupOf: map[*point]int{}, repeats: map[[2]string]*atomic.Bool{}}
+	l := &layout{study: s, groupOf: map[*point]int{}, forms: map[[2]string]*atomic.Bool{}}
 	l.Scripts = &script.Pool{Seed: script.LoadSeed(s.Seed), Files: s.Code, Project: s.Project, Threads: s.Threads}
 	l.Manifest = &results.Manifest{
 		FormatVersion: results.FormatVersion,
@@ -130,7 +132,12 @@ func (e *Experiment) Compute(ctx context.Context, cells []int, units results.Ran
 		if err != nil {
 			return err
 		}
-		own := time.Since(start) - (b.sampling - sampledBefore)
+		elapsed := time.Since(start)
+		if err := b.watchDraws(ctx); err != nil {
+			return err
+		}
+		b.watchModel(e.Work[cell].audit)
+		own := elapsed - (b.sampling - sampledBefore)
 		seconds := own.Seconds() + b.earlySeconds(e.Work[cell]) + b.drawingSeconds()/float64(len(cells))
 		piece := Piece{cell, units, rows, seconds, b.session.PeakBytes()}
 		isDear := piece.Seconds > dearSeconds

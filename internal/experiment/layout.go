@@ -14,8 +14,8 @@ type layout struct {
 	study  *study.Study
 	fits   []*observedFit // one for each model, if the data are observed
 	points []*point
-	// repeats says, for each process's section and each model, whether a replication has been computed twice.
-	repeats map[[2]string]*atomic.Bool
+	// forms says, for each process's section and each model, whether another form of the data has been tried.
+	forms   map[[2]string]*atomic.Bool
 	groupOf map[*point]int
 }
 
@@ -57,6 +57,7 @@ func (l *layout) defineModel(m *model) string {
 	if _, known := l.Manifest.Models[m.Name]; !known {
 		described := m.describe()
 		described.Grid = gridPoint(m.Section, m.Factors)
+		described.Timings = m.Timings
 		for _, smaller := range l.study.Nested(m.Model) {
 			described.Nested = append(described.Nested, smaller.Name)
 		}

@@ -37,6 +37,7 @@ func (e *Experiment) StampOf(cell int) results.Stamp {
 	versions := lists.Map(w.Code, func(f userFunction) string { return e.Scripts.Version(f.Program) })
 	stamp.Interpreter = strings.Join(lists.Distinct(versions), "; ")
 	stamp.Packages = strings.Join(e.Scripts.Packages(), "\n")
-	stamp.Remarks = w.audit.remarks()
+	w.audit.describe(&stamp)
+	describeEndings(w, &stamp)
 	return stamp
 }

@@ -18,6 +18,8 @@ type Call struct {
 	Failure Failure
 	// Seconds is what a model's function took, if it is a script's.
 	Seconds float64
+	// Endings stand for the states in which it left the random number generators. Python tells only of those that the call has seeded or made.
+	Endings []uint64
 }
 
 // Err is the call's Failure, or nil.

@@ -15,8 +15,8 @@ import (
 // code, and then any numbers or parcel. The first request for a use has the function's name, its arguments and its
 // convention as its text. A driver holds what generate last returned, and the latest data that it was delivered.
 //
-// A reply begins with four numbers: the bytes of its form, the bytes of its notes, the count of its numbers, and the
-// seconds that a model took. Then come the numbers, the form, which says what they are, and the notes, which have any
+// A reply begins with five numbers: the bytes of its form, the bytes of its notes, the count of its numbers, the
+// seconds that a model took, and one that stands for the state of R's generator, or 0. Then come the numbers, the form, which says what they are, and the notes, which have any
 // warnings, error and packages. Both are lines of a tag, a tab and some words. The form of a reply to pack is the parcel.
 type action int
 
@@ -109,7 +109,7 @@ func appendColumns(out []byte, columns [][]float64) []byte {
 
 // readFromDriver reads the reply to a request. previous is the form of its use's latest result.
 func readFromDriver(in *bufio.Reader, a action, previous *replyText) (reply, error) {
-	var head [4]float64
+	var head [5]float64
 	err := fillNumbers(in, head[:])
 	if err != nil {
 		return reply{}, err
@@ -122,6 +122,9 @@ func readFromDriver(in *bufio.Reader, a action, previous *replyText) (reply, err
 		return reply{}, errProtocol
 	}
 	r := reply{form: previous, seconds: head[3]}
+	if !math.IsNaN(head[4]) {
+		r.ending = math.Float64bits(head[4])
+	}
 	if r.numbers, err = readNumbers(in, count); err != nil {
 		return reply{}, err
 	}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/text"
@@ -34,6 +35,8 @@ type reply struct {
 	numbers     []float64
 	parcel      []byte
 	seconds     float64
+	// ending is 0 if the head has none.
+	ending uint64
 }
 
 // A replyText is lines of a tag and some words. Most results have the form of the one before, and share it.
@@ -42,6 +45,7 @@ type replyText struct {
 	lines              []line
 	elements           []Element
 	warnings, packages []string
+	endings            []uint64
 	failure            Failure
 	// lacks is "memory" or "machine" if the failure is the machine's. stop is a reason to end the run.
 	lacks, stop string
@@ -118,6 +122,10 @@ func parseText(source string) (*replyText, error) {
 			t.lacks = words
 		case "stop":
 			t.stop = words
+		case "ending":
+			if ending, err := strconv.ParseUint(words, 16, 64); err == nil {
+				t.endings = append(t.endings, ending)
+			}
 		case "package":
 			t.packages = append(t.packages, words)
 		case "element":

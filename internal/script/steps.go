@@ -197,6 +197,10 @@ func (t *step) settle(r reply) error {
 	case !t.isDone:
 		t.call.Warnings = r.notes.warnings
 		t.call.Seconds = r.seconds
+		t.call.Endings = r.notes.endings
+		if r.ending != 0 {
+			t.call.Endings = []uint64{r.ending}
+		}
 		if t.accept != nil {
 			err = t.accept(r)
 		}

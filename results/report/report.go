@@ -32,6 +32,8 @@ type Options struct {
 	By string
 	// Parameters keeps only these, or those with such a stem: phi or phi_1.
 	Parameters []string
+	// Only, unless it is nil, leaves out each table whose figures are not from one of these [Tables].
+	Only []string
 	// Width is the most columns that a line of text takes; 0 means 80.
 	Width int
 	// Layouts are the study's own. Its tables take the place of the default ones, unless Stats, By or Parameters is set.

@@ -22,6 +22,10 @@ type section struct {
 
 func (o Options) asksForDefaults() bool { return o.Stats != nil || o.By != "" || o.Parameters != nil }
 
+func (o Options) leavesOut(table string) bool {
+	return o.Only != nil && !slices.Contains(o.Only, table)
+}
+
 // ownTables are those of the study's that are shown. For programs, our own names keep their meaning.
 func (o Options) ownTables() []layout.Spec {
 	if o.Table == "" && (o.isTidy() || o.asksForDefaults()) || o.isTidy() && slices.Contains(Tables(), o.Table) || o.Format == "toml" {
@@ -90,6 +94,8 @@ func (d *request) pointToTheRest(all []section) {
 
 func (d *request) sectionsOf(s subject) ([]section, error) {
 	switch {
+	case d.leavesOut(s.name):
+		return nil, nil
 	case d.isTidy():
 		return []section{{s.name, []*table.Table{d.tidy(s)}}}, nil
 	case s.tables != nil:
@@ -115,6 +121,8 @@ func (d *request) laidOut(specs []layout.Spec) (all []section, err error) {
 		switch {
 		case err != nil:
 			return nil, err
+		case d.leavesOut(v.frame.name):
+			continue
 		case d.isTidy():
 			all = append(all, section{s.Name, []*table.Table{v.long()}})
 		default:

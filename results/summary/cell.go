@@ -33,7 +33,9 @@ type Cell struct {
 	// TruthSources says which factor or parameter gave an estimate its true value, where one did by its name.
 	TruthSources map[string]string
 
-	errors squaredErrors // until they are paired
+	// isRepeated says that all fits have the same values, one of which is no round number.
+	isRepeated bool
+	errors     squaredErrors // until they are paired
 }
 
 // fits holds a cell's estimates by parameter, then by fit.
@@ -51,6 +53,7 @@ type fits struct {
 	own                  map[int]*ownValues // by parameter, where a script gives any
 	records              []record
 	messages             messages
+	sameness             sameness
 }
 
 // A record is what is kept of a fit beside its parameters.
@@ -156,6 +159,7 @@ func (f *fits) add(rows []results.Estimate) {
 		}
 	}
 	f.messages.add(&rows[0])
+	f.sameness.add(rows, f.model.Timings)
 	flags := flagsOf(rows)
 	if f.model.Script { // it need not have any
 		flags = slices.DeleteFunc(flags, func(flag Flag) bool { return flag == NoStdErrors })
@@ -189,6 +193,7 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 	if i := slices.IndexFunc(c.Messages, func(m Message) bool { return !m.Warning }); i >= 0 {
 		c.Failure = c.Messages[i].Text
 	}
+	c.isRepeated = f.sameness.isRepeated()
 	c.SecondsPerFit, c.Switched = seconds/float64(c.Fits), Measure{math.NaN(), math.NaN()}
 	if !f.model.Script {
 		f.shape.regimes = locateRegimes(f.names, f.model.M)

@@ -131,6 +131,7 @@ func summarise(run *results.Run, options Options) (*Run, error) {
 		t.rate(options.TestLevels)
 	}
 	s.noteSwitchedLabels()
+	s.noteCopies()
 	s.compareForecasts()
 	if s.Observed != nil {
 		s.Observed.choose()

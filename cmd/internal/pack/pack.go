@@ -10,15 +10,12 @@ import (
 	"io"
 	"maps"
 	"os"
-	"path"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/mcrun/mcrun/cmd/internal/cli"
 	"github.com/mcrun/mcrun/internal/atomicfile"
 	"github.com/mcrun/mcrun/internal/experiment"
-	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/jobs"
@@ -28,9 +25,6 @@ import (
 	"github.com/mcrun/mcrun/study"
 )
 
-// outputFolder has a file for each table and figure.
-const outputFolder = "output"
-
 // A Package is a finished run that is to be passed on.
 type Package struct {
 	Name string
@@ -38,6 +32,13 @@ type Package struct {
 	plan        *jobs.Plan
 	source      string
 	withoutData bool
+	warnings    []string
+	// Added names the files that went in beside code and results, once the package is written.
+	Added []string
+}
+
+func (p *Package) warn(format string, names ...any) {
+	p.warnings = append(p.warnings, fmt.Sprintf(format, names...))
 }
 
 // New opens a run directory, which must be complete.
@@ -87,10 +88,15 @@ func (p *Package) Write(path string) (warnings []string, err error) {
 	if err := p.addOutput(dir, notes); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(p.removeData(dir, notes), notes.write(dir)); err != nil {
+	if err := p.removeData(dir, notes); err != nil {
 		return nil, err
 	}
-	return p.privateWords(dir, notes.summary), cli.Output(p.plan.Run.Dir).Replace(path, func() error { return writeZip(path, top) })
+	if err := notes.write(dir); err != nil {
+		return nil, err
+	}
+	p.Added = notes.besideCode()
+	warnings = slices.Concat(p.warnings, p.privateWords(dir, notes.summary))
+	return warnings, cli.Output(p.plan.Run.Dir).Replace(path, func() error { return writeZip(path, top) })
 }
 
 func writeZip(path, folder string) error {
@@ -106,27 +112,14 @@ func (p *Package) copyStudy(dir string) (*readme, error) {
 	if err != nil {
 		return nil, err
 	}
-	files := map[string][]byte{results.StudyFile: []byte(source)}
-	for name, content := range s.Code {
-		if filepath.IsAbs(name) {
-			name = filepath.Base(name)
-		}
-		stored := path.Join(study.ScriptFolder, filepath.ToSlash(script.StoredName(name)))
-		if files[stored] = content; p.isData(name) {
-			notes.DataFiles = append(notes.DataFiles, stored)
-		} else {
-			notes.Programs = append(notes.Programs, stored)
-		}
-	}
+	files := contents{results.StudyFile: []byte(source)}
+	p.addScripts(files, notes)
+	p.addProject(files, notes)
+	notes.HasScripts = len(s.Code) > len(notes.Designs)
 	if d := s.Data; d != nil {
 		files[results.SeriesFile], notes.DataFile = results.Series{Dates: d.Dates, Values: d.Values}.CSV(), dataFile
 		if d.Dates != nil {
 			notes.Period = d.Dates[0] + " to " + d.Dates[len(d.Dates)-1]
-		}
-	}
-	for _, lock := range []string{"renv.lock", "requirements.txt"} {
-		if content, err := os.ReadFile(filepath.Join(s.Project, lock)); err == nil && s.Project != "" {
-			files[lock], notes.Programs = content, append(notes.Programs, lock)
 		}
 	}
 	for name, content := range files {
@@ -135,25 +128,6 @@ func (p *Package) copyStudy(dir string) (*readme, error) {
 		}
 	}
 	return notes, nil
-}
-
-// isData tells a file that a script reads from code, and from the rows of a design.
-func (p *Package) isData(name string) (isRead bool) {
-	for _, settings := range p.plan.Run.Manifest.Definitions {
-		for _, s := range settings {
-			if s.Key == "script" && namesFile(s.Value, name) {
-				return false
-			}
-			file, isFile := strings.CutPrefix(s.Key, "the file ")
-			isRead = isRead || isFile && (file == name || filepath.IsAbs(file) && filepath.Base(file) == name)
-		}
-	}
-	return isRead && !script.HasDriver(name)
-}
-
-// namesFile reports whether a word of the command is the file, in any folder.
-func namesFile(command, name string) bool {
-	return strings.Contains(" "+command+" ", " "+name+" ") || strings.Contains(command+" ", "/"+name+" ")
 }
 
 // copyResults gives them to the cells of the study as the package has it, whose files may have other names.
@@ -175,6 +149,12 @@ func (p *Package) copyResults(dir string) error {
 		}
 	}
 	m.Precision, m.Created = run.Manifest.Precision, run.Manifest.Created
+	if _, err := os.Stat(filepath.Join(dir, profile)); err == nil {
+		m.Project = "."
+	}
+	if p.withoutData {
+		return run.CopyMasked(dir, m, mask(run))
+	}
 	return run.Copy(dir, m)
 }
 
@@ -188,6 +168,7 @@ func (p *Package) addOutput(dir string, notes *readme) error {
 	if options.Layouts, err = study.LoadLayouts(filepath.Join(dir, results.StudyFile)); err != nil {
 		return err
 	}
+	options.Only = p.keptTables()
 	if notes.summary, err = summary.Summarise(run, summary.Options{Shapes: true}); err != nil {
 		return err
 	}
@@ -196,24 +177,10 @@ func (p *Package) addOutput(dir string, notes *readme) error {
 			return nil
 		}
 		notes.Outputs = append(notes.Outputs, name)
-		return atomicfile.Write(filepath.Join(dir, outputFolder, name), content)
+		return atomicfile.Write(filepath.Join(dir, cli.OutputFolder, name), content)
 	}
 	if err := options.Write(notes.summary, save); err != nil {
 		return err
 	}
 	return cli.WriteTables(atomicfile.Guard{RunDir: dir}, notes.summary, options)
-}
-
-func (p *Package) removeData(dir string, notes *readme) (err error) {
-	if !p.withoutData {
-		return nil
-	}
-	names := slices.Clone(notes.DataFiles)
-	if p.plan.Study.Data != nil { // the series can be worked out from these
-		names = append(names, results.SeriesFile, string(results.Curves), string(results.Forecasts), string(results.Fans))
-	}
-	for _, name := range names {
-		err = cmp.Or(err, os.RemoveAll(filepath.Join(dir, name)))
-	}
-	return err
 }

@@ -10,11 +10,13 @@ import (
 	"text/template"
 	"time"
 
+	"github.com/mcrun/mcrun/cmd/internal/cli"
 	"github.com/mcrun/mcrun/internal/atomicfile"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/results/summary"
+	"github.com/mcrun/mcrun/study"
 )
 
 //go:embed readme.tmpl
@@ -22,17 +24,31 @@ var readmeTemplate string
 
 // A readme has the facts of a package. Its sections are those that the Social Science Data Editors ask for.
 type readme struct {
-	Name, Version string
-	WithoutData   bool
+	Name, Version           string
+	WithoutData, HasScripts bool
 	// DataFile is what the study calls the file of its observed series, and DataFiles are those of its scripts.
 	DataFile, Period             string
 	DataFiles, Programs, Outputs []string
+	// Designs have the conditions of processes. LeftOut are files that the scripts may have used.
+	Designs, LeftOut []string
 
 	Data                                 *results.Data
 	Seed, Results, Time, Memory, Created string
 	Software, Hardware, Remarks          []string
 
 	summary *summary.Run
+}
+
+// besideCode lists the files of the author's that went in, other than the study and its scripts.
+func (r *readme) besideCode() []string {
+	names := slices.Concat(r.Designs, lists.Filter(r.Programs, func(name string) bool { return !strings.HasPrefix(name, study.ScriptFolder+"/") }))
+	if r.WithoutData {
+		return names
+	}
+	if r.Data != nil {
+		names = append(names, results.SeriesFile)
+	}
+	return append(names, r.DataFiles...)
 }
 
 func (r *readme) write(dir string) error {
@@ -50,7 +66,7 @@ func (r *readme) write(dir string) error {
 	}
 	slices.Sort(r.DataFiles)
 	slices.Sort(r.Programs)
-	return atomicfile.WriteFunc(filepath.Join(dir, "README.md"), 0o666, func(out io.Writer) error {
+	return atomicfile.WriteFunc(filepath.Join(dir, cli.PackageReadme), 0o666, func(out io.Writer) error {
 		return template.Must(template.New("").Parse(readmeTemplate)).Execute(out, r)
 	})
 }

@@ -10,10 +10,17 @@ read_lines <- function(size) {
 
 # ---- Loading
 
-load_script <- function(is_simdesign) {
-  # R has started in the user's project, for its .Rprofile. The script runs among its copies.
+# What can change a result beside the packages, each as a name and a version. R has started in the user's project, for its .Rprofile.
+describe_surroundings <- function() {
   profiles <- Filter(file.exists, c(".Rprofile", ".Renviron"))
-  profile_sums <- if (length(profiles)) tools::md5sum(profiles)
+  if (!".Rprofile" %in% profiles && file.exists("~/.Rprofile")) profiles <- c(profiles, "~/.Rprofile")
+  sums <- if (length(profiles)) paste(profiles, substr(tools::md5sum(profiles), 1, 8))
+  blas <- extSoftVersion()[["BLAS"]]
+  c(sums, paste("R:collation", Sys.getlocale("LC_COLLATE")), if (nzchar(blas)) paste("R:BLAS", file.path(basename(dirname(blas)), basename(blas))))
+}
+
+load_script <- function(is_simdesign) {
+  surroundings <- describe_surroundings()
   setwd(study_folder)
   options(keep.source = TRUE)
   code <- parse(script, keep.source = TRUE, encoding = "UTF-8")
@@ -33,7 +40,7 @@ load_script <- function(is_simdesign) {
   dotted_functions <<- grep(".", names(functions), fixed = TRUE, value = TRUE)
   signatures <- vapply(functions, function(f) paste(names(formals(f)), collapse = " "), "")
   form <- paste0(tagged("version", R.version.string), tagged("function", paste(names(functions), signatures)))
-  reply(form, notes = tagged("package", paste(names(profile_sums), substr(profile_sums, 1, 8))))
+  reply(form, notes = tagged("package", surroundings))
 }
 
 # A use is a function with its arguments. It also keeps the form of its latest result.
@@ -126,7 +133,7 @@ answered <- 0
 
 compile_busy_functions <- function() {
   driver <- environment(serve)
-  for (name in c("answer_requests", "copy_of_drawn", "is_unchangeable", "snapshot_of", "copy_from", "send_result", "fits")) {
+  for (name in c("answer_requests", "copy_of_drawn", "is_unchangeable", "snapshot_of", "copy_from", "send_result", "fits", "ending")) {
     driver[[name]] <- compiler::cmpfun(driver[[name]], list(optimize = 3L, suppressAll = TRUE))
   }
 }
@@ -170,16 +177,16 @@ answer_requests <- function(count) {
     if (action == action_analyse) {
       began <- .Internal(Sys.time())
       result <- if (use$is_released) forceAndCall(2L, f, data, arguments) else forceAndCall(2L, f, arguments, data)
-      send_result(result, use, .Internal(Sys.time()) - began)
+      send_result(result, use, c(.Internal(Sys.time()) - began, ending()))
     } else if (action == action_generate) {
       before <- global$.Random.seed
       drawn <<- list(if (use$is_released) forceAndCall(2L, f, head[at_n], arguments) else forceAndCall(1L, f, arguments))
       if (head[at_probe] == 1L) {
-        reply(trace_of(drawn[[1]], before))
+        reply(trace_of(drawn[[1]], before), NULL, c(0, ending()))
       } else if (is_awaited || length(warned)) {
-        reply()
+        reply("", NULL, c(0, ending()))
       } else {
-        waiting[[length(waiting) + 1L]] <<- c(0, 0, 0, 0)
+        waiting[[length(waiting) + 1L]] <<- c(0, 0, 0, 0, ending())
       }
     } else {
       arguments$in_sample <- head[at_in_sample]

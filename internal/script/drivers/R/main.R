@@ -4,7 +4,7 @@ local({
   if (getRversion() < "4.0.0") {
     refusal <- charToRaw(sprintf("stop\tmcrun needs R 4.0.0 or newer, but Rscript is version %s\n", getRversion()))
     replies <- file("/dev/fd/4", "wb", raw = TRUE)
-    writeBin(c(0, length(refusal), 0, 0), replies)
+    writeBin(c(0, length(refusal), 0, 0, 0), replies)
     writeBin(refusal, replies)
     close(replies)
     quit(save = "no")

@@ -26,6 +26,12 @@ seed_other_kind <- function(words) {
   }
 }
 
+# ending stands for the generator's state. Two of its words tell as much as all would.
+ending <- function() {
+  state <- global$.Random.seed
+  if (is.null(state)) 0 else state[3L] * 2097152 + state[4L]
+}
+
 digest <- function(x) {
   path <- tempfile()
   on.exit(unlink(path))

@@ -29,7 +29,8 @@ new_packages <- function() {
 waiting <- list()
 
 # form says what the numbers are. It is a text, or bytes, or NULL for that of the function's previous reply.
-reply <- function(form = "", numbers = NULL, seconds = 0, notes = "") {
+# measures are the call's seconds and its ending.
+reply <- function(form = "", numbers = NULL, measures = c(0, 0), notes = "") {
   if (length(warned)) {
     notes <- paste0(notes, tagged("warning", warned))
     warned <<- character()
@@ -38,7 +39,7 @@ reply <- function(form = "", numbers = NULL, seconds = 0, notes = "") {
   notes <- charToRaw(notes)
   if (is.character(form)) form <- charToRaw(form)
   form_size <- if (is.null(form)) -1 else length(form)
-  head <- c(form_size, length(notes), length(numbers), seconds)
+  head <- c(form_size, length(notes), length(numbers), measures)
   .Internal(writeBin(c(unlist(waiting), head, numbers), replies, NA_integer_, FALSE, FALSE))
   waiting <<- list()
   if (length(form)) .Internal(writeBin(form, replies, NA_integer_, FALSE, FALSE))

@@ -110,14 +110,14 @@ fits <- function(x, outline) {
 has_object <- function(x) is.object(x) || is.list(x) && any(vapply(x, has_object, NA))
 
 # Most results have the form of the one before. Only their numbers are sent then.
-send_result <- function(result, use, seconds) {
-  if (is.null(use$outline) || !fits(result, use$outline)) return(send_new_form(result, use, seconds))
+send_result <- function(result, use, measures) {
+  if (is.null(use$outline) || !fits(result, use$outline)) return(send_new_form(result, use, measures))
   numbers <- c(result, recursive = TRUE, use.names = FALSE)
-  if (is_awaited || length(warned)) return(reply(NULL, numbers, seconds))
-  waiting[[length(waiting) + 1L]] <<- c(-1, 0, length(numbers), seconds, numbers)
+  if (is_awaited || length(warned)) return(reply(NULL, numbers, measures))
+  waiting[[length(waiting) + 1L]] <<- c(-1, 0, length(numbers), measures, numbers)
 }
 
-send_new_form <- function(result, use, seconds) {
+send_new_form <- function(result, use, measures) {
   use$outline <- NULL
   elements <<- character()
   found <- if (use$is_released) released_parts_of(result) else if (use$is_summary) values_of(result) else parts_of(result)
@@ -125,7 +125,7 @@ send_new_form <- function(result, use, seconds) {
   lines <- tagged(rep(names(found), lengths(found)), unlist(lapply(found, names), use.names = FALSE))
   keeps_order <- use$is_summary || !is.unsorted(!labels_of(result) %in% parts)
   if (keeps_order && length(numbers) && !has_object(result) && length(unlist(result)) == length(numbers)) use$outline <- outline_of(result)
-  reply(paste0(lines, paste(elements, collapse = "")), numbers, seconds)
+  reply(paste0(lines, paste(elements, collapse = "")), numbers, measures)
 }
 
 send_prediction <- function(x) {

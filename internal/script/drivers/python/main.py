@@ -7,7 +7,7 @@ import sys
 if __name__ == "__main__":
     if sys.version_info[:2] < (3, 8):
         refusal = "stop\tmcrun needs Python 3.8 or newer, but python3 is version %d.%d\n" % sys.version_info[:2]
-        os.write(4, struct.pack("=4d", 0, len(refusal), 0, 0) + refusal.encode())
+        os.write(4, struct.pack("=5d", 0, len(refusal), 0, 0, 0) + refusal.encode())
         sys.exit()
 
     from mcrun_driver import calls

@@ -19,7 +19,7 @@ from .common import Line, Value
 from .generators import SEED_BYTES, Generators, digest
 
 REQUEST_HEAD = struct.Struct("=11i")
-REPLY_HEAD = struct.Struct("=4d")
+REPLY_HEAD = struct.Struct("=5d")
 AS_BEFORE = -1
 BUFFER_BYTES = 1 << 16
 MOST_WARNINGS = 20
@@ -132,9 +132,13 @@ class Driver:
             if head.is_quiet != self.is_quiet:
                 self.is_quiet = head.is_quiet
                 sys.stdout, sys.stderr = (self.nowhere, self.nowhere) if head.is_quiet else self.streams
+            modules = len(sys.modules)
             try:
                 answer = self.answer(head)
                 notes = self.warned
+                has_seeded = self.generators.fixed_seeds or self.generators.legacy
+                if has_seeded and head.action < Action.LOAD and len(sys.modules) == modules:  # a library may set one as it loads
+                    notes += [("ending", ending[:16]) for ending in self.generators.endings()]
             except (Exception, SystemExit) as error:
                 answer = Answer()
                 notes = faults.report(error, self.folder) + self.warned
@@ -147,7 +151,7 @@ class Driver:
             notes = notes + loading.installed_packages()
         text = encode(notes) if notes else b""
         form_size = AS_BEFORE if answer.form is None else len(answer.form)
-        head = REPLY_HEAD.pack(form_size, len(text), len(answer.numbers) // 8, answer.seconds)
+        head = REPLY_HEAD.pack(form_size, len(text), len(answer.numbers) // 8, answer.seconds, 0)
         self.replies.write(head + answer.numbers + (answer.form or b"") + text)
         if is_awaited:
             self.replies.flush()
@@ -159,8 +163,9 @@ class Driver:
         words = self.requests.read(SEED_BYTES)
         if head.action == Action.LOAD:
             self.generators.seed(words)
+            blas = loading.blas_of_numpy()
             self.script = loading.load(self.folder, self.path, self.generators)
-            self.warned.clear()
+            self.warned = blas  # the notes of this reply
             return Answer(encode(loading.describe(self.script)))
         if lines:
             self.uses[head.use] = Use(lines, self.script)

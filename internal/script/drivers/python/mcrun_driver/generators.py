@@ -6,6 +6,7 @@ import builtins
 import gc
 import hashlib
 import importlib
+import numbers
 import os
 import pickle
 import random
@@ -66,6 +67,21 @@ def variable_names(script: types.ModuleType) -> dict[int, str]:
     return {**dict(variables_of(script)), **of_helpers}
 
 
+class TwisterMaker:
+    """Stands for the class MT19937 where RandomState makes one, which is what random_state=1 leads to in many libraries."""
+
+    def __init__(self, note: Callable[[Value], None]) -> None:
+        self.note = note
+
+    def __call__(self) -> Value:
+        generator = numpy.random.MT19937()
+        self.note(generator)
+        return generator
+
+    def __instancecheck__(self, x: object) -> bool:
+        return isinstance(x, numpy.random.MT19937)
+
+
 class Generators:
     def __init__(self) -> None:
         self.words = bytes(SEED_BYTES)
@@ -77,7 +93,10 @@ class Generators:
         self.seed_compiled: Callable[[int, int], None] | None = None
         # The generators that were made while the script loaded, each with what tells it from the others.
         self.made: list[tuple[bytes, Value]] = []
+        # These are the seeds that the call under way has set, and the generators inside each RandomState that it has made.
         self.fixed_seeds: list[str] = []
+        self.legacy: list[Value] = []
+        self.legacy_count = 0
         tempfile.mktemp()  # its own generator must stay unpredictable, and is made now
         self.earlier = live_generators()
         self.replace_entropy()
@@ -147,9 +166,27 @@ class Generators:
 
         setattr(numpy.random, "default_rng", default_rng)
         setattr(sys.modules["numpy.random.bit_generator"], "randbits", self.entropy)
+        plain_global_seed = numpy.random.seed
+
+        def global_seed(seed: Value = None) -> None:
+            self.note_seed(seed)
+            plain_global_seed(seed)
+
+        setattr(numpy.random, "seed", global_seed)
+        setattr(sys.modules["numpy.random.mtrand"], "_MT19937", TwisterMaker(self.note_legacy))
+
+    def note_legacy(self, generator: Value) -> None:
+        self.legacy_count += 1
+        if len(self.legacy) < MOST_FIXED_SEEDS:
+            self.legacy.append(generator)
+
+    def endings(self) -> list[str]:
+        """Two calls share one if they have set the same seed."""
+        keys = [generator.state["state"]["key"][:4].tobytes() for generator in self.legacy]
+        return [digest(ending) for ending in dict.fromkeys([*self.fixed_seeds, *keys])]
 
     def note_seed(self, seed: object) -> None:
-        if isinstance(seed, int) and len(self.fixed_seeds) < MOST_FIXED_SEEDS:
+        if isinstance(seed, numbers.Integral) and len(self.fixed_seeds) < MOST_FIXED_SEEDS:
             self.fixed_seeds.append(str(seed))
 
     def discover(self, script: types.ModuleType) -> None:
@@ -177,6 +214,8 @@ class Generators:
             else:
                 generator.__init__(number)
         self.fixed_seeds.clear()
+        self.legacy.clear()
+        self.legacy_count = 0
 
     def new_rng(self) -> numpy.random.Generator:
         """Makes a function's argument rng."""
@@ -192,5 +231,6 @@ class Generators:
     def traces(self, others: list[Value], before: list[str]) -> str:
         """What a call has left in the generators. It is the same for two calls that set the same seed, and empty if it used none."""
         changed = [after for was, after in zip(before, self.states(others)) if after != was]
-        changed += self.fixed_seeds + [self.words.hex()] * self.drawn
+        unseeded = self.drawn - self.legacy_count  # a RandomState takes entropy even if it has a seed
+        changed += self.endings() + [self.words.hex()] * unseeded
         return digest(changed) if changed else ""

@@ -6,6 +6,7 @@ import inspect
 import json
 import os
 import platform
+import re
 import sys
 import types
 from typing import Callable
@@ -79,3 +80,12 @@ def installed_packages() -> list[Line]:
         if isinstance(version, str) and "-packages" in str(vars(module).get("__file__")):
             lines.append(("package", f"{name} {version}"))
     return lines
+
+
+def blas_of_numpy() -> list[Line]:
+    """Only Linux tells which libraries a process has loaded. Before the script loads, they are numpy's."""
+    if not os.path.exists("/proc/self/maps"):
+        return []
+    with open("/proc/self/maps") as maps:
+        paths = sorted({line.split()[-1] for line in maps if re.search(r"/lib[^/]*(blas|mkl_rt|blis)[^/]*$", line)})
+    return [("package", "numpy:BLAS " + "/".join(path.split("/")[-2:])) for path in paths[:1]]
