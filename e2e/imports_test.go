@@ -21,6 +21,7 @@ func TestImportsRunOneWay(t *testing.T) {
 		"internal/series":         {"stmar", "study", "results"},
 		"internal/script":         {"stmar", "study", "results"},
 		"internal/source":         {"internal/script", "study", "results"},
+		"internal/agreement":      {"internal/experiment", "internal/script", "study"},
 		"jobs":                    {"stmar", "forecast", "results/"},
 		"slurm":                   {"results", "jobs", "study"},
 		"results":                 {"study", "jobs", "internal/experiment"},

@@ -163,7 +163,7 @@ func TestCopiesStopARunAndSlipsDrawARemark(t *testing.T) {
 		{0, "", draw + "analyse <- function(condition, data) { start <- Sys.time(); list(mu = mean(data), took = Sys.time() - start) }"},
 	} {
 		u.write("s.R", c.source)
-		u.write("s.toml", "sample_sizes = 5\n"+own(40, "s.R", "parameters = { mu = 0 }"))
+		u.write("s.toml", "sample_sizes = 5\n"+own(40, "s.R", "parameters = { mu = 0 }\ntimings = ['took']"))
 		out := u.run(c.status, "mcrun", "s.toml", "--local", "--out", fmt.Sprint(i)).says(c.want)
 		if c.want == "" && strings.Contains(out.stdout, "repeat") {
 			t.Error("a false warning:", out.stdout)

@@ -70,7 +70,7 @@ func TestAPackageChecksItself(t *testing.T) {
 	u.mcrun("pack", "runs/s", "-o", "p.zip").lacks("warning")
 
 	u = u.unpack("p.zip", "s")
-	output{u, u.read("README.md") + u.read("study.toml"), ""}.says("R version", "no external data", "scripts/helper.R", "# Two estimators.")
+	output{u, u.read("README.md") + u.read("study.toml"), ""}.says("R version", "R:BLAS", "scripts/helper.R", "# Two estimators.").lacks("no external data")
 	before := u.tree()
 	u.mcrun("verify", ".", "--all").says("Verified: 122 results of 6 cells")
 	if !slices.Equal(u.tree(), before) {
@@ -78,7 +78,7 @@ func TestAPackageChecksItself(t *testing.T) {
 	}
 	u.followsTheReadme()
 
-	u.write("scripts/helper.R", "shift <- 1e-9\n")
+	u.write("scripts/helper.R", "shift <- 1e-3\n")
 	u.run(1, "mcrun", "verify", ".").says("process1[mu=0], mean: replication", "differs in mu", "the file helper.R was")
 	u.write("scripts/helper.R", "shift <- 0 # a comment\n")
 	u.run(1, "mcrun", "verify", ".").says("its sample comes out the same")
@@ -87,14 +87,18 @@ func TestAPackageChecksItself(t *testing.T) {
 	run := testkit.Must(results.Open(u.dir))
 	c, rows := run.Manifest.Cells[1], []results.Estimate(nil)
 	u.check(results.Read(run, c, func(some []results.Estimate) { rows = append(rows, some...) }))
-	rows[6].Estimate += 1e-12
+	rows[6].Estimate += 1e-3
 	stamp := run.Stamps(c)[0]
 	stamp.Interpreter = "R version 3.6.3"
 	u.check(results.Save(u.dir, c, results.Range{First: 1, Last: 30}, results.NewTable(rows), stamp))
 	u.run(1, "mcrun", "verify", ".").says("process1[mu=0], rival: replication 7 now differs", "the interpreter, which was R version 3.6.3")
+	for _, name := range []string{"output", "tables.txt", "tables.tex"} { // they would now warn of the architecture
+		u.check(os.RemoveAll(u.path(name)))
+	}
+	rows[6].Estimate -= 1e-3 - 1e-12
 	stamp.Platform = "linux/s390x"
 	u.check(results.Save(u.dir, c, results.Range{First: 1, Last: 30}, results.NewTable(rows), stamp))
-	u.mcrun("verify", ".").says("another architecture (s390x)", "within the tolerance")
+	u.mcrun("verify", ".").says("another architecture (s390x)", "up to rounding", "The largest difference is 1e-12")
 
 	file := lists.Filter(u.files("estimates"), func(name string) bool { return strings.Contains(name, c.ID) })[0]
 	u.write(file, "PAR1!"+u.read(file)[5:])
@@ -108,11 +112,11 @@ func TestAPackageLeavesOutItsData(t *testing.T) {
 		series += fmt.Sprintf("%.7f\n", rng.NormFloat64())
 	}
 	u.write("private/y.csv", series)
-	u.write("s.toml", "[data]\nfile = '"+u.path("private/y.csv")+"'\nin_sample = 120\n[[model]]\np = 1\nM = 1\n[[model]]\nfamily = 'ar'\n[forecast]\npaths = 1000\nhorizons = [1, 2]\n")
+	u.write("s.toml", "[data]\nfile = '"+u.path("private/y.csv")+"'\nin_sample = 120\n[[model]]\np = 1\nM = 1\n[[model]]\nfamily = 'ar'\n[forecast]\npaths = 1000\nhorizons = [1, 2]\nscheme = 'expanding'\nrefit_every = 10\n")
 	u.mcrun("s.toml", "--local")
 	u.mcrun("pack", "s.toml", "--no-data")
 	u = u.unpack("s.zip", "s")
-	if files := strings.Join(u.tree(), " "); regexp.MustCompile(`series.csv|curves/|forecasts/|fans/|\.pdf`).MatchString(files) {
+	if files := strings.Join(u.tree(), " "); regexp.MustCompile(`series.csv|curves/|forecasts/|fans/|refits/|\.pdf`).MatchString(files) {
 		t.Error(files)
 	}
 	u.run(2, "mcrun", "verify", ".").says("y.csv")
@@ -134,6 +138,45 @@ func TestAPackageLeavesOutADataFileNamedLikeItsScript(t *testing.T) {
 	if files := u.unpack("s.zip", "s").tree(); slices.Contains(files, "scripts/wages") || !slices.Contains(files, "scripts/wages.py") {
 		t.Error(files)
 	}
+}
+
+func TestAPackageWithoutDataHasNoMessagesAndNoTablesThatShowThem(t *testing.T) {
+	u := newUser(t)
+	u.needs("python3")
+	u.write("y.csv", "y\n"+strings.Repeat("1.25\n7.5\n3.75\n", 20)+"424.2424\n")
+	u.write("m.py", "import warnings\ndef analyse(condition, data):\n    warnings.warn(f'odd value {data[1]}')\n    return {'n': len(data)}\n")
+	u.write("s.toml", "[data]\nfile = 'y.csv'\nin_sample = 58\n[[model]]\nfamily = 'ar'\np = 1\n[[model]]\nscript = 'm.py'\n[forecast]\nhorizons = [1]\n"+
+		"[[table]]\nfrom = 'origins'\nmeasures = ['outcome']\nrows = ['origin']\n[[table]]\nname = 'kept'\nmeasures = ['mse']\nrows = ['model']\n")
+	u.mcrun("s.toml", "--local").says("odd value", "424.242")
+	u.mcrun("pack", "s.toml", "--no-data")
+	u = u.unpack("s.zip", "s")
+	run := testkit.Must(results.Open(u.dir))
+	u.check(results.Read(run, run.Manifest.Cells[1], func(rows []results.Estimate) { output{u, rows[0].Reason, ""}.says("left out with the data") }))
+	u.read("output/kept.tex")
+	for _, file := range u.tree() {
+		output{u, u.read(file), ""}.lacks("odd value", "424.24")
+	}
+}
+
+func TestAPackageHasTheProfileAndNoHiddenFileThatIsNotListed(t *testing.T) {
+	u := newUser(t)
+	u.needs("Rscript")
+	for name, content := range map[string]string{
+		".Rprofile": "source('setup/options.R')\n", "setup/options.R": "options(shift = 5)\n", ".Renviron": "KEY=secret-account\n",
+		".env": "KEY=secret-account\n", ".weights": "2\n", "notes.txt": "notes\n",
+		"s.R": "if (file.exists('.env')) todo <- 'notes.txt'\n" + drawsFive +
+			"analyse <- function(condition, data) c(mu = mean(data) + getOption('shift', 0) * scan('.weights', quiet = TRUE))\n",
+	} {
+		u.write(name, content)
+	}
+	u.write("s.toml", own(5, "s.R", "files = ['.weights']"))
+	u.mcrun("s.toml", "--local")
+	u.mcrun("pack", "s.toml").says("Added .Rprofile", "Added scripts/notes.txt", "Added scripts/.weights", ".env is left out", ".Renviron is left out")
+	u = u.unpack("s.zip", "s")
+	output{u, u.read("README.md"), ""}.says("not in the package: - `scripts/.env` - `.Renviron`")
+	u.followsTheReadme()
+	u.check(os.Remove(u.path(".Rprofile")))
+	u.run(1, "mcrun", "verify", ".").says("the file .Rprofile, which is not there now")
 }
 
 func TestOneMethodOfAFileIsRedoneAndTheOtherKept(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -53,7 +54,11 @@ func (p *Plan) checkExtension(ctx context.Context, units unitSet, own share) err
 		left := budget - time.Since(start).Seconds()
 		limit := left
 		if done == nil {
-			limit = p.firstLimit(checker, group, work, own)
+			_, whole := p.within(group, math.Inf(1))
+			limit = own.firstLimit(whole, work)
+		}
+		if done == nil && checker.Changes(group[0]) != nil { // any time is worth it then
+			limit = math.Inf(1)
 		}
 		group, seconds := p.within(group, limit)
 		if len(group) == 0 {
@@ -120,16 +125,12 @@ func (p *Plan) workSeconds(units unitSet) float64 {
 	return seconds + guessed
 }
 
-// firstLimit is the longest replication that is worth computing again. Where one is too long for each task,
-// every so many tasks take one. Any is worth it if the software is known to have changed.
-func (p *Plan) firstLimit(checker *recheck.Checker, group []*recheck.Check, work float64, own share) float64 {
-	_, whole := p.within(group, duration(1e9).Seconds())
-	if slices.ContainsFunc(group, func(check *recheck.Check) bool { return checker.Changes(check) != nil }) {
-		return whole
-	}
+// firstLimit is the longest replication that is worth computing again. Where a whole one is too
+// long beside the work of each task, every so many tasks take one.
+func (s share) firstLimit(whole, work float64) float64 {
 	limit := max(mostFirstSeconds, firstShare*work)
 	every := 1 + int(whole/limit)
-	if every <= own.tasks && own.task%every == 0 {
+	if every <= s.tasks && s.task%every == 0 {
 		return max(limit, whole)
 	}
 	return limit

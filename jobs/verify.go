@@ -177,11 +177,11 @@ func checkSamples(ctx context.Context, checker *recheck.Checker, checks []*reche
 	return failures, nil
 }
 
-// sampleLimit takes at most a twentieth of slow units, unless all are asked for.
+// sampleLimit takes the units of about ten seconds, or a twentieth of slow ones, unless all are asked for.
 func sampleLimit(run *results.Run, c results.Cell, most int) int {
-	const slowSeconds, share = 10, 20
-	if seconds, _ := storedTiming(run, c).of(most); seconds > slowSeconds && most != math.MaxInt {
-		return min(most, max(sampleEach, run.Done(c)/share))
+	const quickSeconds, share = 10, 20
+	if seconds, _ := storedTiming(run, c).of(most); seconds > quickSeconds && most != math.MaxInt {
+		return min(most, max(sampleEach, run.Done(c)/share, int(float64(most)*quickSeconds/seconds)))
 	}
 	return most
 }

@@ -114,6 +114,7 @@ func (d *Draw) taking(a action, accept func(reply) error) *step {
 	t := new(Call).step(a, d.Function, Generates)
 	t.draw = d.drawing
 	t.needsUntouched = true
+	t.isQuiet = true
 	t.accept = accept
 	return t
 }

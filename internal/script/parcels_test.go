@@ -32,6 +32,36 @@ analyse <- function(condition, data) c(
 	b.allOnes(b.run(3, "m"))
 }
 
+func TestWhatTheProcessLacksIsTheModelsOwnInR(t *testing.T) {
+	const common = "family <- function(x) scale * x\nother <- function(x) shift + x\nscale <- 2\ncoef.fit <- function(object, ...) shift\n"
+	b := newBench(t, ".R", map[string]string{
+		"g": common + `shift <- 5
+setClass("Fit", representation(x = "numeric"))
+setMethod("summary", "Fit", function(object, ...) 42)
+generate <- function(condition) list(formula = ~ lag(x) + toTitleCase("a"), family = family, other = other, fit = structure(1, class = "fit"), s4 = new("Fit"))`,
+		"m": common + `library(tools)
+shift <- 1
+lag <- function(x) 7
+analyse <- function(condition, data) c(
+  formula = model.frame(data$formula, list(x = 1))[[1]] == 7, same = identical(data$family, family), differs = data$other(0) == 5,
+  s3 = sapply(list(data$fit), coef), s4 = summary(data$s4) == 42)`,
+	})
+	b.allOnes(b.run(2, "m"))
+}
+
+func TestAModelMayImportTheProcessAndDrawFromItsDistributionInPython(t *testing.T) {
+	const draws = `def analyse(condition, data):
+    np.random.seed(1)
+    return {"class": isinstance(data, Sample), "stream": data.draw() == np.random.RandomState(1).normal()}
+`
+	b := newBench(t, ".py", map[string]string{
+		"g": "import numpy as np\nclass Sample:\n    def __init__(self): self.source = np.random.mtrand._rand\n    def draw(self): return self.source.normal()\n" +
+			"def generate(condition): return Sample()\n" + draws,
+		"m": "import numpy as np\nfrom g import Sample\n" + draws,
+	}, "numpy")
+	b.allOnes(b.run(2, "g", "m"))
+}
+
 func TestALargeVariableGoesAlongWhereItIsNamedInR(t *testing.T) {
 	b := newBench(t, ".R", map[string]string{
 		"g": "large <- other <- rep(1, 1e5)\nfirst <- function(i, n) large[i]\ngenerate <- function(condition) function(name) first(1) * get(name)[1]",

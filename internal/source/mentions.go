@@ -34,11 +34,13 @@ var (
 	// continued follows a text that is only the start of a name.
 	continued   = regexp.MustCompile(`^\s*[,+]`)
 	placeholder = regexp.MustCompile(`\{[^{}]*\}|%[0-9.]*[dsfgi]|\*+`)
+	extension   = regexp.MustCompile(`^\.\w+$`)
 	hasWord     = regexp.MustCompile(`\pL`)
 
 	listsCode      = regexp.MustCompile(`list\.files|\bdir\(|sourceDirectory|sys\.path`)
-	listsOwnFolder = regexp.MustCompile(`(?m)^[^#\n]*\b(list\.files|listdir|scandir)\(\s*(\)|["']\./?["']|pattern\b)`)
-	pythonImport   = regexp.MustCompile(`(?m)^\s*(?:from\s+([\w.]+)\s+)?import\s+\(?([\w., \t]+)`)
+	listsOwnFolder = regexp.MustCompile(`(?m)^[^#\n]*(\b(list\.files|listdir|scandir|walk)\(\s*(\)|["']\./?["']|pattern\b|recursive\b)|\bdir\((\)|pattern\b)|\.rglob\(|\*\*/)`)
+	comment        = regexp.MustCompile(`#.*`)
+	pythonImport   = regexp.MustCompile(`(?m)(?:^|[;:])\s*(?:from\s+([\w.]+)\s+)?import\s*(?:\(([^)]*)\)|([\w.,* \t]+))|import_module\(["']([\w.]+)`)
 )
 
 // Find lists what the script of that name mentions. It takes each name from the study's folder, and from the script's.
@@ -92,6 +94,9 @@ func (m *Mentions) addLine(line string) {
 		}
 		m.Files = append(m.Files, names...)
 		hasNextPart := i+1 < len(literals) && l.isInJoiner() && joint.MatchString(line[l.end:literals[i+1].start])
+		if last := literals[len(literals)-1]; l.isInJoiner() && last.start > l.start && extension.MatchString(last.text) {
+			m.Patterns = append(m.Patterns, l.text+"*"+last.text) // as in paste0("set", k, ".csv")
+		}
 		if !hasNextPart && l.mayBePath(line) {
 			m.Patterns = append(m.Patterns, l.patternsOf(names, rest)...)
 		}
@@ -118,8 +123,8 @@ func (l literal) patternsOf(names []string, rest string) []string {
 
 func imported(script string) (files []string) {
 	for _, match := range pythonImport.FindAllStringSubmatch(script, -1) {
-		for item := range strings.SplitSeq(match[2], ",") {
-			name, _, _ := strings.Cut(strings.TrimSpace(item), " ")
+		for item := range strings.SplitSeq(comment.ReplaceAllString(match[2], "")+match[3]+match[4], ",") {
+			name, _, _ := strings.Cut(strings.Trim(item, " \t\r\n*"), " ")
 			module := ""
 			for part := range strings.FieldsSeq(strings.ReplaceAll(match[1]+"."+name, ".", " ")) {
 				module = path.Join(module, part)

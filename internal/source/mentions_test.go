@@ -30,7 +30,7 @@ func TestANameThatIsWorkedOutBecomesAPattern(t *testing.T) {
 		`glob.glob("shifts/*.txt")`:             {"shifts/*.txt"},
 		`open(f"data/set_{k}.csv")`:             {"data/set_*.csv"},
 		`read.csv(sprintf("d/%03d.csv", k))`:    {"d/*.csv*"},
-		`readRDS(paste0("data/set_", k, ".r"))`: {"data/set_*", ".r"},
+		`readRDS(paste0("data/set_", k, ".r"))`: {"data/set_*.r", "data/set_*", ".r"},
 		`readRDS(file.path("data", name))`:      {"data"},
 		`os.listdir("data")`:                    {"data"},
 		`source(file.path("R", "tools.R"))`:     {"tools.R", "R/tools.R"},
@@ -42,6 +42,17 @@ func TestANameThatIsWorkedOutBecomesAPattern(t *testing.T) {
 	} {
 		if got := Find("s.R", []byte(line)).Patterns; !slices.Equal(got, want) {
 			t.Errorf("%s: got %q, want %q", line, got, want)
+		}
+	}
+}
+
+func TestEachFormOfImportIsFound(t *testing.T) {
+	for _, script := range []string{
+		"from common import *", "from .common import *", "from common import (\n    a,  # one\n    b,\n)", "import os; import common",
+		"try: import common as c", `importlib.import_module("common")`, "from . import (\n    a,  # one\n    common,\n)",
+	} {
+		if !slices.Contains(Find("s.py", []byte(script)).Files, "common.py") {
+			t.Error(script)
 		}
 	}
 }

@@ -76,8 +76,20 @@ parcel_with_home <- function(data, found, methods) {
   moved <- move_home(copy_from(snapshot_of(list(data, variables[goes]))), home)$value
   list2env(moved[[2]], home)
   left <- names(variables)[!goes & !startsWith(names(variables), ".__")]
-  packages <- sub("package:", "", grep("^package:", search(), value = TRUE), fixed = TRUE)
-  list(data = moved[[1]], home = home, left = left, packages = packages, methods = methods)
+  packages <- sub("package:", "", grep("^package:", setdiff(search(), first_search), value = TRUE), fixed = TRUE)
+  list(data = moved[[1]], home = home, left = left, packages = packages, methods = methods, named = named_functions(data, variables))
+}
+
+# What was attached before the script loaded is attached for every script.
+first_search <- search()
+
+# named_functions finds each item of the data that is one of the script's functions. It gives that name, and what the function uses.
+named_functions <- function(data, variables) {
+  functions <- Filter(is.function, variables)
+  lapply(if (typeof(data) == "list") unclass(data), function(item) {
+    name <- if (is.function(item)) names(Filter(function(f) identical(f, item), functions))[1]
+    if (length(name) && !is.na(name)) reached_from(name, variables)
+  })
 }
 
 # words_in lists the names and the texts in some code.
@@ -166,10 +178,20 @@ unpack <- function(packed) {
   for (name in names(parcel$methods)) {
     class <- parcel$methods[[name]]
     generic <- substr(name, 1L, nchar(name) - nchar(class) - 1L)
-    if (exists(generic, global, mode = "function")) registerS3method(generic, class, home[[name]], global)
+    is_wanted <- exists(generic, global, mode = "function") && !exists(name, global, inherits = FALSE)
+    if (is_wanted) registerS3method(generic, class, home[[name]], global)
   }
   adopt_classes(home)
-  parcel$data
+  with_own_functions(parcel$data, parcel$named, home)
+}
+
+# A function from a helper that both scripts source becomes this script's own again, if all that it uses is the same here.
+with_own_functions <- function(data, named, home) {
+  is_same <- function(name) identical(home[[name]], global[[name]], ignore.environment = TRUE)
+  for (i in which(lengths(named) > 0L)) {
+    if (all(vapply(named[[i]], is_same, NA))) data[[i]] <- global[[named[[i]][1]]]
+  }
+  data
 }
 
 stand_in_for <- function(name, home, sender) {
@@ -190,23 +212,24 @@ adopt_classes <- function(home) {
   for (table in mget(variables[startsWith(variables, ".__T__")], home)) {
     for (method in as.list(table)) {
       is_theirs <- any(method@defined %in% classes) && exists(method@generic, global, mode = "function")
-      if (is_theirs) methods::setMethod(as.character(method@generic), method@defined, method@.Data, where = adopted)
+      if (is_theirs) suppressMessages(methods::setMethod(as.character(method@generic), method@defined, method@.Data, where = global))
     }
   }
 }
 
 search_paths <- new.env()
 
-# search_path_of has what these packages export, as if they were attached in this order.
+# search_path_of has what these packages export, as if they were attached in this order. A name that
+# neither they nor the home has is this script's, as in a formula with one of its functions.
 search_path_of <- function(packages) {
-  key <- paste(packages, collapse = " ")
+  key <- paste(c("packages", packages), collapse = " ")
   if (is.null(search_paths[[key]])) {
-    path <- new.env(parent = baseenv())
+    path <- new.env(parent = global)
     export <- function(name, package) {
       force(package)
       delayedAssign(name, getExportedValue(package, name), assign.env = path)
     }
-    for (package in rev(setdiff(intersect(packages, loadedNamespaces()), "base"))) {
+    for (package in rev(intersect(packages, loadedNamespaces()))) {
       data_sets <- ls(getNamespaceInfo(package, "lazydata"))
       for (name in c(getNamespaceExports(package), data_sets)) export(name, package)
     }

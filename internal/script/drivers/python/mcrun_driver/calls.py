@@ -219,7 +219,7 @@ class Driver:
         """What cannot be copied, as an open file, serves one model. It is drawn again for the next."""
         if not self.is_used_up:
             try:
-                return copy.deepcopy(self.drawn[0])
+                return copy.deepcopy(self.drawn[0], dict(self.generators.shared))
             except (TypeError, ValueError, RuntimeError, copy.Error):
                 self.is_used_up = True
                 return self.drawn[0]

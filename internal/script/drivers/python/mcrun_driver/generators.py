@@ -47,6 +47,12 @@ def live_generators() -> list[Value]:
     return [x for x in gc.get_objects() if issubclass(type(x), kinds) and not isinstance(x, random.SystemRandom)]
 
 
+def global_generators() -> list[Value]:
+    """Lists those behind the functions of random and of numpy.random. A distribution of scipy's holds the second."""
+    functions: list[Value] = [random.random, numpy.random.normal] if HAS_NUMPY else [random.random]
+    return [function.__self__ for function in functions]
+
+
 def variables_of(module: types.ModuleType) -> list[tuple[int, str]]:
     """Lists the identity of each variable's value, with a name for it."""
     variables = []
@@ -93,6 +99,8 @@ class Generators:
         self.seed_compiled: Callable[[int, int], None] | None = None
         # The generators that were made while the script loaded, each with what tells it from the others.
         self.made: list[tuple[bytes, Value]] = []
+        # A copy of the data shares these, by their identity, so that a model that draws from one follows its own seed.
+        self.shared: dict[int, Value] = {}
         # These are the seeds that the call under way has set, and the generators inside each RandomState that it has made.
         self.fixed_seeds: list[str] = []
         self.legacy: list[Value] = []
@@ -199,6 +207,8 @@ class Generators:
             if id(generator) not in inner:
                 key = names.get(id(generator)) or digest(state_of(generator))
                 self.made.append((key.encode(), generator))
+        outer = [x for x in gc.get_objects() if HAS_NUMPY and type(x) is numpy.random.Generator]
+        self.shared = {id(generator): generator for generator in global_generators() + found + outer}
 
     def seed(self, words: bytes) -> None:
         self.words = words

@@ -19,6 +19,7 @@ import types
 from typing import Callable, Dict
 
 from .common import STUDY_PREFIX, StopRun, Value, is_local
+from .generators import global_generators
 
 Namespace = Dict[str, Value]
 
@@ -90,6 +91,9 @@ class Packer(pickle.Pickler):
             return make_cached_property, (x.func, x.attrname)
         if isinstance(x, types.MappingProxyType):
             return make_proxy, (dict(x),)
+        for i, generator in enumerate(global_generators()):
+            if x is generator:
+                return global_generator, (i,)
         if id(x) in MARKERS:
             return getattr, (dataclasses, MARKERS[id(x)])
         return NotImplemented
@@ -176,6 +180,11 @@ def fill_helper(helper: Helper, variables: Namespace) -> None:
     vars(helper).update(variables)
 
 
+def global_generator(number: int) -> Value:
+    importlib.import_module(("random", "numpy")[number])  # which has it seeded from now on
+    return global_generators()[number]
+
+
 def import_installed(name: str) -> types.ModuleType:
     return importlib.import_module(name)
 
@@ -198,8 +207,10 @@ def fill_function(function: types.FunctionType, state: tuple[Namespace, dict[int
 
 
 def make_class(place: tuple[str, str, str], bases: tuple[type, ...], first: Namespace) -> Value:
-    """A class of a helper that the receiver has imported too is the receiver's own, so that isinstance works."""
+    """A class of a file that the receiver has imported too is the receiver's own, so that isinstance works."""
     module, name, file = place
+    if module == "script":  # the receiver knows it by its file's name, if at all
+        module = file.rpartition("/")[2].rpartition(".")[0]
     if module != "script" and relative_file(module) == file and hasattr(sys.modules[module], name):
         return getattr(sys.modules[module], name)
 
