@@ -147,14 +147,14 @@ func TestAPackageWithoutDataHasNoMessagesAndNoTablesThatShowThem(t *testing.T) {
 	u.write("m.py", "import warnings\ndef analyse(condition, data):\n    warnings.warn(f'odd value {data[1]}')\n    return {'n': len(data)}\n")
 	u.write("s.toml", "[data]\nfile = 'y.csv'\nin_sample = 58\n[[model]]\nfamily = 'ar'\np = 1\n[[model]]\nscript = 'm.py'\n[forecast]\nhorizons = [1]\n"+
 		"[[table]]\nfrom = 'origins'\nmeasures = ['outcome']\nrows = ['origin']\n[[table]]\nname = 'kept'\nmeasures = ['mse']\nrows = ['model']\n")
-	u.mcrun("s.toml", "--local").says("odd value", "424.242")
+	u.mcrun("s.toml", "--local").says("odd value 7.5", "424.242")
 	u.mcrun("pack", "s.toml", "--no-data")
 	u = u.unpack("s.zip", "s")
 	run := testkit.Must(results.Open(u.dir))
 	u.check(results.Read(run, run.Manifest.Cells[1], func(rows []results.Estimate) { output{u, rows[0].Reason, ""}.says("left out with the data") }))
 	u.read("output/kept.tex")
 	for _, file := range u.tree() {
-		output{u, u.read(file), ""}.lacks("odd value", "424.24")
+		output{u, u.read(file), ""}.lacks("odd value 7.5", "424.24")
 	}
 }
 

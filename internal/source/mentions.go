@@ -40,7 +40,7 @@ var (
 	listsCode      = regexp.MustCompile(`list\.files|\bdir\(|sourceDirectory|sys\.path`)
 	listsOwnFolder = regexp.MustCompile(`(?m)^[^#\n]*(\b(list\.files|listdir|scandir|walk)\(\s*(\)|["']\./?["']|pattern\b|recursive\b)|\bdir\((\)|pattern\b)|\.rglob\(|\*\*/)`)
 	comment        = regexp.MustCompile(`#.*`)
-	pythonImport   = regexp.MustCompile(`(?m)(?:^|[;:])\s*(?:from\s+([\w.]+)\s+)?import\s*(?:\(([^)]*)\)|([\w.,* \t]+))|import_module\(["']([\w.]+)`)
+	pythonImport   = regexp.MustCompile(`(?m)(?:^|[;:])\s*(?:from\s+([\w.]+)\s+)?import\b\s*(?:\(([^)]*)\)|([\w.,* \t]+))|import_module\(["']([\w.]+)`)
 )
 
 // Find lists what the script of that name mentions. It takes each name from the study's folder, and from the script's.
