@@ -193,3 +193,31 @@ func TestOneMethodOfAFileIsRedoneAndTheOtherKept(t *testing.T) {
 	u.mcrun("s.toml", "--local", "--redo", "b", "--keep", "s.py").says("The edit is accepted", "Computed 30 results")
 	u.same("revised", u.export("runs/s"), u.local("fresh", study))
 }
+
+func TestAPackageHasTheListedFileThatItsProfileReads(t *testing.T) {
+	u := newUser(t)
+	u.needs("Rscript")
+	u.write(".Rprofile", "options(shift = scan('k.txt', quiet = TRUE))\n")
+	u.write("k.txt", "5\n")
+	u.write("s.R", drawsFive+"analyse <- function(condition, data) c(mu = mean(data) + getOption('shift'))\n")
+	u.write("s.toml", own(5, "s.R", "files = ['k.txt']"))
+	u.mcrun("s.toml", "--local")
+	u.mcrun("pack", "s.toml").says("Added k.txt").lacks("left out")
+	u.unpack("s.zip", "s").mcrun("verify", ".").says("bit for bit")
+}
+
+func TestAPackageWithoutDataSaysWhatItHoldsAndVerifiesOnceTheyAreBack(t *testing.T) {
+	u := newUser(t)
+	u.needs("Rscript")
+	u.write("k.txt", "5\n")
+	u.write("dump.R", "c(1, 2)\n")
+	u.write("s.R", drawsFive+"k <- scan('k.txt') + dget('dump.R')[1]\nanalyse <- function(condition, data) { warning('odd'); c(mu = mean(data) + k) }\n")
+	u.write("s.toml", own(5, "s.R", ""))
+	u.mcrun("s.toml", "--local")
+	u.mcrun("pack", "s.toml", "--no-data").says("Left out scripts/k.txt", "scripts/dump.R stays in as code")
+	u = u.unpack("s.zip", "s")
+	u.write("scripts/k.txt", "5\n")
+	u.mcrun("verify", ".").says("bit for bit")
+	u.write("tables.txt", "edited")
+	u.run(1, "mcrun", "verify", ".").says("tables.txt")
+}

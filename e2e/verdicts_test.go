@@ -149,7 +149,7 @@ func TestAValueIsPassedOverOnlyIfItIsListedOrDoesNotRepeat(t *testing.T) {
 	u := newUser(t)
 	u.needs("python3")
 	const source = "import random, time\ndef generate(condition): return random.random()\n" +
-		"def analyse(condition, data): return {'run_time': 1 * data, 'clock': time.perf_counter() % 1, 'tick': int(time.perf_counter() * 20) % 1000}\n"
+		"def analyse(condition, data): return {'x': data, 'run_time': 1 * data, 'clock': time.perf_counter() % 1, 'tick': int(time.perf_counter() * 20) % 1000}\n"
 	u.write("s.py", source)
 	u.local("s", own(20, "s.py", ""))
 	u.aggregate("s").says("do not repeat", "differed in clock", "under timings")
@@ -159,6 +159,11 @@ func TestAValueIsPassedOverOnlyIfItIsListedOrDoesNotRepeat(t *testing.T) {
 	u.mcrun("verify", "s").says("lists them under timings: clock, tick")
 	u.write("s.py", strings.Replace(source, "1 *", "100 *", 1))
 	u.run(2, "mcrun", "s.toml", "--local", "--out", "s", "--keep", "s.py").says("differs in run_time")
+	u.write("s.py", strings.Replace(source, "1 *", "time.perf_counter() *", 1))
+	u.run(2, "mcrun", "s.toml", "--local", "--out", "s", "--keep", "s.py").says("run_time came out the same each time before the edit")
+	u.write("s.toml", own(30, "s.py", ""))
+	u.write("s.py", "# A comment.\n"+source)
+	u.mcrun("s.toml", "--local", "--out", "s", "--keep", "s.py").says("The edit is accepted")
 
 	u.write("wild.py", "import os, random\ndef generate(condition): return random.random()\ndef analyse(condition, data): return {'x': int.from_bytes(os.urandom(6), 'big')}\n")
 	u.local("wild", own(5, "wild.py", ""))
@@ -184,6 +189,10 @@ func TestSeedsAreFoundAtEveryPointAndInEveryPartOfACall(t *testing.T) {
 		{".R", drawsFive + "analyse <- function(condition, data) { set.seed(1); c(mu = mean(data[sample(5, 3)])) }", 0, "A seed is set in the model s"},
 		{".R", rMean + rDraw + "rnorm(1); kept <- .Random.seed; set.seed(1); x <- rnorm(5); .Random.seed <<- kept; x }", 0, "has the same results"},
 		{".R", "calls <- 0\n" + drawsFive + "analyse <- function(condition, data) c(mu = if (condition$k == 3) calls <<- calls + 1 else data[1])", 0, "do not repeat"},
+		{".py", pyMean + "    return rng.binomial(1, 0.001 * np.random.default_rng(1).random(5))", 0, "A seed is set in generate"},
+		{".R", rMean + rDraw + "rbinom(5, 1, c(0, 0.1, 0.5)[condition$k]) }", 0, "At process1[k=1], generate draws no random numbers"},
+		{".R", rMean + rDraw + "pi + rnorm(5, sd = condition$k - 1) / 7e3 + exp(1) }", 1, "At process1[k=1], generate uses no random numbers"},
+		{".R", rMean + rDraw + "runif(1); pi + rnorm(5, sd = condition$k - 1) / 7e3 + exp(1) }", 0, "Unless that is meant"},
 		// These have no fault.
 		{".R", rMean + rDraw + "set.seed(condition$replication); rnorm(5) }", 0, ""},
 		{".R", rMean + rDraw + "rbinom(5, 1, c(0.001, 0.05, 0.5)[condition$k]) }", 0, ""},
@@ -254,4 +263,27 @@ func TestClusterChecksTheStoredResultsOnEachNode(t *testing.T) {
 	u.near("stored", float64(u.status("s").Done), 20, 0)
 	u.pythonStudy(40, lines, "")
 	u.mcrun("s.toml", "--slurm", "--wait", "--out", "s").says("40 replications")
+}
+
+func TestAnExtensionIsCheckedAtEveryPoint(t *testing.T) {
+	u := newUser(t)
+	u.needs("python3")
+	u.write("s.py", "import os, random, time\ndef generate(condition):\n    time.sleep(0.02)\n"+
+		"    return random.random() + (os.environ.get('SHIFTED') == str(condition['k']))\ndef analyse(condition, data): return {'x': data}\n")
+	const grid = "vary = { k = [1, 2, 3, 4, 5, 6, 7, 8, 9] }"
+	u.local("s", own(3, "s.py", grid))
+	u.write("s.toml", own(4, "s.py", grid))
+	u.with("SHIFTED=9").run(1, "mcrun", "s.toml", "--local", "--out", "s").says("no longer give the stored results", "k=9")
+}
+
+func TestChecksSayThatFailuresAreNotComputedAgain(t *testing.T) {
+	u := newUser(t)
+	u.needs("python3")
+	const source = "import random\ndef generate(condition): return random.random()\n" +
+		"def analyse(condition, data): return {'x': data / (condition['replication'] % 10 > 0)}\n"
+	u.write("s.py", source)
+	u.local("s", own(30, "s.py", ""))
+	u.write("s.py", strings.Replace(source, "> 0", ">= 0", 1))
+	u.mcrun("s.toml", "--local", "--out", "s", "--keep", "s.py").says("3 failed replications", "--retry")
+	u.mcrun("verify", "s", "--all").says("27 results", "3 failed replications")
 }

@@ -24,6 +24,8 @@ const (
 	// Its first replication may take this share of the work, or mostFirstSeconds.
 	firstShare       = 0.05
 	mostFirstSeconds = 5.0
+	// Until everyPointSeconds are over, it goes on beyond its share, with one replication of each further point.
+	everyPointSeconds = 2.0
 	// mostCheckedUnits is the most of one cell. A task reads only the files that have the first so many.
 	mostCheckedUnits = 32
 )
@@ -50,9 +52,11 @@ func (p *Plan) checkExtension(ctx context.Context, units unitSet, own share) err
 	budget := max(leastCheckSeconds, checkShare*work)
 	start := time.Now()
 	var done []*recheck.Check
+	unchecked := 0
 	for i, group := range groups {
-		left := budget - time.Since(start).Seconds()
-		limit := left
+		spent := time.Since(start).Seconds()
+		left := budget - spent
+		limit := max(left, everyPointSeconds-spent)
 		if done == nil {
 			_, whole := p.within(group, math.Inf(1))
 			limit = own.firstLimit(whole, work)
@@ -62,6 +66,7 @@ func (p *Plan) checkExtension(ctx context.Context, units unitSet, own share) err
 		}
 		group, seconds := p.within(group, limit)
 		if len(group) == 0 {
+			unchecked++
 			continue
 		}
 		count := int(min(left/float64(len(groups)-i)/seconds, mostCheckedUnits))
@@ -70,7 +75,7 @@ func (p *Plan) checkExtension(ctx context.Context, units unitSet, own share) err
 		}
 		done = append(done, group...)
 	}
-	p.reportExtension(done, own)
+	p.reportExtension(done, unchecked, own)
 	return nil
 }
 
@@ -180,9 +185,14 @@ func (p *Plan) redoName(c results.Cell) string {
 }
 
 // reportExtension says nothing where all came out identical.
-func (p *Plan) reportExtension(done []*recheck.Check, own share) {
-	if done == nil && own.tasks == 1 {
+func (p *Plan) reportExtension(done []*recheck.Check, uncheckedPoints int, own share) {
+	switch {
+	case own.tasks > 1, uncheckedPoints == 0:
+	case done == nil:
 		p.notify("No stored result was computed again as a check, since one takes long beside what is missing. 'mcrun verify' does that.")
+	default:
+		p.notify(fmt.Sprintf("Some stored results were computed again as a check, but to save time none at %s. 'mcrun verify' checks every point.",
+			text.Count(uncheckedPoints, "point")))
 	}
 	if tally := recheck.Sum(done); tally.Rounding != "" || tally.PassedOver != nil {
 		for _, sentence := range tally.Sentences("A sample of " + text.Count(tally.Checked, "stored result")) {

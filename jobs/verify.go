@@ -76,6 +76,10 @@ func Verify(ctx context.Context, s *study.Study, run *results.Run, all bool) (*V
 	tally := recheck.Sum(checks)
 	v.Checked = tally.Checked
 	v.Agreement = tally.Sentences(text.Count(v.Checked, "result") + " of " + text.Count(v.Cells, "cell"))
+	if tally.Failed > 0 {
+		v.Agreement = append(v.Agreement, fmt.Sprintf("The run also has %s, which mcrun does not compute again. If a script was mended since, "+
+			"a new run gives other tables.", text.Count(tally.Failed, "failed replication")))
+	}
 	if surroundings != nil {
 		v.Agreement = append(v.Agreement, "The likely reason for the rounding is "+strings.Join(lists.Distinct(surroundings), ", or ")+".")
 	}

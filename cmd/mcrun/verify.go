@@ -97,6 +97,9 @@ func packCommand(out *string) *cobra.Command {
 			for _, name := range p.Added {
 				cli.Say("Added %s.", name)
 			}
+			for _, name := range p.Withheld {
+				cli.Say("Left out %s, as data.", name)
+			}
 			if err == nil {
 				cli.Say("Wrote %s. Its README.md marks with TO COMPLETE what only you can state.", file)
 			}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/mcrun/mcrun/internal/agreement"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/internal/text"
@@ -74,8 +75,11 @@ func (e *Experiment) findCopies(ctx context.Context, b *batch, cells []int) erro
 }
 
 // judgeFixedData accepts one set of data if the models draw random numbers of their own, as in a study of a bootstrap.
+// It also accepts round results at a point of a grid, as where a probability is 0.
 func (e *Experiment) judgeFixedData(ctx context.Context, alike []*batch, cells []int, copies string) error {
 	estimates := lists.Filter(cells, func(cell int) bool { return e.Work[cell].audit != nil })
+	point := alike[0].point
+	isDegenerate := len(point.Factors) > 0
 	for _, cell := range estimates {
 		var first *results.Table
 		for _, b := range alike {
@@ -84,6 +88,7 @@ func (e *Experiment) judgeFixedData(ctx context.Context, alike []*batch, cells [
 				return err
 			}
 			first = cmp.Or(first, rows)
+			isDegenerate = isDegenerate && agreement.AreRound(rows.Values("", "estimate"))
 			isResult := func(d results.Difference) bool { return !text.NamesValue(e.Work[cell].audit.model.Timings, d.Name) }
 			if len(e.Work[cell].Code) > 1 && slices.ContainsFunc(first.Differences(rows), isResult) {
 				e.Work[cell].audit.remark(fmt.Sprintf("%s returns the same data in every replication, so only the models' own random numbers vary.", b.code()[0].Name()))
@@ -94,8 +99,15 @@ func (e *Experiment) judgeFixedData(ctx context.Context, alike []*batch, cells [
 	if len(estimates) < len(alike[0].models) { // a model that is not computed now may be the random one
 		return nil
 	}
+	if isDegenerate {
+		for _, cell := range estimates {
+			e.Work[cell].audit.remark(fmt.Sprintf("At %s, generate draws no random numbers, so every replication has the same results.", point.Name))
+		}
+		return nil
+	}
 	return fmt.Errorf("%s and the same results.\n"+
-		"generate uses no random numbers that mcrun can seed. Look for a generator with a seed of its own, as in with_seed, RandomState(1) or compiled code", copies)
+		"At %s, generate uses no random numbers that mcrun can seed. Look for a generator with a seed of its own, as in with_seed, RandomState(1) or "+
+		"compiled code. If the data are meant to be fixed there, let generate draw one number that it does not use, as runif(1) does", copies, point.Name)
 }
 
 // hush keeps what a check's calls print out of the log, until the returned function is called.

@@ -104,15 +104,16 @@ func (b *batch) watchDraws(ctx context.Context) error {
 func (b *batch) judgePairs(ctx context.Context, pairs [][2]int) error {
 	defer b.hush()()
 	for _, pair := range pairs {
-		var data [2]string
+		var traces [2]script.Trace
 		for i, number := range pair {
 			trace, err := b.traceOf(ctx, number)
 			if err != nil || trace.Data == "" {
 				return err
 			}
-			data[i] = trace.Data
+			traces[i] = trace
 		}
-		if data[0] != data[1] {
+		// Discrete data may be equal by chance, but some generator is then left in another state.
+		if traces[0] != traces[1] {
 			return nil
 		}
 	}

@@ -30,8 +30,8 @@ type Check struct {
 	Cell  int
 	Units []int
 
-	// Checked counts the units that were compared.
-	Checked int
+	// Checked counts the units that were compared, and Failed those that are stored as failures and never are.
+	Checked, Failed int
 	// Rounding is the largest change that is only rounding, if there is one.
 	Rounding *agreement.Change
 	// Difference says how the first different unit differs, or is "".
@@ -220,7 +220,7 @@ func (c *Checker) findUnsteady(ctx context.Context, check *Check, unit int, fres
 
 // A Tally sums up checks that found no difference.
 type Tally struct {
-	Checked int
+	Checked, Failed int
 	// Rounding describes the largest difference, or is "" if all results are identical.
 	Rounding string
 	// PassedOver has a sentence for each reason to pass over values, with their names.
@@ -235,6 +235,7 @@ func Sum(checks []*Check) Tally {
 	largest := 0.0
 	for _, check := range checks {
 		t.Checked += check.Checked
+		t.Failed += check.Failed
 		timings = append(timings, check.Timings...)
 		unsteady = append(unsteady, check.Unsteady...)
 		if change := check.Rounding; change != nil && change.Size() > largest {

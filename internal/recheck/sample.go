@@ -11,7 +11,8 @@ import (
 // Sample chooses at most so many of a check's units that did not fail. The choice follows from the seed, and
 // is the same for all cells, so that those of a group share their draws.
 func (c *Checker) Sample(check *Check, most int, seed uint64) error {
-	units, _, err := c.Run.Outcomes(check.Stored)
+	units, failed, err := c.Run.Outcomes(check.Stored)
+	check.Failed = len(failed)
 	if len(units) > most {
 		rank := func(unit int) uint64 { return rand.NewPCG(seed, uint64(unit)*golden).Uint64() }
 		ranks := map[int]uint64{}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/agreement"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
@@ -38,18 +39,7 @@ func (s *sameness) add(fit []results.Estimate, timings []string) {
 }
 
 func (s *sameness) isRepeated() bool {
-	return !s.varies && s.count >= leastCopies && slices.ContainsFunc(s.first, func(x float64) bool { return !isFraction(x) })
-}
-
-// isFraction reports whether x is a ratio of small whole numbers, as a statistic of counts is.
-func isFraction(x float64) bool {
-	const mostDenominator = 1000
-	for denominator := 1.0; denominator <= mostDenominator; denominator++ {
-		if math.Abs(x*denominator-math.Round(x*denominator)) < 1e-9 {
-			return true
-		}
-	}
-	return false
+	return !s.varies && s.count >= leastCopies && !agreement.AreRound(s.first)
 }
 
 // noteCopies warns of the first point at which no model's results vary. A run stops for copies that it

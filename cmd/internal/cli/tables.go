@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/results/report"
@@ -40,15 +41,34 @@ func OwnOptions(run *results.Run, s *summary.Run) (report.Options, error) {
 	return options, nil
 }
 
-// AlteredTables names the tables and figures in a complete run directory that are not those of its results.
-func AlteredTables(run *results.Run, isForeign bool) ([]string, error) {
+// TablesWithoutData lists those that cannot give back an observed series, or quote the data of a script.
+func TablesWithoutData(m *results.Manifest) []string {
+	safe := []string{"estimates", "criteria", "maxima", "tests", "intervals", "losses", "accuracy", "backtests"}
+	if m.Data != nil {
+		return safe
+	}
+	return append(safe, "selection", "summary", "optimiser")
+}
+
+// alteredTables names the tables and figures in a complete run directory that are not those of its results.
+func alteredTables(run *results.Run, isForeign bool) ([]string, error) {
 	isPackage := exists(filepath.Join(run.Dir, PackageReadme)) && exists(filepath.Join(run.Dir, OutputFolder))
 	s, err := summary.Summarise(run, summary.Options{Shapes: isPackage})
 	if err != nil {
 		return nil, err
 	}
 	options, _ := OwnOptions(run, s) // as when they were written
-	var altered []string
+	altered, err := differingFiles(run, s, options, isPackage, isForeign)
+	if altered == nil || err != nil || !isPackage {
+		return altered, err
+	}
+	// The package may have been made without its data.
+	options.Only = TablesWithoutData(run.Manifest)
+	alsoAltered, err := differingFiles(run, s, options, isPackage, isForeign)
+	return lists.Filter(altered, func(name string) bool { return slices.Contains(alsoAltered, name) }), err
+}
+
+func differingFiles(run *results.Run, s *summary.Run, options report.Options, isPackage, isForeign bool) (altered []string, err error) {
 	compare := func(name string, want []byte) error {
 		got, err := os.ReadFile(filepath.Join(run.Dir, name))
 		if errors.Is(err, fs.ErrNotExist) {
@@ -93,10 +113,10 @@ func isSameText(got, want string) bool {
 	})
 }
 
-// TableProblems is [AlteredTables] as sentences. Another release may lay the tables out in another way, so a
+// TableProblems is the altered tables as sentences. Another release may lay the tables out in another way, so a
 // difference from those that it wrote is only a caution.
 func TableProblems(run *results.Run, isForeign bool) (problems, cautions []string, err error) {
-	altered, err := AlteredTables(run, isForeign)
+	altered, err := alteredTables(run, isForeign)
 	release, _, _ := strings.Cut(run.Manifest.Version, "+")
 	if altered != nil && release != version.Release {
 		caution := fmt.Sprintf("These files were written by mcrun %s, and differ from what this release makes of the results: %s. To check them, use that release.",

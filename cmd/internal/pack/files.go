@@ -61,6 +61,9 @@ func (p *Package) addProject(files contents, notes *readme) {
 		content, err := os.ReadFile(filepath.Join(s.Project, name))
 		return content, err == nil && s.Project != ""
 	}
+	isListed := func(name string) bool { // the study may be in a folder below its project
+		return slices.ContainsFunc(s.Listed, func(listed string) bool { return strings.HasSuffix("/"+listed, "/"+name) })
+	}
 	for _, lock := range []string{"renv.lock", "requirements.txt"} {
 		if content, isThere := read(lock); isThere {
 			files[lock] = content
@@ -71,11 +74,10 @@ func (p *Package) addProject(files contents, notes *readme) {
 	for _, name := range slices.Sorted(maps.Keys(used)) {
 		content, isThere := read(name)
 		sum := fmt.Sprintf("%x", md5.Sum(content))
-		isListed := slices.ContainsFunc(s.Listed, func(listed string) bool { return path.Base(listed) == name })
 		switch {
 		case !isThere:
 			p.warn("the scripts ran with %s, which is not in the study's project and so is left out; if the results depend on it, move its lines into a script", name)
-		case name == environment && (!isListed || p.withoutData):
+		case name == environment && (!isListed(name) || p.withoutData):
 			p.warn("%s is left out, since it may be private; if the results depend on it and it may be shared, list it in files", name)
 		default:
 			if !strings.HasPrefix(sum, used[name]) {
@@ -91,11 +93,18 @@ func (p *Package) addProject(files contents, notes *readme) {
 	for waiting := []string{profile}; len(waiting) > 0; waiting = waiting[1:] {
 		for _, name := range source.Find(waiting[0], files[waiting[0]]).Files {
 			content, isThere := read(name)
+			isInside := filepath.IsLocal(name) && !strings.HasPrefix(name, study.ScriptFolder+"/")
 			switch {
 			case !isThere, files[name] != nil:
-			case !script.HasDriver(name) || !filepath.IsLocal(name) || strings.HasPrefix(name, study.ScriptFolder+"/"):
+			case isInside && !script.HasDriver(name) && isListed(name):
+				files[name] = content
+				notes.DataFiles = append(notes.DataFiles, name)
+			case isInside && !script.HasDriver(name):
 				notes.LeftOut = append(notes.LeftOut, name)
-				p.warn("%s names %s, which is left out; if the results depend on it, read it in a script", waiting[0], name)
+				p.warn("%s names %s, which is left out; if the results depend on it, list it in files", waiting[0], name)
+			case !isInside:
+				notes.LeftOut = append(notes.LeftOut, name)
+				p.warn("%s names %s, which is left out; if the results depend on it, move the line that reads it into a script", waiting[0], name)
 			default:
 				files[name] = content
 				notes.Programs = append(notes.Programs, name)

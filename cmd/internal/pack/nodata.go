@@ -9,28 +9,12 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/study"
 )
 
-// A package without its data keeps only what these lists name. Anything that follows an observed series
+// A package without its data keeps only these kinds. Anything that follows an observed series
 // through time gives it back, as the estimates of successive windows do.
-var (
-	safeKinds  = []results.Kind{results.Estimates, results.Maxima, results.Tests, results.Bootstraps}
-	safeTables = []string{"estimates", "criteria", "maxima", "tests", "intervals", "losses", "accuracy", "backtests"}
-	// A simulation has no series of its own to give back.
-	safeTablesOfSimulations = []string{"selection", "summary", "optimiser"}
-)
-
-// keptTables is nil if all are kept.
-func (p *Package) keptTables() []string {
-	switch {
-	case !p.withoutData:
-		return nil
-	case p.plan.Study.Data != nil:
-		return safeTables
-	default:
-		return slices.Concat(safeTables, safeTablesOfSimulations)
-	}
-}
+var safeKinds = []results.Kind{results.Estimates, results.Maxima, results.Tests, results.Bootstraps}
 
 // leftOutMessage stands for a script's warning or error, which may quote its data.
 const leftOutMessage = "a message that was left out with the data"
@@ -71,6 +55,12 @@ func (p *Package) removeData(dir string, notes *readme) error {
 			}
 		}
 	}
+	for _, name := range notes.Programs {
+		if strings.HasPrefix(name, study.ScriptFolder+"/") && !p.isProgram(strings.TrimPrefix(name, study.ScriptFolder+"/")) {
+			p.warn("%s stays in as code; check that it holds no data", name)
+		}
+	}
+	p.Withheld = notes.DataFiles
 	for _, name := range names {
 		if err := os.RemoveAll(filepath.Join(dir, name)); err != nil {
 			return err

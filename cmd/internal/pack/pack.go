@@ -34,7 +34,8 @@ type Package struct {
 	withoutData bool
 	warnings    []string
 	// Added names the files that went in beside code and results, once the package is written.
-	Added []string
+	// Withheld names the scripts' files that were left out as data.
+	Added, Withheld []string
 }
 
 func (p *Package) warn(format string, names ...any) {
@@ -168,7 +169,9 @@ func (p *Package) addOutput(dir string, notes *readme) error {
 	if options.Layouts, err = study.LoadLayouts(filepath.Join(dir, results.StudyFile)); err != nil {
 		return err
 	}
-	options.Only = p.keptTables()
+	if p.withoutData {
+		options.Only = cli.TablesWithoutData(run.Manifest)
+	}
 	if notes.summary, err = summary.Summarise(run, summary.Options{Shapes: true}); err != nil {
 		return err
 	}
