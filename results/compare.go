@@ -35,7 +35,7 @@ func (d Difference) String() string {
 }
 
 // Differences compares tables of one type row by row, bit for bit. It passes over the
-// numbers of their units, their messages, and a true value or log score that only one of them knows.
+// numbers of their units, their messages, and a value of the columns laterKnown that only one of them has.
 func (t *Table) Differences(other *Table) []Difference {
 	if t.rows != other.rows {
 		return []Difference{{A: math.NaN(), B: math.NaN()}}
@@ -47,7 +47,7 @@ func (t *Table) Differences(other *Table) []Difference {
 			a, b := &t.columns[j], &other.columns[j]
 			d := Difference{Column: a.name, A: math.NaN(), B: math.NaN()}
 			switch {
-			case a.isUnit, a.name == "reason", a.isNull(i) && b.isNull(i), (a.name == "truth" || a.name == "log_score") && (a.isNull(i) || b.isNull(i)):
+			case a.isUnit, a.name == "reason", a.isNull(i) && b.isNull(i), slices.Contains(laterKnown, a.name) && (a.isNull(i) || b.isNull(i)):
 				continue
 			case a.kind != reflect.String && a.isNull(i) && math.IsInf(b.numbers[i], 0): // release 0.3.0 stored no infinite value
 				continue
@@ -69,6 +69,9 @@ func (t *Table) Differences(other *Table) []Difference {
 	}
 	return all
 }
+
+// laterKnown are the columns that an earlier release may have left empty.
+var laterKnown = []string{"truth", "log_score", "regime_observations"}
 
 // namesAt is the place of the column that names the rows of a unit, or -1.
 func (t *Table) namesAt() int {

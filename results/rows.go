@@ -85,6 +85,8 @@ type Estimate struct {
 	// Lower and Upper are the limits of a script's own interval.
 	Lower float64 `column:"lower,new"`
 	Upper float64 `column:"upper,new"`
+	// RegimeObservations is, in the row of a mixture's sigma2_m, how many observations regime m holds.
+	RegimeObservations float64 `column:"regime_observations,new"`
 }
 
 // A Maximum is one parameter of a local maximum of an observed series' likelihood.
@@ -97,6 +99,9 @@ type Maximum struct {
 	Spike       bool    `column:"spike"`
 	Parameter   string  `column:"parameter"`
 	Estimate    float64 `column:"estimate"`
+
+	// RegimeObservations is as in an [Estimate].
+	RegimeObservations float64 `column:"regime_observations,new"`
 }
 
 // The curves of a fit to an observed series. Along the series, x counts its values from 1.

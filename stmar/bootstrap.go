@@ -121,12 +121,13 @@ func BootstrapWald(ctx context.Context, y []float64, e Estimator, equations ...s
 	for i := range restrictions {
 		restrictions[i].value += restrictions[i].distance(fit.Parameters)
 	}
+	isThin := fit.hasThinRegime(y)
 	testDraw := func(ctx context.Context, y []float64, seed [32]byte) ([]Statistic, []*Fit, error) {
 		drawn, err := e.fit(ctx, y, seed)
 		if err != nil {
 			return nil, nil, err
 		}
-		if drawn.hasThinRegime() && !fit.hasThinRegime() {
+		if !isThin && drawn.hasThinRegime(y) {
 			return nil, nil, errLostRegime
 		}
 		return []Statistic{drawn.waldStatistic(ctx, y, fit.carryOver(restrictions, drawn))}, []*Fit{drawn}, nil

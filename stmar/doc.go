@@ -24,7 +24,7 @@ import "github.com/mcrun/mcrun/stmar/internal/kernel"
 
 // EstimatorVersion changes whenever a release alters the bits of a simulated
 // path or of an estimate.
-const EstimatorVersion = 3
+const EstimatorVersion = 4
 
 // Kernel names the vector kernel in use: "avx512", "avx2", "neon" or "portable". The
 // environment variable MCRUN_KERNEL forces one; the error says that it names a

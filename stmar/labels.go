@@ -47,9 +47,11 @@ func (f *Fit) carryOver(restrictions []restriction, other *Fit) []restriction {
 	return moved
 }
 
-func (f *Fit) hasThinRegime() bool {
-	for m, r := range f.Model.regimes {
-		if f.Spec.M > 1 && r.Alpha < regimes.ThinBelow(f.Spec.freeLags(m), f.Terms) {
+// hasThinRegime takes the series that was fitted.
+func (f *Fit) hasThinRegime(y []float64) bool {
+	counts, _ := f.Model.Observations(y) // the fit has checked y
+	for m, count := range counts {
+		if f.Spec.M > 1 && count < regimes.ThinBelow(f.Spec.freeLags(m)) {
 			return true
 		}
 	}

@@ -38,6 +38,27 @@ func (m *Model) evaluate(y []float64, kind Likelihood, gradient []kernel.Regime)
 	return value, nil
 }
 
+// Observations returns how many of the values of y after the first p each regime holds. That is the
+// sum over them of the regime's probability, given the value and its past.
+func (m *Model) Observations(y []float64) ([]float64, error) {
+	raw := kernel.NewRegimes(m.P(), m.M())
+	if _, err := m.evaluate(y, Conditional, raw); err != nil {
+		return nil, err
+	}
+	return observationsIn(raw), nil
+}
+
+// observationsIn reads the counts off the kernel's gradient. With f_m a regime's weighted density of p+1 values,
+//
+//	∂ℓ/∂ ln f_m = Σ_t f_m / Σ_k f_k
+func observationsIn(gradient []kernel.Regime) []float64 {
+	counts := make([]float64, len(gradient))
+	for m := range gradient {
+		counts[m] = gradient[m].Level[1]
+	}
+	return counts
+}
+
 // Gradient returns the log-likelihood of y and its analytic derivatives. Each
 // field of gradient[i] is the derivative with respect to that parameter of
 // regime i. The last weight is one minus the others, so its entry is zero, as

@@ -27,8 +27,9 @@ type Options struct {
 	Known *Fit
 
 	// The likelihood is unbounded, since a regime can collapse onto a few
-	// points. A maximum is such a spike if a weight is below SpikeAlpha, an
-	// autoregressive root has a modulus below SpikeRoot, or a regime's scale
+	// points. A maximum is such a spike if a regime holds less than the share
+	// SpikeAlpha of the observations (see [Model.Observations]), an autoregressive
+	// root has a modulus below SpikeRoot, or a regime's scale
 	// σ²(ν−2)/ν is below SpikeScale times that of the one-regime fit.
 	// A root that the one-regime fit has too does not count.
 	SpikeAlpha, SpikeRoot, SpikeScale float64

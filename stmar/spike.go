@@ -15,10 +15,20 @@ import (
 // a spike. The rough one-regime fit counts too, as the precise one can itself collapse.
 func (s *search) judge(top *summit) {
 	s.unpack(top.x, top.components)
-	top.spike = slices.ContainsFunc(top.components, func(c component) bool {
-		return c.logAlpha < math.Log(s.options.SpikeAlpha) || s.hasStrayRoot(&c) ||
+	top.spike = s.hasEmptyRegime(top.x) || slices.ContainsFunc(top.components, func(c component) bool {
+		return s.hasStrayRoot(&c) ||
 			s.isNarrow(&c, s.pooled.logScale) || s.isNarrow(&c, s.pooled.logScale+1.5) && s.isNarrow(&c, s.pooledScale())
 	})
+}
+
+// hasEmptyRegime reports whether a regime at x holds less than the share SpikeAlpha of the observations.
+// Its weight cannot tell: where regimes rarely switch, one of weight 0.002 may hold half of the series.
+func (s *search) hasEmptyRegime(x []float64) bool {
+	if s.spec.M == 1 {
+		return false
+	}
+	s.evaluate(x, s.trialGradient)
+	return slices.Min(observationsIn(s.raw)) < s.options.SpikeAlpha*float64(s.terms)
 }
 
 // isNarrow reports whether a regime's scale is below SpikeScale times the given

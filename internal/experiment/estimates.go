@@ -95,6 +95,7 @@ func (o *outcome) record(c results.Cell) results.Estimate {
 		Process: c.Process, Model: c.Model, SampleSize: o.sample.size, Replication: o.sample.number,
 		Status: results.StatusOK, Converged: true, Reason: strings.Join(slices.Concat(o.sample.warnings, o.warnings), "\n"),
 		LogLikTruth: nan, LogLik: nan, AIC: nan, HQC: nan, BIC: nan, LastAlphaStdError: nan, Lower: nan, Upper: nan,
+		RegimeObservations: nan,
 	}
 	if o.failure != nil {
 		row.Status, row.Converged, row.Reason = results.StatusFailed, false, o.failure.Error()
@@ -132,13 +133,41 @@ func (o *outcome) appendRows(rows []results.Estimate, row results.Estimate, m *m
 	case o.result != nil:
 		return appendResult(rows, row, o.result, truths)
 	case o.fit != nil:
-		return appendParameters(rows, row, slices.Concat(o.fit.Parameters, named(o.fit.Derived, "psi_"), o.fit.Implied), truths)
+		first := len(rows)
+		rows = appendParameters(rows, row, slices.Concat(o.fit.Parameters, named(o.fit.Derived, "psi_"), o.fit.Implied), truths)
+		counts := regimeObservations(o.fit.Model, o.data.Series())
+		for i := first; i < len(rows); i++ {
+			rows[i].RegimeObservations = counts.at(rows[i].Parameter)
+		}
+		return rows
 	default:
 		blank := func(name string) stmar.Parameter {
 			return stmar.Parameter{Name: name, Value: math.NaN(), StdError: math.NaN()}
 		}
 		return appendParameters(rows, row, lists.Map(m.names(), blank), truths)
 	}
+}
+
+// regimeCounts has the observations that each regime of a mixture holds, by the name of its variance.
+type regimeCounts map[string]float64
+
+func regimeObservations(m *stmar.Model, y []float64) regimeCounts {
+	if m.M() == 1 {
+		return nil
+	}
+	counts := regimeCounts{}
+	held, _ := m.Observations(y) // the fit has checked y
+	for regime, count := range held {
+		counts[fmt.Sprint("sigma2_", regime+1)] = count
+	}
+	return counts
+}
+
+func (c regimeCounts) at(parameter string) float64 {
+	if count, isKnown := c[parameter]; isKnown {
+		return count
+	}
+	return math.NaN()
 }
 
 func appendParameters(rows []results.Estimate, row results.Estimate, values []stmar.Parameter, truths map[string]float64) []results.Estimate {

@@ -13,11 +13,11 @@ const maximaKept = 20
 func (l *layout) addMaxima(o *observedFit) {
 	addOfFit(l, o, results.Cell{Kind: results.Maxima, Units: 1}, Work{Cost: 0.001},
 		func(_ context.Context, first *outcome, _ int) ([]results.Maximum, error) {
-			return maximaRows(o.model.Name, first.fit), nil
+			return maximaRows(o.model.Name, first.fit, first.data.Series()), nil
 		})
 }
 
-func maximaRows(model string, fit *fitted) (rows []results.Maximum) {
+func maximaRows(model string, fit *fitted, y []float64) (rows []results.Maximum) {
 	if fit == nil || !fit.searched {
 		return nil
 	}
@@ -27,10 +27,11 @@ func maximaRows(model string, fit *fitted) (rows []results.Maximum) {
 			continue
 		}
 		values := m.Model.Values()
+		counts := regimeObservations(m.Model, y)
 		for _, name := range fit.Spec.Names() {
 			rows = append(rows, results.Maximum{
 				Model: model, Replication: 1, Rank: i + 1, LogLik: m.LogLik, Starts: m.Starts, Spike: m.Spike,
-				Parameter: name, Estimate: values[name],
+				Parameter: name, Estimate: values[name], RegimeObservations: counts.at(name),
 			})
 		}
 	}

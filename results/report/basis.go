@@ -31,6 +31,11 @@ func isFromStart(run *summary.Run, model string) bool {
 	return run.Manifest.Setting("model "+model, "start[1].alpha") != ""
 }
 
+func hasScalePenalty(run *summary.Run, model string) bool {
+	penalty := run.Manifest.Penalty(model)
+	return penalty != "" && !strings.HasPrefix(penalty, "(scale 0,")
+}
+
 func chosenModels(run *summary.Run) []string {
 	names := lists.Distinct(lists.Map(run.Chosen, func(c results.Cell) string { return c.Model }))
 	return slices.DeleteFunc(names, func(name string) bool { return name == "" })
@@ -55,6 +60,9 @@ func basisNotes(run *summary.Run, models []string) []string {
 			whose = " of " + inWords(lists.Map(group, quoted))
 		}
 		notes = append(notes, fmt.Sprintf("The fits%s maximise the %s.", whose, maximised(group[0])))
+	}
+	if slices.ContainsFunc(models, func(m string) bool { return hasScalePenalty(run, m) }) {
+		notes = append(notes, "The scale penalty inflates the variance of a narrow regime, and neither intervals nor Wald tests allow for that bias.")
 	}
 	if robust := lists.Filter(lists.Distinct(models), func(m string) bool { return isSandwich(run, m) }); robust != nil {
 		notes = append(notes, "The standard errors and any Wald tests of "+inWords(lists.Map(robust, quoted))+" use the sandwich estimator.")

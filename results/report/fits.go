@@ -159,21 +159,11 @@ func addFitNotes(t *table.Table, run *summary.Run, m *summary.Model) {
 	if m.Thin != nil {
 		addThinNotes(t, m)
 	}
+	addWeightNotes(t, m)
+	addOutlyingNotes(t, run, m)
 	if lower > 0 && !slices.Contains(t.Notes, lowerBoundNote) {
 		t.Notes = append(t.Notes, lowerBoundNote)
 	}
-}
-
-func addThinNotes(t *table.Table, m *summary.Model) {
-	note := fmt.Sprintf("%s: regime %d is thin. It rests on about %s, so it may be a chance cluster, and its standard errors are not reliable.",
-		m.Name, m.Thin.Regime, text.Count(int(math.Round(m.Thin.Alpha*float64(m.Fit.SampleSize))), "observation"))
-	remedy := "fit fewer regimes"
-	if other := m.Thin.Without; other != nil {
-		note += fmt.Sprintf(" The best maximum without a thin regime has the weights %s, and the log-likelihood %.2f against %.2f.", weightsOf(*other), other.LogLik, m.Fit.LogLik)
-		remedy = fmt.Sprintf("set spike_alpha = %g", math.Ceil(1000*m.Thin.Limit)/1000)
-	}
-	t.Notes = append(t.Notes, note)
-	t.Advice = append(t.Advice, fmt.Sprintf("For an estimate of %s without a thin regime, %s, or try a penalty, in a new [[model]].", m.Name, remedy))
 }
 
 // fitNotes gives a layout of the estimates the warnings that our own table has.

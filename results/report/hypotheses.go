@@ -72,6 +72,7 @@ func tidyTests(d *request) *table.Table {
 		headings = append(headings, "size_adjusted_rate", "size_adjusted_rate_mcse")
 	}
 	t := table.New("", 0, headings...)
+	var thin, dropped []table.Cell
 	for _, s := range d.run.Tests {
 		for k, level := range d.run.Options.TestLevels {
 			adjusted := make([]table.Cell, 2)
@@ -83,8 +84,12 @@ func tidyTests(d *request) *table.Table {
 				table.Number(s.Rejections[k].Value), table.Number(s.Rejections[k].MCSE), freedom(s), table.Count(s.Flagged), table.Count(s.Excluded),
 				nullHolds(s), table.Count(s.Undefined), critical(s, k),
 			}, adjusted...)[:len(headings)]...)
+			thin = append(thin, table.Count(s.Thin))
+			dropped = append(dropped, table.Count(s.Draws.Dropped))
 		}
 	}
+	t.Append("n_thin_regime", thin)
+	t.Append("draws_dropped", dropped)
 	return t
 }
 
@@ -158,6 +163,9 @@ func testNotes(v *view, t *table.Table, facts []fact) {
 	for _, tests := range slices.Backward(eachTest(all)) {
 		addHypothesis(t, v.request, tests)
 	}
+	for _, tests := range eachTest(all) {
+		addCautions(t, v.request, tests)
+	}
 	if isObserved(v.run) {
 		return
 	}
@@ -195,9 +203,6 @@ func testNotes(v *view, t *table.Table, facts []fact) {
 	own := lists.Filter(eachTest(all), func(tests []*summary.Test) bool { return tests[0].Model == "" })
 	if own != nil {
 		t.Notes = append(t.Notes, basisNotes(v.run, lists.Filter(chosenModels(v.run), func(m string) bool { return !v.run.Manifest.Models[m].Script }))...)
-	}
-	if own != nil && len(v.run.Options.Exclude) > 0 {
-		t.Advice = append(t.Advice, "Of the flags, only not_converged, spike and below_nested leave a test out.")
 	}
 }
 

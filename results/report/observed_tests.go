@@ -30,6 +30,12 @@ func tidyObservedTests(run *summary.Run) *table.Table {
 		}
 		t.AddRow(cells...)
 	}
+	t.Append("draws_dropped", lists.Map(run.Tests, func(s *summary.Test) table.Cell {
+		if s.Bootstrap == nil {
+			return table.Cell{}
+		}
+		return table.Count(s.Draws.Dropped)
+	}))
 	return t
 }
 
@@ -65,6 +71,7 @@ func observedTests(d *request) []*table.Table {
 			t.Notes = append(t.Notes, "The alternative is a spike, or fits worse than the null, so the likelihood ratio counts as 0.")
 		}
 		addHypothesis(t, d, tests)
+		addCautions(t, d, tests)
 		addShortfall(t, run, tests[0])
 		return t
 	})

@@ -3,6 +3,9 @@ package summary
 import (
 	"math"
 	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
@@ -19,33 +22,84 @@ type Bootstrap struct {
 	Histogram []Point
 }
 
+// Draws counts those of one statistic.
+type Draws struct {
+	// Of the Made draws, Dropped gave no statistic.
+	Made, Dropped int
+	// OverLimit is the 95% quantile of the first draws over that of the statistic's χ² limit, or 0 if it has none.
+	OverLimit float64
+
+	upper float64 // that quantile
+}
+
 // pooled has a statistic and its first draw, by unit. Both are NaN where they do not count.
 type pooled struct{ values, draws []float64 }
 
+const bootstrapSuffix = "_bootstrap"
+
 func (r *Run) readBootstraps(run *results.Run, c results.Cell) error {
-	first, observed := len(r.Tests), c.Process == ""
-	warp := r.Manifest.Setting("bootstrap "+c.Test, "bootstrap") == "warp"
-	pools, none := map[*Test]pooled{}, func() []float64 { return slices.Repeat([]float64{math.NaN()}, c.Units) }
-	err := results.Read(run, c, func(rows []results.Bootstrap) {
+	first := len(r.Tests)
+	flagsAt := r.flagsBehind(c)
+	// A unit of observed data, or of a warp-speed bootstrap, has one draw, and the units are pooled.
+	drawsEach, err := strconv.Atoi(r.Manifest.Setting("bootstrap "+c.Test, "bootstrap"))
+	isPooled := c.Process == "" || err != nil
+	if isPooled {
+		drawsEach = 1
+	}
+	pools := map[*Test]pooled{}
+	none := func() []float64 { return slices.Repeat([]float64{math.NaN()}, c.Units) }
+	err = results.Read(run, c, func(rows []results.Bootstrap) {
 		for _, row := range rows {
-			t := r.testOf(first, c, row.Statistic+"_bootstrap", 0)
-			pValue := float64(1+row.AtOrAbove) / float64(1+row.Draws)
-			if math.IsNaN(row.Value) {
-				pValue = row.Value
+			t := r.testOf(first, c, row.Statistic+bootstrapSuffix, 0)
+			o := outcome{replication: row.Number, value: row.Value, status: row.Status, flags: flagsAt(row.Number)}
+			o.pValue = float64(1+row.AtOrAbove) / float64(1+row.Draws)
+			if math.IsNaN(row.Value) || row.Draws == 0 && !isPooled {
+				o.pValue = math.NaN()
 			}
-			if !t.add(outcome{replication: row.Number, value: row.Value, pValue: pValue, status: row.Status}, r.Options) || !observed && !warp {
+			if !t.add(o, r.Options) {
 				continue
 			}
+			t.Draws.Made += drawsEach
+			t.Draws.Dropped += drawsEach - row.Draws
 			if pools[t].values == nil {
 				pools[t] = pooled{none(), none()}
 			}
-			pools[t].values[row.Number-1], pools[t].draws[row.Number-1] = row.Value, row.FirstDraw
+			pools[t].values[row.Number-1] = row.Value
+			pools[t].draws[row.Number-1] = row.FirstDraw
 		}
 	})
 	for t, p := range pools {
-		t.pool(p, r.Options)
+		t.Draws.upper = upperQuantile(p.draws)
+		if isPooled {
+			t.pool(p, r.Options)
+		}
 	}
 	return err
+}
+
+// upperQuantile is the 95% one, or 0 if there are too few draws to tell it.
+func upperQuantile(draws []float64) float64 {
+	const fewest = 19
+	sorted := slices.Sorted(slices.Values(known(draws)))
+	if len(sorted) < fewest {
+		return 0
+	}
+	return criticalValue(sorted, 0.05)
+}
+
+// compareDrawsWithLimits takes each bootstrap's degrees of freedom from the asymptotic test of the same statistic.
+func (r *Run) compareDrawsWithLimits() {
+	type statistic struct{ test, name string }
+	freedom := map[statistic]int{}
+	for _, t := range r.Tests {
+		key := statistic{t.Test, t.Statistic + bootstrapSuffix}
+		freedom[key] = max(freedom[key], t.DF)
+	}
+	for _, t := range r.Tests {
+		if df := freedom[statistic{t.Test, t.Statistic}]; df > 0 {
+			t.Draws.OverLimit = t.Draws.upper / distuv.ChiSquared{K: float64(df)}.Quantile(0.95)
+		}
+	}
 }
 
 // pool gives an observed statistic its p-value, (1 + draws at or above it)/(1 + draws), and a simulated one its rates.
@@ -67,6 +121,9 @@ func (t *Test) pool(p pooled, options Options) {
 	}
 	below, _ := slices.BinarySearch(draws, t.Value)
 	t.PValue = float64(1+len(draws)-below) / float64(1+len(draws))
+	if len(draws) == 0 {
+		t.PValue = math.NaN()
+	}
 	if t.Bootstrap.PValueMCSE = math.Sqrt(t.PValue * (1 - t.PValue) / float64(len(draws))); options.Shapes {
 		t.Bootstrap.Histogram = histogram(draws)
 	}

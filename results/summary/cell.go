@@ -54,6 +54,8 @@ type fits struct {
 	records              []record
 	messages             messages
 	sameness             sameness
+	// located has the regimes among the rows of a fit, which are the same in each that did not fail.
+	located []regimeRows
 }
 
 // A record is what is kept of a fit beside its parameters.
@@ -78,7 +80,8 @@ func readFits(run *results.Run, c results.Cell, options Options, lacks *lacking,
 	if f.model.Script {
 		columns = append(columns, "lower", "upper")
 	} else {
-		columns = append(columns, "loglik", "on_bound", "spike_set_aside", "loglik_truth", "aic", "hqc", "bic", "last_alpha_std_error")
+		columns = append(columns, "loglik", "on_bound", "spike_set_aside", "loglik_truth", "aic", "hqc", "bic")
+		columns = append(columns, "last_alpha_std_error", "regime_observations")
 	}
 	err := results.ReadColumns(run, c, columns, func(rows []results.Estimate) {
 		withoutInfinities(rows)
@@ -167,6 +170,9 @@ func (f *fits) add(rows []results.Estimate) {
 	if f.penalised { // it does not seek the highest likelihood
 		flags = slices.DeleteFunc(flags, func(flag Flag) bool { return flag == BelowTruth })
 	}
+	if f.hasThinRegime(rows) {
+		flags = append(flags, ThinRegime)
+	}
 	f.records = append(f.records, record{rows[0].Replication, flags, rows[0].LogLik, CriteriaOf(&rows[0]), rows[0].LastAlphaStdError, false})
 }
 
@@ -197,7 +203,6 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 	c.SecondsPerFit, c.Switched = seconds/float64(c.Fits), Measure{math.NaN(), math.NaN()}
 	if !f.model.Script {
 		f.shape.regimes = locateRegimes(f.names, f.model.M)
-		f.flagThinRegimes()
 	}
 	matcher, switched := newMatcher(f), 0
 	var used, places []int

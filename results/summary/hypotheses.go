@@ -17,10 +17,13 @@ type Test struct {
 	results.Cell
 	Statistic string // such as "lr" or "wald"
 	DF        int
-	// N counts the replications that have the statistic, and Flagged those whose
-	// status is not "ok". Options.Exclude leaves Excluded of them out, and
-	// Undefined have none.
+	// N counts the replications that have the statistic, and Flagged those whose status is not "ok"
+	// or whose fits have a flag. Options.Exclude leaves Excluded of them out, and Undefined have none.
 	N, Flagged, Excluded, Undefined int
+	// Thin counts the replications whose fits have a thin regime.
+	Thin int
+	// Draws describes those of a bootstrap, in the N replications.
+	Draws Draws
 	// Rejections is indexed as Options.TestLevels. So is Adjusted, the rates at
 	// the critical values of Options.SizeFrom; it is nil without those.
 	Rejections, Adjusted []Measure
@@ -45,15 +48,18 @@ type outcome struct {
 	replication   int
 	value, pValue float64
 	status        string
-	leftOut       bool // for a reason beside its status
+	flags         []Flag // of its fits, beside the status
+	leftOut       bool   // for a reason beside those
 }
 
 func (r *Run) readTests(run *results.Run, c results.Cell) error {
 	first := len(r.Tests)
+	flagsAt := r.flagsBehind(c)
 	return results.Read(run, c, func(rows []results.Test) {
 		for _, row := range rows {
 			pValue := stmar.Statistic{Value: row.Value, DF: row.DF}.PValue()
-			r.testOf(first, c, row.Statistic, row.DF).add(outcome{replication: row.Replication, value: row.Value, pValue: pValue, status: row.Status}, r.Options)
+			o := outcome{replication: row.Replication, value: row.Value, pValue: pValue, status: row.Status, flags: flagsAt(row.Replication)}
+			r.testOf(first, c, row.Statistic, row.DF).add(o, r.Options)
 		}
 	})
 }
@@ -78,17 +84,21 @@ func (r *Run) testOf(first int, c results.Cell, statistic string, df int) *Test 
 // add reports whether the outcome counts.
 func (t *Test) add(o outcome, options Options) bool {
 	t.Value, t.PValue, t.Status = o.value, math.NaN(), o.status
-	if o.status != results.StatusOK {
+	if o.status != results.StatusOK || o.flags != nil {
 		t.Flagged++
+	}
+	if slices.Contains(o.flags, ThinRegime) {
+		t.Thin++
 	}
 	flag := Flag(o.status)
 	if o.status == results.StatusBelowNull {
 		flag = BelowNested
 	}
+	isExcluded := func(flag Flag) bool { return slices.Contains(options.Exclude, flag) }
 	switch {
 	case math.IsNaN(o.pValue):
 		t.Undefined++
-	case o.leftOut, slices.Contains(options.Exclude, flag):
+	case o.leftOut, isExcluded(flag), slices.ContainsFunc(o.flags, isExcluded):
 		t.Excluded++
 	default:
 		t.N, t.PValue = t.N+1, o.pValue

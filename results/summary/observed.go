@@ -45,10 +45,13 @@ type Model struct {
 	Maxima   []Maximum
 	// Thin is nil unless the fit has the flag [ThinRegime].
 	Thin *Thin
+	// Observations has how many each regime of a mixture holds.
+	Observations []float64
 	// Curves and Diagnostics are empty unless Options.Shapes is set.
 	Curves      []Curve
 	Diagnostics Diagnostics
 
+	holdings  []holding
 	weights   []Weight
 	Coverages []IntervalCoverage
 	Losses    []Loss
@@ -140,6 +143,8 @@ func (m *Model) setFit(rows []results.Estimate, nuMin float64) {
 	}
 	names := namesOf(rows)
 	regimes := locateRegimes(names, m.M)
+	m.holdings = holdingsOf(rows, regimes, m.Fit.SampleSize)
+	m.Observations = lists.Map(m.holdings, func(h holding) float64 { return h.observations })
 	bound := withdrawErrors(rows, regimes, nuMin)
 	var means, persistences, scales []Estimate
 	value := func(row int) float64 { return rows[row].Estimate }

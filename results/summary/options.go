@@ -82,9 +82,7 @@ func (o Options) Select(m *results.Manifest) ([]results.Cell, error) {
 		}
 		cells = slices.DeleteFunc(cells, func(c results.Cell) bool {
 			if c.Test != "" && filter.what == "model" { // a test needs all of its models
-				return slices.ContainsFunc(m.Definitions["test "+c.Test], func(s results.Setting) bool {
-					return slices.Contains([]string{"null", "alternative", "model"}, s.Key) && !slices.Contains(wanted, s.Value)
-				})
+				return slices.ContainsFunc(modelsOfTest(m, c.Test), func(model string) bool { return !slices.Contains(wanted, model) })
 			}
 			return !slices.Contains(wanted, filter.of(c))
 		})

@@ -41,6 +41,7 @@ func (r *Run) readRivals(run *results.Run, cells []results.Cell) error {
 	}
 	s := Selection{Process: cells[0].Process, SampleSize: cells[0].SampleSize}
 	for _, c := range cells {
+		r.keepFlags(c, records[c.Model])
 		if r.Cells = append(r.Cells, summaries[c.Model]); !run.Manifest.Models[c.Model].Script {
 			s.Models = append(s.Models, c.Model)
 		}

@@ -42,6 +42,8 @@ type Run struct {
 	source *results.Run
 	// lostOrigins are those that some model made no forecast from, under Options.Common.
 	lostOrigins map[origin]bool
+	// fitFlags is nil if there are no tests.
+	fitFlags map[fitPlace][]flagSet
 }
 
 // With summarises the same run under other options.
@@ -112,6 +114,9 @@ func summarise(run *results.Run, options Options) (*Run, error) {
 			return nil, err
 		}
 	}
+	if slices.ContainsFunc(cells, func(c results.Cell) bool { return c.Test != "" }) {
+		s.fitFlags = map[fitPlace][]flagSet{}
+	}
 	var rivals []results.Cell // the manifest lists them together
 	for i, c := range cells {
 		if err := s.read(run, c); err != nil {
@@ -130,6 +135,7 @@ func summarise(run *results.Run, options Options) (*Run, error) {
 	for _, t := range s.Tests {
 		t.rate(options.TestLevels)
 	}
+	s.compareDrawsWithLimits()
 	s.noteSwitchedLabels()
 	s.noteCopies()
 	s.compareForecasts()

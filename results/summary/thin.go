@@ -1,64 +1,79 @@
 package summary
 
 import (
+	"math"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/regimes"
+	"github.com/mcrun/mcrun/results"
 )
 
-func (r regimeRows) thinBelow(observations int) float64 {
+func (r regimeRows) thinBelow() float64 {
 	coefficients := len(r.psi)
 	if coefficients == 0 {
 		coefficients = len(lists.Filter(r.phi, func(row int) bool { return row >= 0 })) - 1
 	}
-	return regimes.ThinBelow(coefficients, observations)
+	return regimes.ThinBelow(coefficients)
 }
 
-// thinRegime returns the first thin regime of a mixture and its weight, or −1.
-func thinRegime(rows []regimeRows, observations int, value func(row int) float64) (int, float64) {
-	for m, alpha := range weights(rows, value) {
-		if len(rows) > 1 && alpha < rows[m].thinBelow(observations) {
-			return m, alpha
-		}
-	}
-	return -1, 0
+// A holding is what a regime of one fit amounts to.
+type holding struct {
+	alpha, observations float64
+	// least is the number of observations at which it is not thin.
+	least float64
 }
 
-func (f *fits) flagThinRegimes() {
-	for i := range f.records {
-		m, _ := thinRegime(f.shape.regimes, f.cell.SampleSize, func(row int) float64 { return f.estimates[row][i] })
-		if m >= 0 {
-			f.records[i].flags = append(f.records[i].flags, ThinRegime)
+// holdingsOf reads the rows of one fit of a mixture. Before version 4 of the estimator
+// the observations were not stored, and the weight times the sample size stands for them.
+func holdingsOf(rows []results.Estimate, located []regimeRows, sampleSize int) []holding {
+	if len(located) < 2 {
+		return nil
+	}
+	alphas := weights(located, func(row int) float64 { return rows[row].Estimate })
+	all := make([]holding, len(located))
+	for m, r := range located {
+		all[m] = holding{alpha: alphas[m], observations: rows[r.sigma2].RegimeObservations, least: r.thinBelow()}
+		if math.IsNaN(all[m].observations) {
+			all[m].observations = alphas[m] * float64(sampleSize)
 		}
 	}
+	return all
+}
+
+func (h holding) isThin() bool { return h.observations < h.least }
+
+func (f *fits) hasThinRegime(rows []results.Estimate) bool {
+	if f.model.M < 2 || rows[0].Status == results.StatusFailed {
+		return false
+	}
+	if f.located == nil {
+		f.located = locateRegimes(namesOf(rows), f.model.M)
+	}
+	return slices.ContainsFunc(holdingsOf(rows, f.located, f.cell.SampleSize), holding.isThin)
 }
 
 // A Thin regime of an observed fit rests on very few observations.
 type Thin struct {
 	Regime int // from 1
-	// Alpha is its weight, and Limit the least at which it would not be thin.
+	// Alpha is its weight, and Limit the least share of the observations at which it would not be thin.
 	Alpha, Limit float64
+	// Observations is how many it holds.
+	Observations float64
 	// Without is the best stored maximum with no such regime, or nil.
 	Without *Maximum
 }
 
 // findThin needs the fit and its maxima.
 func (m *Model) findThin() {
-	if m.Reference || m.Estimates == nil {
-		return
-	}
-	rows := locateRegimes(lists.Map(m.Estimates, func(e Estimate) string { return e.Name }), m.M)
-	regime, alpha := thinRegime(rows, m.Fit.SampleSize, func(row int) float64 { return m.Estimates[row].Value })
+	regime := slices.IndexFunc(m.holdings, holding.isThin)
 	if regime < 0 {
 		return
 	}
-	m.Thin = &Thin{Regime: regime + 1, Alpha: alpha, Limit: rows[regime].thinBelow(m.Fit.SampleSize)}
+	thin := m.holdings[regime]
+	m.Thin = &Thin{Regime: regime + 1, Alpha: thin.alpha, Limit: thin.least / float64(m.Fit.SampleSize), Observations: thin.observations}
 	for i, other := range m.Maxima {
-		byName := func(row int) float64 {
-			return other.Estimates[slices.IndexFunc(other.Estimates, func(e Estimate) bool { return e.Name == m.Estimates[row].Name })].Value
-		}
-		if thin, _ := thinRegime(rows, m.Fit.SampleSize, byName); thin < 0 && !other.Spike {
+		if i > 0 && !other.hasThinRegime && !other.Spike {
 			m.Thin.Without = &m.Maxima[i]
 			return
 		}
