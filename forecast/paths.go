@@ -25,6 +25,9 @@ func ScorePaths(steps [][]float64, paths stmar.Paths, levels, outcomes []float64
 		if i := slices.Index(paths.Horizons, t+1); i >= 0 {
 			f := fromAnySample(slices.Clone(values), levels, outcomes[i])
 			f.Horizon, f.LogScore = t+1, math.NaN()
+			if paths.Exp && len(values) == 1 { // the exponential of a point is a median, whatever that point was
+				f.Mean = math.NaN()
+			}
 			forecasts = append(forecasts, f)
 		}
 	}

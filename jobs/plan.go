@@ -53,6 +53,7 @@ func NewPlan(s *study.Study, dir string) (*Plan, error) {
 	}
 	run, err := results.Open(dir)
 	if err == nil {
+		precision.Inherit(e.Manifest, s, run)
 		run, err = run.Extend(e.Manifest)
 	} else if errors.Is(err, results.ErrNoRun) {
 		// Results show a run whose manifest and logs were purged.

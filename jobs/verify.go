@@ -46,6 +46,7 @@ func Verify(ctx context.Context, s *study.Study, run *results.Run, all bool) (*V
 	}
 	defer e.Scripts.Close()
 	e.Stored = run
+	precision.Inherit(e.Manifest, s, run)
 	checks, problems, err := matchCells(e, run)
 	if err != nil {
 		return nil, err

@@ -2,7 +2,12 @@ package results
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/text"
 )
 
 // Precision is a study's rule for the number of replications, and what has come of it.
@@ -14,6 +19,8 @@ type Precision struct {
 	Relabel    bool               `json:"relabel,omitempty"`
 	Least      int                `json:"least"`
 	Most       int                `json:"most"`
+	// Rule is the version of the stopping rule that gave the counts.
+	Rule int `json:"rule,omitempty"`
 	// Shortfalls say where the rule was not met.
 	Shortfalls []string `json:"shortfalls,omitempty"`
 }
@@ -43,4 +50,45 @@ func (r *Run) Within(m *Manifest) *Run {
 		part.files[c.ID] = r.files[c.ID]
 	}
 	return part
+}
+
+// storedBeyond is the last of a cell's stored units, if that is past those that count, and otherwise 0.
+func (r *Run) storedBeyond(c Cell) int {
+	last := 0
+	for _, f := range r.files[c.ID] {
+		last = max(last, f.Last)
+	}
+	if last <= c.Units || c.Undecided {
+		return 0
+	}
+	return last
+}
+
+// droppedByPrecision says where the rule counts fewer replications than are stored, and how to count them all.
+func (r *Run) droppedByPrecision() []string {
+	const mostNamed = 3
+	rule := r.Manifest.Precision
+	if rule == nil {
+		return nil
+	}
+	var points []string
+	most := 0
+	for _, c := range r.Manifest.Cells {
+		stored := r.storedBeyond(c)
+		if stored == 0 {
+			continue
+		}
+		most = max(most, stored)
+		point := Cell{Process: c.Process, SampleSize: c.SampleSize, SizeName: c.SizeName}
+		points = append(points, fmt.Sprintf("%s of %s (%s)", text.Thousands(c.Units), text.Thousands(stored), strings.TrimSuffix(point.String(), ", ")))
+	}
+	if points == nil {
+		return nil
+	}
+	remedy := fmt.Sprintf("set least = %d in [precision]", most)
+	if most > rule.Most {
+		remedy += fmt.Sprintf(", and replications = %d", most)
+	}
+	return []string{fmt.Sprintf("[precision] drops stored replications from the tables, which count only %s. The others stay on disk. To count them too, %s.",
+		text.Some(lists.Distinct(points), mostNamed), remedy)}
 }

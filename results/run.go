@@ -206,9 +206,9 @@ func (r *Run) Warnings() []string {
 		for _, s := range stamps {
 			estimators[s.Estimator], architectures[filepath.Base(s.Platform)] = true, true
 		}
-		outside = outside || slices.ContainsFunc(r.files[c.ID], func(f storedFile) bool { return f.Last > c.Units && !c.Undecided })
+		outside = outside || r.storedBeyond(c) > 0 && r.Manifest.Precision == nil
 	}
-	warnings = slices.Concat(warnings, r.Remarks())
+	warnings = slices.Concat(warnings, r.Remarks(), r.droppedByPrecision())
 	if len(estimators) > 1 {
 		warnings = append(warnings, fmt.Sprintf("These results were made by different versions of the estimator %v. Before publishing, run the study again with --out NEW_DIR.",
 			slices.Sorted(maps.Keys(estimators))))

@@ -92,7 +92,10 @@ func Lay(s *study.Study) (*Experiment, error) {
 		l.observe()
 	}
 	if p := s.Precision; p != nil {
-		l.Manifest.Precision = &results.Precision{Targets: p.Targets, Parameters: p.Parameters, Level: p.Level, Relabel: p.Relabel, Least: p.Least, Most: s.Replications}
+		l.Manifest.Precision = &results.Precision{
+			Targets: p.Targets, Parameters: p.Parameters, Level: p.Level, Relabel: p.Relabel,
+			Least: p.Least, Most: s.Replications, Rule: version.StoppingRule,
+		}
 	}
 	l.findPoints()
 	for _, add := range layers {

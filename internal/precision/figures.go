@@ -1,6 +1,7 @@
 package precision
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -17,26 +18,57 @@ const margin = 1.1
 type figure struct {
 	cell          results.Cell
 	measure, name string
-	mcse          float64
+	summary.Measure
+	// A rate rests on so many trials. A function of means has the kurtosis of what the replications contribute to it.
+	trials   int
+	kurtosis float64
+	// size is that of the values behind it, beside which an error may be only rounding.
+	size float64
 	// needs is the number of replications that would meet the target, and aim is what the next round should try.
+	// Both are infinite while the error is zero.
 	needs, aim float64
+	target     float64
 }
 
-// figuresOf lists those of a summary of n replications. A rate rests on so many trials, and any other measure on 0.
+// fallsShort is false for a figure whose stated error meets the target, though caution would have asked for more.
+func (f figure) fallsShort() bool { return f.trials > 0 || f.MCSE > f.target || math.IsInf(f.needs, 1) }
+
+// judge sets what a figure of n replications needs for the target. An error falls as 1/√n.
+func (f *figure) judge(n int, target float64) {
+	const rounding = 1e-13
+	f.target = target
+	perVariance := float64(n) / (target * target)
+	variance := f.MCSE * f.MCSE
+	switch {
+	case f.trials > 0:
+		cautious := cautiousRateVariance(f.Value, float64(f.trials)) / float64(f.trials)
+		f.needs = perVariance * max(variance, cautious*(1-1e-12))
+		f.aim = f.needs
+	case f.MCSE <= rounding*f.size: // nothing has varied yet, which says nothing of what is rare
+		f.needs, f.aim = math.Inf(1), math.Inf(1)
+	default:
+		f.needs = perVariance * variance * caution(f.kurtosis, n)
+		f.aim = margin * f.needs
+	}
+}
+
+// caution is the factor that raises an estimated variance by two of its own standard errors:
+//
+//	1 + 2√((κ − 1)/n)
+func caution(kurtosis float64, n int) float64 {
+	if !(kurtosis > 1) {
+		return 1
+	}
+	return 1 + 2*math.Sqrt((kurtosis-1)/float64(n))
+}
+
+// figuresOf lists those of a summary of n replications.
 func figuresOf(s *summary.Run, rule *results.Precision, n int) (figures []figure) {
-	add := func(c results.Cell, measure, name string, m summary.Measure, trials int) {
-		target, named := rule.Targets[measure]
-		if !named || math.IsNaN(m.Value+m.MCSE) {
-			return
+	add := func(f figure) {
+		if target, named := rule.Targets[f.measure]; named && !math.IsNaN(f.Value+f.MCSE) {
+			f.judge(n, target)
+			figures = append(figures, f)
 		}
-		// An error falls as 1/√n.
-		f := figure{cell: c, measure: measure, name: name, mcse: m.MCSE}
-		f.needs = float64(n) * m.MCSE * m.MCSE / (target * target)
-		if f.aim = margin * f.needs; trials > 0 {
-			f.needs = max(f.needs, float64(n)*cautiousVariance(m.Value, float64(trials))/float64(trials)/(target*target)*(1-1e-12))
-			f.aim = f.needs
-		}
-		figures = append(figures, f)
 	}
 	for _, c := range s.Cells {
 		for _, p := range c.Parameters {
@@ -44,44 +76,45 @@ func figuresOf(s *summary.Run, rule *results.Precision, n int) (figures []figure
 				continue
 			}
 			for _, stat := range summary.Stats() {
-				trials := 0
+				m, isKnown := p.Measures[stat]
+				f := figure{cell: c.Cell, measure: string(stat), name: p.Name, Measure: m, kurtosis: p.Kurtoses[stat]}
+				f.size = max(math.Abs(m.Value), math.Abs(p.Measures[summary.Mean].Value))
 				if stat == summary.Coverage {
-					trials = p.NStdErrors
+					f.trials = cmp.Or(p.NIntervals, p.NStdErrors)
 				}
-				if stat == summary.Coverage && p.NIntervals > 0 {
-					trials = p.NIntervals
-				}
-				if m, known := p.Measures[stat]; known {
-					add(c.Cell, string(stat), p.Name, m, trials)
+				if isKnown {
+					add(f)
 				}
 			}
 		}
 	}
 	for _, t := range s.Tests {
-		add(t.Cell, "rejection_rate", t.Statistic, t.Rejections[0], t.N)
+		add(figure{cell: t.Cell, measure: "rejection_rate", name: t.Statistic, Measure: t.Rejections[0], trials: t.N})
 	}
 	for _, choice := range s.Selections {
 		for i, shares := range choice.Shares {
+			cell := results.Cell{Process: choice.Process, SampleSize: choice.SampleSize, Model: choice.Models[i]}
 			for k, share := range shares {
-				add(results.Cell{Process: choice.Process, SampleSize: choice.SampleSize, Model: choice.Models[i]}, "share", strings.ToUpper(summary.Criteria()[k]), share, choice.N)
+				add(figure{cell: cell, measure: "share", name: strings.ToUpper(summary.Criteria()[k]), Measure: share, trials: choice.N})
 			}
 		}
 	}
 	for _, f := range s.Forecasts {
 		for _, loss := range f.Losses {
 			for k, measure := range []string{"qlike", "mse", "crps", "log_score"} {
-				add(f.Cell, measure, fmt.Sprint("horizon ", loss.Horizon), loss.By(k).Mean, 0)
+				by := loss.By(k)
+				add(figure{cell: f.Cell, measure: measure, name: fmt.Sprint("horizon ", loss.Horizon), Measure: by.Mean, kurtosis: by.Kurtosis})
 			}
 		}
 	}
 	return figures
 }
 
-// cautiousVariance is p(1−p) at the rate within Wilson's interval that is nearest to ½. So a run
+// cautiousRateVariance is p(1−p) at the rate within Wilson's interval that is nearest to ½. So a run
 // of luck does not end a point, and a rate of 0 or 1 has an error. With z = 2, the limits are
 //
 //	(p + 2/n ± 2√(p(1−p)/n + 1/n²)) / (1 + 4/n)
-func cautiousVariance(p, n float64) float64 {
+func cautiousRateVariance(p, n float64) float64 {
 	p = min(p, 1-p)
 	upper := min(0.5, (p+2/n+2*math.Sqrt(p*(1-p)/n+1/(n*n)))/(1+4/n))
 	return upper * (1 - upper)

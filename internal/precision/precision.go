@@ -8,11 +8,13 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/results/summary"
 )
@@ -27,9 +29,10 @@ const (
 // Settle gives the cells of the run's manifest the counts that its stored results call for. It writes nothing.
 func Settle(run *results.Run) error {
 	m := run.Manifest
-	if m.Precision == nil {
+	if m.Precision == nil || isFinishedByEarlierRule(run) {
 		return nil
 	}
+	m.Precision.Rule = version.StoppingRule
 	places := make([]int, len(m.Cells))
 	for i := range places {
 		places[i] = i
@@ -48,7 +51,7 @@ func Settle(run *results.Run) error {
 		for _, f := range figures {
 			seen[f.measure], seen["parameter "+f.name] = true, true
 		}
-		if worst := neediest(figures); worst.needs > float64(n) {
+		if worst := neediest(lists.Filter(figures, figure.fallsShort)); worst.needs > float64(n) {
 			short = append(short, worst)
 		}
 	}
@@ -64,7 +67,7 @@ func decide(run *results.Run, cells []results.Cell) (n int, figures []figure, de
 	manifest.Precision, manifest.Retired = nil, nil
 	manifest.Cells = lists.Filter(cells, func(c results.Cell) bool { return c.Source == "" })
 	first := run.Within(&manifest)
-	options := summary.Options{TestLevels: []float64{rule.Level}, Relabel: rule.Relabel, Measures: []summary.Stat{}}
+	options := summary.Options{TestLevels: []float64{rule.Level}, Relabel: rule.Relabel, Measures: []summary.Stat{}, Kurtoses: true}
 	for measure := range rule.Targets {
 		options.Measures = append(options.Measures, summary.Stat(measure))
 	}
@@ -112,15 +115,20 @@ func roundUp(n float64) int {
 func shortfalls(rule *results.Precision, short []figure, seen map[string]bool) (lines []string) {
 	slices.SortStableFunc(short, func(a, b figure) int { return cmp.Compare(b.needs, a.needs) })
 	for _, f := range short[:min(len(short), mostShortfalls)] {
+		if math.IsInf(f.needs, 1) {
+			lines = append(lines, fmt.Sprintf("In %v, the %s of %s still has an error of zero, which never ends a point. If it cannot vary, leave it out of parameters in [precision].",
+				f.cell, strings.ReplaceAll(f.measure, "_", " "), f.name))
+			continue
+		}
 		unit := ""
 		if f.measure == "rejection_rate" {
-			f.mcse, unit = 100*f.mcse, " percentage points"
+			f.MCSE, unit = 100*f.MCSE, " percentage points"
 		}
 		lines = append(lines, fmt.Sprintf("The target is not met in %v: it would need about %s replications for the %s of %s, whose error is %.3g%s.",
-			f.cell, text.Thousands(roundUp(min(f.needs, 1e12))), strings.ReplaceAll(f.measure, "_", " "), f.name, f.mcse, unit))
+			f.cell, text.Thousands(roundUp(min(f.needs, 1e12))), strings.ReplaceAll(f.measure, "_", " "), f.name, f.MCSE, unit))
 	}
 	if more := len(short) - mostShortfalls; more > 0 {
-		lines = append(lines, fmt.Sprintf("It is also not met at %s, which would need fewer.", text.Count(more, "other point")))
+		lines = append(lines, fmt.Sprintf("It is also not met at %s.", text.Count(more, "other point")))
 	}
 	for _, name := range append(slices.Sorted(maps.Keys(rule.Targets)), lists.Map(rule.Parameters, func(p string) string { return "parameter " + p })...) {
 		if !seen[name] {

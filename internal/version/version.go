@@ -17,3 +17,6 @@ func String() string {
 	}
 	return Release
 }
+
+// StoppingRule is the version of the rule of [precision]. Release 0.3.0 had version 0.
+const StoppingRule = 1

@@ -34,7 +34,7 @@ func tidyBacktests(d *request) *table.Table {
 	var expected []table.Cell
 	eachBacktest(d.run, func(f *summary.Forecasts, c summary.IntervalCoverage, side int) {
 		v := c.Violations[side]
-		p := v.Test(c.Level)
+		p := c.Backtests[side]
 		rates := []float64{d.run.Options.BacktestLevel()}
 		for _, rate := range c.Rejections[side] {
 			rates = append(rates, rate.Value, rate.MCSE)
@@ -54,7 +54,8 @@ func backtestNotes(v *view, t *table.Table, facts []fact) {
 		note = fmt.Sprintf("The figures are rejection rates at the %s level. Each replication's intervals are tested by themselves: by Kupiec's test of the rate of violations, "+
 			"and by Christoffersen's tests of their independence and of both.", levelName(v.run.Options.BacktestLevel()))
 	} else if isSimulated(v.run) {
-		note += " The tests pool all replications."
+		note = "The p-values are those of tests of the rate of violations, of their independence and of both, in all replications together. They rest on " +
+			"the spread between the replications, since the origins of one share its estimation error. They are rough where few violations are expected."
 	}
 	t.Notes = append([]string{note}, t.Notes...)
 	forecastNotes(v, t, facts)

@@ -45,6 +45,9 @@ func (v *view) figures() ([]*figure.Figure, error) {
 			continue
 		}
 		f := figure.Figure{Name: strings.TrimSuffix(v.Name+"_"+v.suffix(facts[0], v.apart), "_"), Caption: strings.TrimSuffix(v.caption(facts), ".") + "."}
+		for _, note := range v.averageNotes(facts) {
+			f.Caption += " " + note
+		}
 		draw := map[string]func(*figure.Figure, []fact) drawing{layout.Heat: v.heatMap, layout.NestedLoop: v.nestedLoop}[v.Kind]
 		if draw == nil {
 			draw = v.curves

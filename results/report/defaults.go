@@ -270,16 +270,23 @@ func testTables(d *request) (specs []layout.Spec) {
 	for _, tests := range rivalTests(d.run) {
 		names, rivals, count := rivalsOf(tests)
 		measures, dims := d.rateMeasures(), d.design()
+		knowsNull := slices.ContainsFunc(tests, func(s *summary.Test) bool { return s.NullHolds != nil })
 		if d.isLarge() {
 			margins := d.byMargins("tests", measures, rivals, count, map[string][]string{byTest: names, byLevel: d.oneLevel()})
-			specs = append(specs, lists.Map(margins, func(s layout.Spec) layout.Spec { s.Name += "-" + text.Slug(names[0]); return s })...)
+			for _, s := range margins {
+				s.Name += "-" + text.Slug(names[0])
+				if knowsNull {
+					s.Columns = append([]string{byNull}, s.Columns...)
+				}
+				specs = append(specs, s)
+			}
 			continue
 		}
 		if tests[0].Model != "" && slices.ContainsFunc(tests, func(s *summary.Test) bool { return s.N != tests[0].N }) {
 			measures = append(measures, "n")
 		}
 		sideBySide := slices.Contains(dims, d.by())
-		if !sideBySide && slices.ContainsFunc(tests, func(s *summary.Test) bool { return s.NullHolds != nil }) {
+		if !sideBySide && knowsNull {
 			dims = append(dims, byNull)
 		}
 		columns, levels := slices.Concat(rivals, several(byMeasure, len(measures))), len(d.run.Options.TestLevels)

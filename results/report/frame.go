@@ -167,6 +167,9 @@ type fact struct {
 	spelled string
 	// isBound says that the error of an average is only an upper bound, and isPartial that it leaves out undefined figures.
 	isBound, isPartial bool
+	// over stands for the points of an average, and mixesNulls says that the null holds at only some of them.
+	over       string
+	mixesNulls bool
 }
 
 func (f fact) of(dim string) string {

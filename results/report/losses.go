@@ -109,9 +109,15 @@ func blankNotes(run *summary.Run, losses ...string) (notes []string) {
 			notes = append(notes, fmt.Sprintf(note, inWords(lists.Distinct(lists.Map(lacking, func(f *summary.Forecasts) string { return quoted(f.Model) })))))
 		}
 	}
-	add(slices.Contains(losses, "qlike") || slices.Contains(losses, "mse"), "There is no mean forecast for %s, since the exponential of a t distribution has no mean.",
-		func(f *summary.Forecasts) bool { return math.IsNaN(f.Losses[0].MSE) })
-	add(slices.Contains(losses, "crps"), "The forecasts of %s are points, which have no CRPS.", func(f *summary.Forecasts) bool { return f.Coverages[0].N == 0 })
+	isOfPoint := slices.Contains(losses, "qlike") || slices.Contains(losses, "mse")
+	isPoint := func(f *summary.Forecasts) bool { return f.Coverages[0].N == 0 }
+	add(isOfPoint, "There is no mean forecast for %s, since the exponential of a t distribution has no mean.",
+		func(f *summary.Forecasts) bool { return math.IsNaN(f.Losses[0].MSE) && !isPoint(f) })
+	add(isOfPoint, "There is no mean forecast for %s, since the exponential of a point forecast of the logarithm is no mean. A script that returns paths has one.",
+		func(f *summary.Forecasts) bool { return math.IsNaN(f.Losses[0].MSE) && isPoint(f) })
+	add(isOfPoint && isObserved(run) && run.Observed.Log && forecastsSums(run) && scoredPoint(run) == "median",
+		"The forecasts of %s are sums of the exponentials of points, which tend to lie below the median of the sum.", isPoint)
+	add(slices.Contains(losses, "crps"), "The forecasts of %s are points, which have no CRPS.", isPoint)
 	if slices.Contains(losses, "log_score") {
 		notes = append(notes, "The log score is minus the log predictive density of the modelled series, so less is better.")
 		add(true, "There is none for %s, since a script gives no density.", func(f *summary.Forecasts) bool { return run.Manifest.Models[f.Model].Script })

@@ -35,7 +35,7 @@ func (v *view) tables() []*table.Table {
 			v.rank[byParameter] = ranks(mergedParameters(facts))
 		}
 		shown := v.shown(facts)
-		if len(v.Average)+len(v.Margins) == 0 {
+		if !v.isAveraged() {
 			shown = append(shown, lists.Filter(facts, func(f fact) bool { return f.spelled != "" })...)
 		}
 		if !slices.ContainsFunc(shown, func(f fact) bool { return f.measure != "truth" && f.measure != "n" || len(v.Measures) == 1 }) {
@@ -197,7 +197,7 @@ func (v *view) pivot(all []fact) *table.Table {
 		}
 		t.AddRowAfter(i > 0 && v.startsBlock(rows, i), cells...)
 	}
-	t.Notes = slices.Concat(v.errorNotes(facts, errors), v.countNotes(facts))
+	t.Notes = slices.Concat(v.errorNotes(facts, errors), v.averageNotes(facts), v.countNotes(facts))
 	return t
 }
 
@@ -265,18 +265,15 @@ func (v *view) roundedUp(f fact) string {
 	return strconv.FormatFloat(math.Ceil(f.MCSE*math.Pow10(decimals))/math.Pow10(decimals), 'f', max(0, decimals), 64)
 }
 
-func (v *view) countNotes(facts []fact) (notes []string) {
-	if slices.ContainsFunc(facts, func(f fact) bool { return f.isPartial }) {
-		notes = append(notes, "Some averages leave out figures that are not defined.")
-	}
+func (v *view) countNotes(facts []fact) []string {
 	counts := lists.Map(facts, func(f fact) int { return f.n })
 	switch least, most := slices.Min(counts), slices.Max(counts); {
 	case v.frame.unit == "" || isObserved(v.run):
-		return notes
+		return nil
 	case least < most:
-		return append(notes, fmt.Sprintf("The figures rest on %s to %s.", text.Thousands(least), text.Count(most, v.frame.unit)))
+		return []string{fmt.Sprintf("The figures rest on %s to %s.", text.Thousands(least), text.Count(most, v.frame.unit))}
 	default:
-		return append(notes, fmt.Sprintf("Each figure rests on %s.", text.Count(most, v.frame.unit)))
+		return []string{fmt.Sprintf("Each figure rests on %s.", text.Count(most, v.frame.unit))}
 	}
 }
 

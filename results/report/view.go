@@ -25,6 +25,8 @@ type view struct {
 	apart []string
 	facts []fact
 	rank  map[string]map[string]int
+	// uncommonPoints are those that the averages leave out under the option common.
+	uncommonPoints []string
 }
 
 func (d *request) view(s layout.Spec) (*view, error) {
@@ -39,7 +41,7 @@ func (d *request) view(s layout.Spec) (*view, error) {
 }
 
 func (v *view) lacksInfluences() bool {
-	return len(v.Average)+len(v.Margins) > 0 && v.frame.influences != nil && !v.run.Options.Influences &&
+	return v.isAveraged() && v.frame.influences != nil && !v.run.Options.Influences &&
 		slices.ContainsFunc(v.facts, func(f fact) bool { return f.MCSE > 0 && f.influence == nil })
 }
 
@@ -59,6 +61,9 @@ func (d *request) viewWith(s layout.Spec, influences bool) (v *view, err error) 
 		return nil, err
 	}
 	v.gather(records)
+	if v.isAveraged() && v.run.Options.Common {
+		v.keepCommonPoints()
+	}
 	return v, nil
 }
 
@@ -227,7 +232,7 @@ func (v *view) gather(records []record) {
 		return !slices.Contains(placed, dim) && (dim != "origin" && dim != "x" || !slices.Contains(placed, "date"))
 	})
 	influenceOf := func(place, string) summary.Influence { return nil }
-	if v.frame.influences != nil && len(v.Average)+len(v.Margins) > 0 {
+	if v.frame.influences != nil && v.isAveraged() {
 		influenceOf = v.frame.influences(v.run)
 	}
 	for _, r := range records {
@@ -295,25 +300,4 @@ func varying(facts []fact, dims []string) []string {
 
 func defined(facts []fact) []fact {
 	return lists.Filter(facts, func(f fact) bool { return !math.IsNaN(f.Value) })
-}
-
-// averaged replaces the facts that agree in the kept dimensions by their mean. That of a count is their least.
-func (v *view) averaged(facts []fact, kept []string) []fact {
-	var means []fact
-	for _, all := range v.split(facts, append(slices.Clone(kept), byMeasure)...) {
-		same := defined(all)
-		if same == nil {
-			continue
-		}
-		mean, exact := slices.MinFunc(same, func(a, b fact) int { return a.n - b.n }), true
-		if mean.isCount && (mean.measure == "n" || mean.measure == "n_std_errors") {
-			mean.Measure = slices.MinFunc(same, func(a, b fact) int { return cmp.Compare(a.Value, b.Value) }).Measure
-		} else if len(same) > 1 {
-			mean.Measure, exact = summary.Average(lists.Map(same, func(f fact) summary.Measure { return f.Measure }), lists.Map(same, func(f fact) summary.Influence { return f.influence }))
-			mean.isCount = false
-		}
-		mean.isBound, mean.isPartial = !exact, len(same) < len(all)
-		means = append(means, mean)
-	}
-	return means
 }

@@ -18,6 +18,8 @@ import (
 type Accuracy struct {
 	// Mean is the loss, and Relative its ratio to the other model's. Their errors hold in a simulation.
 	Mean, Relative Measure
+	// Kurtosis is that of the replications' mean losses.
+	Kurtosis float64
 	// Difference is the mean excess over the other model's loss, on the forecasts that both have.
 	Difference float64
 	// Statistic and PValue are Diebold and Mariano's, on N forecasts or

@@ -16,12 +16,18 @@ func (o Options) BacktestLevel() float64 {
 	return o.TestLevels[0]
 }
 
-// A backtestTally tests the violations of one interval in each replication.
+// A backtestTally tests the violations of one interval in each replication, and in all of them together.
 type backtestTally struct {
 	replication int
 	violations  forecast.Violations
-	tested      int
-	rejected    [3]int
+	// pairs counts the violations of this replication that follow another.
+	pairs       int
+	wasViolated bool
+
+	tested   int
+	rejected [3]int
+	// ended has the counts of each earlier replication.
+	ended []violationCounts
 }
 
 func (b *backtestTally) add(row *results.Forecast, violated bool, testLevel float64) {
@@ -30,10 +36,17 @@ func (b *backtestTally) add(row *results.Forecast, violated bool, testLevel floa
 		b.replication = row.Number
 	}
 	b.violations.Add(violated)
+	if violated && b.wasViolated {
+		b.pairs++
+	}
+	b.wasViolated = violated
 }
 
-// endReplication passes over a single forecast, which is nothing to test.
+// endReplication makes no test of a single forecast.
 func (b *backtestTally) endReplication(level, testLevel float64) {
+	if b.violations.N > 0 {
+		b.ended = append(b.ended, violationCounts{float64(b.violations.N), float64(b.violations.Count), float64(b.pairs)})
+	}
 	if b.violations.N > 1 {
 		p := b.violations.Test(level)
 		for k, pValue := range []float64{p.Kupiec, p.Independence, p.Conditional} {
@@ -44,12 +57,18 @@ func (b *backtestTally) endReplication(level, testLevel float64) {
 		b.tested++
 	}
 	b.violations = forecast.Violations{}
+	b.pairs, b.wasViolated = 0, false
 }
 
-func (b *backtestTally) rates(level, testLevel float64) (rates [3]Measure) {
+// finish takes all violations, as one series. That is what they are for observed data, which have no tally.
+func (b *backtestTally) finish(all forecast.Violations, level, testLevel float64) (rates [3]Measure, pooled forecast.Backtest) {
 	b.endReplication(level, testLevel)
 	for k, rejected := range b.rejected {
 		rates[k] = share(rejected, b.tested)
 	}
-	return rates
+	pooled = all.Test(level)
+	if len(b.ended) > 1 {
+		pooled = poolBacktests(b.ended, level, pooled.Kupiec)
+	}
+	return rates, pooled
 }

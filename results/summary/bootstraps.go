@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
 )
@@ -97,7 +95,7 @@ func (r *Run) compareDrawsWithLimits() {
 	}
 	for _, t := range r.Tests {
 		if df := freedom[statistic{t.Test, t.Statistic}]; df > 0 {
-			t.Draws.OverLimit = t.Draws.upper / distuv.ChiSquared{K: float64(df)}.Quantile(0.95)
+			t.Draws.OverLimit = t.Draws.upper / chiSquared(df).Quantile(0.95)
 		}
 	}
 }

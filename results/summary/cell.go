@@ -238,7 +238,7 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 	c.Scales = f.scales(c.Used, options)
 	for j, name := range f.names {
 		estimates, stdErrors, isAveraged := f.estimates[j][:c.Used], f.stdErrors[j][:c.Used], options.Influences || options.isLarge
-		if isAveraged {
+		if isAveraged || options.Kurtoses {
 			estimates, stdErrors = slices.Clone(estimates), slices.Clone(stdErrors)
 		}
 		p := describe(name, f.truths[j], estimates, stdErrors, options)
@@ -247,6 +247,9 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 		}
 		if isAveraged {
 			p.addInfluences(used, f.estimates[j][:c.Used], f.stdErrors[j][:c.Used], f.own[j], options)
+		}
+		if options.Kurtoses {
+			p.addKurtoses(f.estimates[j][:c.Used], f.stdErrors[j][:c.Used], options)
 		}
 		c.Parameters = append(c.Parameters, p)
 		f.estimates[j], f.stdErrors[j] = nil, nil

@@ -23,6 +23,8 @@ type IntervalCoverage struct {
 	// Rejections has, for each of the three, the shares of a simulation's replications in which
 	// the tests of a [forecast.Backtest] reject at [Options.BacktestLevel]. It is for the horizon 1.
 	Rejections [3][3]Measure
+	// Backtests has the p-values of each of the three, for the data or for all replications together. It is for the horizon 1.
+	Backtests [3]forecast.Backtest
 }
 
 // A Loss is the mean loss of N forecasts.
@@ -102,8 +104,13 @@ func (r *Run) readForecasts(run *results.Run, c results.Cell) error {
 	f, position := &Forecasts{Cell: c, Refits: map[string]int{}, backtestLevel: r.Options.BacktestLevel()}, 0
 	var last results.Forecast
 	var errors messages
+	// Release 0.3.0 stored the exponential of a script's point forecast as a mean, with its losses.
+	isScoredAsMean := r.Observed != nil && r.Observed.Log && r.Manifest.Setting("forecast", "point") == "mean"
 	err := results.Read(run, c, func(rows []results.Forecast) {
 		for _, row := range rows {
+			if isScoredAsMean && math.IsNaN(row.Upper) {
+				row.Mean, row.QLIKE, row.SquaredError = math.NaN(), math.NaN(), math.NaN()
+			}
 			if position++; row.Number != last.Number || row.Origin != last.Origin {
 				position, last = 0, row
 				f.Refits[row.Refit]++
@@ -188,7 +195,7 @@ func (f *Forecasts) finish() {
 		for side, share := range []*float64{&c.Upper, &c.TwoSided, &c.Lower} {
 			v := c.Violations[side]
 			*share, c.MCSE[side] = float64(v.N-v.Count)/float64(v.N), average(known(f.covered[i][side].values), itself).MCSE
-			c.Rejections[side] = f.backtests[i][side].rates(c.Level, f.backtestLevel)
+			c.Rejections[side], c.Backtests[side] = f.backtests[i][side].finish(v, c.Level, f.backtestLevel)
 		}
 	}
 	f.covered, f.backtests = nil, nil
@@ -199,6 +206,7 @@ func (f *Forecasts) finish() {
 				own.values = nil
 			}
 			l.By(k).Mean = average(known(f.losses[i][k].values), itself)
+			l.By(k).Kurtosis = kurtosis(f.losses[i][k].values)
 		}
 		l.QLIKE, l.MSE = l.Accuracy[0].Mean.Value, l.Accuracy[1].Mean.Value
 	}

@@ -49,8 +49,8 @@ func indicator(is bool) float64 {
 	return 0
 }
 
-// addInfluences takes the estimates and standard errors of the numbered replications. They must not have been reordered.
-func (p *Parameter) addInfluences(numbers []int, estimates, stdErrors []float64, own *ownValues, options Options) {
+// scores has, for each measure, what a fit with the estimate t and the standard error s contributes to it.
+func (p *Parameter) scores(estimates []float64, options Options) map[Stat]func(t, s float64) float64 {
 	z, value := distuv.UnitNormal.Quantile((1+options.Level)/2), func(stat Stat) float64 { return p.Measures[stat].Value }
 	centre, quartiles := average(known(estimates), itself).Value, [2]float64{}
 	if options.Influences && options.needs(IQR) {
@@ -59,7 +59,7 @@ func (p *Parameter) addInfluences(numbers []int, estimates, stdErrors []float64,
 	}
 	modelSE, ratio, median := value(ModelSE), value(SERatio), value(Median)
 	// Adding 0·t keeps a missing estimate missing.
-	scores := map[Stat]func(t, s float64) float64{
+	return map[Stat]func(t, s float64) float64{
 		Mean:           func(t, _ float64) float64 { return t },
 		RMSE:           func(t, _ float64) float64 { return (t - p.Truth) * (t - p.Truth) },
 		Coverage:       func(t, s float64) float64 { return indicator(math.Abs(t-p.Truth) <= z*s) + 0*t*s },
@@ -72,8 +72,12 @@ func (p *Parameter) addInfluences(numbers []int, estimates, stdErrors []float64,
 		ModelSE:        func(t, s float64) float64 { return s*s + 0*t },
 		SERatio:        func(t, s float64) float64 { return (s*s - ratio*ratio*(t-centre)*(t-centre)) / modelSE },
 	}
+}
+
+// addInfluences takes the estimates and standard errors of the numbered replications. They must not have been reordered.
+func (p *Parameter) addInfluences(numbers []int, estimates, stdErrors []float64, own *ownValues, options Options) {
 	p.Influences = map[Stat]Influence{}
-	for stat, score := range scores {
+	for stat, score := range p.scores(estimates, options) {
 		isUsual := stat == Mean || stat == RMSE || stat == Coverage
 		if m, measured := p.Measures[stat]; measured && !math.IsNaN(m.MCSE) && (isUsual || options.Influences) {
 			p.Influences[stat] = influenceOf(numbers, func(i int) float64 { return score(estimates[i], stdErrors[i]) })

@@ -54,7 +54,9 @@ type Parameter struct {
 	Measures    map[Stat]Measure
 	// Influences is nil unless Options.Influences is set, or the run is large.
 	Influences map[Stat]Influence
-	Shape      Shape // empty unless Options.Shapes is set
+	// Kurtoses has that of the replications' contributions to each measure that has one. It is nil unless Options.Kurtoses is set.
+	Kurtoses map[Stat]float64
+	Shape    Shape // empty unless Options.Shapes is set
 }
 
 // describe leaves out the estimates that are NaN. It reorders both slices.

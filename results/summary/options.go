@@ -44,6 +44,8 @@ type Options struct {
 	// Influences asks for what the errors of averages need.
 	Influences bool
 	isLarge    bool
+	// Kurtoses asks for what shows how sure an error is.
+	Kurtoses bool
 	// AllOrigins keeps every forecast.
 	AllOrigins bool
 }

@@ -33,6 +33,12 @@ func describeRule(rule *results.Precision, cells []results.Cell) string {
 	if slices.Max(counts) > slices.Min(counts) {
 		gave += " to " + text.Thousands(slices.Max(counts))
 	}
-	return fmt.Sprintf("Each point and sample size was replicated, at least %s and at most %s times, until the Monte Carlo error was at most %s. That gave %s replications.",
-		text.Thousands(rule.Least), text.Thousands(rule.Most), strings.Join(targets, " and "), gave)
+	// The errors of rates and quantiles do not rest on the tails.
+	robust := []string{"coverage", "rejection_rate", "share", "median", "median_bias", "iqr"}
+	caution := ""
+	if slices.ContainsFunc(slices.Collect(maps.Keys(rule.Targets)), func(measure string) bool { return !slices.Contains(robust, measure) }) {
+		caution = " No rule sees an outlier that has not come, so with heavy tails the real errors may be larger."
+	}
+	return fmt.Sprintf("Each point and sample size was replicated, at least %s and at most %s times, until the Monte Carlo error was at most %s. That gave %s replications.%s",
+		text.Thousands(rule.Least), text.Thousands(rule.Most), strings.Join(targets, " and "), gave, caution)
 }
