@@ -56,7 +56,7 @@ func decode(path string, data []byte) (root *table, source string, err error) {
 	if tooDeep > 0 {
 		return nil, "", fmt.Errorf("%s:%d: nested more than %d levels deep; check the brackets", path, tooDeep, maxNesting)
 	}
-	root = &table{file: &file{path: path, lines: lines, guessed: guessed}}
+	root = &table{file: &file{path: path, lines: lines, guessed: guessed, counts: findCounts(source)}}
 	if _, err := toml.Decode(source, &root.values); err != nil {
 		return nil, "", syntaxError(path, source, err)
 	}

@@ -6,8 +6,11 @@ import (
 	"strings"
 )
 
-// tokens matches comments, the four kinds of string, bare words and punctuation.
-var tokens = regexp.MustCompile(`(?s)#[^\n]*|"""(?:\\.|[^\\])*?"{3,5}|'''.*?'{3,5}|"(?:\\.|[^"\\\n])*"?|'[^'\n]*'?|[\w-]+|[\[\]{}=,.\n]`)
+// commentOrString matches comments and the four kinds of string.
+const commentOrString = `#[^\n]*|"""(?:\\.|[^\\])*?"{3,5}|'''.*?'{3,5}|"(?:\\.|[^"\\\n])*"?|'[^'\n]*'?`
+
+// tokens matches those, bare words and punctuation.
+var tokens = regexp.MustCompile(`(?s)` + commentOrString + `|[\w-]+|[\[\]{}=,.\n]`)
 
 // A locator follows the brackets of a TOML text, because the decoder does not
 // tell where a key stands.

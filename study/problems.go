@@ -16,6 +16,7 @@ type file struct {
 	path      string
 	lines     map[string]int
 	guessed   bool // its encoding
+	counts    counts
 	observed  bool
 	forecasts bool
 	problems  []problem

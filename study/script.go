@@ -80,7 +80,7 @@ func readScriptModels(t *table, _ stmar.Options) (models []*Model) {
 		return nil
 	}
 	g.each(t, func(point *table, levels condition) {
-		m := &Model{Family: Scripted, Spec: stmar.Spec{M: 1}, levels: levels}
+		m := &Model{Family: Scripted, Spec: stmar.Spec{M: 1}, levels: levels, counts: t.file.counts}
 		m.Script, m.parameters = readScript(point)
 		m.findFunctions(point)
 		if m.Name = cmp.Or(m.Script.Entry, stemOf(m.Script)); len(levels) > 0 {
@@ -173,7 +173,8 @@ func (p *Process) callWith(m *Model, more condition) *script.Function {
 	}
 	maps.Copy(values, more)
 	call := *f
-	call.Condition, call.Parameters = f.Encode(map[string]value(values)), f.Encode(own)
+	call.Condition = f.Encode(cmp.Or(m, p.own).counts.asIntegers(map[string]value(values)))
+	call.Parameters = f.Encode(own)
 	return &call
 }
 
@@ -206,7 +207,7 @@ func checkOwnModels(root *table, s *Study) {
 func (p *Process) readScripted(t *table) {
 	p.Script, p.parameters = readScript(t)
 	own := &script.Function{Program: p.Script.Program, Parameters: p.Script.Encode(map[string]value{}), Timeout: p.Script.Timeout}
-	p.own = &Model{Name: stemOf(own), Family: Scripted, Spec: stmar.Spec{M: 1}, Script: own}
+	p.own = &Model{Name: stemOf(own), Family: Scripted, Spec: stmar.Spec{M: 1}, Script: own, counts: t.file.counts}
 	p.own.findFunctions(t)
 	p.readTruths(t)
 }

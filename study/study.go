@@ -83,6 +83,7 @@ type Model struct {
 	Section    string
 	Factors    []Setting
 	levels     condition
+	counts     counts
 	parameters map[string]value
 	summarise  *script.Program
 	// The source of a script has predict_ahead, and perhaps no function that estimates.

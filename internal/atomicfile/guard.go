@@ -17,6 +17,9 @@ import (
 type Guard struct {
 	// RunDir holds the list. Without one, every file that changes is backed up.
 	RunDir string
+	// IsForUser says that the user names the files. Such a guard does not know the files that the run directory keeps, since a
+	// frozen study has the checksum of the user's own.
+	IsForUser bool
 	// Warn, if set, is told of each backup.
 	Warn func(path, backup string)
 }
@@ -67,9 +70,17 @@ func (g Guard) Copy(path string, content []byte) error {
 	return g.Write(path, content)
 }
 
+// line is that of a checksum in the list.
+func (g Guard) line(sum string) string {
+	if g.IsForUser {
+		return sum + " output\n"
+	}
+	return sum + "\n"
+}
+
 func (g Guard) wrote(sum string) bool {
 	list, _ := os.ReadFile(filepath.Join(g.RunDir, ownList))
-	return sum == emptySum || bytes.Contains(list, []byte(sum))
+	return sum == emptySum || bytes.Contains(list, []byte(g.line(sum)))
 }
 
 func (g Guard) remember(sum string) {
@@ -77,7 +88,7 @@ func (g Guard) remember(sum string) {
 		return
 	}
 	if list, err := os.OpenFile(filepath.Join(g.RunDir, ownList), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666); err == nil {
-		_, _ = fmt.Fprintln(list, sum)
+		_, _ = list.WriteString(g.line(sum))
 		list.Close()
 	}
 }

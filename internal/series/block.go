@@ -3,6 +3,7 @@ package series
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,11 +24,15 @@ func (r run) length() int { return r.to - r.from }
 // footnotes and other tables below. Whatever interrupts it stays in, to be refused.
 func (r *reading) findBlock() error {
 	all := r.grid.rows
-	if r.kinds = columnKinds(all); !slices.Contains(r.kinds, number) && r.Options.Column == "" || len(all) == 0 {
+	if len(all) == 0 {
 		return errNoNumbers
 	}
+	r.kinds = columnKinds(all)
 	if err := r.refuseWide(); err != nil {
 		return err
+	}
+	if !slices.Contains(r.kinds, number) && r.Options.Column == "" {
+		return errNoNumbers
 	}
 	if r.grid.headed || hasNumberedColumns(all) {
 		r.above, r.rows = all[:1], all[1:]
@@ -186,16 +191,23 @@ func carriesOn(rows []row, next row, key int) bool {
 	return rises(joined, key) || falls(joined, key)
 }
 
+// yearAndMonth matches 1990.01 and 199001.
+var yearAndMonth = regexp.MustCompile(`^(1[7-9]|20)\d\d\.?(0[1-9]|1[0-2])$`)
+
 // refuseWide names a table that has its periods across the columns.
 func (r *reading) refuseWide() error {
 	const fewest = 6
 	for _, each := range r.grid.rows[:min(len(r.grid.rows), 20)] {
 		periods := lists.Filter(each.cells, func(cell string) bool {
 			year := atoi(cell)
-			return len(cell) == 4 && year >= 1700 && year <= 2100 || classify(cell) == date
+			return len(cell) == 4 && year >= 1700 && year <= 2100 || classify(cell) == date || yearAndMonth.MatchString(cell)
 		})
 		across := lists.Map(periods, func(cell string) row { return row{cells: []string{cell}} })
-		if len(periods) >= fewest && 2*len(periods) > len(each.cells) && r.kinds[0] != date && (classify(periods[0]) == date || countsUp(across, 0, fewest)) {
+		if len(periods) < fewest || 2*len(periods) <= len(each.cells) || r.kinds[0] == date {
+			continue
+		}
+		hasMonths := yearAndMonth.MatchString(periods[0]) && len(periods) > 12 && rises(across, 0)
+		if classify(periods[0]) == date || countsUp(across, 0, fewest) || hasMonths {
 			return fmt.Errorf("row %d has the years or dates across the columns; transpose the table, so that each has a row (in Excel: copy, then Paste Special, Transpose)", each.number)
 		}
 	}

@@ -161,6 +161,13 @@ func (r *reading) find(key, wanted string) (int, error) {
 			"set %s to its position, from 1 to %d",
 			r.rows[0].number, wanted, key, len(r.kinds))
 	}
+	sharesCell := slices.IndexFunc(r.header.cells, func(cell string) bool {
+		return slices.ContainsFunc(strings.Fields(cell), func(word string) bool { return sameHeading(word, wanted) })
+	})
+	if sharesCell >= 0 && len(r.header.cells) < len(r.kinds) && !r.grid.typed {
+		return 0, fmt.Errorf("the header in row %d has spaces between the headings in %.60q, but the rows have %q between their %d columns; put that in the header too",
+			r.header.number, r.header.cells[sharesCell], r.grid.delimiter, len(r.kinds))
+	}
 	if len(r.header.cells) == 0 {
 		return 0, fmt.Errorf("the file has no header, so there is no column %q; leave %s out, or give a position from 1 to %d", wanted, key, len(r.kinds))
 	}

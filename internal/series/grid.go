@@ -36,6 +36,8 @@ type grid struct {
 	blanks        int
 	// lines has, by number, the first lines of a file whose delimiter is the space.
 	lines map[int]string
+	// quoted has, by number, which cells of each row stood in quotes. It is nil except in a [Design].
+	quoted map[int][]bool
 }
 
 type row struct {

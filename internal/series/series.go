@@ -5,6 +5,8 @@
 // columns, the dates and the values. It infers what the file shows beyond doubt.
 // Where it would have to guess, or the file is wrong, the error names the row, the
 // cause and the setting of [data] that settles it.
+//
+// A file of conditions is read by the same rules for cells and numbers; see [Design].
 package series
 
 import (

@@ -71,35 +71,61 @@ const keptLines = 1000
 
 // split returns the rows so far even with an error.
 func split(source string, delimiter rune) (*grid, error) {
-	g, reader := &grid{delimiter: delimiter, lines: map[int]string{}}, csv.NewReader(strings.NewReader(source))
+	g := &grid{delimiter: delimiter}
+	return g, g.split(source)
+}
+
+// split adds the rows of a text.
+func (g *grid) split(source string) error {
+	delimiter := g.delimiter
+	g.lines = map[int]string{}
+	reader := csv.NewReader(strings.NewReader(source))
 	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes, reader.TrimLeadingSpace = max(delimiter, '\x01'), -1, true, delimiter != '\t'
 	for previous := 0; ; {
 		start := reader.InputOffset()
 		cells, err := reader.Read()
 		if errors.Is(err, io.EOF) {
-			return g, nil
+			return nil
 		} else if err != nil {
-			return g, err
+			return err
 		}
 		line, _ := reader.FieldPos(0)
 		g.blanks += line - previous - 1 // the reader skips empty lines
 		joined := strings.Join(cells, "")
 		if previous = line + strings.Count(joined, "\n"); previous > line && swallowedRow.MatchString(joined) {
-			return g, fmt.Errorf("row %d: a quotation mark is opened and runs into the rows below; close or remove it", line)
+			return fmt.Errorf("row %d: a quotation mark is opened and runs into the rows below; close or remove it", line)
+		}
+		if g.quoted != nil {
+			g.quoted[line] = quotedCells(reader, source[start:reader.InputOffset()], len(cells))
 		}
 		if delimiter == ' ' && strings.TrimSpace(joined) != "" {
 			if cells[len(cells)-1] == "" { // a space at the end of the line
 				cells = cells[:len(cells)-1]
 			}
-			cells = rejoined(cells)
+			if g.quoted == nil { // a design has no dates
+				cells = rejoined(cells)
+			}
 			if line <= keptLines {
 				g.lines[line] = strings.Trim(source[start:reader.InputOffset()], "\n")
 			}
 		}
 		if err := g.add(line, cells); err != nil {
-			return g, err
+			return err
 		}
 	}
+}
+
+// quotedCells tells which cells of the row that was just read stood in quotes. The row's text may follow empty lines.
+func quotedCells(reader *csv.Reader, rowText string, cells int) []bool {
+	lines := strings.Split(strings.TrimLeft(rowText, "\n"), "\n")
+	firstLine, _ := reader.FieldPos(0)
+	quoted := make([]bool, cells)
+	for j := range quoted {
+		line, column := reader.FieldPos(j)
+		own := lines[line-firstLine]
+		quoted[j] = column <= len(own) && own[column-1] == '"'
+	}
+	return quoted
 }
 
 var (

@@ -51,7 +51,10 @@ func readWorkbook(archive *zip.Reader, wanted string) (*grid, error) {
 		}
 		return book.read(book.sheets[i])
 	}
+	// The sheet with the most numbers is advised, since another may have only settings.
 	g := &grid{}
+	var numeric []string
+	most := 0
 	for _, s := range book.sheets {
 		candidate, err := book.read(s)
 		if err != nil {
@@ -60,12 +63,25 @@ func readWorkbook(archive *zip.Reader, wanted string) (*grid, error) {
 		if !slices.Contains(columnKinds(candidate.rows), number) {
 			continue
 		}
-		if len(g.rows) > 0 {
-			return nil, fmt.Errorf("the sheets %q and %q both have numbers; choose one with sheet = %[1]q", wanted, s.name)
+		g = candidate
+		if cells := candidate.numberCells(); cells > most {
+			most = cells
+			numeric = slices.Insert(numeric, 0, s.name)
+		} else {
+			numeric = append(numeric, s.name)
 		}
-		g, wanted = candidate, s.name
+	}
+	if len(numeric) > 1 {
+		return nil, fmt.Errorf("the sheets %q and %q both have numbers; choose one with sheet = %[1]q", numeric[0], numeric[1])
 	}
 	return g, nil
+}
+
+func (g *grid) numberCells() (count int) {
+	for _, r := range g.rows {
+		count += len(lists.Filter(r.cells, func(cell string) bool { return classify(cell) == number }))
+	}
+	return count
 }
 
 // unpackedSize trusts the archive's directory, since package zip refuses a part that is longer than it says.
