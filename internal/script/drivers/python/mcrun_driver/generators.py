@@ -40,6 +40,10 @@ def state_of(generator: Value) -> object:
     return generator.get_state(legacy=False) if hasattr(generator, "get_state") else generator.state
 
 
+# Ours is no seed of the script's, so it goes past the function that notes those.
+PLAIN_SEED = random.seed
+
+
 def live_generators() -> list[Value]:
     kinds: tuple[type, ...] = (random.Random,)
     if HAS_NUMPY:
@@ -125,7 +129,7 @@ class Generators:
         return watch
 
     def seed_random(self) -> None:
-        random.seed(self.words[:32])
+        PLAIN_SEED(self.words[:32])
 
     def seed_numpy(self) -> None:
         numpy.random.seed(numpy.frombuffer(self.words[32:], "=u4"))
