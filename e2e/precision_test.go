@@ -125,3 +125,63 @@ func TestARateOfZeroStillHasAnError(t *testing.T) {
 	u.near("summarised", u.table("s.toml", "summary")[0].number("value"), 1000, 0)
 	u.mcrun("verify", "runs/s").says("Verified")
 }
+
+// The error is N(0, 1), or in 1% of the replications N(0, 100), so the RMSE is √1.99.
+func TestStoppingWaitsForOutliers(t *testing.T) {
+	fullSize(t)
+	u := newUser(t)
+	u.needs("python3")
+	u.write("s.py", "import random\ndef generate(condition):\n    own = random.Random(random.getrandbits(64) + condition['study'])\n"+
+		"    return own.gauss(0, 10 if own.random() < 0.01 else 1)\ndef analyse(condition, data): return {'mu': data}\n")
+	const studies = 400
+	levels := strings.Join(lists.Map(lists.UpTo(studies), strconv.Itoa), ", ")
+	u.write("s.toml", own(5000, "s.py", "truth = { mu = 0 }\nvary = { study = ["+levels+"] }\n[precision]\nrmse = 0.1"))
+	u.mcrun("s.toml", "--local").says("at least 1,000", "No rule sees an outlier that has not come")
+	covered := 0.0
+	for _, r := range u.table("s.toml", "estimates") {
+		if math.Abs(r.number("rmse")-math.Sqrt(1.99)) <= 2*r.number("rmse_mcse") {
+			covered++
+		}
+	}
+	t.Logf("%v of %d", covered, studies)
+	u.near("covered", covered/studies, 0.9, 0.1)
+}
+
+func TestAnErrorOfZeroEndsNoPoint(t *testing.T) {
+	u := newUser(t)
+	u.needs("python3")
+	u.write("s.py", "import random\ndef generate(condition): return random.random()\n"+
+		"def analyse(condition, data): return {'late': condition['replication'] == 500, 'constant': 0.1, 'x': data}\n")
+	u.local("late", own(3000, "s.py", "[precision]\nmean = 0.01\nparameters = ['late']"))
+	u.near("until it has varied", u.table("late", "estimates")[0].number("n"), 1000, 0)
+	u.local("constant", own(1500, "s.py", "[precision]\nmean = 0.05"))
+	u.aggregate("constant").says("That gave 1,500 replications", "the mean of constant still has an error of zero")
+}
+
+func TestATargetSaysWhichReplicationsItDrops(t *testing.T) {
+	u := newUser(t)
+	fixed := strings.NewReplacer("5000", "400", "[precision]\nbias = 0.004\nparameters = [\"phi_1_1\"]\n", "").Replace(preciseStudy)
+	u.local("s", fixed)
+	loose := strings.Replace(preciseStudy, "0.004", "0.1", 1)
+	u.local("s", loose)
+	u.aggregate("s").says("drops stored replications", "100 of 400 (process1[b=0], T = 60)", "set least = 400")
+	u.local("s", strings.Replace(loose, "[precision]", "[precision]\nleast = 400", 1))
+	u.aggregate("s").says("That gave 400 replications").lacks("drops")
+}
+
+// A run with least = 100 stands for one of release 0.3.0, whose default that was.
+func TestARunThatAnEarlierRuleFinishedStaysFinished(t *testing.T) {
+	u := newUser(t)
+	study := strings.Replace(preciseStudy, "bias = 0.004", "rmse = 0.1", 1)
+	u.local("s", strings.Replace(study, "[precision]", "[precision]\nleast = 100", 1))
+	m := testkit.Must(results.ReadManifest(u.path("s")))
+	m.Precision.Rule = 0
+	u.check(m.Write(u.path("s")))
+	u.write("s.toml", study)
+	u.mcrun("s.toml", "--local", "--out", "s").says("Nothing is missing", "That gave 100 replications")
+	u.mcrun("status", "s")
+	u.mcrun("verify", "s")
+	u.mcrun("pack", "s")
+	u.local("s", strings.Replace(study, "rmse = 0.1", "rmse = 0.09", 1))
+	u.aggregate("s").says("That gave 1,000 replications")
+}

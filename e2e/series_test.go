@@ -45,6 +45,8 @@ var remedies = map[string]remedy{
 	"dash-is-zero.csv":                  {message: `"-" for exactly zero; if yours does, write 0`, edit: replacing(`(?m);-\r?$`, ";0")},
 	"metadata-rows-no-date-heading.csv": {message: "set column, and use one of: XA, XB, XC", key: `column = "XA"`},
 	"year-by-month.csv":                 {message: "months or quarters across the columns (Jan to Dec); rearrange", edit: rowForEachMonth},
+	"settings-sheet-first.xlsx":         {message: `choose one with sheet = "Data"`, key: `sheet = "Data"`},
+	"spaces-and-tabs.txt":               {message: "put that in the header too", edit: replacing("Open High Low Close", "Open\tHigh\tLow\tClose")},
 	"two-digit-years-before-1940.csv":   {message: "write the years with four digits", edit: replacing(`-(\d\d),`, "-19$1,"), until: 2031},
 }
 
@@ -52,13 +54,14 @@ var remedies = map[string]remedy{
 func TestFilesAsEconomistsDownloadThem(t *testing.T) {
 	refused := map[string]string{
 		"years-across.csv": "transpose", "byte-stream-split.parquet": "BYTE_STREAM_SPLIT, which mcrun cannot read; save", "lz4.parquet": "LZ4_RAW, which mcrun cannot read; save",
+		"one-row-months-across.csv":    "dates across the columns; transpose",
 		"formulas-never-computed.xlsx": "formula without a stored result; open", "stata.dta": "export delimited", "excel97.xls": "save it as .xlsx or CSV",
 	}
 	inSample := map[string][2]string{"month-ends-in-sample.csv": {"", "60"}, "zoned-midnight.parquet": {"in_sample = 2020-03-04", "43"}}
 	u := &user{T: t, dir: t.TempDir()}
 	u.check(os.CopyFS(u.dir, os.DirFS("testdata/series")))
 	cases := u.records(u.read("expected.csv"))
-	u.near("files", float64(len(cases)), 48, 0)
+	u.near("files", float64(len(cases)), 51, 0)
 	for _, want := range cases {
 		file := want["file"]
 		load := func(more string) (*study.Study, error) {

@@ -203,3 +203,24 @@ func TestOverlappingLossesAgreeWithR(t *testing.T) {
 	testkit.Near(t, "statistic", statistic, 2.979916828579576, 1e-8)
 	testkit.Near(t, "p-value", p, 0.003119860510611, 1e-10)
 }
+
+// At h = 1 the test takes the loss differences to be uncorrelated. With an autocorrelation ρ the variance of
+// their mean is (1 + ρ)/(1 − ρ) times as large.
+func TestPersistentLossDifferencesMakeTheTestRejectTooOften(t *testing.T) {
+	const origins, tests, rho = 500, 4000, 0.5
+	rng := rand.New(rand.NewPCG(7, 8))
+	rate := 0.0
+	for range tests {
+		differences := make([]float64, origins)
+		last := 0.0
+		for i := range differences {
+			last = rho*last + rng.NormFloat64()
+			differences[i] = last
+		}
+		if _, p := DieboldMariano(differences, 1); p <= 0.05 {
+			rate += 1.0 / tests
+		}
+	}
+	t.Logf("size %.3f", rate)
+	testkit.Near(t, "size", rate, 2*distuv.UnitNormal.Survival(1.96*math.Sqrt((1-rho)/(1+rho))), 0.02)
+}

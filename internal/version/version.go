@@ -4,7 +4,7 @@ package version
 import "runtime/debug"
 
 // Release is the number of the release that this source belongs to.
-const Release = "0.3.0"
+const Release = "0.4.0-dev"
 
 // String is the release, with the commit where the build recorded it.
 func String() string {
