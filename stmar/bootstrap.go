@@ -130,7 +130,7 @@ func BootstrapWald(ctx context.Context, y []float64, e Estimator, equations ...s
 		if !isThin && drawn.hasThinRegime(y) {
 			return nil, nil, errLostRegime
 		}
-		return []Statistic{drawn.waldStatistic(ctx, y, fit.carryOver(restrictions, drawn))}, []*Fit{drawn}, nil
+		return []Statistic{drawn.waldStatistic(ctx, y, fit.carryOver(restrictions, drawn, y))}, []*Fit{drawn}, nil
 	}
 	return &Bootstrap{[]Statistic{statistic}, []*Fit{fit}, len(y), e.Options.Seed, testDraw}, nil
 }

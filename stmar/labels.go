@@ -15,8 +15,8 @@ func (m *Model) traits() []regimes.Regime {
 }
 
 // carryOver rewrites restrictions on the regimes of f as restrictions on the
-// matching regimes of another fit of the same model, which may number them otherwise.
-func (f *Fit) carryOver(restrictions []restriction, other *Fit) []restriction {
+// matching regimes of another fit of the same model, which may number them otherwise. That fit is of y.
+func (f *Fit) carryOver(restrictions []restriction, other *Fit, y []float64) []restriction {
 	entries, known := f.Spec.entries(), f.Spec.forms()
 	inRegime := func(e entry, regime int) linear { return known[entry{e.field, regime, e.lag}.name()] }
 	// A regime can stand for another only if it estimates all that is tested of that one.
@@ -31,7 +31,8 @@ func (f *Fit) carryOver(restrictions []restriction, other *Fit) []restriction {
 		return true
 	}
 	reference := regimes.Reference{Regimes: f.Model.traits(), Spread: math.Sqrt(f.Model.Variance()), Allows: estimatesAll}
-	order := reference.Match(other.Model.traits())
+	counts, _ := other.Model.Observations(y) // the fit has checked y
+	order := reference.Match(other.Model.traits(), counts)
 
 	moved := make([]restriction, len(restrictions))
 	for k, r := range restrictions {

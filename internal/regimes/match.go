@@ -25,9 +25,9 @@ type Reference struct {
 }
 
 // Match returns, for each regime of the reference, the fitted one that stands for
-// it. It minimises Σ α·distance over the fitted regimes. Without the weights, a
-// light regime that is far from everything would decide where the heavy ones go.
-func (r Reference) Match(fitted []Regime) []int {
+// it. It minimises Σ n·distance over the fitted regimes, which hold n observations each. Without those
+// counts, a chance cluster that is far from everything would decide where the real regimes go.
+func (r Reference) Match(fitted []Regime, observations []float64) []int {
 	// For each set of fitted regimes: the least cost of giving them the first
 	// labels, and which of them then has the last of those.
 	least := make([]float64, 1<<len(fitted))
@@ -39,7 +39,7 @@ func (r Reference) Match(fitted []Regime) []int {
 			if set&(1<<from) == 0 || r.Allows != nil && !r.Allows(from, label) {
 				continue
 			}
-			cost := least[set&^(1<<from)] + fitted[from].Alpha*r.distance(fitted[from], r.Regimes[label])
+			cost := least[set&^(1<<from)] + observations[from]*r.distance(fitted[from], r.Regimes[label])
 			if cost < least[set] {
 				least[set], last[set] = cost, from
 			}

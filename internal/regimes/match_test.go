@@ -19,7 +19,7 @@ func TestAnyShuffleOfTheReferenceIsUndone(t *testing.T) {
 			reference.Regimes = append(reference.Regimes, Regime{Alpha: alpha, Mean: float64(m), Scale: scale, Phi: []float64{0.5}})
 		}
 		shuffled := rapid.Permutation(reference.Regimes).Draw(t, "shuffled")
-		for label, fitted := range reference.Match(shuffled) {
+		for label, fitted := range reference.Match(shuffled, slices.Repeat([]float64{50}, len(shuffled))) {
 			if shuffled[fitted].Mean != float64(label) {
 				t.Fatalf("regime %d has the label %d", fitted, label)
 			}
@@ -30,11 +30,16 @@ func TestAnyShuffleOfTheReferenceIsUndone(t *testing.T) {
 func TestALightClusterDoesNotDisplaceAHeavyRegime(t *testing.T) {
 	reference := Reference{Spread: 1.7, Regimes: []Regime{{0.7, 4, 0.04, 0.125, []float64{0.98}}, {0.3, 6, 0.22, 0.125, []float64{0.93}}}}
 	fitted := []Regime{{0.97, 4.4, 0.05, 0.2, []float64{0.98}}, {0.03, 3, 0.001, 0, []float64{-0.8}}}
-	if order := reference.Match(fitted); !slices.Equal(order, []int{0, 1}) {
+	if order := reference.Match(fitted, []float64{485, 15}); !slices.Equal(order, []int{0, 1}) {
+		t.Error(order)
+	}
+	// A cluster may have a large weight, and still hold few observations.
+	fitted = []Regime{{0.55, 3.7, 0.05, 0.4, []float64{0.98}}, {0.45, -0.7, 0.29, 0.25, []float64{0.47}}}
+	if order := reference.Match(fitted, []float64{467, 33}); !slices.Equal(order, []int{0, 1}) {
 		t.Error(order)
 	}
 	reference.Allows = func(fitted, label int) bool { return fitted == label }
-	if order := reference.Match([]Regime{reference.Regimes[1], reference.Regimes[0]}); !slices.Equal(order, []int{0, 1}) {
+	if order := reference.Match([]Regime{reference.Regimes[1], reference.Regimes[0]}, []float64{50, 50}); !slices.Equal(order, []int{0, 1}) {
 		t.Errorf("an exchange that is not allowed: %v", order)
 	}
 }

@@ -65,6 +65,7 @@ type record struct {
 	logLik            float64
 	criteria          [3]float64
 	lastAlphaStdError float64
+	observations      []float64 // that each regime of a mixture holds
 	// uncommon says that another model lacks the replication, under Options.Common.
 	uncommon bool
 }
@@ -170,10 +171,14 @@ func (f *fits) add(rows []results.Estimate) {
 	if f.penalised { // it does not seek the highest likelihood
 		flags = slices.DeleteFunc(flags, func(flag Flag) bool { return flag == BelowTruth })
 	}
-	if f.hasThinRegime(rows) {
+	holdings := f.holdings(rows)
+	if slices.ContainsFunc(holdings, holding.isThin) {
 		flags = append(flags, ThinRegime)
 	}
-	f.records = append(f.records, record{rows[0].Replication, flags, rows[0].LogLik, CriteriaOf(&rows[0]), rows[0].LastAlphaStdError, false})
+	f.records = append(f.records, record{
+		replication: rows[0].Replication, flags: flags, logLik: rows[0].LogLik, criteria: CriteriaOf(&rows[0]),
+		lastAlphaStdError: rows[0].LastAlphaStdError, observations: observationsOf(holdings),
+	})
 }
 
 // column finds a parameter, or adds it as one that the fits so far lack.

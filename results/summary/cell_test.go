@@ -23,7 +23,8 @@ func fitRows(replication int, order []int, scale, shift float64) []results.Estim
 	var rows []results.Estimate
 	add := func(name string, truth, estimate float64) {
 		rows = append(rows, results.Estimate{
-			Replication: replication, Parameter: name, Truth: truth, Estimate: estimate, StdError: estimate / 10,
+			RegimeObservations: math.NaN(),
+			Replication:        replication, Parameter: name, Truth: truth, Estimate: estimate, StdError: estimate / 10,
 			Status: results.StatusOK, Converged: true, LastAlphaStdError: trueRegimes[order[2]][4] / 10,
 		})
 	}

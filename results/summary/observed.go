@@ -144,7 +144,7 @@ func (m *Model) setFit(rows []results.Estimate, nuMin float64) {
 	names := namesOf(rows)
 	regimes := locateRegimes(names, m.M)
 	m.holdings = holdingsOf(rows, regimes, m.Fit.SampleSize)
-	m.Observations = lists.Map(m.holdings, func(h holding) float64 { return h.observations })
+	m.Observations = observationsOf(m.holdings)
 	bound := withdrawErrors(rows, regimes, nuMin)
 	var means, persistences, scales []Estimate
 	value := func(row int) float64 { return rows[row].Estimate }

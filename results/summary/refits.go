@@ -25,7 +25,8 @@ func (r *Run) readRefits(run *results.Run, c results.Cell) error {
 					first = shape.reference(names, value)
 				}
 				found := shape.traits(value)
-				fit = renumber(fit, first.Match(found), found[m.M-1].Alpha)
+				counts := observationsOf(holdingsOf(fit, shape.regimes, fit[0].SampleSize))
+				fit = renumber(fit, first.Match(found, counts), found[m.M-1].Alpha)
 			}
 			m.Refits = append(m.Refits, fit...)
 		}

@@ -35,7 +35,7 @@ func newMatcher(f *fits) *matcher {
 // right. A parameter that the matching regime does not estimate then becomes NaN.
 func (m *matcher) match(fit int, relabel bool) bool {
 	found := m.fits.shape.traits(func(row int) float64 { return m.fits.estimates[row][fit] })
-	order := m.truth.Match(found)
+	order := m.truth.Match(found, m.fits.records[fit].observations)
 	if slices.IsSorted(order) {
 		return false
 	}

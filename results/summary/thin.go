@@ -43,14 +43,18 @@ func holdingsOf(rows []results.Estimate, located []regimeRows, sampleSize int) [
 
 func (h holding) isThin() bool { return h.observations < h.least }
 
-func (f *fits) hasThinRegime(rows []results.Estimate) bool {
+func observationsOf(holdings []holding) []float64 {
+	return lists.Map(holdings, func(h holding) float64 { return h.observations })
+}
+
+func (f *fits) holdings(rows []results.Estimate) []holding {
 	if f.model.M < 2 || rows[0].Status == results.StatusFailed {
-		return false
+		return nil
 	}
 	if f.located == nil {
 		f.located = locateRegimes(namesOf(rows), f.model.M)
 	}
-	return slices.ContainsFunc(holdingsOf(rows, f.located, f.cell.SampleSize), holding.isThin)
+	return holdingsOf(rows, f.located, f.cell.SampleSize)
 }
 
 // A Thin regime of an observed fit rests on very few observations.
