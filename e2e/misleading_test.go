@@ -52,6 +52,9 @@ func TestATestOfRegimesThatRarelySwitchSaysThatItFails(t *testing.T) {
 		u.near("left out", row.number("n_excluded"), thin, row.number("n_undefined"))
 	}
 
+	u.local("few", strings.NewReplacer(`"warp"`, "19", "= 300", "= 10").Replace(strings.Replace(u.read("rare_switching.toml"), `name = "warp"`, `name = "few"`, 1)))
+	u.aggregate("few").says("with too few draws to reject")
+
 	// Regimes that often switch draw no caution.
 	u.local("often", strings.NewReplacer("mean = 6", "mean = 2.5", "= 300", "= 100").Replace(u.read("rare_switching.toml")))
 	u.aggregate("often").lacks("not reliable", "chance cluster", "pivotal")

@@ -181,7 +181,7 @@ func TestARunThatAnEarlierRuleFinishedStaysFinished(t *testing.T) {
 	u.mcrun("s.toml", "--local", "--out", "s").says("Nothing is missing", "That gave 100 replications")
 	u.mcrun("status", "s")
 	u.mcrun("verify", "s")
-	u.mcrun("pack", "s")
+	u.mcrun("pack", "s").says("an earlier release made some results")
 	u.local("s", strings.Replace(study, "rmse = 0.1", "rmse = 0.09", 1))
 	u.aggregate("s").says("That gave 1,000 replications")
 }

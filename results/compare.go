@@ -51,6 +51,8 @@ func (t *Table) Differences(other *Table) []Difference {
 				continue
 			case a.kind != reflect.String && a.isNull(i) && math.IsInf(b.numbers[i], 0): // release 0.3.0 stored no infinite value
 				continue
+			case slices.Contains(ofMeanForecast, a.name) && b.isNull(i): // release 0.3.0 took the exponential of a point for a mean
+				continue
 			case a.kind != reflect.String:
 				d.A, d.B = a.numbers[i], b.numbers[i]
 			case a.texts[i] == b.texts[i]:
@@ -72,6 +74,9 @@ func (t *Table) Differences(other *Table) []Difference {
 
 // laterKnown are the columns that an earlier release may have left empty.
 var laterKnown = []string{"truth", "log_score", "regime_observations"}
+
+// ofMeanForecast are the columns that may rest on the mean of a forecast. Its median tells whether the forecast is the same.
+var ofMeanForecast = []string{"mean", "qlike", "squared_error"}
 
 // namesAt is the place of the column that names the rows of a unit, or -1.
 func (t *Table) namesAt() int {

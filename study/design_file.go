@@ -98,7 +98,8 @@ func (f *designFile) typed(j int, cells []series.Cell) ([]value, error) {
 			return values, nil
 		}
 	}
-	if words != nil && 2*len(words) < len(cells) {
+	isBare := func(c series.Cell) bool { return !c.IsMarked }
+	if words != nil && 2*len(words) < len(cells) && slices.ContainsFunc(cells, isBare) {
 		f.warn(j, "row %d has the text %q among numbers, so all are read as text; correct it, unless that is meant", words[0].Row, words[0].Text)
 	}
 	return asTexts, nil
@@ -115,28 +116,49 @@ func parseEach(cells []series.Cell, parse func(string) (value, error)) (values [
 var (
 	// plainNumber is how R writes a number that it keeps as a factor's level.
 	plainNumber = regexp.MustCompile(`^-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?$`)
+	leadingZero = regexp.MustCompile(`^0\d`)
 	belowOne    = regexp.MustCompile(`^[-−]?0,\d+$`)
 )
 
 // meansNumbers decides for cells that could all be numbers. Quotes may mark them as texts, such as "001" or "1,10".
 func (f *designFile) meansNumbers(j int, cells []series.Cell) bool {
-	isText := func(c series.Cell) bool { return c.IsMarked && !plainNumber.MatchString(c.Text) && !isInfinity(c) }
+	isText := func(c series.Cell) bool {
+		return c.IsMarked && !plainNumber.MatchString(c.Text) && !isInfinity(c) || c.IsQuoted && leadingZero.MatchString(c.Text)
+	}
+	allHave := func(separator string) bool {
+		return len(cells) > 0 && !slices.ContainsFunc(cells, func(c series.Cell) bool { return !strings.Contains(c.Text, separator) })
+	}
 	comma := slices.IndexFunc(cells, series.Cell.NeedsDecimalComma)
+	spaced := slices.IndexFunc(cells, func(c series.Cell) bool { return strings.Contains(c.Text, " ") })
 	switch {
 	case comma >= 0 && f.decimal != "":
 		return f.decimal == ","
 	case slices.ContainsFunc(cells, isText):
 		return false
-	case comma < 0 || !f.HasCommasBetween():
+	case allHave(" "): // they may be pairs, such as the sizes of two groups
+		f.warn(j, "%q in row %d is read as a text; if it is one number, remove the space", cells[0].Text, cells[0].Row)
+		return false
+	case spaced >= 0:
+		f.warn(j, "%q in row %d is read as one number; if it is a text, put it in quotes", cells[spaced].Text, cells[spaced].Row)
+		return true
+	case !f.HasCommasBetween(), f.decimal != "", comma < 0 && !allHave(","):
 		return true
 	}
-	// Between commas a spreadsheet quotes its decimal commas, and any program quotes a text such as 1,1.
-	c := cells[comma]
-	if slices.ContainsFunc(slices.Concat(f.Columns...), func(c series.Cell) bool { return belowOne.MatchString(c.Text) }) {
-		f.warn(j, `%q in row %d is read with a decimal comma; set decimal = "," to confirm that, or decimal = "." if it is a text`, c.Text, c.Row)
+	return f.meansDecimalCommas(j, cells[max(0, comma)])
+}
+
+// meansDecimalCommas decides for a column with such a cell. Between commas a spreadsheet quotes its decimal
+// commas, and any program quotes a text such as 1,1.
+func (f *designFile) meansDecimalCommas(j int, c series.Cell) bool {
+	switch {
+	case slices.ContainsFunc(slices.Concat(f.Columns...), func(c series.Cell) bool { return belowOne.MatchString(c.Text) }):
+		f.warn(j, `%q in row %d is read with a decimal comma; set decimal = "," to confirm that, or decimal = "." if that comma is none`, c.Text, c.Row)
 		return true
+	case c.NeedsDecimalComma():
+		f.warn(j, `%q in row %d is read as a text; set decimal = "." to confirm that, or decimal = "," if it is a number`, c.Text, c.Row)
+	default:
+		f.warn(j, `%q in row %d is read as a text; if it is a number, set decimal = "." for thousands, or decimal = "," for a fraction`, c.Text, c.Row)
 	}
-	f.warn(j, `%q in row %d is read as a text; set decimal = "." to confirm that, or decimal = "," if it is a number`, c.Text, c.Row)
 	return false
 }
 

@@ -143,7 +143,7 @@ func addHypothesis(t *table.Table, d *request, tests []*summary.Test) {
 	case draws == "warp":
 		note += ". The bootstrap is the warp-speed one, whose errors allow for its estimated critical value"
 	default:
-		note += ". Each replication's bootstrap has " + draws + " draws"
+		note += ". Each replication's bootstrap makes " + draws + " draws"
 	}
 	// The least p-value of B draws is 1/(B + 1).
 	if count, err := strconv.Atoi(draws); err == nil && bootstrapped {

@@ -71,6 +71,10 @@ func addThinNotes(t *table.Table, m *summary.Model) {
 		note += fmt.Sprintf(" The best maximum without a thin regime has the weights %s, and the log-likelihood %.2f against %.2f.", weightsOf(*other), other.LogLik, m.Fit.LogLik)
 		remedy = fmt.Sprintf("set spike_alpha = %g", math.Ceil(1000*m.Thin.Limit)/1000)
 	}
+	if m.Observations == nil {
+		note += " That count goes by the weight, since an earlier release made this fit. It is far too low if the regimes rarely switch."
+		t.Advice = append(t.Advice, fmt.Sprintf("To judge the regimes of %s by their observations, fit it again with %s.", m.Name, text.Shell("--redo", m.Name)))
+	}
 	t.Notes = append(t.Notes, note)
 	t.Advice = append(t.Advice, fmt.Sprintf("For an estimate of %s without a thin regime, %s, or try a penalty, in a new [[model]].", m.Name, remedy))
 }

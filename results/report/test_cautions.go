@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -28,7 +29,10 @@ func addCautions(t *table.Table, d *request, tests []*summary.Test) {
 	name := d.called("test", tests[0].Test)
 	isOfRestrictions := d.run.Manifest.Setting("test "+tests[0].Test, "restrictions") != ""
 	t.Notes = append(t.Notes, droppedNotes(name, tests, isOfRestrictions)...)
-	if isOfRestrictions {
+	// Tests of the residuals name no regime, and a test of the number of regimes expects a thin one.
+	isOfParameters := d.run.Manifest.Setting("test "+tests[0].Test, "residual_lags") == "" &&
+		slices.ContainsFunc(tests, func(s *summary.Test) bool { return s.DF > 0 })
+	if isOfRestrictions || isOfParameters {
 		addThinCaution(t, d, name, tests)
 	}
 	ratio := slices.Max(lists.Map(tests, func(s *summary.Test) float64 { return s.Draws.OverLimit }))
@@ -46,12 +50,13 @@ func addCautions(t *table.Table, d *request, tests []*summary.Test) {
 }
 
 func droppedNotes(name string, tests []*summary.Test, isOfRestrictions bool) []string {
-	made, dropped, worst := 0, 0, 0.0
+	made, dropped, tooFew, worst := 0, 0, 0, 0.0
 	for _, same := range lists.GroupBy(tests, func(s *summary.Test) string { return s.ID }) {
 		// The statistics of a cell share their draws.
 		draws := slices.MaxFunc(same, func(a, b *summary.Test) int { return a.Draws.Dropped - b.Draws.Dropped }).Draws
 		made += draws.Made
 		dropped += draws.Dropped
+		tooFew += draws.TooFew
 		worst = max(worst, float64(draws.Dropped)/float64(max(1, draws.Made)))
 	}
 	if dropped == 0 {
@@ -69,13 +74,18 @@ func droppedNotes(name string, tests []*summary.Test, isOfRestrictions bool) []s
 		}
 		note += fmt.Sprintf(" That is %s%.0f%% of the draws, so the rest may not represent the null, and the bootstrap is not reliable.", upTo, 100*worst)
 	}
+	if tooFew > 0 {
+		note += fmt.Sprintf(" That left %s with too few draws to reject at one of the levels, so that rate is too low; more draws avoid this.",
+			text.Count(tooFew, "replication"))
+	}
 	return []string{note}
 }
 
 func addThinCaution(t *table.Table, d *request, name string, tests []*summary.Test) {
-	const harm = "A restriction may then test a chance cluster, so the Wald test can reject far too often, and a bootstrap does not correct that."
+	const harm = "A restriction may then test a chance cluster, so the test can reject far too often, and a bootstrap does not correct that."
 	if isObserved(d.run) {
-		model := d.run.Manifest.Setting("test "+tests[0].Test, "model")
+		part := "test " + tests[0].Test
+		model := cmp.Or(d.run.Manifest.Setting(part, "model"), d.run.Manifest.Setting(part, "alternative"))
 		if slices.ContainsFunc(fitted(d.run), func(m *summary.Model) bool { return m.Name == model && m.Thin != nil }) {
 			t.Notes = append(t.Notes, fmt.Sprintf("The fit of %s has a thin regime. %s", quoted(model), harm))
 		}

@@ -24,6 +24,8 @@ type Bootstrap struct {
 type Draws struct {
 	// Of the Made draws, Dropped gave no statistic.
 	Made, Dropped int
+	// TooFew counts the replications in which that made it impossible to reject at one of Options.TestLevels.
+	TooFew int
 	// OverLimit is the 95% quantile of the first draws over that of the statistic's χ² limit, or 0 if it has none.
 	OverLimit float64
 
@@ -59,6 +61,10 @@ func (r *Run) readBootstraps(run *results.Run, c results.Cell) error {
 			}
 			t.Draws.Made += drawsEach
 			t.Draws.Dropped += drawsEach - row.Draws
+			losesLevel := func(level float64) bool { return canReject(drawsEach, level) && !canReject(row.Draws, level) }
+			if !isPooled && slices.ContainsFunc(r.Options.TestLevels, losesLevel) {
+				t.Draws.TooFew++
+			}
 			if pools[t].values == nil {
 				pools[t] = pooled{none(), none()}
 			}
@@ -74,6 +80,9 @@ func (r *Run) readBootstraps(run *results.Run, c results.Cell) error {
 	}
 	return err
 }
+
+// canReject reports whether the least p-value of so many draws, 1/(draws + 1), reaches the level.
+func canReject(draws int, level float64) bool { return level*float64(1+draws) >= 1-1e-9 }
 
 // upperQuantile is the 95% one, or 0 if there are too few draws to tell it.
 func upperQuantile(draws []float64) float64 {
@@ -105,7 +114,7 @@ func (t *Test) pool(p pooled, options Options) {
 	draws := known(p.draws)
 	slices.Sort(draws)
 	t.Bootstrap = &Bootstrap{Draws: len(draws), Critical: lists.Map(options.TestLevels, func(level float64) float64 {
-		if level*float64(1+len(draws)) < 1-1e-9 { // too few draws for a p-value so small
+		if !canReject(len(draws), level) {
 			return math.NaN()
 		}
 		return criticalValue(draws, level)

@@ -17,8 +17,8 @@ type Test struct {
 	results.Cell
 	Statistic string // such as "lr" or "wald"
 	DF        int
-	// N counts the replications that have the statistic, and Flagged those whose status is not "ok"
-	// or whose fits have a flag. Options.Exclude leaves Excluded of them out, and Undefined have none.
+	// N counts the replications that have the statistic, and Flagged those whose status is not "ok".
+	// Options.Exclude leaves Excluded of them out, and Undefined have none.
 	N, Flagged, Excluded, Undefined int
 	// Thin counts the replications whose fits have a thin regime.
 	Thin int
@@ -84,7 +84,7 @@ func (r *Run) testOf(first int, c results.Cell, statistic string, df int) *Test 
 // add reports whether the outcome counts.
 func (t *Test) add(o outcome, options Options) bool {
 	t.Value, t.PValue, t.Status = o.value, math.NaN(), o.status
-	if o.status != results.StatusOK || o.flags != nil {
+	if o.status != results.StatusOK {
 		t.Flagged++
 	}
 	if slices.Contains(o.flags, ThinRegime) {

@@ -45,7 +45,7 @@ type Model struct {
 	Maxima   []Maximum
 	// Thin is nil unless the fit has the flag [ThinRegime].
 	Thin *Thin
-	// Observations has how many each regime of a mixture holds.
+	// Observations has how many each regime of a mixture holds. It is nil for a fit that does not store them.
 	Observations []float64
 	// Curves and Diagnostics are empty unless Options.Shapes is set.
 	Curves      []Curve
@@ -144,7 +144,9 @@ func (m *Model) setFit(rows []results.Estimate, nuMin float64) {
 	names := namesOf(rows)
 	regimes := locateRegimes(names, m.M)
 	m.holdings = holdingsOf(rows, regimes, m.Fit.SampleSize)
-	m.Observations = observationsOf(m.holdings)
+	if m.holdings != nil && !math.IsNaN(rows[regimes[0].sigma2].RegimeObservations) {
+		m.Observations = observationsOf(m.holdings)
+	}
 	bound := withdrawErrors(rows, regimes, nuMin)
 	var means, persistences, scales []Estimate
 	value := func(row int) float64 { return rows[row].Estimate }

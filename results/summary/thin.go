@@ -35,7 +35,7 @@ func holdingsOf(rows []results.Estimate, located []regimeRows, sampleSize int) [
 	for m, r := range located {
 		all[m] = holding{alpha: alphas[m], observations: rows[r.sigma2].RegimeObservations, least: r.thinBelow()}
 		if math.IsNaN(all[m].observations) {
-			all[m].observations = alphas[m] * float64(sampleSize)
+			all[m].observations = alphas[m] * float64(max(1, sampleSize))
 		}
 	}
 	return all

@@ -12,8 +12,10 @@ import (
 
 	"github.com/mcrun/mcrun/cmd/internal/cli"
 	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/results/summary"
 	"github.com/mcrun/mcrun/study"
@@ -26,6 +28,8 @@ var readmeTemplate string
 type readme struct {
 	Name, Version           string
 	WithoutData, HasScripts bool
+	// IsOfEarlierRules says that this release would not give the same results.
+	IsOfEarlierRules bool
 	// DataFile is what the study calls the file of its observed series, and DataFiles are those of its scripts.
 	DataFile, Period             string
 	DataFiles, Programs, Outputs []string
@@ -69,4 +73,13 @@ func (r *readme) write(dir string) error {
 	return atomicfile.WriteFunc(filepath.Join(dir, cli.PackageReadme), 0o666, func(out io.Writer) error {
 		return template.Must(template.New("").Parse(readmeTemplate)).Execute(out, r)
 	})
+}
+
+func isOfEarlierRules(run *results.Run) bool {
+	m := run.Manifest
+	isEarlier := func(s results.Stamp) bool { return s.Estimator != experiment.Stamp().Estimator }
+	hasEarlierFits := slices.ContainsFunc(m.Cells, func(c results.Cell) bool {
+		return !m.Models[c.Model].Reference && slices.ContainsFunc(run.Stamps(c), isEarlier)
+	})
+	return hasEarlierFits || m.Precision != nil && m.Precision.Rule < version.StoppingRule
 }
