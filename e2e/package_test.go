@@ -29,15 +29,15 @@ func (u *user) tree() (files []string) {
 	return files
 }
 
-// unpack returns a new user who has only the package, in its folder.
-func (u *user) unpack(name, folder string) *user {
+// unpack returns a new user who has only the package of the study s, in its folder.
+func (u *user) unpack(name string) *user {
 	u.Helper()
 	archive := testkit.Must(zip.OpenReader(u.path(name)))
 	defer func() { u.check(archive.Close()) }()
 	reader := newUser(u.T)
 	u.check(os.CopyFS(reader.dir, archive))
 	u.check(os.RemoveAll(u.dir))
-	reader.dir = reader.path(folder)
+	reader.dir = reader.path("s")
 	for _, file := range reader.tree() {
 		output{reader, reader.read(file), ""}.lacks(u.dir, "secret-account")
 	}
@@ -69,7 +69,7 @@ func TestAPackageChecksItself(t *testing.T) {
 	u.mcrun("runs/s/study.toml").says("Nothing is missing")
 	u.mcrun("pack", "runs/s", "-o", "p.zip").lacks("warning")
 
-	u = u.unpack("p.zip", "s")
+	u = u.unpack("p.zip")
 	output{u, u.read("README.md") + u.read("study.toml"), ""}.says("R version", "R:BLAS", "scripts/helper.R", "# Two estimators.").lacks("no external data")
 	before := u.tree()
 	u.mcrun("verify", ".", "--all").says("Verified: 122 results of 6 cells")
@@ -115,7 +115,7 @@ func TestAPackageLeavesOutItsData(t *testing.T) {
 	u.write("s.toml", "[data]\nfile = '"+u.path("private/y.csv")+"'\nin_sample = 120\n[[model]]\np = 1\nM = 1\n[[model]]\nfamily = 'ar'\n[forecast]\npaths = 1000\nhorizons = [1, 2]\nscheme = 'expanding'\nrefit_every = 10\n")
 	u.mcrun("s.toml", "--local")
 	u.mcrun("pack", "s.toml", "--no-data")
-	u = u.unpack("s.zip", "s")
+	u = u.unpack("s.zip")
 	if files := strings.Join(u.tree(), " "); regexp.MustCompile(`series.csv|curves/|forecasts/|fans/|refits/|\.pdf`).MatchString(files) {
 		t.Error(files)
 	}
@@ -135,7 +135,7 @@ func TestAPackageLeavesOutADataFileNamedLikeItsScript(t *testing.T) {
 	u.mcrun("pack", "s.toml", "--no-data").says("s.zip.bak")
 	output{u, u.read("s.zip.bak"), ""}.says("another archive")
 	u.mcrun("pack", "runs/s/study.toml", "--no-data").lacks("backup")
-	if files := u.unpack("s.zip", "s").tree(); slices.Contains(files, "scripts/wages") || !slices.Contains(files, "scripts/wages.py") {
+	if files := u.unpack("s.zip").tree(); slices.Contains(files, "scripts/wages") || !slices.Contains(files, "scripts/wages.py") {
 		t.Error(files)
 	}
 }
@@ -149,7 +149,7 @@ func TestAPackageWithoutDataHasNoMessagesAndNoTablesThatShowThem(t *testing.T) {
 		"[[table]]\nfrom = 'origins'\nmeasures = ['outcome']\nrows = ['origin']\n[[table]]\nname = 'kept'\nmeasures = ['mse']\nrows = ['model']\n")
 	u.mcrun("s.toml", "--local").says("odd value 7.5", "424.242")
 	u.mcrun("pack", "s.toml", "--no-data")
-	u = u.unpack("s.zip", "s")
+	u = u.unpack("s.zip")
 	run := testkit.Must(results.Open(u.dir))
 	u.check(results.Read(run, run.Manifest.Cells[1], func(rows []results.Estimate) { output{u, rows[0].Reason, ""}.says("left out with the data") }))
 	u.read("output/kept.tex")
@@ -172,7 +172,7 @@ func TestAPackageHasTheProfileAndNoHiddenFileThatIsNotListed(t *testing.T) {
 	u.write("s.toml", own(5, "s.R", "files = ['.weights']"))
 	u.mcrun("s.toml", "--local")
 	u.mcrun("pack", "s.toml").says("Added .Rprofile", "Added scripts/notes.txt", "Added scripts/.weights", ".env is left out", ".Renviron is left out")
-	u = u.unpack("s.zip", "s")
+	u = u.unpack("s.zip")
 	output{u, u.read("README.md"), ""}.says("not in the package: - `scripts/.env` - `.Renviron`")
 	u.followsTheReadme()
 	u.check(os.Remove(u.path(".Rprofile")))
@@ -203,7 +203,7 @@ func TestAPackageHasTheListedFileThatItsProfileReads(t *testing.T) {
 	u.write("s.toml", own(5, "s.R", "files = ['k.txt']"))
 	u.mcrun("s.toml", "--local")
 	u.mcrun("pack", "s.toml").says("Added k.txt").lacks("left out")
-	u.unpack("s.zip", "s").mcrun("verify", ".").says("bit for bit")
+	u.unpack("s.zip").mcrun("verify", ".").says("bit for bit")
 }
 
 func TestAPackageWithoutDataSaysWhatItHoldsAndVerifiesOnceTheyAreBack(t *testing.T) {
@@ -215,7 +215,7 @@ func TestAPackageWithoutDataSaysWhatItHoldsAndVerifiesOnceTheyAreBack(t *testing
 	u.write("s.toml", own(5, "s.R", ""))
 	u.mcrun("s.toml", "--local")
 	u.mcrun("pack", "s.toml", "--no-data").says("Left out scripts/k.txt", "scripts/dump.R stays in as code")
-	u = u.unpack("s.zip", "s")
+	u = u.unpack("s.zip")
 	u.write("scripts/k.txt", "5\n")
 	u.mcrun("verify", ".").says("bit for bit")
 	u.write("tables.txt", "edited")

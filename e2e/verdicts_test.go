@@ -223,7 +223,7 @@ func TestVerifyWantsTheWholeStudyAndItsOwnTables(t *testing.T) {
 	u.write("s.toml", study)
 	u.mcrun("s.toml", "--local")
 	u.mcrun("pack", "s.toml")
-	u = u.unpack("s.zip", "s")
+	u = u.unpack("s.zip")
 	u.mcrun("verify", ".")
 	for _, c := range [][4]string{
 		{"study.toml", "= 30", "= 1000", "asks for 1,000 results, but the run has 30"},

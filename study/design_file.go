@@ -39,6 +39,9 @@ func parseConditions(content []byte, decimal string) (rows axis, warnings []stri
 		if isRowNames || isEmpty {
 			continue
 		}
+		if heading == "" {
+			return nil, nil, fmt.Errorf("column %d has no heading; the first row must name each factor, so remove any title above it", j+1)
+		}
 		if slices.Contains(f.Headings[:j], heading) {
 			return nil, nil, fmt.Errorf("two columns are called %q; rename one", heading)
 		}

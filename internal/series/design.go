@@ -1,6 +1,7 @@
 package series
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -77,8 +78,13 @@ func ReadDesign(content []byte, decimal string, mostRows int) (*Design, error) {
 // Notes tell the user what was passed over or inferred so far.
 func (d *Design) Notes() []string { return d.reading.Notes }
 
-// HasCommasBetween reports whether commas separate the columns.
-func (d *Design) HasCommasBetween() bool { return d.reading.grid.delimiter == ',' }
+// HasCommasBetween reports whether commas separate the columns. A single column shows that by quoting its commas.
+func (d *Design) HasCommasBetween() bool {
+	if delimiter := d.reading.grid.delimiter; delimiter != 0 {
+		return delimiter == ','
+	}
+	return slices.ContainsFunc(d.Columns[0], func(c Cell) bool { return c.IsQuoted && strings.Contains(c.Text, ",") })
+}
 
 func isComment(line string) bool { return strings.HasPrefix(line, "#") && !errorCell.MatchString(line) }
 
@@ -153,7 +159,7 @@ func (d *Design) takeColumns() error {
 		d.Headings = append(d.Headings, header.cell(j))
 		d.Columns = append(d.Columns, lists.Map(r.overview, func(each row) Cell {
 			c := Cell{Text: each.cell(j), Row: each.number, IsQuoted: r.grid.quoted[each.number][j]}
-			needsQuotes := strings.ContainsRune(c.Text, r.grid.delimiter)
+			needsQuotes := strings.ContainsRune(c.Text, cmp.Or(r.grid.delimiter, ','))
 			if headingsAreQuoted {
 				c.IsMarked = c.IsQuoted && hasBareCell
 			} else {

@@ -16,7 +16,8 @@ describe_surroundings <- function() {
   if (!".Rprofile" %in% profiles && file.exists("~/.Rprofile")) profiles <- c(profiles, "~/.Rprofile")
   sums <- if (length(profiles)) paste(profiles, substr(tools::md5sum(profiles), 1, 8))
   blas <- extSoftVersion()[["BLAS"]]
-  c(sums, paste("R:collation", Sys.getlocale("LC_COLLATE")), if (nzchar(blas)) paste("R:BLAS", file.path(basename(dirname(blas)), basename(blas))))
+  blas_line <- if (nzchar(blas)) paste("R:BLAS", file.path(basename(dirname(blas)), basename(blas)))
+  c(sums, paste("R:collation", Sys.getlocale("LC_COLLATE")), blas_line)
 }
 
 load_script <- function(is_simdesign) {
