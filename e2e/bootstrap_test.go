@@ -30,7 +30,7 @@ func TestBootstrapsHaveTheirSizeAndPower(t *testing.T) {
 			t.Error(r)
 		}
 	}
-	u.aggregate("size").says("warp-speed", "has 19 draws", "reject too often", "never reject at 1%")
+	u.aggregate("size").says("warp-speed", "makes 19 draws", "reject too often", "never reject at 1%")
 	if enough := u.aggregate("size", "--test-levels", "0.05").stdout; strings.Contains(enough, "never") {
 		t.Errorf("19 draws can reject at 5%%:\n%s", enough)
 	}

@@ -187,7 +187,7 @@ func TestOneMethodOfAFileIsRedoneAndTheOtherKept(t *testing.T) {
 	study := "replications = 10\n[[process]]\nscript = 's.py'\nconditions = 'rows.csv'\n[[model]]\nscript = 's.py'\nfunction = 'a'\n[[model]]\nscript = 's.py'\nfunction = 'b'\n"
 	u.write("rows.csv", "sd,name\n1,Caf\xe9\n2,b\n#DIV/0!,c\n")
 	u.write("s.toml", study)
-	u.mcrun("s.toml", "--local").says("read as Windows-1252", `the text "#DIV/0!" among its numbers`)
+	u.mcrun("s.toml", "--local").says("read as Windows-1252", `the text "#DIV/0!" among numbers`)
 	u.write("s.py", strings.Replace(source, "+ 1", "+ 2", 1))
 	u.run(2, "mcrun", "pack", "s.toml").says("has changed since the last run")
 	u.mcrun("s.toml", "--local", "--redo", "b", "--keep", "s.py").says("The edit is accepted", "Computed 30 results")

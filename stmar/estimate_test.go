@@ -146,13 +146,15 @@ func TestNoRegularFitIsASpike(t *testing.T) {
 		}
 		regular++
 		pooled := testkit.Must(Estimate(t.Context(), y, Spec{P: spec.P, M: 1}, options)).Model.Regimes()[0]
-		for _, r := range fit.Model.Regimes() {
+		held := testkit.Must(fit.Model.Observations(y))
+		for m, r := range fit.Model.Regimes() {
+			isEmpty := held[m] < 0.01*float64(fit.Terms) || r.Alpha > 0.99 && held[m] < float64(5*(spec.P+4))
 			// The inverse roots of an AR(2) are (φ₁ ± √(φ₁² + 4φ₂))/2.
 			phi := append(slices.Clone(r.Phi), 0)
 			reach := cmplx.Sqrt(complex(phi[0]*phi[0]+4*phi[1], 0))
 			root := 2 / max(cmplx.Abs(complex(phi[0], 0)+reach), cmplx.Abs(complex(phi[0], 0)-reach))
-			if scale := r.Sigma2 * (1 - 2/r.Nu) / (pooled.Sigma2 * (1 - 2/pooled.Nu)); r.Alpha < 0.01 || root < 1.0015 || scale < 0.005 {
-				t.Errorf("series %d: weight %v, root %v, relative scale %v", i, r.Alpha, root, scale)
+			if scale := r.Sigma2 * (1 - 2/r.Nu) / (pooled.Sigma2 * (1 - 2/pooled.Nu)); isEmpty || root < 1.0015 || scale < 0.005 {
+				t.Errorf("series %d: weight %v, observations %v, root %v, relative scale %v", i, r.Alpha, held[m], root, scale)
 			}
 		}
 	}

@@ -31,6 +31,7 @@ type Options struct {
 	// SpikeAlpha of the observations (see [Model.Observations]), an autoregressive
 	// root has a modulus below SpikeRoot, or a regime's scale
 	// σ²(ν−2)/ν is below SpikeScale times that of the one-regime fit.
+	// It is one too if a regime of very few observations leaves the others a weight below SpikeAlpha.
 	// A root that the one-regime fit has too does not count.
 	SpikeAlpha, SpikeRoot, SpikeScale float64
 

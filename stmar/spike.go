@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/regimes"
 	"github.com/mcrun/mcrun/stmar/internal/kernel"
 )
 
@@ -23,12 +24,20 @@ func (s *search) judge(top *summit) {
 
 // hasEmptyRegime reports whether a regime at x holds less than the share SpikeAlpha of the observations.
 // Its weight cannot tell: where regimes rarely switch, one of weight 0.002 may hold half of the series.
+// But a thin regime may not have all the weight, since the model would then stay in that cluster for good.
 func (s *search) hasEmptyRegime(x []float64) bool {
 	if s.spec.M == 1 {
 		return false
 	}
 	s.evaluate(x, s.trialGradient)
-	return slices.Min(observationsIn(s.raw)) < s.options.SpikeAlpha*float64(s.terms)
+	for m, count := range observationsIn(s.raw) {
+		isThin := count < regimes.ThinBelow(s.spec.freeLags(m))
+		othersWeight := max(0, 1-kernel.Exp(s.components[m].logAlpha))
+		if count < s.options.SpikeAlpha*float64(s.terms) || isThin && othersWeight < s.options.SpikeAlpha {
+			return true
+		}
+	}
+	return false
 }
 
 // isNarrow reports whether a regime's scale is below SpikeScale times the given

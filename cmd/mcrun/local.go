@@ -16,7 +16,7 @@ import (
 )
 
 func prepare(plan *jobs.Plan, retry bool) error {
-	out := cli.Output(plan.Run.Dir)
+	out := cli.RunFiles(plan.Run.Dir)
 	plan.OnBackup(out.Warn)
 	moved, err := plan.Prepare()
 	for _, bad := range moved {
@@ -75,7 +75,7 @@ func printTables(run *results.Run) error {
 		cli.Say("warning: these are the default tables, since the study's own cannot be made; correct them, and use aggregate: %v", err)
 	}
 	if !s.Partial() {
-		if err := cli.WriteTables(cli.Output(run.Dir), s, options); err != nil {
+		if err := cli.WriteTables(cli.RunFiles(run.Dir), s, options); err != nil {
 			return err
 		}
 	}

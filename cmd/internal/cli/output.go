@@ -13,9 +13,16 @@ import (
 	"github.com/mcrun/mcrun/internal/atomicfile"
 )
 
-// Output writes a run's files for the user, and says when it keeps a backup.
+// Output writes the files that the user names, and says when it keeps a backup.
 func Output(runDir string) atomicfile.Guard {
-	return atomicfile.Guard{RunDir: runDir, IsForUser: true, Warn: func(path, backup string) {
+	guard := RunFiles(runDir)
+	guard.IsForUser = true
+	return guard
+}
+
+// RunFiles is [Output] for the files that the run directory keeps.
+func RunFiles(runDir string) atomicfile.Guard {
+	return atomicfile.Guard{RunDir: runDir, Warn: func(path, backup string) {
 		Say("warning: %s was edited, or was not written for this run; it is kept as the backup %s", path, backup)
 	}}
 }
@@ -38,7 +45,6 @@ var TableFiles = []struct{ Format, Name string }{{"text", "tables.txt"}, {"csv",
 
 // WriteTables leaves the TableFiles in the guard's run directory.
 func WriteTables(out atomicfile.Guard, s *summary.Run, options report.Options) error {
-	out.IsForUser = false
 	for _, file := range TableFiles {
 		options.Format = file.Format
 		content, err := report.Render(s, options)
