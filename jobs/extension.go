@@ -108,8 +108,7 @@ func (p *Plan) canWitness(c results.Cell) bool {
 	if p.Run.Manifest.Models[c.Model].Script {
 		return c.Source == ""
 	}
-	isOfOlderEstimator := func(s results.Stamp) bool { return s.Estimator != experiment.Stamp().Estimator }
-	return c.Kind == results.Estimates && !slices.ContainsFunc(p.Run.Stamps(c), isOfOlderEstimator)
+	return c.Kind == results.Estimates && !slices.ContainsFunc(p.Run.Stamps(c), experiment.IsOfOtherEstimator)
 }
 
 // workSeconds goes by the stored times. A cell that has none counts as the mean of the others.

@@ -206,7 +206,9 @@ func (r *Run) Warnings() []string {
 		for _, s := range stamps {
 			estimators[s.Estimator], architectures[filepath.Base(s.Platform)] = true, true
 		}
-		outside = outside || r.storedBeyond(c) > 0 && r.Manifest.Precision == nil
+		if r.storedBeyond(c) > 0 && r.Manifest.Precision == nil {
+			outside = true
+		}
 	}
 	warnings = slices.Concat(warnings, r.Remarks(), r.droppedByPrecision())
 	if len(estimators) > 1 {

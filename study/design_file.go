@@ -155,7 +155,7 @@ func (f *designFile) meansNumbers(j int, cells []series.Cell) bool {
 func (f *designFile) meansDecimalCommas(j int, c series.Cell) bool {
 	switch {
 	case slices.ContainsFunc(slices.Concat(f.Columns...), func(c series.Cell) bool { return belowOne.MatchString(c.Text) }):
-		f.warn(j, `%q in row %d is read with a decimal comma; set decimal = "," to confirm that, or decimal = "." if that comma is none`, c.Text, c.Row)
+		f.warn(j, `%q in row %d is read with a decimal comma; set decimal = "," to confirm that, or decimal = "." if it is not a decimal comma`, c.Text, c.Row)
 		return true
 	case c.NeedsDecimalComma():
 		f.warn(j, `%q in row %d is read as a text; set decimal = "." to confirm that, or decimal = "," if it is a number`, c.Text, c.Row)

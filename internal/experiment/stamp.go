@@ -41,3 +41,6 @@ func (e *Experiment) StampOf(cell int) results.Stamp {
 	describeEndings(w, &stamp)
 	return stamp
 }
+
+// IsOfOtherEstimator reports whether another version of the estimator made the stamp's results.
+func IsOfOtherEstimator(s results.Stamp) bool { return s.Estimator != stmar.EstimatorVersion }

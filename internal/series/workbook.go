@@ -51,30 +51,38 @@ func readWorkbook(archive *zip.Reader, wanted string) (*grid, error) {
 		}
 		return book.read(book.sheets[i])
 	}
-	// The sheet with the most numbers is advised, since another may have only settings.
-	g := &grid{}
-	var numeric []string
-	most := 0
+	var numeric []sheetGrid
 	for _, s := range book.sheets {
-		candidate, err := book.read(s)
+		g, err := book.read(s)
 		if err != nil {
 			return nil, err
 		}
-		if !slices.Contains(columnKinds(candidate.rows), number) {
-			continue
-		}
-		g = candidate
-		if cells := candidate.numberCells(); cells > most {
-			most = cells
-			numeric = slices.Insert(numeric, 0, s.name)
-		} else {
-			numeric = append(numeric, s.name)
+		if slices.Contains(columnKinds(g.rows), number) {
+			numeric = append(numeric, sheetGrid{name: s.name, grid: g})
 		}
 	}
-	if len(numeric) > 1 {
-		return nil, fmt.Errorf("the sheets %q and %q both have numbers; choose one with sheet = %[1]q", numeric[0], numeric[1])
+	switch len(numeric) {
+	case 0:
+		return &grid{}, nil
+	case 1:
+		return numeric[0].grid, nil
+	default:
+		return nil, severalSheets(numeric)
 	}
-	return g, nil
+}
+
+type sheetGrid struct {
+	name string
+	*grid
+}
+
+// severalSheets advises the one with the most numbers, since another may have only settings.
+func severalSheets(sheets []sheetGrid) error {
+	counts := lists.Map(sheets, func(s sheetGrid) int { return s.numberCells() })
+	fullest := slices.Index(counts, slices.Max(counts))
+	advised := sheets[fullest].name
+	others := slices.Delete(sheets, fullest, fullest+1)
+	return fmt.Errorf("the sheets %q and %q both have numbers; choose one with sheet = %[1]q", advised, others[0].name)
 }
 
 func (g *grid) numberCells() (count int) {

@@ -58,7 +58,7 @@ func addOutlyingNotes(t *table.Table, run *summary.Run, m *summary.Model) {
 			"distance alone, so the regime's mean, variance and %s, and their standard errors, do not describe the series.",
 			m.Name, text.Thousands(int(min(distance, 1e9))), regime, sigma2))
 		if likelihoodOf(run, m.Name) != "exact" {
-			t.Advice = append(t.Advice, fmt.Sprintf(`For a fit of %s that could have begun where the series does, set likelihood = "exact" in a new [[model]].`, m.Name))
+			t.Advice = append(t.Advice, fmt.Sprintf(`For a fit of %s whose stationary distribution covers the series, set likelihood = "exact" in a new [[model]].`, m.Name))
 		}
 	}
 }

@@ -18,7 +18,7 @@ import (
 type Accuracy struct {
 	// Mean is the loss, and Relative its ratio to the other model's. Their errors hold in a simulation.
 	Mean, Relative Measure
-	// Kurtosis is that of the replications' mean losses.
+	// Kurtosis is that of the replications' mean losses. It is 0 unless Options.Kurtoses is set.
 	Kurtosis float64
 	// Difference is the mean excess over the other model's loss, on the forecasts that both have.
 	Difference float64

@@ -53,7 +53,8 @@ func (r *Run) readBootstraps(run *results.Run, c results.Cell) error {
 			t := r.testOf(first, c, row.Statistic+bootstrapSuffix, 0)
 			o := outcome{replication: row.Number, value: row.Value, status: row.Status, flags: flagsAt(row.Number)}
 			o.pValue = float64(1+row.AtOrAbove) / float64(1+row.Draws)
-			if math.IsNaN(row.Value) || row.Draws == 0 && !isPooled {
+			lostAllDraws := row.Draws == 0 && !isPooled
+			if math.IsNaN(row.Value) || lostAllDraws {
 				o.pValue = math.NaN()
 			}
 			if !t.add(o, r.Options) {
@@ -86,12 +87,12 @@ func canReject(draws int, level float64) bool { return level*float64(1+draws) >=
 
 // upperQuantile is the 95% one, or 0 if there are too few draws to tell it.
 func upperQuantile(draws []float64) float64 {
-	const fewest = 19
+	const level = 0.05
 	sorted := slices.Sorted(slices.Values(known(draws)))
-	if len(sorted) < fewest {
+	if !canReject(len(sorted), level) {
 		return 0
 	}
-	return criticalValue(sorted, 0.05)
+	return criticalValue(sorted, level)
 }
 
 // compareDrawsWithLimits takes each bootstrap's degrees of freedom from the asymptotic test of the same statistic.

@@ -136,7 +136,8 @@ func (r *Run) readForecasts(run *results.Run, c results.Cell) error {
 		}
 	})
 	f.Messages = errors.all
-	if f.finish(); f.Coverages != nil {
+	f.finish(r.Options)
+	if f.Coverages != nil {
 		r.Forecasts = append(r.Forecasts, f)
 	}
 	return err
@@ -189,7 +190,7 @@ func known(values []float64) []float64 {
 func itself(x float64) float64 { return x }
 
 // finish takes a simulation's errors from the spread of its replications, whose origins are dependent.
-func (f *Forecasts) finish() {
+func (f *Forecasts) finish(options Options) {
 	for i := range f.Coverages {
 		c := &f.Coverages[i]
 		for side, share := range []*float64{&c.Upper, &c.TwoSided, &c.Lower} {
@@ -206,7 +207,9 @@ func (f *Forecasts) finish() {
 				own.values = nil
 			}
 			l.By(k).Mean = average(known(f.losses[i][k].values), itself)
-			l.By(k).Kurtosis = kurtosis(f.losses[i][k].values)
+			if options.Kurtoses {
+				l.By(k).Kurtosis = kurtosis(f.losses[i][k].values)
+			}
 		}
 		l.QLIKE, l.MSE = l.Accuracy[0].Mean.Value, l.Accuracy[1].Mean.Value
 	}

@@ -113,8 +113,9 @@ func (p *Package) copyStudy(dir string) (*readme, error) {
 	if err != nil {
 		return nil, err
 	}
-	if notes.IsOfEarlierRules = isOfEarlierRules(p.plan.Run); notes.IsOfEarlierRules {
-		p.warn("an earlier release made some results, and this one may not reproduce them; for a package that it does, run the study afresh with --out")
+	notes.IsOfEarlierRules = isOfEarlierRules(p.plan.Run)
+	if notes.IsOfEarlierRules {
+		p.warn("an earlier release made some results, and this release may not reproduce them; to avoid that, run the study afresh with --out, and pack the new run")
 	}
 	files := contents{results.StudyFile: []byte(source)}
 	p.addScripts(files, notes)

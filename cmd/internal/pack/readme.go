@@ -77,9 +77,9 @@ func (r *readme) write(dir string) error {
 
 func isOfEarlierRules(run *results.Run) bool {
 	m := run.Manifest
-	isEarlier := func(s results.Stamp) bool { return s.Estimator != experiment.Stamp().Estimator }
 	hasEarlierFits := slices.ContainsFunc(m.Cells, func(c results.Cell) bool {
-		return !m.Models[c.Model].Reference && slices.ContainsFunc(run.Stamps(c), isEarlier)
+		return !m.Models[c.Model].Reference && slices.ContainsFunc(run.Stamps(c), experiment.IsOfOtherEstimator)
 	})
-	return hasEarlierFits || m.Precision != nil && m.Precision.Rule < version.StoppingRule
+	hasEarlierCounts := m.Precision != nil && m.Precision.Rule < version.StoppingRule
+	return hasEarlierFits || hasEarlierCounts
 }
