@@ -84,7 +84,7 @@ func (d *draft) negotiate(ctx context.Context) (slurm.Job, error) {
 
 // attempt halves the array until the site has room for it, and packs it for the cores that it would get.
 func (d *draft) attempt(ctx context.Context) (slurm.Job, error) {
-	err := cmp.Or(freeze(d.plan.Study, d.dir(), atomicfile.Write), atomicfile.Write(filepath.Join(d.dir(), scriptFile), []byte(slurm.Script(d.Settings.Setup))))
+	err := cmp.Or(freeze(d.plan.Study, d.plan.record, d.dir(), atomicfile.Write), atomicfile.Write(filepath.Join(d.dir(), scriptFile), []byte(slurm.Script(d.Settings.Setup))))
 	for settled := false; err == nil && !settled; {
 		request := d.arrayRequest()
 		if 1 < request.Tasks && request.Tasks < d.maxArray {

@@ -15,6 +15,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mcrun/mcrun/internal/edits"
 	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
@@ -33,14 +34,15 @@ func openSubmission(dir string) (*submission, *Plan, error) {
 		return nil, nil, err
 	}
 	s.Project = sub.Project
-	e, err := experiment.Lay(s)
+	record := edits.Read(dir)
+	e, err := record.Lay(s)
 	if err != nil {
 		return nil, nil, err
 	}
 	for i, n := range sub.Counts {
 		e.Manifest.Resize(i, n)
 	}
-	return sub, newPlan(s, &results.Run{Dir: sub.runDir, Manifest: e.Manifest}, e), nil
+	return sub, newPlan(s, &results.Run{Dir: sub.runDir, Manifest: e.Manifest}, e, record), nil
 }
 
 // RunTask computes this array task's share of the submission in dir, less what

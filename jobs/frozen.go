@@ -6,13 +6,18 @@ import (
 	"io/fs"
 	"path/filepath"
 
+	"github.com/mcrun/mcrun/internal/edits"
 	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
 )
 
 // freeze copies all that the study was read from into dir, by write.
-func freeze(s *study.Study, dir string, write func(path string, content []byte) error) error {
+func freeze(s *study.Study, record *edits.Record, dir string, write func(path string, content []byte) error) error {
+	// This comes first, since the new scripts would not find their results without it.
+	if err := record.Write(dir); err != nil {
+		return err
+	}
 	if d := s.Data; d != nil {
 		series := results.Series{Dates: d.Dates, Values: d.Values}
 		if err := write(filepath.Join(dir, results.SeriesFile), series.CSV()); err != nil {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/recheck"
 	"github.com/mcrun/mcrun/internal/text"
@@ -22,7 +21,7 @@ func Keep(ctx context.Context, s *study.Study, dir string, names, redone []strin
 
 // KeepEdits is [Keep] with all that the sample has shown. The verdict has no problems, since each is an error.
 func KeepEdits(ctx context.Context, s *study.Study, dir string, names, redone []string) (Verdict, error) {
-	e, err := experiment.Lay(s)
+	e, _, err := layFor(s, dir)
 	if err != nil {
 		return Verdict{}, err
 	}
@@ -93,7 +92,7 @@ func refuseNewlyUnsteady(ctx context.Context, run *results.Run, checks []*rechec
 	if err != nil {
 		return err
 	}
-	e, err := experiment.Lay(frozen)
+	e, _, err := layFor(frozen, run.Dir)
 	if err != nil {
 		return err
 	}

@@ -12,8 +12,10 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/internal/edits"
 	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/internal/precision"
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
 )
@@ -24,6 +26,7 @@ type Plan struct {
 	Run   *results.Run
 
 	experiment *experiment.Experiment
+	record     *edits.Record
 	*hooks
 }
 
@@ -41,10 +44,16 @@ func (p *Plan) OnNotice(tell func(sentence string)) { p.notify = tell }
 // OnBackup has warn told when [Plan.Prepare] keeps a backup of an edited file in the run directory.
 func (p *Plan) OnBackup(warn func(path, backup string)) { p.backedUp = warn }
 
+// RememberStudyFile has [Plan.Prepare] record where the study was read from, so that its later edits can be noticed.
+func (p *Plan) RememberStudyFile(path string) { p.record.SetStudy(p.Run.Dir, path) }
+
 // NewPlan compares the study with dir, and writes nothing. It fails if the
 // study contradicts results that are stored there.
-func NewPlan(s *study.Study, dir string) (*Plan, error) {
-	e, err := experiment.Lay(s)
+func NewPlan(s *study.Study, dir string) (*Plan, error) { return Preview(s, dir, nil) }
+
+// Preview is [NewPlan] for the run as it would be after [Redo] with these names. Such a plan can be shown, but not run.
+func Preview(s *study.Study, dir string, redone []string) (*Plan, error) {
+	e, record, err := layFor(s, dir)
 	if err != nil {
 		return nil, err
 	}
@@ -52,6 +61,9 @@ func NewPlan(s *study.Study, dir string) (*Plan, error) {
 		e.Manifest.Project, _ = filepath.Rel(absolute, s.Project) // on another drive it is not kept
 	}
 	run, err := results.Open(dir)
+	if err == nil && redone != nil {
+		run, err = run.Without(e.Manifest, redone)
+	}
 	if err == nil {
 		precision.Inherit(e.Manifest, s, run)
 		run, err = run.Extend(e.Manifest)
@@ -64,17 +76,24 @@ func NewPlan(s *study.Study, dir string) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newPlan(s, run, e), precision.Settle(run)
+	return newPlan(s, run, e, record), precision.Settle(run)
 }
 
-func newPlan(s *study.Study, run *results.Run, e *experiment.Experiment) *Plan {
-	return &Plan{Study: s, Run: run, experiment: e, hooks: &hooks{compute: e.Compute, notify: func(string) {}}}
+// layFor lays the study out so that an edit of comments leaves its cells those of the run in dir.
+func layFor(s *study.Study, dir string) (*experiment.Experiment, *edits.Record, error) {
+	record := edits.Update(dir, s, script.Parser{})
+	e, err := record.Lay(s)
+	return e, record, err
 }
 
-// Redo sets aside what dir has stored of the named processes, models and tests,
+func newPlan(s *study.Study, run *results.Run, e *experiment.Experiment, record *edits.Record) *Plan {
+	return &Plan{Study: s, Run: run, experiment: e, record: record, hooks: &hooks{compute: e.Compute, notify: func(string) {}}}
+}
+
+// Redo sets aside what dir has stored of the named processes, models, tests and files, or of "all",
 // with the study and scripts that made it. It returns their new folder, or "".
 func Redo(s *study.Study, dir string, names []string) (string, error) {
-	e, err := experiment.Lay(s)
+	e, _, err := layFor(s, dir)
 	if err != nil {
 		return "", err
 	}
@@ -95,7 +114,7 @@ func Redo(s *study.Study, dir string, names []string) (string, error) {
 // archive copies the run's study and scripts to a folder under set-aside/, if they can be read.
 func archive(dir, aside string) error {
 	if old, unreadable := LoadFrozen(dir); unreadable == nil {
-		return freeze(old, aside, atomicfile.Write)
+		return freeze(old, &edits.Record{Originals: edits.Read(dir).Originals}, aside, atomicfile.Write)
 	}
 	return nil
 }
@@ -142,7 +161,7 @@ func (p *Plan) Prepare() ([]results.BadFile, error) {
 		}
 	}
 	guard := atomicfile.Guard{RunDir: p.Run.Dir, Warn: p.backedUp}
-	if err := freeze(p.Study, p.Run.Dir, guard.Copy); err != nil {
+	if err := freeze(p.Study, p.record, p.Run.Dir, guard.Copy); err != nil {
 		return nil, err
 	}
 	if err := p.Run.Manifest.Write(p.Run.Dir); err != nil {

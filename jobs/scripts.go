@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/exec"
 	"slices"
 	"strings"
 	"time"
@@ -46,7 +45,7 @@ func (p *Plan) quickCheck(parent context.Context, shards []shard, setup []string
 	defer cancel()
 	defer p.Close()
 	var err error
-	if p.experiment.Scripts.Env, err = environmentAfter(ctx, setup); err != nil {
+	if p.experiment.Scripts.Env, err = slurm.EnvironmentAfter(ctx, setup); err != nil {
 		err = fmt.Errorf("the setup lines fail (%w)", err)
 	} else {
 		err = p.loadScripts(ctx, shards)
@@ -56,19 +55,6 @@ func (p *Plan) quickCheck(parent context.Context, shards []shard, setup []string
 	}
 	cause, _, _ := strings.Cut(err.Error(), "\n")
 	return []string{"the scripts could not be checked on this machine, so the first job will tell whether they work on the nodes: " + cause}
-}
-
-// environmentAfter returns what a task's environment is once the setup lines have run.
-func environmentAfter(ctx context.Context, setup []string) ([]string, error) {
-	if len(setup) == 0 {
-		return nil, nil
-	}
-	const mark = "mcrun-environment\x00"
-	cmd := exec.CommandContext(ctx, "bash", "-c", slurm.Script(setup), "bash", "bash", "-c", `printf 'mcrun-environment\0'; command -p env -0`)
-	cmd.WaitDelay = time.Second
-	out, err := cmd.Output()
-	_, entries, _ := strings.Cut(string(out), mark)
-	return strings.Split(strings.TrimSuffix(entries, "\x00"), "\x00"), err
 }
 
 // A lazyFile is made, or emptied, by the first write.

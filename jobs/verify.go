@@ -40,7 +40,7 @@ type Verdict struct {
 
 // Verify checks that the run is complete for the study, and computes a seeded sample of each cell again, or all. It writes nothing.
 func Verify(ctx context.Context, s *study.Study, run *results.Run, all bool) (*Verdict, error) {
-	e, err := experiment.Lay(s)
+	e, _, err := layFor(s, run.Dir)
 	if err != nil {
 		return nil, err
 	}

@@ -2,6 +2,7 @@ package results
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,6 +11,9 @@ import (
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 )
+
+// ErrChanged says that a study contradicts stored results.
+var ErrChanged = errors.New("the study has changed")
 
 // Extend returns the run as it is under a new manifest, which it completes
 // with what must be remembered of the old one. It writes nothing. It fails,
@@ -30,33 +34,61 @@ func (r *Run) Extend(m *Manifest) (*Run, error) {
 			inUse[part] = inUse[part] || len(r.files[c.ID]) > 0
 		}
 	}
-	var changes, redo, keep []string
+	var found conflicts
 	for _, part := range slices.Sorted(maps.Keys(inUse)) {
-		if now, ok := m.Definitions[part]; !ok {
-			m.Definitions[part] = r.Manifest.Definitions[part]
-		} else if found := differences(part, r.Manifest.Definitions[part], now); inUse[part] && found != nil {
-			if name, named := nameOf(part); named {
-				section := m.sectionOf(name)
-				redo = append(redo, "--redo "+text.Shell(section))
-				found = lists.Map(found, func(change string) string { return strings.Replace(change, name+": ", section+": ", 1) })
-			}
-			changes, keep = append(changes, found...), append(keep, editedFiles(r.Manifest.Definitions[part], now)...)
+		was := r.Manifest.Definitions[part]
+		if now, isDefined := m.Definitions[part]; !isDefined {
+			m.Definitions[part] = was
+		} else if inUse[part] {
+			found.add(m, part, was, now)
 		}
 	}
-	if len(changes) > 0 {
-		remedy := "Undo the change, or start a new run with --out DIR"
-		if redo != nil {
-			remedy += ". A changed process or model may also take a new name. To set its stored results aside and compute them again, add " + strings.Join(lists.Distinct(redo), " ")
-		}
-		if keep != nil {
-			remedy += ". If the edit leaves the stored results as they are, add " + strings.Join(lists.Map(lists.Distinct(keep), func(file string) string { return "--keep " + text.Shell(file) }), " ")
-		}
-		return nil, fmt.Errorf("the study has changed in a way that would alter the results stored in %s:\n  %s\n%s", r.Dir, strings.Join(lists.Distinct(changes), "\n  "), remedy)
+	if found.changes != nil {
+		return nil, found.refusal(r.Dir)
 	}
 	m.Created = r.Manifest.Created
 	extended := *r
 	extended.Manifest = m
 	return &extended, nil
+}
+
+// conflicts are the changes that stored results do not allow, with the flags that would.
+type conflicts struct{ changes, redo, keep []string }
+
+func (c *conflicts) add(m *Manifest, part string, was, now []Setting) {
+	name, isNamed := nameOf(part)
+	label := part
+	if isNamed {
+		label = strings.TrimSuffix(part, name) + m.sectionOf(name)
+	}
+	changes := differences(label, was, now)
+	if changes == nil {
+		return
+	}
+	c.changes = append(c.changes, changes...)
+	files := editedFiles(was, now)
+	c.keep = append(c.keep, files...)
+	switch {
+	case files != nil:
+		c.redo = append(c.redo, files...)
+	case isNamed:
+		c.redo = append(c.redo, m.sectionOf(name))
+	default:
+		c.redo = append(c.redo, redoAll)
+	}
+}
+
+func (c *conflicts) refusal(dir string) error {
+	if slices.Contains(c.redo, redoAll) {
+		c.redo = []string{redoAll}
+	}
+	remedy := "Undo the change, or start a new run with --out DIR. A changed process or model may also take a new name. " +
+		"To set the stored results aside and compute them again, add " + text.Flags("--redo", lists.Distinct(c.redo))
+	if c.keep != nil {
+		remedy += ". If the edit leaves the stored results as they are, add " + text.Flags("--keep", lists.Distinct(c.keep))
+	}
+	changes := strings.Join(lists.Distinct(c.changes), "\n  ")
+	return fmt.Errorf("%w in a way that would alter the results stored in %s:\n  %s\n%s", ErrChanged, dir, changes, remedy)
 }
 
 func differences(part string, was, now []Setting) []string {
@@ -73,7 +105,9 @@ func differences(part string, was, now []Setting) []string {
 			continue
 		}
 		change := fmt.Sprintf("%s was %s, and is now %s", s.Key, cmp.Or(a.Value, "not set"), cmp.Or(b.Value, "not set"))
-		if part != "study" {
+		if strings.HasPrefix(s.Key, filePrefix) {
+			change = s.Key + " has changed"
+		} else if part != "study" {
 			change = part + ": " + change
 		}
 		if !slices.Contains(changes, change) {

@@ -2,7 +2,6 @@ package study
 
 import (
 	"cmp"
-	"crypto/sha256"
 	"fmt"
 	"maps"
 	"os"
@@ -222,8 +221,7 @@ func scriptSettings(f *script.Function) []Setting {
 		settings = append(settings, Setting{Key: "function", Value: f.Entry})
 	}
 	for _, name := range slices.Sorted(maps.Keys(f.Files)) {
-		sum := sha256.Sum256(f.Files[name])
-		settings = append(settings, Setting{Key: "the file " + name, Value: fmt.Sprintf("checksum %x", sum[:8])})
+		settings = append(settings, Setting{Key: script.FileKey + name, Value: script.Checksum(f.Files[name])})
 	}
 	return settings
 }

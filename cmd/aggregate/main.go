@@ -21,7 +21,7 @@ func main() {
 		Long: `aggregate summarises a run directory, finished or not. A study file may stand for its
 default run directory.
 
-Exit status: 0 done, 1 failed (or, with --strict, incomplete), 2 bad usage or input.`,
+Exit status: 0 done, 1 failed (or, with --strict, incomplete or out of date), 2 bad usage or input.`,
 		Example: `  aggregate runs/paper                                    the paper's tables
   aggregate runs/paper --relabel --stats bias,coverage    other measures, with their errors
   aggregate runs/methods --relative-to exact              models side by side, paired
@@ -45,10 +45,11 @@ Exit status: 0 done, 1 failed (or, with --strict, incomplete), 2 bad usage or in
 }
 
 func (f *flags) run(arg string) error {
-	run, err := cli.OpenRun(arg, "")
+	run, staleness, err := cli.OpenRun(arg, "")
 	if err != nil {
 		return err
 	}
+	defer staleness.Warn() // last, where it is seen
 	if f.report.Layouts, err = cli.Layouts(arg, run); err != nil {
 		return cli.BadInput(err)
 	}
@@ -108,8 +109,14 @@ func (f *flags) run(arg string) error {
 	} else if err = out.Write(f.output, []byte(content)); err == nil {
 		cli.Say("Wrote %s.", f.output)
 	}
-	if err == nil && f.strict && s.Partial() {
-		err = errors.New("the run is unfinished")
+	switch {
+	case err != nil || !f.strict:
+		return err
+	case s.Partial():
+		return errors.New("the run is unfinished")
+	case staleness.IsStale && cli.IsStudyFile(arg):
+		return errors.New("the results are out of date")
+	default:
+		return nil
 	}
-	return err
 }

@@ -5,14 +5,12 @@ package main
 import (
 	"cmp"
 	"os"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/mcrun/mcrun/cmd/internal/cli"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/jobs"
-	"github.com/mcrun/mcrun/study"
 )
 
 const maxWorkers = 4096
@@ -46,7 +44,7 @@ Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input, 128 + signal 
 	root.PersistentFlags().StringVar(&flags.out, "out", "", "keep the results in the run directory `DIR` (default runs/NAME)")
 	root.Flags().BoolVar(&flags.local, "local", false, "run what is missing on this machine, then print the tables")
 	root.Flags().IntVar(&flags.workers, "workers", 0, "with --local, use `N` cores (default all that are granted)")
-	root.Flags().StringArrayVar(&flags.redo, "redo", nil, "set aside what the process, model or test `NAME` has stored, and compute it again")
+	root.Flags().StringArrayVar(&flags.redo, "redo", nil, "set aside the results of the script, process, model or test `NAME`, or all, and compute them again")
 	root.Flags().StringArrayVar(&flags.keep, "keep", nil, "accept the edited script `NAME`, if a sample of its stored results comes out the same")
 	root.Flags().BoolVar(&flags.retry, "retry", false, "compute the failed replications again")
 	root.Flags().BoolVar(&flags.slurm, "slurm", false, "submit what is missing as a SLURM job array; the flags below go with this")
@@ -90,7 +88,7 @@ func (f *rootFlags) run(cmd *cobra.Command, arg string) error {
 	case !f.slurm && (f.dryRun || f.wait || len(overrides) > 0):
 		return cli.BadInputf("--dry-run, --wait and the cluster's settings go with --slurm; add it")
 	}
-	plan, err := loadPlan(arg, f.out, f.acceptChanges)
+	plan, err := f.loadPlan(arg)
 	if err != nil {
 		return err
 	}
@@ -115,41 +113,24 @@ func (f *rootFlags) run(cmd *cobra.Command, arg string) error {
 	}
 }
 
-// loadPlan reads a study file, or the frozen study of a run directory. It calls before, unless
-// that is nil, ahead of setting the study against the run.
-func loadPlan(arg, out string, before func(s *study.Study, dir string) error) (*jobs.Plan, error) {
-	if info, err := os.Stat(arg); err == nil && info.IsDir() {
-		out = cmp.Or(out, arg)
-	}
-	s, err := cli.LoadStudy(arg)
+// loadPlan changes the run directory only if the study is to be run.
+func (f *rootFlags) loadPlan(arg string) (*jobs.Plan, error) {
+	t, err := loadTarget(arg, f.out)
 	if err != nil {
+		return nil, err
+	}
+	if !cli.IsStudyFile(arg) {
+		stalenessOf(arg, arg).Warn()
+	}
+	if !f.local && !f.slurm || f.dryRun {
+		return t.preview()
+	}
+	if err := f.acceptChanges(cli.Interruptible(), t); err != nil {
 		return nil, cli.BadInput(err)
 	}
-	if out = cmp.Or(out, s.DefaultDir()); before != nil {
-		if err := before(s, out); err != nil {
-			return nil, cli.BadInput(err)
-		}
+	plan, err := jobs.NewPlan(t.Study, t.dir)
+	if err == nil && cli.IsStudyFile(arg) {
+		plan.RememberStudyFile(arg)
 	}
-	plan, err := jobs.NewPlan(s, out)
 	return plan, cli.BadInput(err)
-}
-
-func (f *rootFlags) acceptChanges(s *study.Study, dir string) error {
-	if f.keep != nil { // first, since it may refuse
-		v, err := jobs.KeepEdits(cli.Interruptible(), s, dir, f.keep, f.redo)
-		if err != nil {
-			return err
-		}
-		if v.Checked > 0 {
-			cli.Say("The edit is accepted: %s", strings.Join(v.Agreement, "\n"))
-		}
-	}
-	if f.redo == nil {
-		return nil
-	}
-	aside, err := jobs.Redo(s, dir, f.redo)
-	if err == nil && aside != "" {
-		cli.Say("The old results are set aside in %s.", aside)
-	}
-	return err
 }

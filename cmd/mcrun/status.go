@@ -14,6 +14,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/jobs"
+	"github.com/mcrun/mcrun/results"
 )
 
 var errIncomplete = errors.New("the run is incomplete")
@@ -50,19 +51,45 @@ func statusCommand(out *string) *cobra.Command {
 }
 
 // inspect goes by a study file if it is given one, which may have grown since its last run.
+// After an edit that overtakes stored results, it goes by those.
 func inspect(arg, out string) (*jobs.Status, error) {
 	if !cli.IsStudyFile(arg) {
-		run, err := cli.OpenRun(arg, out)
-		if err != nil {
-			return nil, err
-		}
-		return jobs.Inspect(cli.Interruptible(), run)
+		return inspectStored(arg, out)
 	}
-	plan, err := loadPlan(arg, out, nil)
+	t, err := loadTarget(arg, out)
 	if err != nil {
 		return nil, err
 	}
-	return jobs.Inspect(cli.Interruptible(), plan.Run, studyArguments(arg, out)...)
+	plan, err := jobs.NewPlan(t.Study, t.dir)
+	if errors.Is(err, results.ErrChanged) {
+		return inspectStored(arg, out)
+	} else if err != nil {
+		return nil, cli.BadInput(err)
+	}
+	st, err := jobs.Inspect(cli.Interruptible(), plan.Run, studyArguments(arg, out)...)
+	if err != nil {
+		return nil, err
+	}
+	if staleness := stalenessOf(arg, t.dir); staleness.Files != nil {
+		st.Warnings = slices.Insert(st.Warnings, 0, staleness.Cause()+" since the study was last run.")
+	}
+	return st, nil
+}
+
+func inspectStored(arg, out string) (*jobs.Status, error) {
+	run, staleness, err := cli.OpenRun(arg, out)
+	if err != nil {
+		return nil, err
+	}
+	st, err := jobs.Inspect(cli.Interruptible(), run)
+	if err != nil || !staleness.IsStale {
+		return st, err
+	}
+	st.Warnings = slices.Insert(st.Warnings, 0, staleness.Warning())
+	if cli.IsStudyFile(arg) {
+		st.Next = staleness.Command
+	}
+	return st, nil
 }
 
 // A status fits one screen.
@@ -130,10 +157,11 @@ func cancelCommand(out *string) *cobra.Command {
 		Short: "Cancel the run's SLURM jobs, keeping what they have finished",
 		Args:  cli.OneArgument(aRun),
 		RunE: func(_ *cobra.Command, args []string) error {
-			run, err := cli.OpenRun(args[0], *out)
+			run, staleness, err := cli.OpenRun(args[0], *out)
 			if err != nil {
 				return err
 			}
+			staleness.Warn()
 			n, err := jobs.Cancel(cli.Interruptible(), run)
 			if err == nil {
 				cli.Say("Cancelled %s. Finished work is kept.", text.Count(n, "job"))

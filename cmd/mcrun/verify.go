@@ -25,10 +25,11 @@ func verifyCommand(out *string) *cobra.Command {
 		Long:  "Compute a sample of every cell's stored results again, and compare. It also checks that the run is complete, and that\nits tables are those of its results. It changes nothing. The exit status is 0 if all agree up to rounding, and 1 if not.",
 		Args:  cli.OneArgument(aRun),
 		RunE: func(_ *cobra.Command, args []string) error {
-			run, err := cli.OpenRun(args[0], *out)
+			run, staleness, err := cli.OpenRun(args[0], *out)
 			if err != nil {
 				return err
 			}
+			staleness.Warn()
 			s, err := cli.LoadStudy(args[0])
 			if err != nil {
 				return cli.BadInput(err)
@@ -80,6 +81,7 @@ func packCommand(out *string) *cobra.Command {
 			if err != nil {
 				return err
 			}
+			defer stalenessOf(args[0], dir).Warn()
 			p, err := pack.New(dir, withoutData)
 			if err == nil && cli.IsStudyFile(args[0]) {
 				err = p.UseLayoutsOf(args[0])

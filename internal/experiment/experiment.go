@@ -73,10 +73,15 @@ type (
 // Lay lays a study out. It fails if this processor cannot run the kernel that
 // the environment asks for.
 func Lay(s *study.Study) (*Experiment, error) {
+	return LayAs(s, func(setting study.Setting) study.Setting { return setting })
+}
+
+// LayAs is [Lay] with each setting as the run directory spells it.
+func LayAs(s *study.Study, spell func(study.Setting) study.Setting) (*Experiment, error) {
 	if _, err := stmar.Kernel(); err != nil {
 		return nil, err
 	}
-	l := &layout{study: s, groupOf: map[*point]int{}, forms: map[[2]string]*atomic.Bool{}}
+	l := &layout{study: s, spell: spell, groupOf: map[*point]int{}, forms: map[[2]string]*atomic.Bool{}}
 	l.Scripts = &script.Pool{Seed: script.LoadSeed(s.Seed), Files: s.Code, Project: s.Project, Threads: s.Threads}
 	l.Manifest = &results.Manifest{
 		FormatVersion: results.FormatVersion,

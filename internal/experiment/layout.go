@@ -12,6 +12,7 @@ import (
 type layout struct {
 	Experiment
 	study  *study.Study
+	spell  func(study.Setting) study.Setting
 	fits   []*observedFit // one for each model, if the data are observed
 	points []*point
 	// forms says, for each process's section and each model, whether another form of the data has been tried.
@@ -47,7 +48,7 @@ func fitBytes(terms int) int { return 8 * 8 * terms }
 func (l *layout) define(part string, settings func() []study.Setting) string {
 	if l.Manifest.Definitions[part] == nil {
 		for _, s := range settings() {
-			l.Manifest.Definitions[part] = append(l.Manifest.Definitions[part], results.Setting(s))
+			l.Manifest.Definitions[part] = append(l.Manifest.Definitions[part], results.Setting(l.spell(s)))
 		}
 	}
 	return part

@@ -34,7 +34,7 @@ func (l *layout) addSummaries() {
 			continue
 		}
 		// The part's name has all that it depends on, so that an edit makes a new cell.
-		sum := sha256.Sum256(fmt.Append(nil, settings))
+		sum := sha256.Sum256(fmt.Append(nil, lists.Map(settings, l.spell)))
 		part := l.define(fmt.Sprintf("summarise-%x", sum[:4]), func() []study.Setting { return settings })
 		c := source
 		c.SourceUnits = source.Units

@@ -45,3 +45,12 @@ func Shell(words ...string) string {
 	}
 	return strings.Join(quoted, " ")
 }
+
+// Flags repeats a flag for each value, as a shell wants them.
+func Flags(flag string, values []string) string {
+	var words []string
+	for _, value := range values {
+		words = append(words, flag, value)
+	}
+	return Shell(words...)
+}

@@ -38,20 +38,30 @@ func RunDir(arg, out string) (string, error) {
 	if isFrozen(arg) && !exists(s.DefaultDir()) {
 		return filepath.Dir(arg), nil
 	}
-	if frozen, err := os.ReadFile(filepath.Join(s.DefaultDir(), results.StudyFile)); err == nil && !s.HasSource(string(frozen)) {
-		Say("warning: %s has changed since it was last run; this goes by the study as it was then, apart from its tables, figures and labels", arg)
-	}
 	return s.DefaultDir(), nil
 }
 
-// OpenRun opens the run directory that an argument means; see [RunDir].
-func OpenRun(arg, out string) (*results.Run, error) {
+// OpenRun opens the run directory that an argument means; see [RunDir]. It also compares the run with its study file.
+func OpenRun(arg, out string) (*results.Run, Staleness, error) {
 	dir, err := RunDir(arg, out)
 	if err != nil {
-		return nil, err
+		return nil, Staleness{}, err
 	}
 	run, err := results.Open(dir)
-	return run, BadInput(err)
+	if err != nil {
+		return nil, Staleness{}, BadInput(err)
+	}
+	staleness, err := FindStaleness(arg, dir, run.Manifest)
+	return run, staleness, err
+}
+
+func isSameFile(a, b string) bool {
+	first, err := os.Stat(a)
+	if err != nil {
+		return false
+	}
+	second, err := os.Stat(b)
+	return err == nil && os.SameFile(first, second)
 }
 
 func exists(path string) bool {

@@ -37,7 +37,7 @@ func (p *Package) addScripts(files contents, notes *readme) {
 			p.warn("%s is left out, since a hidden file may be private; if the results depend on it and it may be shared, list it in files", name)
 			continue
 		}
-		files[stored] = s.Code[name]
+		files[stored] = p.code[name]
 		switch {
 		case isData:
 			notes.DataFiles = append(notes.DataFiles, stored)
@@ -146,7 +146,7 @@ func (p *Package) isProgram(name string) bool {
 func (p *Package) isData(name string) (isRead bool) {
 	for _, settings := range p.plan.Run.Manifest.Definitions {
 		for _, s := range settings {
-			file, isFile := strings.CutPrefix(s.Key, "the file ")
+			file, isFile := strings.CutPrefix(s.Key, script.FileKey)
 			isRead = isRead || isFile && (file == name || filepath.IsAbs(file) && filepath.Base(file) == name)
 		}
 	}

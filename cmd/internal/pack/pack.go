@@ -4,7 +4,6 @@ package pack
 
 import (
 	"archive/zip"
-	"bytes"
 	"cmp"
 	"fmt"
 	"io"
@@ -15,7 +14,9 @@ import (
 
 	"github.com/mcrun/mcrun/cmd/internal/cli"
 	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/internal/edits"
 	"github.com/mcrun/mcrun/internal/experiment"
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/jobs"
@@ -31,6 +32,7 @@ type Package struct {
 
 	plan        *jobs.Plan
 	source      string
+	code        map[string][]byte
 	withoutData bool
 	warnings    []string
 	// Added names the files that went in beside code and results, once the package is written.
@@ -55,19 +57,26 @@ func New(dir string, withoutData bool) (*Package, error) {
 	if plan.Shards() > 0 {
 		return nil, fmt.Errorf("%s is unfinished, so it cannot be packed; complete it with '%s'", dir, text.Shell("mcrun", dir, "--local"))
 	}
-	return &Package{Name: filepath.Base(s.DefaultDir()), plan: plan, source: s.Source, withoutData: withoutData}, nil
+	return &Package{Name: filepath.Base(s.DefaultDir()), plan: plan, source: s.Source, code: maps.Clone(s.Code), withoutData: withoutData}, nil
 }
 
-// UseLayoutsOf takes the study file as it is now. That may differ from the run's only in its tables, figures and comments.
+// UseLayoutsOf takes the tables, figures and comments of the study file and its scripts as they are now.
+// What has changed in any other way goes in as it was run.
 func (p *Package) UseLayoutsOf(path string) error {
 	s, err := cli.LoadStudy(path)
 	if err != nil {
 		return err
 	}
-	if !s.HasSource(p.source) || !maps.EqualFunc(s.Code, p.plan.Study.Code, bytes.Equal) {
-		return fmt.Errorf("%s or a script has changed since the last run; run it again first, or to pack the study as it was, name %s", path, p.plan.Run.Dir)
+	if !s.HasSource(p.source) {
+		return fmt.Errorf("%s has changed since the last run; run it again first, or to pack the study as it was, name %s", path, p.plan.Run.Dir)
 	}
 	p.source = s.Source
+	record := edits.Update(p.plan.Run.Dir, s, script.Parser{})
+	for name, content := range s.Code {
+		if frozen, isKnown := p.code[name]; isKnown && record.Identity(name, frozen) == record.Identity(name, content) {
+			p.code[name] = content
+		}
+	}
 	return nil
 }
 

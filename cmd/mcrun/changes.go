@@ -1,0 +1,192 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mcrun/mcrun/cmd/internal/cli"
+	"github.com/mcrun/mcrun/internal/edits"
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/script"
+	"github.com/mcrun/mcrun/internal/text"
+	"github.com/mcrun/mcrun/jobs"
+	"github.com/mcrun/mcrun/results"
+	"github.com/mcrun/mcrun/slurm"
+	"github.com/mcrun/mcrun/study"
+)
+
+// cheapSeconds is the most CPU time that an edit may set aside without a flag.
+const cheapSeconds = 60
+
+// A target is a study with its run directory. arg is how the user named it.
+type target struct {
+	*study.Study
+	arg, dir string
+}
+
+// loadTarget reads a study file, or the frozen study of a run directory.
+func loadTarget(arg, out string) (target, error) {
+	s, err := cli.LoadStudy(arg)
+	if err != nil {
+		return target{}, cli.BadInput(err)
+	}
+	switch {
+	case out != "":
+		return target{s, arg, out}, nil
+	case cli.IsStudyFile(arg):
+		return target{s, arg, s.DefaultDir()}, nil
+	default:
+		return target{s, arg, arg}, nil
+	}
+}
+
+// stalenessOf is for a command that can do without it: a folder that has no run is not stale.
+func stalenessOf(arg, dir string) cli.Staleness {
+	m, err := results.ReadManifest(dir)
+	if err != nil {
+		return cli.Staleness{}
+	}
+	staleness, _ := cli.FindStaleness(arg, dir, m) // the zero value goes with an error
+	return staleness
+}
+
+// outdated finds the stored results that edits have overtaken, apart from those that the flags deal with.
+func (t target) outdated(record *edits.Record, keep, redo []string) (results.Outdated, error) {
+	stored, err := results.ReadManifest(t.dir)
+	if errors.Is(err, results.ErrNoRun) {
+		return results.Outdated{}, nil
+	} else if err != nil {
+		return results.Outdated{}, err
+	}
+	e, err := record.Lay(t.Study)
+	if err != nil || !isRedefined(stored, e.Manifest) {
+		return results.Outdated{}, err
+	}
+	run, err := results.Scan(t.dir, stored)
+	if err != nil {
+		return results.Outdated{}, err
+	}
+	return run.Outdated(e.Manifest, keep, redo)
+}
+
+// isRedefined spares a look at the stored results where no edit can have overtaken them.
+func isRedefined(stored, now *results.Manifest) bool {
+	for part, settings := range now.Definitions {
+		if was, isKnown := stored.Definitions[part]; isKnown && !slices.Equal(was, settings) {
+			return true
+		}
+	}
+	return false
+}
+
+// preview returns the plan that a run would have once the outdated results were set aside. It writes nothing.
+func (t target) preview() (*jobs.Plan, error) {
+	o, err := t.outdated(edits.Update(t.dir, t.Study, script.Parser{}), nil, nil)
+	if err != nil {
+		return nil, cli.BadInput(err)
+	}
+	plan, err := jobs.Preview(t.Study, t.dir, o.Names)
+	switch {
+	case err != nil:
+		return nil, cli.BadInput(err)
+	case o.Names == nil:
+	case o.Seconds < cheapSeconds:
+		cli.Say("warning: %s. The next run sets them aside and computes them again.", describeOutdated(o))
+	default:
+		cli.Say("warning: %v", choices(o))
+	}
+	return plan, nil
+}
+
+// acceptChanges deals with the flags --keep and --redo, and with the edits that need neither.
+func (f *rootFlags) acceptChanges(ctx context.Context, t target) error {
+	keep := lists.Map(f.keep, t.ownName)
+	redo := lists.Map(f.redo, t.ownName)
+	record := edits.Update(t.dir, t.Study, f.parser(ctx, t))
+	o, err := t.outdated(record, keep, redo)
+	if err != nil {
+		return err
+	}
+	if o.Seconds >= cheapSeconds {
+		return choices(o)
+	}
+	if record.HasNewOriginals() { // so that no parser need be asked again
+		if err := record.Write(t.dir); err != nil {
+			return err
+		}
+	}
+	redone := slices.Concat(redo, o.Names)
+	if len(keep) > 0 { // first, since it may refuse
+		v, err := jobs.KeepEdits(ctx, t.Study, t.dir, keep, redone)
+		if err != nil {
+			return err
+		}
+		if v.Checked > 0 {
+			cli.Say("The edit is accepted: %s", strings.Join(v.Agreement, "\n"))
+		}
+	}
+	if redone == nil {
+		return nil
+	}
+	aside, err := jobs.Redo(t.Study, t.dir, redone)
+	switch {
+	case err != nil || aside == "":
+	case o.Names != nil:
+		cli.Say("%s. They are set aside in %s, and computed again.", describeOutdated(o), aside)
+	default:
+		cli.Say("The old results are set aside in %s.", aside)
+	}
+	return err
+}
+
+// parser finds the interpreters where the scripts would. On a cluster that may take the setup lines.
+func (f *rootFlags) parser(ctx context.Context, t target) script.Parser {
+	parser := script.Parser{Project: t.Project}
+	if !f.slurm || !edits.Update(t.dir, t.Study, parser).IsUndecided() {
+		return parser
+	}
+	ctx, cancel := context.WithTimeout(ctx, time.Minute)
+	defer cancel()
+	if env, err := slurm.EnvironmentAfter(ctx, t.Slurm.Setup); err == nil {
+		parser.Env = env
+	}
+	return parser
+}
+
+// ownName turns the path of one of the study's files into the name that the study has for it. Any other word stays.
+func (t target) ownName(word string) string {
+	names := []string{word, filepath.Clean(word)}
+	folder, _ := filepath.Abs(filepath.Dir(t.arg))
+	path, _ := filepath.Abs(word)
+	if relative, err := filepath.Rel(folder, path); err == nil {
+		names = append(names, relative)
+	}
+	for _, name := range lists.Map(names, filepath.ToSlash) {
+		if _, isFile := t.Code[name]; isFile {
+			return name
+		}
+	}
+	return word
+}
+
+func describeOutdated(o results.Outdated) string {
+	changed := slices.Clone(o.Files)
+	for _, section := range o.Sections {
+		changed = append(changed, "the section "+section)
+	}
+	took := text.Duration(time.Duration(o.Seconds * float64(time.Second)))
+	return fmt.Sprintf("%s, which affects %s that took %s", cli.HaveChanged(changed), text.Count(o.Units, "stored result"), took)
+}
+
+func choices(o results.Outdated) error {
+	lines := []string{fmt.Sprintf("  %s\tsets them aside, and computes them again", text.Flags("--redo", slices.Concat(o.Files, o.Sections)))}
+	if o.Sections == nil {
+		lines = append(lines, fmt.Sprintf("  %s\tkeeps them, if a sample of them comes out the same", text.Flags("--keep", o.Files)))
+	}
+	return fmt.Errorf("%s. To go on, undo the edit or add this:\n%s", describeOutdated(o), strings.TrimSuffix(aligned(lines), "\n"))
+}
