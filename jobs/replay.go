@@ -38,6 +38,6 @@ func (p *Plan) Replay(ctx context.Context, c results.Cell, number int) (*Replica
 	if err != nil {
 		return nil, 0, err
 	}
-	r, err := p.experiment.Replay(ctx, i, number)
-	return (*Replication)(r), stored, err
+	step, err := p.experiment.Replay(ctx, i, number)
+	return (*Replication)(step.Replication), stored, err
 }

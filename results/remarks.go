@@ -31,7 +31,7 @@ func (r *Run) Remarks() []string {
 		models = append(models, c.Model)
 	}
 	for _, model := range lists.Distinct(models) {
-		remarks = append(remarks, unsteadyRemark(model, unsteady[model], r.Manifest.Models[model].Timings))
+		remarks = append(remarks, text.UnsteadyRemark(model, unsteady[model], r.Manifest.Models[model].Timings))
 	}
 	remarks = slices.Concat(strings.Split(all.Remarks, "\n"), remarks, []string{mixedRemark(all.Packages)})
 	return lists.Filter(lists.Distinct(lists.Map(remarks, text.Printable)), func(remark string) bool { return remark != "" })
@@ -66,16 +66,6 @@ func seedRemarks(endings string) []string {
 		}
 	}
 	return remarks
-}
-
-func unsteadyRemark(model, unsteady string, timings []string) string {
-	names := lists.Filter(strings.Split(unsteady, "\n"), func(name string) bool { return name != "" && !text.NamesValue(timings, name) })
-	if names == nil {
-		return ""
-	}
-	return fmt.Sprintf("The results of %s do not repeat: a replication that was computed twice differed in %s. List a computing time under timings in the study. "+
-		"Otherwise a script keeps something from one replication to the next, or uses random numbers that mcrun cannot seed, "+
-		"as mclapply does without RNGkind(\"L'Ecuyer-CMRG\").", model, text.Some(names, 5))
 }
 
 func mixedRemark(packages string) string {

@@ -88,7 +88,10 @@ func NewTable[R Row](rows []R) *Table {
 	return t
 }
 
-// rowsOf is the inverse of NewTable. It reuses the memory of rows.
+// Rows is the inverse of [NewTable].
+func Rows[R Row](t *Table) []R { return rowsOf[R](t, nil) }
+
+// rowsOf is [Rows], and reuses the memory of rows.
 func rowsOf[R Row](t *Table, rows []R) []R {
 	rows = slices.Grow(rows[:0], t.rows)[:t.rows]
 	all := reflect.ValueOf(rows)

@@ -188,5 +188,5 @@ func choices(o results.Outdated) error {
 	if o.Sections == nil {
 		lines = append(lines, fmt.Sprintf("  %s\tkeeps them, if a sample of them comes out the same", text.Flags("--keep", o.Files)))
 	}
-	return fmt.Errorf("%s. To go on, undo the edit or add this:\n%s", describeOutdated(o), strings.TrimSuffix(aligned(lines), "\n"))
+	return fmt.Errorf("%s. To go on, undo the edit or add this:\n%s", describeOutdated(o), strings.TrimSuffix(text.Aligned(lines), "\n"))
 }

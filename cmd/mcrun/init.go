@@ -14,15 +14,19 @@ import (
 	"github.com/mcrun/mcrun/cmd/internal/cli"
 	"github.com/mcrun/mcrun/examples"
 	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/internal/text"
 )
 
 func initCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:     "init [TEMPLATE]",
-		Short:   "Write a commented study file, TEMPLATE.toml, into this folder",
-		Long:    "Write a commented study file into this folder. The templates are: " + strings.Join(examples.Names(), ", ") + ".",
-		Example: "  mcrun init          writes study.toml, with the usual keys\n  mcrun init paper    writes paper.toml, the paper's simulation study",
+		Use:   "init [TEMPLATE]",
+		Short: "Write a commented study file, TEMPLATE.toml, into this folder",
+		Long:  "Write a commented study file into this folder. The templates are: " + strings.Join(examples.Names(), ", ") + ".",
+		Example: `  mcrun init                   writes study.toml, with the usual keys
+  mcrun init minimal-r         writes the least study in R, to start your own from
+  mcrun init minimal-python    writes the same in Python
+  mcrun init paper             writes paper.toml, the paper's simulation study`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) > 1 || cmd.Flags().Changed("out") {
 				return cli.BadInputf("init takes at most one template, and writes into the current folder; see 'mcrun init --help'")
@@ -50,6 +54,11 @@ func writeTemplate(name string) error {
 			return err
 		}
 	}
-	cli.Say("Wrote %s. Edit the study, then check it with: mcrun %s.toml", strings.Join(slices.Sorted(maps.Keys(files)), ", "), name)
+	written := slices.Sorted(maps.Keys(files))
+	next := "Edit the study, then check it with: mcrun"
+	if slices.ContainsFunc(written, script.HasDriver) {
+		next = "Edit them, then try a few replications with: mcrun try"
+	}
+	cli.Say("Wrote %s. %s %s.toml", strings.Join(written, ", "), next, name)
 	return nil
 }

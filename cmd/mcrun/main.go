@@ -33,6 +33,7 @@ Running it again computes only what is missing. A run directory may stand for it
 Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input, 128 + signal if interrupted.`,
 		Example: `  mcrun init                  write study.toml, with comments
   mcrun study.toml            check it and show the plan
+  mcrun try study.toml        try a few replications, and store nothing
   mcrun study.toml --local    run it here and print the tables
   mcrun study.toml --slurm    submit it to the cluster
   mcrun status study.toml     see how far it is
@@ -54,7 +55,8 @@ Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input, 128 + signal 
 		root.Flags().String(flag[0], "", flag[1])
 	}
 	root.Flags().SortFlags = false
-	root.AddCommand(initCommand(), importCommand(), statusCommand(&flags.out), cancelCommand(&flags.out), replayCommand(&flags.out), verifyCommand(&flags.out), packCommand(&flags.out))
+	root.AddCommand(initCommand(), importCommand(), tryCommand(&flags.out), statusCommand(&flags.out), cancelCommand(&flags.out))
+	root.AddCommand(replayCommand(&flags.out), verifyCommand(&flags.out), packCommand(&flags.out))
 	root.AddCommand(jobCommands()...)
 	cli.Main(root)
 }

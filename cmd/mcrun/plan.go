@@ -5,23 +5,12 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
-	"text/tabwriter"
 
 	"github.com/mcrun/mcrun/cmd/internal/cli"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/jobs"
 	"github.com/mcrun/mcrun/study"
 )
-
-// aligned lays out lines of tab-separated cells in columns.
-func aligned(lines []string) string {
-	var out strings.Builder
-	w := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
-	_, _ = fmt.Fprintln(w, strings.Join(lines, "\n")) // a Builder cannot fail
-	_ = w.Flush()
-	return out.String()
-}
 
 // mostPlanned is how many cells a plan lists.
 const mostPlanned = 30
@@ -42,7 +31,7 @@ func showPlan(plan *jobs.Plan, arg, out string) error {
 	if cells := len(run.Manifest.Cells); cells > mostPlanned {
 		lines = append(lines, "...\t\t", fmt.Sprintf("All %s\t%s\t%s", text.Count(cells, "line"), text.Thousands(planned), text.Thousands(done)))
 	}
-	report := fmt.Sprintf("Study %s, seed %d, run directory %s\n\n%s\n", plan.Study.Name, plan.Study.Seed, run.Dir, aligned(lines))
+	report := fmt.Sprintf("Study %s, seed %d, run directory %s\n\n%s\n", plan.Study.Name, plan.Study.Seed, run.Dir, text.Aligned(lines))
 	if code := plan.Study.Code; len(code) > 0 {
 		report += fmt.Sprintf("These files go with the study, and its scripts find no others beside them: %s.\n", text.Some(slices.Sorted(maps.Keys(code)), mostPlanned))
 	}
@@ -56,11 +45,11 @@ func showPlan(plan *jobs.Plan, arg, out string) error {
 		report += fmt.Sprintf("Nothing is missing. For the tables: %s\n", text.Shell("aggregate", run.Dir))
 	} else {
 		command := "mcrun " + text.Shell(studyArguments(arg, out)...)
-		effort := ".\nThey run the study's scripts, which have not been started or timed"
+		effort := ".\nThey run the study's scripts, which have not been started or timed.\nTo try a few first: mcrun try " + text.Shell(arg)
 		if !plan.RunsCode() {
-			effort = fmt.Sprintf(", about %s of CPU time", text.Duration(plan.ExpectedCPU(context.Background())))
+			effort = fmt.Sprintf(", about %s of CPU time.", text.Duration(plan.ExpectedCPU(context.Background())))
 		}
-		report += fmt.Sprintf("Missing: %s%s.\nTo run them here:   %s --local\nOr on a cluster:    %[3]s --slurm\n", text.Count(planned-done, "result"), effort, command)
+		report += fmt.Sprintf("Missing: %s%s\nTo run them here:   %s --local\nOr on a cluster:    %[3]s --slurm\n", text.Count(planned-done, "result"), effort, command)
 	}
 	return cli.Print(text.Printable(report))
 }

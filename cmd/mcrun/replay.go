@@ -2,13 +2,12 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/csv"
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,126 +15,198 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mcrun/mcrun/cmd/internal/cli"
+	"github.com/mcrun/mcrun/internal/edits"
+	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/internal/text"
-	"github.com/mcrun/mcrun/jobs"
+	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/results"
-	"github.com/mcrun/mcrun/results/summary"
 	"github.com/mcrun/mcrun/stmar"
 )
 
 type replayFlags struct {
-	filter      summary.Options
-	replication string
-	series      string
+	choice
+	series string
 }
 
 func replayCommand(out *string) *cobra.Command {
 	var f replayFlags
 	cmd := &cobra.Command{
-		Use:     "replay DIR",
-		Short:   "Compute a replication again, and show each local maximum or a script's output",
+		Use:   "replay STUDY",
+		Short: "Compute a stored replication again, and show each local maximum or a script's output",
+		Long: `Compute a replication again, and compare it with the stored one. Given a study file, it runs the scripts
+as they are now. Given a run directory, it runs that directory's copies of them.`,
 		Example: "  mcrun replay runs/paper --process stmar12 --sample-size 500 --replication 17 --series y.csv",
 		Args:    cli.OneArgument(aRun),
-		RunE: func(_ *cobra.Command, args []string) error {
-			dir, err := cli.RunDir(args[0], *out)
-			if err != nil {
-				return err
-			}
-			return f.run(dir)
-		},
+		RunE:    func(_ *cobra.Command, args []string) error { return f.run(args[0], *out) },
 	}
-	cmd.Flags().StringArrayVar(&f.filter.Processes, "process", nil, "choose the process `NAME`, if there are several")
-	cmd.Flags().IntSliceVar(&f.filter.SampleSizes, "sample-size", nil, "choose the sample size `T`, if there are several")
-	cmd.Flags().StringArrayVar(&f.filter.Models, "model", nil, "choose the model `NAME` (default all)")
-	cmd.Flags().StringVar(&f.replication, "replication", "1", "choose the replication `N`, or a range such as 1-20")
+	f.declare(cmd.Flags(), "1", "choose the replication `N`, or a range such as 1-20")
 	cmd.Flags().StringVar(&f.series, "series", "", "save the data, initial values first, as the CSV file `FILE`")
 	return cmd
 }
 
-func (f *replayFlags) run(dir string) error {
-	s, err := jobs.LoadFrozen(dir)
-	if err != nil {
-		return cli.BadInput(err)
-	}
-	plan, err := jobs.NewPlan(s, dir)
-	if err != nil {
-		return cli.BadInput(err)
-	}
-	cells, err := f.filter.Select(plan.Run.Manifest)
-	if err != nil {
-		return cli.BadInput(err)
-	}
-	cells = slices.DeleteFunc(cells, func(c results.Cell) bool { return c.Kind != results.Estimates })
-	if len(cells) == 0 {
-		return cli.BadInputf("replay shows estimates, and the chosen model only forecasts; 'aggregate --table messages' has its errors, and logs/scripts.log in the run directory their tracebacks")
-	}
-	defer plan.Close()
-	for _, c := range cells {
-		if c.Process != cells[0].Process || c.Process != "" && c.SampleSize != cells[0].SampleSize {
-			return cli.BadInputf("choose one path with --process and --sample-size; both %v and %v match", cells[0], c)
-		}
-	}
-	first, last, err := parseRange(f.replication)
+// A replay sets what the study gives now beside what its run has stored.
+type replay struct {
+	*trial.Trial
+	run *results.Run
+}
+
+func (f *replayFlags) run(arg, out string) error {
+	run, staleness, err := cli.OpenRun(arg, out)
 	if err != nil {
 		return err
 	}
+	s, err := cli.LoadStudy(arg)
+	if err != nil {
+		return cli.BadInput(err)
+	}
+	if cause := staleness.Cause(); cause != "" && cli.IsStudyFile(arg) {
+		cli.Say("%s since the study was last run. This runs the new version; for the earlier one, name %s.", cause, run.Dir)
+	} else if cause != "" {
+		cli.Say("warning: %s since the study was last run. This runs the earlier version; for the new one, name %s.", cause, staleness.Path)
+	}
+	e, err := edits.Update(run.Dir, s, script.Parser{}).Lay(s)
+	if err != nil {
+		return cli.BadInput(err)
+	}
+	cells, err := f.cells(e.Manifest)
+	if err != nil {
+		return err
+	}
+	units, err := parseRange(f.replication)
+	if err != nil {
+		return err
+	}
+	if c := cells[0]; units.First < 1 || units.Last > c.Units {
+		return cli.BadInputf("%v has no replication %s; use 1 to %d", c, f.replication, c.Units)
+	}
+	r := replay{trial.New(e, os.Stderr), run}
+	defer r.Close()
+	return f.replay(cli.Interruptible(), r, cells, units)
+}
+
+// cells are those of estimates on one path.
+func (f *replayFlags) cells(m *results.Manifest) ([]results.Cell, error) {
+	cells, err := f.filter.Select(m)
+	if err != nil {
+		return nil, cli.BadInput(err)
+	}
+	cells = slices.DeleteFunc(cells, func(c results.Cell) bool { return c.Kind != results.Estimates })
+	if len(cells) == 0 {
+		return nil, cli.BadInputf("replay shows estimates, and the chosen model only forecasts; 'mcrun try' shows its forecasts and errors")
+	}
+	for _, c := range cells {
+		if c.Process != cells[0].Process || c.Process != "" && c.SampleSize != cells[0].SampleSize {
+			return nil, cli.BadInputf("choose one path with --process and --sample-size; both %v and %v match", cells[0], c)
+		}
+	}
+	return cells, nil
+}
+
+func (f *replayFlags) replay(ctx context.Context, r replay, cells []results.Cell, units results.Range) error {
 	var records [][]string
-	for number := first; number <= last; number++ {
-		data, err := replayOne(plan, cells, number, first == last)
+	for number := units.First; number <= units.Last; number++ {
+		data, err := r.one(ctx, cells, number, units.Len() == 1)
 		if err != nil {
 			return err
 		}
-		if data.Omitted != "" && f.series != "" && number == first {
+		if data.Omitted != "" && f.series != "" && number == units.First {
 			cli.Say("warning: %s leaves out a part of the data: %s", f.series, data.Omitted)
 		}
-		records = appendData(records, data, number, first < last)
+		records = appendData(records, data, number, units.Len() > 1)
 	}
 	if f.series == "" {
 		return nil
 	}
+	if records == nil {
+		return errors.New("there are no data to save: generate failed, or returns neither numbers nor a data frame")
+	}
 	var content bytes.Buffer
-	if err := csv.NewWriter(&content).WriteAll(records); err != nil || records == nil {
-		return cmp.Or(err, errors.New("there are no data to save: generate failed, or returns neither numbers nor a data frame"))
+	if err := csv.NewWriter(&content).WriteAll(records); err != nil {
+		return err
 	}
-	return cli.Output(dir).Write(f.series, content.Bytes())
+	return cli.Output(r.run.Dir).Write(f.series, content.Bytes())
 }
 
-var replicationRange = regexp.MustCompile(`^(\d{1,9})(?:(?:-|:|\.\.)(\d{1,9}))?$`)
-
-func parseRange(s string) (first, last int, err error) {
-	if match := replicationRange.FindStringSubmatch(s); match != nil {
-		first, _ = strconv.Atoi(match[1]) // the pattern has checked both
-		if last, _ = strconv.Atoi(cmp.Or(match[2], match[1])); first <= last {
-			return first, last, nil
-		}
-	}
-	return 0, 0, cli.BadInputf("--replication takes a number, or a range such as 1-20, not %q", s)
-}
-
-// replayOne prints each cell's replication, in full or as a line, and returns the longest of their data.
-func replayOne(plan *jobs.Plan, cells []results.Cell, number int, inFull bool) (longest script.Data, err error) {
+// one prints each cell's replication, in full or as a line, and returns the longest of their data.
+func (r replay) one(ctx context.Context, cells []results.Cell, number int, inFull bool) (longest script.Data, err error) {
 	for _, c := range cells {
-		r, stored, err := plan.Replay(context.Background(), c, number)
+		cell := slices.IndexFunc(r.Manifest.Cells, func(own results.Cell) bool { return own.ID == c.ID })
+		step, err := r.Replay(ctx, cell, number)
 		if err != nil {
 			return longest, cli.BadInput(err)
 		}
-		if longest.Columns == nil || len(r.Series) > len(longest.Series()) {
-			longest = r.Data
+		made := step.Replication
+		if longest.Columns == nil || len(made.Series) > len(longest.Series()) {
+			longest = made.Data
 		}
-		heading, report := fmt.Sprintf("%v, replication %d", c, number), replayText(r, stored)
+		verdict, err := r.compare(c, step)
+		if err != nil {
+			return longest, err
+		}
+		report := fmt.Sprintf("%v, replication %d: %s\n", c, number, verdict)
 		if inFull {
-			plan.Close() // so that all of a script's output comes first
-			report = "\n" + report
-		} else {
-			report, _, _ = strings.Cut(": "+report, "\n")
+			report = fmt.Sprintf("%v, replication %d\n%s\n%s\n", c, number, verdict, replayText(made))
 		}
-		if err := cli.Print(heading + report + "\n"); err != nil {
+		if err := cli.Print(text.Printable(report)); err != nil {
 			return longest, err
 		}
 	}
 	return longest, nil
+}
+
+// compare says in a sentence how a replication stands to the stored one, even if that is of an earlier version of the study.
+func (r replay) compare(c results.Cell, step experiment.Step) (string, error) {
+	made := step.Replication
+	if made.Failure != nil {
+		return fmt.Sprintf("The fit failed: %v", made.Failure), nil
+	}
+	const notStored = "It is not among the stored results."
+	i := slices.IndexFunc(r.run.Manifest.Cells, func(own results.Cell) bool { return own.Kind == c.Kind && own.String() == c.String() })
+	if i < 0 {
+		return notStored, nil
+	}
+	was := r.run.Manifest.Cells[i]
+	var stored []results.Estimate
+	err := results.Read(r.run, was, func(rows []results.Estimate) {
+		stored = append(stored, lists.Filter(rows, func(row results.Estimate) bool { return row.Replication == step.Unit })...)
+	})
+	if err != nil || stored == nil {
+		return notStored, err
+	}
+	if stored[0].Status == results.StatusFailed {
+		return "It succeeds, but the stored replication failed.", nil
+	}
+	difference := firstDifference(stored, made, step.Rows, r.Manifest.Models[c.Model].Timings)
+	switch {
+	case difference == "":
+		return "It matches the stored result.", nil
+	case was.ID != c.ID:
+		return fmt.Sprintf("It DIFFERS from the stored result, %s: the study has been edited since.", difference), nil
+	case made.Result != nil:
+		return fmt.Sprintf("It DIFFERS from the stored result, %s: the script keeps state between calls, or has its own random numbers.", difference), nil
+	default:
+		return fmt.Sprintf("It DIFFERS from the stored result, %s: another version or architecture made that.", difference), nil
+	}
+}
+
+// firstDifference describes the stored side of it, or is "". A fit of ours goes by its log-likelihood.
+func firstDifference(stored []results.Estimate, made *experiment.Replication, rows *results.Table, timings []string) string {
+	if made.Result == nil && stored[0].LogLik == made.Fit.LogLik {
+		return ""
+	} else if made.Result == nil {
+		return fmt.Sprint("whose log-likelihood is ", stored[0].LogLik)
+	}
+	for _, d := range results.NewTable(stored).Differences(rows) {
+		switch {
+		case d.Column == "":
+			return "which has other names"
+		case !text.NamesValue(timings, d.Name):
+			return fmt.Sprintf("in which %v is %v", d, d.A)
+		}
+	}
+	return ""
 }
 
 // appendData adds a replication's rows to a CSV file's, after the headings if they are the first. A short vector leaves empty cells.
@@ -166,40 +237,14 @@ func appendData(records [][]string, data script.Data, number int, numbered bool)
 	return records
 }
 
-func replayText(r *jobs.Replication, stored float64) string {
-	if r.Failure != nil {
-		return fmt.Sprintf("The fit failed: %v\n", r.Failure)
-	}
-	var out strings.Builder
-	var values []script.Value
+func replayText(r *experiment.Replication) string {
 	if r.Result != nil {
-		values = slices.Concat(r.Result.Estimates, r.Result.PValues)
-	}
-	switch {
-	case math.IsNaN(stored):
-		out.WriteString("It is not among the stored results.\n")
-	case r.Result != nil && stored == values[0].Value, r.Fit != nil && stored == r.Fit.LogLik:
-		out.WriteString("It matches the stored result.\n")
-	case r.Result != nil:
-		fmt.Fprintf(&out, "It DIFFERS from the stored result, which begins with %v: the script keeps state between calls, or has its own random numbers.\n", stored)
-	default:
-		fmt.Fprintf(&out, "It DIFFERS from the stored result, whose log-likelihood is %v: another version or architecture made that.\n", stored)
-	}
-	for i, v := range values {
-		switch {
-		case i >= len(r.Result.Estimates):
-			fmt.Fprintf(&out, "  p-value of %s: %.6g\n", v.Name, v.Value)
-		case !math.IsNaN(v.Lower) || !math.IsNaN(v.Upper):
-			fmt.Fprintf(&out, "  %s: %.6g, from %.6g to %.6g\n", v.Name, v.Value, v.Lower, v.Upper)
-		case math.IsNaN(v.StdError):
-			fmt.Fprintf(&out, "  %s: %.6g\n", v.Name, v.Value)
-		default:
-			fmt.Fprintf(&out, "  %s: %.6g (%.6g)\n", v.Name, v.Value, v.StdError)
-		}
+		return strings.Join(trial.ResultLines(r.Result), "\n") + "\n"
 	}
 	if r.Fit == nil {
-		return out.String()
+		return ""
 	}
+	var out strings.Builder
 	if !math.IsNaN(r.LogLikTruth) {
 		fmt.Fprintf(&out, "Log-likelihood at the truth: %.3f\n", r.LogLikTruth)
 	}

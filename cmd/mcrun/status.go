@@ -126,7 +126,7 @@ func statusText(st *jobs.Status) string {
 	for _, c := range unfinished[:min(len(unfinished), mostCells)] {
 		add(c.Name, c.Tally)
 	}
-	report := []string{aligned(lines) + andMore(len(unfinished)-mostCells, "unfinished cell")}
+	report := []string{text.Aligned(lines) + andMore(len(unfinished)-mostCells, "unfinished cell")}
 	if st.Local {
 		report = append(report, "A run with --local is under way. What it has not saved yet counts as running.")
 	}

@@ -59,7 +59,7 @@ type batch struct {
 	needs
 	// probe asks for the trace of the first sample.
 	probe bool
-	// isCheck says that its results are stored already, and isWatched that its endings have been looked at.
+	// isCheck says that its results are not to be stored, and isWatched that its endings have been looked at.
 	isCheck, isWatched bool
 	// again is a unit that is computed twice.
 	again *batch

@@ -58,11 +58,12 @@ type Work struct {
 	// Code is the user's own that a unit runs.
 	Code Code
 
-	audit      *audit       // for a simulation's cell of estimates
-	register   *register    // for such a cell too
-	point      *point       // nil for observed data
-	rows, part rowsFunc     // part is set with Samples
-	outcomes   outcomesFunc // for a cell of estimates
+	audit       *audit       // for a simulation's cell of estimates
+	register    *register    // for such a cell too
+	point       *point       // nil for observed data
+	rows, part  rowsFunc     // part is set with Samples
+	outcomes    outcomesFunc // for a cell of estimates
+	summaryCall script.Call  // for a cell of summaries
 }
 
 type (

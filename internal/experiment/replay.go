@@ -3,10 +3,8 @@ package experiment
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/mcrun/mcrun/internal/script"
-	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/stmar"
 )
 
@@ -25,11 +23,19 @@ type Replication struct {
 }
 
 // Replay computes one replication of a cell of estimates.
-func (e *Experiment) Replay(ctx context.Context, cell, number int) (*Replication, error) {
-	w, b := e.Work[cell], e.newBatch([]int{cell}, results.Range{First: number, Last: number})
-	defer b.session.Close()
-	b.numbers = true
-	outcomes, err := w.outcomes(ctx, b)
+func (e *Experiment) Replay(ctx context.Context, cell, number int) (Step, error) {
+	var made Step
+	err := e.Show(ctx, []int{cell}, number, true, func(step Step) error {
+		made = step
+		return nil
+	})
+	return made, err
+}
+
+// replicationOf describes the batch's one replication of a cell of estimates. It also looks at its names.
+func (e *Experiment) replicationOf(ctx context.Context, b *batch, cell int) (*Replication, error) {
+	w := e.Work[cell]
+	outcomes, err := w.outcomes(ctx, b) // the batch has them
 	if err != nil {
 		return nil, err
 	}
@@ -38,9 +44,10 @@ func (e *Experiment) Replay(ctx context.Context, cell, number int) (*Replication
 	if o.fit != nil {
 		r.Fit = o.fit.Fit
 	}
-	if p := w.point; p != nil {
-		i := slices.IndexFunc(p.models, func(m *model) bool { return m.Name == e.Manifest.Cells[cell].Model })
-		r.LogLikTruth = p.truthOf(p.models[i]).logLik(o)
+	if w.audit != nil {
+		truth := w.point.truthOf(w.audit.model)
+		r.LogLikTruth = truth.logLik(o)
+		w.audit.checkNames(o, truth.values)
 	}
 	return r, nil
 }

@@ -39,17 +39,17 @@ func (l *layout) addSummaries() {
 		c := source
 		c.SourceUnits = source.Units
 		c.Kind, c.Units, c.Source, c.Parts = results.Summaries, 1, source.ID, append(slices.Clone(source.Parts[1:]), part)
+		call := script.Call{Seed: script.StreamSeed(p.seed, "summarise", p.Section, p.size, 0), N: p.size}
 		rows := func(ctx context.Context, b *batch) (*results.Table, error) {
 			frame, err := readResults(l.Stored, l.Manifest.Cells[i], f.SimDesign)
 			if err != nil {
 				return nil, err
 			}
-			call := script.Call{Seed: script.StreamSeed(p.seed, "summarise", p.Section, p.size, 0), N: p.size}
 			row := results.Summary{Process: c.Process, Model: c.Model, SampleSize: c.SampleSize, Number: 1}
 			rows, err := summarise(ctx, b.session, f, &script.Summary{Call: call, Data: frame}, row)
 			return results.NewTable(rows), err
 		}
-		l.add(c, Work{Cost: 0.2, Bytes: 64 * resampledValues, Code: Code{{f, script.Summarises}}, rows: rows})
+		l.add(c, Work{Cost: 0.2, Bytes: 64 * resampledValues, Code: Code{{f, script.Summarises}}, rows: rows, summaryCall: call})
 	}
 }
 
@@ -89,38 +89,60 @@ func (f *resultFrame) addWithParts(r results.Estimate) {
 	}
 }
 
-// readResults gives a SimDesign script its values alone. If their order varies, it adds each one's position in each result.
 func readResults(run *results.Run, c results.Cell, isSimDesign bool) (script.Data, error) {
-	values := &resultFrame{columns: map[string]int{}, most: c.Units}
-	positions := &resultFrame{columns: map[string]int{}, most: c.Units}
-	last, position := 0, 0
-	err := results.Read(run, c, func(stored []results.Estimate) {
-		for _, r := range stored {
-			if r.Status == results.StatusFailed {
-				continue
-			}
-			if r.Replication != last {
-				values.rows++
-				positions.rows++
-				last, position = r.Replication, 0
-			}
-			position++
-			if isSimDesign {
-				values.set(r.Parameter, r.Estimate)
-				positions.set(script.PositionPrefix+r.Parameter, float64(position))
-			} else {
-				values.addWithParts(r)
-			}
+	reader := newResultsReader(c.Units, isSimDesign)
+	err := results.Read(run, c, reader.add)
+	return reader.data(), err
+}
+
+// A resultsReader makes the data of summarise from a cell's rows. A SimDesign script gets its values
+// alone, and if their order varies, each one's position in each result.
+type resultsReader struct {
+	values, positions *resultFrame
+	isSimDesign       bool
+	replication       int
+	position          int
+}
+
+func newResultsReader(mostReplications int, isSimDesign bool) *resultsReader {
+	return &resultsReader{
+		values:      &resultFrame{columns: map[string]int{}, most: mostReplications},
+		positions:   &resultFrame{columns: map[string]int{}, most: mostReplications},
+		isSimDesign: isSimDesign,
+	}
+}
+
+func (r *resultsReader) add(rows []results.Estimate) {
+	for _, row := range rows {
+		if row.Status == results.StatusFailed {
+			continue
 		}
-	})
-	if positions.varies() {
-		values.Names = append(values.Names, positions.Names...)
-		values.Columns = append(values.Columns, positions.Columns...)
+		if row.Replication != r.replication {
+			r.values.rows++
+			r.positions.rows++
+			r.replication = row.Replication
+			r.position = 0
+		}
+		r.position++
+		if r.isSimDesign {
+			r.values.set(row.Parameter, row.Estimate)
+			r.positions.set(script.PositionPrefix+row.Parameter, float64(r.position))
+		} else {
+			r.values.addWithParts(row)
+		}
 	}
-	for j, column := range values.Columns {
-		values.Columns[j] = column[:values.rows]
+}
+
+func (r *resultsReader) data() script.Data {
+	data := r.values.Data
+	if r.positions.varies() {
+		data.Names = append(data.Names, r.positions.Names...)
+		data.Columns = append(data.Columns, r.positions.Columns...)
 	}
-	return values.Data, err
+	for j, column := range data.Columns {
+		data.Columns[j] = column[:r.values.rows]
+	}
+	return data
 }
 
 func (f *resultFrame) varies() bool {
@@ -134,9 +156,7 @@ func (f *resultFrame) varies() bool {
 
 // summarise returns the function's values, each with its SD over resamples of the replications.
 func summarise(ctx context.Context, session *script.Session, f *script.Function, whole *script.Summary, row results.Summary) ([]results.Summary, error) {
-	if whole.Data.Columns == nil {
-		whole.Failure = "every replication failed"
-	} else if err := session.Summarise(ctx, f, []*script.Summary{whole}); err != nil {
+	if err := summariseWhole(ctx, session, f, whole); err != nil {
 		return nil, err
 	}
 	row.Value = math.NaN()
@@ -165,6 +185,14 @@ func summarise(ctx context.Context, session *script.Session, f *script.Function,
 		rows = append(rows, row)
 	}
 	return rows, nil
+}
+
+func summariseWhole(ctx context.Context, session *script.Session, f *script.Function, whole *script.Summary) error {
+	if whole.Data.Columns == nil {
+		whole.Failure = "every replication failed"
+		return nil
+	}
+	return session.Summarise(ctx, f, []*script.Summary{whole})
 }
 
 func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

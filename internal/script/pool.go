@@ -23,6 +23,10 @@ type Pool struct {
 	Env []string
 	// Log gets what the programs print, up to maxLog bytes; nil discards it.
 	Log io.Writer
+	// Attended, if set, takes the place of Log.
+	Attended *Attendance
+	// Quiet drops what the scripts print, in every session. It may be changed while none is open.
+	Quiet bool
 
 	cleared  sync.Once
 	mutex    sync.Mutex
@@ -48,7 +52,7 @@ func (l poolLog) Write(p []byte) (int, error) {
 	}
 	l.logged += len(p)
 	if over := l.logged - maxLog; over >= 0 {
-		p = slices.Concat(p[:len(p)-over], []byte("\n[mcrun: this log is full; 'mcrun replay' shows one replication's output]\n"))
+		p = slices.Concat(p[:len(p)-over], []byte("\n[mcrun: this log is full; 'mcrun try' shows one replication's output]\n"))
 	}
 	return l.Log.Write(p)
 }
@@ -82,6 +86,18 @@ func (p *Pool) addTo(set *map[string]bool, names []string) {
 	for _, name := range names {
 		(*set)[name] = true
 	}
+}
+
+// HasWrittenFiles reports whether a running worker has left a file in its folder. No session may be open.
+func (p *Pool) HasWrittenFiles() bool {
+	for _, c := range p.idle {
+		for _, w := range c {
+			if w.folder.writtenFiles() != nil {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func (p *Pool) noteVersion(program *Program, version string) {
@@ -135,7 +151,9 @@ func (c core) peakBytes() (total int) {
 // dismiss ends a worker, and removes its folder.
 func (p *Pool) dismiss(w *worker, grace time.Duration) {
 	w.end(grace)
-	p.addTo(&p.unkept, w.folder.writtenFiles())
+	written := w.folder.writtenFiles()
+	p.addTo(&p.unkept, written)
+	p.Attended.handOver(w, written)
 	w.closePipes()
 	w.folder.remove()
 }

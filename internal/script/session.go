@@ -148,14 +148,14 @@ var errVanished = errors.New("it has vanished")
 
 func (s *Session) load(ctx context.Context, w *worker, f *Function) error {
 	defer context.AfterFunc(ctx, w.kill)()
-	r := request{action: actionLoad, seed: s.pool.Seed, isAwaited: true}
+	r := request{action: actionLoad, seed: s.pool.Seed, isAwaited: true, isQuiet: s.pool.Quiet}
 	switch {
 	case f.SimDesign:
 		r.text = "simdesign\n"
 	case !f.hasDriver():
 		r.text = commandText(f, nil)
 	}
-	limit := f.Timeout
+	limit := w.timeoutOf(f)
 	if limit > 0 {
 		limit += time.Minute // libraries load slowly from a busy file system
 	}
@@ -175,6 +175,8 @@ func (s *Session) load(ctx context.Context, w *worker, f *Function) error {
 		return loadError(w, failure)
 	case err != nil:
 		return err
+	case answer.notes.stop != "" && w.debugs:
+		return fmt.Errorf("%s: %s", f.Name(), answer.notes.stop)
 	case answer.notes.stop != "":
 		return fmt.Errorf("%s cannot be run: %s; %s", f.Name(), answer.notes.stop, toInstall)
 	}

@@ -46,8 +46,14 @@ func (p *Pool) start(program *Program) (*worker, error) {
 		return nil, fmt.Errorf("cannot make a scratch folder for %s: %w; set TMPDIR to a folder that you may write to", program.Name(), err)
 	}
 	w := &worker{program: program, folder: scratch, output: &tail{log: poolLog{p}}, ended: make(chan struct{}), uses: map[useKey]*use{}}
+	w.debugs = p.Attended.debugs(program)
 	w.cmd, err = p.commandFor(program, scratch)
 	if err == nil {
+		w.cmd.Stdout = w.output
+		w.cmd.Stderr = w.output
+		if p.Attended != nil {
+			p.Attended.attach(w.cmd, program, filepath.Join(scratch.root, driverFolder))
+		}
 		err = w.launch()
 	}
 	if err != nil {
@@ -73,8 +79,11 @@ func (p *Pool) commandFor(program *Program, scratch *folder) (*exec.Cmd, error) 
 		if err := os.CopyFS(driver, files); err != nil {
 			return nil, err
 		}
-		arguments := []string{filepath.Join(driver, l.driverMain), driver, scratch.dir, strings.TrimPrefix(program.Script, "/")}
-		words = slices.Concat(l.interpreter, arguments)
+		words = append(slices.Clone(l.interpreter), filepath.Join(driver, l.driverMain))
+		if l == inR && p.Attended.debugs(program) {
+			words = slices.Clone(rAtTerminal)
+		}
+		words = append(words, driver, scratch.dir, strings.TrimPrefix(program.Script, "/"))
 		words[0] = projectInterpreter(p.Project, words[0], env)
 		if hasProfile(p.Project) {
 			startDir = p.Project
@@ -133,8 +142,6 @@ func (w *worker) launch() (err error) {
 	defer theirLifeline.Close()
 
 	w.cmd.ExtraFiles = []*os.File{theirRequests, theirReplies, theirLifeline}
-	w.cmd.Stdout = w.output
-	w.cmd.Stderr = w.output
 	w.cmd.WaitDelay = time.Second / 10
 	if err := w.cmd.Start(); err != nil {
 		return err

@@ -141,13 +141,13 @@ func (s *Session) exchange(ctx context.Context, w *worker, sequence []*step, gat
 		}
 		uses[i] = u
 		r := t.requestFor(u)
-		r.isQuiet = t.isQuiet || t.isDone || s.Quiet
+		r.isQuiet = t.isQuiet || t.isDone || s.Quiet || s.pool.Quiet
 		r.isAwaited = !gathers || i == len(sequence)-1
 		w.add(&r)
 	}
 	w.send()
 	for i, t := range sequence {
-		answer, err := w.await(ctx, t.action, uses[i].form, t.function.Timeout)
+		answer, err := w.await(ctx, t.action, uses[i].form, w.timeoutOf(t.function))
 		if ctx.Err() != nil {
 			return t, context.Cause(ctx)
 		}

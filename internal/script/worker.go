@@ -21,6 +21,8 @@ type worker struct {
 	program *Program
 	folder  *folder
 	cmd     *exec.Cmd
+	// debugs says that it has the terminal.
+	debugs bool
 
 	requests, replies, lifeline *os.File
 	// room is how many bytes of requests can be written without waiting.

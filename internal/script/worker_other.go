@@ -12,6 +12,8 @@ func isolate(*exec.Cmd) error {
 	return errors.New("scripts need Linux or macOS; on Windows, run mcrun in WSL")
 }
 
+func leaveTerminal(*exec.Cmd) {}
+
 func (*worker) kill() {}
 
 func lock(string) (unlock func(), ok bool) { return func() {}, false }

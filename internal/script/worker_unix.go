@@ -17,6 +17,9 @@ func isolate(cmd *exec.Cmd) error {
 	return nil
 }
 
+// leaveTerminal gives the worker a session of its own. A mere process group in the background could not read the terminal.
+func leaveTerminal(cmd *exec.Cmd) { cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true} }
+
 func (w *worker) kill() {
 	w.killed.Do(func() { _ = syscall.Kill(-w.cmd.Process.Pid, syscall.SIGKILL) }) // it may have ended
 }

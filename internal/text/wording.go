@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"text/tabwriter"
 	"time"
 
 	"github.com/agnivade/levenshtein"
@@ -122,4 +123,13 @@ func Some(names []string, most int) string {
 		return strings.Join(names, ", ")
 	}
 	return fmt.Sprintf("%s and %s more", strings.Join(names[:most], ", "), Thousands(len(names)-most))
+}
+
+// Aligned lays out lines of tab-separated cells in columns.
+func Aligned(lines []string) string {
+	var out strings.Builder
+	w := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+	_, _ = fmt.Fprintln(w, strings.Join(lines, "\n")) // a Builder cannot fail
+	_ = w.Flush()
+	return out.String()
 }

@@ -23,6 +23,7 @@ describe_surroundings <- function() {
 load_script <- function(is_simdesign) {
   surroundings <- describe_surroundings()
   setwd(study_folder)
+  load_seed <<- global$.Random.seed
   options(keep.source = TRUE)
   code <- parse(script, keep.source = TRUE, encoding = "UTF-8")
   run_script <- function() eval(code, global)
@@ -176,10 +177,12 @@ answer_requests <- function(count) {
 
     if (kind == default_kind) global$.Random.seed <- seed else set_seed(seed)
     if (action == action_analyse) {
+      if (is_saving) save_call(use, arguments, data, head[at_delivered] == 1L)
       began <- .Internal(Sys.time())
       result <- if (use$is_released) forceAndCall(2L, f, data, arguments) else forceAndCall(2L, f, arguments, data)
       send_result(result, use, c(.Internal(Sys.time()) - began, ending()))
     } else if (action == action_generate) {
+      if (is_saving) save_draw(use, arguments, head[at_n])
       before <- global$.Random.seed
       drawn <<- list(if (use$is_released) forceAndCall(2L, f, head[at_n], arguments) else forceAndCall(1L, f, arguments))
       if (head[at_probe] == 1L) {
@@ -191,6 +194,7 @@ answer_requests <- function(count) {
       }
     } else {
       arguments$in_sample <- head[at_in_sample]
+      if (is_saving) save_call(use, arguments, data, TRUE)
       send_prediction(forceAndCall(2L, f, arguments, data))
     }
   }
@@ -207,6 +211,7 @@ answer_all <- function() {
 
 # The handlers stand outside the loop of requests, so a call that succeeds does not pay for them.
 serve <- function() {
+  if (is_debugged) on.exit(report_quitting())
   repeat {
     tryCatch(
       withCallingHandlers(answer_all(), warning = note_warning, message = hush_message, error = note_places),

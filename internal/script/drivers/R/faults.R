@@ -7,6 +7,7 @@ nowhere <- file(nullfile(), "w")
 set_quiet <- function(wanted) {
   if (wanted) sink(nowhere) else sink()
   is_quiet <<- wanted
+  if (is_debugged) debuggingState(!wanted)
 }
 
 most_warnings <- 20L
@@ -70,6 +71,7 @@ send_error <- function(error, preface) {
   at <- vapply(places, function(place) paste0(attr(place, "srcfile")$filename, ":", place[1], ": "), "")
   lines <- vapply(places, function(place) substr(as.character(place)[1], 1, 100), "")
   places <<- list()
+  if (!is_quiet) is_saving <<- FALSE
   while (sink.number() > is_quiet) sink()
   flush(stdout())
   if (!is_quiet) cat("Error: ", message, "\n", utils::tail(sprintf("  at %s%s\n", at, lines), 30), sep = "", file = stderr())

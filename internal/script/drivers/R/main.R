@@ -14,7 +14,7 @@ local({
   driver$driver_folder <- arguments[1]
   driver$study_folder <- arguments[2]
   driver$script <- arguments[3]
-  for (part in c("replies.R", "random.R", "numbers.R", "copies.R", "parcels.R", "results.R", "faults.R", "calls.R")) {
+  for (part in c("replies.R", "random.R", "numbers.R", "copies.R", "parcels.R", "results.R", "faults.R", "attended.R", "calls.R")) {
     eval(parse(file.path(arguments[1], part), keep.source = FALSE), driver)
   }
   driver$serve()

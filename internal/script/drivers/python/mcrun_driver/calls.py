@@ -14,7 +14,7 @@ import types
 import warnings
 from typing import Callable, NamedTuple
 
-from . import faults, loading, parcels, plain_data, results
+from . import attended, faults, loading, parcels, plain_data, results
 from .common import Line, Value
 from .generators import SEED_BYTES, Generators, digest
 
@@ -75,6 +75,10 @@ class Use:
         arguments["replication"] = head.replication
         return arguments
 
+    def seed_for(self, words: bytes) -> dict[str, Value]:
+        """Spells a call's seed for a saved case."""
+        return {"words": words, "is_released": self.is_released, "takes_rng": self.takes_rng}
+
 
 class Answer(NamedTuple):
     # form says what the numbers are. None stands for that of the function's previous reply.
@@ -108,6 +112,8 @@ class Driver:
         self.is_quiet = 0
         self.streams = (sys.stdout, sys.stderr)
         self.nowhere = open(os.devnull, "w")
+        self.saver = attended.Saver(path)
+        attended.allow_breakpoints(is_quiet=False)
         self.report_warnings()
 
     def report_warnings(self) -> None:
@@ -132,6 +138,7 @@ class Driver:
             if head.is_quiet != self.is_quiet:
                 self.is_quiet = head.is_quiet
                 sys.stdout, sys.stderr = (self.nowhere, self.nowhere) if head.is_quiet else self.streams
+                attended.allow_breakpoints(bool(head.is_quiet))
             modules = len(sys.modules)
             try:
                 answer = self.answer(head)
@@ -141,7 +148,8 @@ class Driver:
                     notes += [("ending", ending[:16]) for ending in self.generators.endings()]
             except (Exception, SystemExit) as error:
                 answer = Answer()
-                notes = faults.report(error, self.folder) + self.warned
+                notes = faults.report(attended.stop_if_quit(error), self.folder) + self.warned
+                self.saver.is_on = self.saver.is_on and bool(head.is_quiet)
             self.warned = []
             self.reply(answer, notes, head.is_awaited)
 
@@ -163,6 +171,7 @@ class Driver:
         words = self.requests.read(SEED_BYTES)
         if head.action == Action.LOAD:
             self.generators.seed(words)
+            self.saver.load_seed = words
             blas = loading.blas_of_numpy()
             self.script = loading.load(self.folder, self.path, self.generators)
             self.warned = blas  # the notes of this reply
@@ -190,9 +199,7 @@ class Driver:
 
     def seed(self, use: Use, words: bytes) -> dict[str, Value]:
         """Returns the named arguments of the call."""
-        self.generators.seed(words)
-        self.generators.is_released = use.is_released
-        return {"rng": self.generators.new_rng()} if use.takes_rng else {}
+        return self.generators.begin_call(words, use.is_released, use.takes_rng)
 
     def draw(self, head: Head, named: dict[str, Value]) -> Value:
         use = self.uses[head.use]
@@ -206,6 +213,8 @@ class Driver:
         self.drawn = []
         self.is_used_up = False
         self.draw_again = lambda: self.draw(head, self.seed(use, words))
+        if self.saver.is_on:
+            self.saver.save_draw(use.name, use.arguments_for(head), use.seed_for(words), head.n if use.is_released else None)
         named = self.seed(use, words)
         if not head.is_probe:
             self.drawn = [self.draw(head, named)]
@@ -235,14 +244,19 @@ class Driver:
         use = self.uses[head.use]
         function = getattr(self.script, use.name)
         data = self.delivered() if head.is_delivered else self.copy_of_drawn()
-        named = self.seed(use, words)
+        if use.is_summary:
+            data = plain_data.as_frame(data)
         arguments = use.arguments_for(head)
         if head.action == Action.PREDICT:
             arguments["in_sample"] = head.in_sample
+        if self.saver.is_on:
+            self.saver.save_call(use.name, arguments, use.seed_for(words), data, bool(head.is_delivered))
+        named = self.seed(use, words)
+        if head.action == Action.PREDICT:
             form, numbers = plain_data.prediction_to_numbers(function(arguments, data, **named))
             return Answer(encode(form), numbers)
         if use.is_summary:
-            result = results.of_summary(function(arguments, plain_data.as_frame(data), **named))
+            result = results.of_summary(function(arguments, data, **named))
         elif use.is_released:
             result = results.of_released(function(data, arguments))
         else:

@@ -231,6 +231,12 @@ class Generators:
         self.legacy.clear()
         self.legacy_count = 0
 
+    def begin_call(self, words: bytes, is_released: bool, takes_rng: bool) -> dict[str, Value]:
+        """Seeds a call of the script's, and returns its named arguments."""
+        self.seed(words)
+        self.is_released = is_released
+        return {"rng": self.new_rng()} if takes_rng else {}
+
     def new_rng(self) -> numpy.random.Generator:
         """Makes a function's argument rng."""
         if not HAS_NUMPY:
