@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -20,16 +21,21 @@ import (
 var manualStep = regexp.MustCompile("(?s)((?:<!-- [^\n]* -->\n)*)```(\\w+)\n(.*?)```")
 
 func TestTheManualShowsWhatHappens(t *testing.T) {
-	for _, page := range []string{"README.md", "docs/tutorial.md"} {
+	for _, page := range []string{"README.md", "docs/tutorial.md", "docs/debugging.md"} {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			needVectors(t)
 			u := newUser(t)
 			for _, step := range manualStep.FindAllStringSubmatch(u.repoFile(page), -1) {
+				status := 0
 				for _, action := range regexp.MustCompile(`<!-- (\w+) (\S+) -->`).FindAllStringSubmatch(step[1], -1) {
+					if action[1] == "exits" {
+						status = testkit.Must(strconv.Atoi(action[2]))
+						continue
+					}
 					u = u.prepare(action[1], action[2], step[3])
 				}
 				if step[2] == "console" {
-					u.types(step[3])
+					u.types(step[3], status)
 				}
 			}
 		})
@@ -44,7 +50,7 @@ func (u *user) prepare(verb, name, code string) *user {
 	case verb == "append":
 		u.write(name, u.read(name)+"\n"+code)
 	case verb == "edit":
-		key, _, _ := strings.Cut(code, "=")
+		key := regexp.MustCompile(`^.*?(=|<-)`).FindString(code)
 		u.write(name, regexp.MustCompile("(?m)^"+key+".*\n").ReplaceAllLiteralString(u.read(name), code))
 	case name == "SLURM":
 		return u.with(clusterUser(u.T).env...)
@@ -59,12 +65,12 @@ func (u *user) prepare(verb, name, code string) *user {
 }
 
 // types runs each command of a transcript, and wants the lines that it shows in their order.
-func (u *user) types(transcript string) {
+func (u *user) types(transcript string, status int) {
 	u.Helper()
 	for _, exchange := range strings.Split("\n"+transcript, "\n$ ")[1:] {
 		command, shown, _ := strings.Cut(exchange, "\n")
 		words := strings.Fields(command)
-		out := u.run(0, words[0], words[1:]...)
+		out := u.run(status, words[0], words[1:]...)
 		rest := out.stderr + out.stdout
 		for line := range strings.SplitSeq(shown, "\n") {
 			_, after, found := strings.Cut(rest, line)

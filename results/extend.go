@@ -126,5 +126,5 @@ func (m *Manifest) Changes(c Cell, now *Manifest) (changes []string) {
 			changes = append(changes, "its function summarise, or another part of it, was edited")
 		}
 	}
-	return changes
+	return lists.Distinct(changes)
 }
