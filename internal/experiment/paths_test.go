@@ -24,7 +24,7 @@ func TestReleasedPathsNeverChange(t *testing.T) {
 	for _, row := range stored[1:] {
 		number := func(column int) float64 { return testkit.Must(strconv.ParseFloat(row[column], 64)) }
 		i := slices.IndexFunc(e.Manifest.Cells, func(c results.Cell) bool { return c.Process == row[0] && c.SampleSize == int(number(1)) })
-		y, what := testkit.Must(e.Replay(t.Context(), i, int(number(2)))).Series, fmt.Sprint(row[:3])
+		y, what := testkit.Must(e.Replay(t.Context(), i, int(number(2)))).Replication.Series, fmt.Sprint(row[:3])
 		testkit.Near(t, what+" length", float64(len(y)), number(3), 0)
 		testkit.Near(t, what+" first value", y[0], number(4), 1e-9)
 		testkit.Near(t, what+" last value", y[len(y)-1], number(5), 1e-9)
