@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -125,5 +126,20 @@ func TestDearResultsWaitForAChoice(t *testing.T) {
 
 	u.replace("mean.R", "mean(data)", "median(data)")
 	u.run(2, "mcrun", "s.toml", "--local").says("took 3 min")
+	edited := u.read("mean.R")
+	u.write("mean.R", edited+"slip(")
+	u.run(1, "mcrun", "s.toml", "--local", "--redo", "mean.R").says("cannot be loaded", "Nothing was set aside")
+	u.same("after a slip", u.export("runs/s"), before)
+	u.write("mean.R", edited)
 	u.mcrun("s.toml", "--local", "--redo", u.path("mean.R")).says("set aside", "Computed 42 results")
+}
+
+func TestAFileThatIsReadByItsFullPathIsNamed(t *testing.T) {
+	u := newUser(t)
+	u.write("s.toml", meanStudy)
+	u.write("helper.R", "h <- 1\n")
+	u.write("mean.R", "source('"+filepath.ToSlash(u.path("helper.R"))+"')\n"+meanScript)
+	u.mcrun("s.toml").says("helper.R by its full path")
+	u.write("s.toml", meanStudy+`files = ["helper.R"]`)
+	u.mcrun("s.toml").lacks("full path")
 }

@@ -204,6 +204,7 @@ func TestFailuresAreCountedKeptApartAndTriedAgain(t *testing.T) {
 	u.write("s.R", strings.Replace(fragile, "rnorm(10)", "rnorm(11)", 1))
 	u.run(2, "mcrun", "s.toml", "--local", "--out", "s", "--keep", "s.R").says("the edit changes stored results", "--redo")
 	u.write("s.R", strings.Replace(fragile, `stop("no luck")`, "data[1] <- 0", 1))
+	u.makeDear("s", 100)
 	u.run(2, "mcrun", "s.toml", "--local", "--out", "s").says("--keep s.R")
 	u.mcrun("s.toml", "--local", "--out", "s", "--keep", "s.R", "--retry").says("accepted", fmt.Sprintf("Computed %v results", counts["fragilefailed"]))
 	u.same("mended", u.export("s"), u.local("fresh", study))

@@ -79,7 +79,7 @@ func TestAPackageChecksItself(t *testing.T) {
 	u.followsTheReadme()
 
 	u.write("scripts/helper.R", "shift <- 1e-3\n")
-	u.run(1, "mcrun", "verify", ".").says("process1[mu=0], mean: replication", "differs in mu", "the file helper.R was")
+	u.run(1, "mcrun", "verify", ".").says("process1[mu=0], mean: replication", "differs in mu", "the file helper.R has changed")
 	u.write("scripts/helper.R", "shift <- 0 # a comment\n")
 	u.run(1, "mcrun", "verify", ".").says("its sample comes out the same")
 	u.write("scripts/helper.R", "shift <- 0\n")
@@ -189,7 +189,7 @@ func TestOneMethodOfAFileIsRedoneAndTheOtherKept(t *testing.T) {
 	u.write("s.toml", study)
 	u.mcrun("s.toml", "--local").says("read as Windows-1252", `the text "#DIV/0!" among numbers`)
 	u.write("s.py", strings.Replace(source, "+ 1", "+ 2", 1))
-	u.run(2, "mcrun", "pack", "s.toml").says("has changed since the last run")
+	u.mcrun("pack", "s.toml").says("s.py has changed", "the earlier version")
 	u.mcrun("s.toml", "--local", "--redo", "b", "--keep", "s.py").says("The edit is accepted", "Computed 30 results")
 	u.same("revised", u.export("runs/s"), u.local("fresh", study))
 }

@@ -153,7 +153,7 @@ func TestABrokenScriptStopsTheRunAndStoresNothing(t *testing.T) {
 	})
 }
 
-func TestAnEditedScriptIsRefusedUntilItIsRedone(t *testing.T) {
+func TestAnEditedScriptWithDearResultsIsRefusedUntilItIsRedone(t *testing.T) {
 	eachLanguage(t, func(u *user, l language, study string) {
 		study += "[[model]]\np = 1\nM = 1\n"
 		source := strings.Replace(l.source, "FAULT", "0", 1)
@@ -161,9 +161,10 @@ func TestAnEditedScriptIsRefusedUntilItIsRedone(t *testing.T) {
 		want := u.local("s", study)
 		u.write(l.file, "\ufeff"+strings.ReplaceAll(source, "\n", "\r\n"))
 		u.mcrun("s.toml", "--local", "--out", "s").says("Nothing is missing")
-		u.write(l.file, source+"# edited\n")
-		u.run(2, "mcrun", "s.toml", "--local", "--out", "s").says("the file "+l.file+" was", "--redo fit")
-		u.run(2, "mcrun", "s.toml", "--local", "--out", "s", "--redo", "StMAR(1,1)").says("--redo fit")
+		u.write(l.file, source+"edited = 1\n")
+		u.makeDear("s", 100)
+		u.run(2, "mcrun", "s.toml", "--local", "--out", "s").says(l.file+" has changed", "--redo "+l.file)
+		u.run(2, "mcrun", "s.toml", "--local", "--out", "s", "--redo", "StMAR(1,1)").says("--redo "+l.file)
 		u.mcrun("s.toml", "--local", "--out", "s", "--redo", "fit").says("Computed 12 results")
 		u.same("redone", u.export("s"), want)
 		aside := u.files("s/set-aside")[0]

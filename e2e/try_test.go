@@ -51,6 +51,8 @@ summarise <- function(condition, results) c(rows = nrow(results))
 
 	u.replace("mean.R", "rnorm(", "set.seed(1); rnorm(")
 	u.run(1, "mcrun", "try", "s.toml").says("copies of each other")
+	u.write("mean.R", "X <- NULL\n"+strings.Replace(meanScript, "rnorm(condition$n, condition$mu)", "{ if (is.null(X)) X <<- rnorm(1); X + rnorm(5) }", 1))
+	u.mcrun("try", "s.toml").says("Replication 3 of mean comes out differently in a fresh interpreter")
 }
 
 func TestTryServesOurModelsAndForecasts(t *testing.T) {
@@ -64,9 +66,10 @@ func TestTryServesOurModelsAndForecasts(t *testing.T) {
 
 func TestASavedCaseRepeatsTheCall(t *testing.T) {
 	for _, c := range []struct{ script, file, interpreter, print, source string }{
-		{"s.R", "case.rds", "Rscript", `%s -> r; cat(sprintf("m: %%.6g", r[["m"]]))`, `fixed <- rnorm(1)
+		{"s.R", "case.rds", "Rscript", `%s -> r; cat(sprintf("m: %%.6g", r[["m"]]))`, `rm(list = ls()); RNGkind(normal.kind = "Box-Muller")
+fixed <- rnorm(1); data <- 3; case <- 4
 generate <- function(condition) { left <<- runif(1); rnorm(condition$n) }
-analyse <- function(condition, data) c(m = mean(data) + fixed + left + runif(1) + condition$replication)
+analyse <- function(condition, d) c(m = mean(d) + data + case + fixed + left + rnorm(1) + condition$replication)
 `},
 		{"s.py", "case.pkl", "python3", `print("m: %%.6g" %% %s["m"])`, `import dataclasses, random
 import numpy as np

@@ -162,7 +162,7 @@ func TestAValueIsPassedOverOnlyIfItIsListedOrDoesNotRepeat(t *testing.T) {
 	u.write("s.py", strings.Replace(source, "1 *", "time.perf_counter() *", 1))
 	u.run(2, "mcrun", "s.toml", "--local", "--out", "s", "--keep", "s.py").says("run_time came out the same each time before the edit")
 	u.write("s.toml", own(30, "s.py", ""))
-	u.write("s.py", "# A comment.\n"+source)
+	u.write("s.py", "unused = 1\n"+source)
 	u.mcrun("s.toml", "--local", "--out", "s", "--keep", "s.py").says("The edit is accepted")
 
 	u.write("wild.py", "import os, random\ndef generate(condition): return random.random()\ndef analyse(condition, data): return {'x': int.from_bytes(os.urandom(6), 'big')}\n")

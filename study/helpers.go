@@ -48,11 +48,30 @@ func (f *file) helpersOf(t *table, name string) []string {
 		}
 		helpers = append(helpers, found...)
 	}
+	for _, full := range mentions.FullPaths {
+		if f.isUnwatched(full) {
+			t.warn("script", fmt.Sprintf("%s reads %s by its full path, so mcrun does not notice when that file changes; list it in files", name, full))
+		}
+	}
 	if mentions.ListsOwnFolder && !t.has("files") {
 		t.warn("script", name+" lists its own folder, where it will find only the files that the study's scripts name; list any others in files")
 	}
 	f.helpers[name] = helpers
 	return helpers
+}
+
+// isUnwatched reports whether a file could go with the study, but does not.
+func (f *file) isUnwatched(full string) bool {
+	info, err := os.Stat(full)
+	if f.frozen || err != nil || !info.Mode().IsRegular() || info.Size() > maxScriptMegabytes<<20 {
+		return false
+	}
+	for name := range f.code {
+		if own, err := os.Stat(f.locate(name)); err == nil && os.SameFile(info, own) {
+			return false
+		}
+	}
+	return true
 }
 
 func (f *file) scriptsIn(folders []string) []string {

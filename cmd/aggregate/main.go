@@ -50,6 +50,9 @@ func (f *flags) run(arg string) error {
 		return err
 	}
 	defer staleness.Warn() // last, where it is seen
+	if f.strict && staleness.IsStale && cli.IsStudyFile(arg) {
+		return errors.New("the results are out of date, so nothing is written; without --strict, aggregate shows them as they are")
+	}
 	if f.report.Layouts, err = cli.Layouts(arg, run); err != nil {
 		return cli.BadInput(err)
 	}
@@ -109,14 +112,8 @@ func (f *flags) run(arg string) error {
 	} else if err = out.Write(f.output, []byte(content)); err == nil {
 		cli.Say("Wrote %s.", f.output)
 	}
-	switch {
-	case err != nil || !f.strict:
-		return err
-	case s.Partial():
-		return errors.New("the run is unfinished")
-	case staleness.IsStale && cli.IsStudyFile(arg):
-		return errors.New("the results are out of date")
-	default:
-		return nil
+	if err == nil && f.strict && s.Partial() {
+		err = errors.New("the run is unfinished")
 	}
+	return err
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/mcrun/mcrun/cmd/internal/cli"
 	"github.com/mcrun/mcrun/internal/edits"
+	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/script"
 	"github.com/mcrun/mcrun/internal/text"
@@ -109,12 +110,39 @@ func (f *rootFlags) acceptChanges(ctx context.Context, t target) error {
 	redo := lists.Map(f.redo, t.ownName)
 	record := edits.Update(t.dir, t.Study, f.parser(ctx, t))
 	o, err := t.outdated(record, keep, redo)
+	switch {
+	case err != nil:
+		return cli.BadInput(err)
+	case len(keep) > 0 && o.Sections != nil:
+		return cli.BadInputf("--keep accepts only edits of files, and not of a section's keys. %v", choices(o))
+	case o.Seconds >= cheapSeconds:
+		return cli.BadInput(choices(o))
+	}
+	if f.local && len(redo)+len(o.Names) > 0 {
+		if err := t.checkLoads(ctx); err != nil {
+			return fmt.Errorf("%w\nNothing was set aside", err)
+		}
+	}
+	return cli.BadInput(t.apply(ctx, record, keep, redo, o))
+}
+
+// checkLoads keeps a slip of the pen from setting results aside.
+func (t target) checkLoads(ctx context.Context) error {
+	e, err := experiment.Lay(t.Study)
 	if err != nil {
 		return err
 	}
-	if o.Seconds >= cheapSeconds {
-		return choices(o)
+	defer e.Scripts.Close()
+	for cell := range e.Work {
+		err := e.Load(ctx, cell)
+		if err != nil && !errors.As(err, new(*script.Setback)) { // the run deals with those
+			return err
+		}
 	}
+	return nil
+}
+
+func (t target) apply(ctx context.Context, record *edits.Record, keep, redo []string, o results.Outdated) error {
 	if record.HasNewOriginals() { // so that no parser need be asked again
 		if err := record.Write(t.dir); err != nil {
 			return err

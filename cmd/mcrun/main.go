@@ -128,7 +128,7 @@ func (f *rootFlags) loadPlan(arg string) (*jobs.Plan, error) {
 		return t.preview()
 	}
 	if err := f.acceptChanges(cli.Interruptible(), t); err != nil {
-		return nil, cli.BadInput(err)
+		return nil, err
 	}
 	plan, err := jobs.NewPlan(t.Study, t.dir)
 	if err == nil && cli.IsStudyFile(arg) {

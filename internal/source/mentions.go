@@ -17,6 +17,8 @@ type Mentions struct {
 	Patterns []string
 	// CodeFolders are those whose scripts it may source or import.
 	CodeFolders []string
+	// FullPaths are those that it gives to a function which reads.
+	FullPaths []string
 	// ListsOwnFolder says that it asks which files are beside it.
 	ListsOwnFolder bool
 }
@@ -24,6 +26,7 @@ type Mentions struct {
 var (
 	// writer is a function whose text is no file to read. print and the like are among them.
 	writer = regexp.MustCompile(`(?i)(^|\.)(write[\w.]*|fwrite|save\w*|ggsave|to_\w+|dump|sink|cat|pdf|png|svg|unlink|print|message)$`)
+	reader = regexp.MustCompile(`(?i)(^|\.)(read[\w.]*|fread|load\w*|source|scan|genfromtxt)$`)
 	// writeMode ends a call such as open(name, "w").
 	writeMode = regexp.MustCompile(`^[^()]*["'][wa]b?["']`)
 	// joiner is a function that makes a path of its texts.
@@ -74,6 +77,9 @@ func (m *Mentions) addLine(line string) {
 	literals := literalsIn(line)
 	joined := ""
 	for i, l := range literals {
+		if path.IsAbs(l.text) && reader.MatchString(l.user()) {
+			m.FullPaths = append(m.FullPaths, l.text)
+		}
 		if l.text == "" || path.IsAbs(l.text) || len(l.text) > longestName {
 			joined = ""
 			continue

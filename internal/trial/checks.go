@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mcrun/mcrun/internal/agreement"
 	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/text"
@@ -47,6 +48,11 @@ func (t *Trial) check(ctx context.Context, points []point) error {
 			unchecked++
 			continue
 		}
+		if i == 0 {
+			if err := t.checkFresh(ctx, cells); err != nil {
+				return err
+			}
+		}
 		units := min(checkedUnits, t.Manifest.Cells[cells[0]].Units)
 		if err := t.time(ctx, cells, units); err != nil {
 			return err
@@ -54,6 +60,34 @@ func (t *Trial) check(ctx context.Context, points []point) error {
 	}
 	if unchecked > 0 {
 		t.say("\nTo save time, the checks for a fixed seed are left to the run at %s.", text.Count(unchecked, "point"))
+	}
+	return nil
+}
+
+// checkFresh computes the latest replication in new interpreters, which shows what a script has kept from an earlier one.
+func (t *Trial) checkFresh(ctx context.Context, cells []int) error {
+	if t.latest == nil {
+		return nil
+	}
+	t.Scripts.Close()
+	tables, err := t.Recompute(ctx, cells, t.latest[cells[0]].Unit)
+	if err != nil {
+		return err
+	}
+	for i, cell := range cells {
+		c := t.Manifest.Cells[cell]
+		shown := t.latest[cell]
+		judge := agreement.Judge{Values: func(name, column string) ([]float64, error) { return shown.Rows.Values(name, column), nil }}
+		changes, err := judge.Compare(shown.Rows, tables[i])
+		if err != nil {
+			return err
+		}
+		if changes = agreement.Beyond(changes, t.Manifest.Models[c.Model].Timings); len(changes) > 0 {
+			t.say("\nwarning: Replication %d of %s comes out differently in a fresh interpreter, in %s. Unless that is a computing time, a script keeps something "+
+				"from one replication to the next, and the results will depend on the cores. Draw what should stay fixed at the top of the script.",
+				shown.Unit, label(c), changes[0].Subject())
+			return nil
+		}
 	}
 	return nil
 }

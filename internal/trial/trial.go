@@ -35,6 +35,8 @@ type Trial struct {
 	// rows has what each cell of estimates has given, and seconds what a unit of each cell took at the least.
 	rows    map[int][]results.Estimate
 	seconds map[int]float64
+	// latest has each cell's step in the latest replication, if another came before that.
+	latest map[int]experiment.Step
 }
 
 // New sends all that the scripts print to out. Their debuggers work if the standard input is a terminal.
@@ -120,6 +122,9 @@ func (t *Trial) First(ctx context.Context, chosen []results.Cell, units results.
 		if t.Manifest.Data == nil {
 			t.say("\nReplication %d", unit)
 		}
+		if unit > units.First {
+			t.latest = map[int]experiment.Step{}
+		}
 		if err := t.show(ctx, p, unit, t.sayStep); err != nil {
 			return err
 		}
@@ -198,6 +203,9 @@ func (t *Trial) record(step experiment.Step) {
 		t.failures++
 	}
 	t.saver.offer(c, step.Unit, hasFailed)
+	if t.latest != nil {
+		t.latest[step.Cell] = step
+	}
 	if before, isKnown := t.seconds[step.Cell]; !isKnown || step.Seconds < before {
 		t.seconds[step.Cell] = step.Seconds
 	}
