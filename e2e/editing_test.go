@@ -27,12 +27,12 @@ func meanUser(t *testing.T) *user {
 	return u
 }
 
-func (u *user) replace(name, old, new string) {
+func (u *user) replace(name, old, now string) {
 	u.Helper()
 	if !strings.Contains(u.read(name), old) {
 		u.Fatalf("%s has no %q", name, old)
 	}
-	u.write(name, strings.ReplaceAll(u.read(name), old, new))
+	u.write(name, strings.ReplaceAll(u.read(name), old, now))
 }
 
 // makeDear stores a run's estimates again as if those of each cell had taken so many seconds.

@@ -160,7 +160,7 @@ func (r replay) one(ctx context.Context, cells []results.Cell, number int, inFul
 func (r replay) compare(c results.Cell, step experiment.Step) (string, error) {
 	made := step.Replication
 	if made.Failure != nil {
-		return fmt.Sprintf("The fit failed: %v", made.Failure), nil
+		return fmt.Sprintf("The fit failed: %v", made.Failure), nil //nolint:nilerr // a failure is a result
 	}
 	const notStored = "It is not among the stored results."
 	i := slices.IndexFunc(r.run.Manifest.Cells, func(own results.Cell) bool { return own.Kind == c.Kind && own.String() == c.String() })

@@ -111,7 +111,7 @@ func (s *saver) offer(c results.Cell, unit int, hasFailed bool) {
 	if s == nil {
 		return
 	}
-	defer os.Remove(s.draft)
+	defer func() { _ = os.Remove(s.draft) }() // there may be none
 	if s.content != nil && (s.hasFailed || !hasFailed) {
 		return
 	}
