@@ -164,7 +164,7 @@ func TestAnEditedScriptWithDearResultsIsRefusedUntilItIsRedone(t *testing.T) {
 		u.write(l.file, source+"edited = 1\n")
 		u.makeDear("s", 100)
 		u.run(2, "mcrun", "s.toml", "--local", "--out", "s").says(l.file+" has changed", "--redo "+l.file)
-		u.run(2, "mcrun", "s.toml", "--local", "--out", "s", "--redo", "StMAR(1,1)").says("--redo "+l.file)
+		u.run(2, "mcrun", "s.toml", "--local", "--out", "s", "--redo", "StMAR(1,1)").says("--redo " + l.file)
 		u.mcrun("s.toml", "--local", "--out", "s", "--redo", "fit").says("Computed 12 results")
 		u.same("redone", u.export("s"), want)
 		aside := u.files("s/set-aside")[0]

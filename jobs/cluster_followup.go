@@ -21,6 +21,9 @@ func FollowUp(ctx context.Context, dir string) (*Array, *results.Run, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	if err := sub.readAllPlans(); err != nil {
+		return nil, nil, err
+	}
 	own := unitSet{}
 	for _, task := range sub.Tasks {
 		own.include(task)

@@ -82,9 +82,20 @@ func (d *draft) negotiate(ctx context.Context) (slurm.Job, error) {
 	}
 }
 
+// writeFolder stores what the tasks need beside their plans.
+func (d *draft) writeFolder() error {
+	if err := freeze(d.plan.Study, d.plan.record, d.dir(), atomicfile.Write); err != nil {
+		return err
+	}
+	if err := atomicfile.Write(filepath.Join(d.dir(), scriptFile), []byte(slurm.Script(d.Settings.Setup))); err != nil {
+		return err
+	}
+	return d.plan.copyWitnesses(d.units, d.dir())
+}
+
 // attempt halves the array until the site has room for it, and packs it for the cores that it would get.
 func (d *draft) attempt(ctx context.Context) (slurm.Job, error) {
-	err := cmp.Or(freeze(d.plan.Study, d.plan.record, d.dir(), atomicfile.Write), atomicfile.Write(filepath.Join(d.dir(), scriptFile), []byte(slurm.Script(d.Settings.Setup))))
+	err := d.writeFolder()
 	for settled := false; err == nil && !settled; {
 		request := d.arrayRequest()
 		if 1 < request.Tasks && request.Tasks < d.maxArray {

@@ -3,7 +3,6 @@ package jobs
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -42,11 +41,16 @@ type submission struct {
 	course
 	// Measures says that its tasks stop once they have timed their scripts.
 	Measures bool `json:"measures,omitempty"`
-	// ScriptBytes is the memory of one worker's interpreters, and FollowUpMiB what the follow-up job needs.
-	ScriptBytes int         `json:"script_bytes,omitempty"`
-	FollowUpMiB int         `json:"follow_up_mib,omitempty"`
-	Settings    study.Slurm `json:"settings"`
-	Tasks       []unitSet   `json:"tasks"`
+	// ScriptBytes is the memory of one worker's interpreters.
+	ScriptBytes int `json:"script_bytes,omitempty"`
+	// FollowUpMiB is what the follow-up job asks for, and LeastFollowUpMiB and FollowUpTime what it needs to join the files and make the tables.
+	FollowUpMiB      int           `json:"follow_up_mib,omitempty"`
+	LeastFollowUpMiB int           `json:"least_follow_up_mib,omitempty"`
+	FollowUpTime     time.Duration `json:"follow_up_time,omitempty"`
+	Settings         study.Slurm   `json:"settings"`
+	// Tasks are stored in the plansFile, whose lines end at PlanEnds.
+	Tasks    []unitSet `json:"tasks,omitempty"`
+	PlanEnds []int64   `json:"plan_ends,omitempty"`
 	// Counts has the replications of each cell in this round, under [precision].
 	Counts []int `json:"counts,omitempty"`
 
@@ -95,13 +99,19 @@ func (s *submission) has(mark string) bool {
 func (s *submission) cancelled() bool { return s.has(cancelledMark) }
 
 func (s *submission) write() error {
-	data, err := json.Marshal(s)
+	if err := s.writePlans(); err != nil {
+		return err
+	}
+	withoutPlans := *s
+	withoutPlans.Tasks = nil
+	data, err := json.Marshal(withoutPlans)
 	if err != nil {
 		return err
 	}
 	return atomicfile.Write(filepath.Join(s.dir(), submissionFile), data)
 }
 
+// readSubmission leaves out the plans of the tasks.
 func readSubmission(dir string) (*submission, error) {
 	dir, err := filepath.Abs(dir) // its paths go to SLURM
 	if err != nil {
@@ -113,7 +123,7 @@ func readSubmission(dir string) (*submission, error) {
 		return nil, err
 	}
 	if err := json.Unmarshal(data, s); err != nil || s.Name != filepath.Base(dir) {
-		return nil, fmt.Errorf("%s is damaged; once its jobs have ended, delete its folder", path)
+		return nil, damagedSubmission(path)
 	}
 	return s, nil
 }
@@ -130,6 +140,9 @@ func readSubmissions(runDir string) ([]*submission, error) {
 			continue
 		}
 		s, err := readSubmission(filepath.Join(runDir, submissionFolder, entry.Name()))
+		if err == nil {
+			err = s.readAllPlans()
+		}
 		if err == nil {
 			all = append(all, s)
 		} else if !errors.Is(err, fs.ErrNotExist) { // one being written has no jobs yet

@@ -79,11 +79,11 @@ func Inspect(ctx context.Context, run *results.Run, arguments ...string) (*Statu
 		if !slices.ContainsFunc(c.Parts, func(part string) bool { return s.run.Manifest.Setting(part, "script") != "" }) {
 			continue
 		}
-		_, failed, err := s.run.Outcomes(c)
+		failed, err := s.run.Failures(c)
 		if err != nil {
 			return nil, err
 		}
-		st.FailedReplications += len(failed)
+		st.FailedReplications += failed
 	}
 	return st, nil
 }

@@ -10,14 +10,13 @@ import (
 	"math"
 	"os"
 	"runtime"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/mcrun/mcrun/internal/edits"
 	"github.com/mcrun/mcrun/internal/experiment"
-	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/store"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
 )
@@ -59,18 +58,16 @@ func RunTask(ctx context.Context, dir string, log io.Writer) error {
 		return err
 	}
 	index, err := strconv.Atoi(os.Getenv("SLURM_ARRAY_TASK_ID"))
-	if err != nil || index < 0 || index >= len(sub.Tasks) {
+	if err != nil || index < 0 || index >= len(sub.PlanEnds) {
 		return fmt.Errorf("SLURM_ARRAY_TASK_ID is %q, not a task of this array; submit with 'mcrun STUDY --slurm'", os.Getenv("SLURM_ARRAY_TASK_ID"))
 	}
-	mine := sub.Tasks[index]
-	needed := maps.Clone(mine)
-	for _, c := range lists.Filter(p.Run.Manifest.Cells, func(c results.Cell) bool { return c.Source != "" && mine[c.ID] != nil }) {
-		needed[c.Source] = []results.Range{{First: 1, Last: math.MaxInt}}
+	plans, err := sub.readPlans(index, index+1)
+	if err != nil {
+		return err
 	}
-	for _, c := range p.witnessCells(mine) {
-		needed[c.ID] = append(slices.Clone(needed[c.ID]), results.Range{First: 1, Last: mostCheckedUnits})
-	}
-	if p.Run, err = results.ScanPart(sub.runDir, p.Run.Manifest, needed); err != nil {
+	mine := plans[0]
+	p.storage = sub.storageOf(index)
+	if p.Run, err = sub.scanFor(mine, index, p.Run.Manifest); err != nil {
 		return err
 	}
 	left := mine.within(ready(p.Run))
@@ -91,7 +88,7 @@ func RunTask(ctx context.Context, dir string, log io.Writer) error {
 	}
 	err = p.loadScripts(ctx, p.uncut(left))
 	if err == nil {
-		err = p.checkExtension(ctx, left, share{task: index, tasks: len(sub.Tasks)})
+		err = p.checkByWitnesses(ctx, sub, left, index)
 	}
 	if err == nil {
 		err = p.runUnits(ctx, left, workers, func(progress Progress) { last = progress })
@@ -114,6 +111,40 @@ func RunTask(ctx context.Context, dir string, log io.Writer) error {
 		sub.standInForFollowUp()
 	}
 	return err
+}
+
+// writers is how the names of the files of all the submission's tasks begin.
+func (s *submission) writers() string {
+	return "task-" + s.Name[strings.LastIndex(s.Name, "-")+1:] + "-"
+}
+
+// storageOf keeps a task's files few and its memory small.
+func (s *submission) storageOf(task int) storage {
+	return storage{writer: s.writers() + strconv.Itoa(task), mostFull: 1, mostBytes: 12 << 20}
+}
+
+// scanFor finds what is stored of a task's units, and of the cells that they are made from. The other tasks of its array have none of that.
+func (s *submission) scanFor(mine unitSet, task int, m *results.Manifest) (*results.Run, error) {
+	needed := maps.Clone(mine)
+	for _, c := range m.Cells {
+		if c.Source != "" && mine[c.ID] != nil {
+			needed[c.Source] = []results.Range{{First: 1, Last: math.MaxInt}}
+		}
+	}
+	own := store.Prefix(s.storageOf(task).writer)
+	isOfOtherTask := func(name string) bool { return strings.HasPrefix(name, s.writers()) && !strings.HasPrefix(name, own) }
+	return results.ScanPartExcept(s.runDir, m, needed, isOfOtherTask)
+}
+
+// checkByWitnesses is [Plan.checkExtension] on the few stored results that were copied for the submission.
+func (p *Plan) checkByWitnesses(ctx context.Context, sub *submission, units unitSet, task int) error {
+	witnesses, err := results.Scan(sub.dir(), p.Run.Manifest)
+	if err != nil {
+		return err
+	}
+	checking := *p
+	checking.Run = witnesses
+	return checking.checkExtension(ctx, units, share{task: task, tasks: len(sub.PlanEnds)})
 }
 
 func scriptLog(jobLog string) string { return strings.TrimSuffix(jobLog, ".log") + ".scripts.log" }

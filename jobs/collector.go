@@ -1,145 +1,161 @@
 package jobs
 
 import (
+	"context"
 	"runtime/metrics"
-	"slices"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/store"
 	"github.com/mcrun/mcrun/results"
 )
 
 const (
-	// Finished work waits at most this long to be saved, which bounds what a kill can lose.
-	saveEvery = 30 * time.Second
-	// mostWaiting bounds the rows that wait, and so the memory.
-	mostWaiting = 100_000
-	tick        = time.Second / 10
+	// Finished work waits at most saveEvery, which leaves the save a few of the 30 seconds that a kill may lose.
+	// The first saves come sooner, so that there is soon something to look at.
+	saveEvery = 25 * time.Second
+	firstSave = time.Second / 20
+	// Slow pieces are due as they arrive, so at most this many saves come in the time that one may wait.
+	leastGaps = 8
+	tick      = time.Second / 10
 )
 
-// A delivery is a piece of one cell's turn.
-type delivery struct {
-	experiment.Piece
-	turn results.Range
+// A storage is how a local run or a task keeps its files.
+type storage struct {
+	// writer begins their names.
+	writer string
+	// mostFull is as in [store.Writer], and mostBytes bounds the memory of the rows that wait.
+	mostFull, mostBytes int
 }
 
-// A collector gathers pieces into files. It saves those of a turn when they are
-// complete, when they have waited long, or when too many rows wait.
+// localStorage has large files, of which a run then seldom needs to join any.
+var localStorage = storage{writer: "local", mostFull: store.MostFiles - 1, mostBytes: 48 << 20}
+
+// A collector gathers the pieces of all cells, and saves them together when they have waited long or take much memory.
 type collector struct {
 	plan    *Plan
 	workers int
 	pace    *pace
+	writer  *store.Writer
+	// stop is called if a save fails.
+	stop func(error)
 
-	open map[turnOf]*openTurn
-	rows int
+	waiting []experiment.Piece
+	bytes   int
+	// due is when they must be saved, and patience how long the next ones may wait.
+	due      time.Time
+	patience time.Duration
+	saved    time.Time
+	// saving has the outcome of the save that is under way, if one is.
+	saving chan error
+	err    error
 	// peakBytes is the most memory that this process has held.
 	peakBytes int
-	writers   errgroup.Group
-	// stop is called if a write fails.
-	stop func(error)
-}
-
-type turnOf struct {
-	cell int
-	results.Range
-}
-
-type openTurn struct {
-	finished int
-	waiting  []experiment.Piece
-	since    time.Time // when the work on the first of those began
 }
 
 func newCollector(p *Plan, shards []shard, workers int, stop func(error)) *collector {
-	c := &collector{plan: p, workers: workers, pace: newPace(p, shards), open: map[turnOf]*openTurn{}, stop: stop}
-	// Most of a write is waiting for the disk, so a large node needs several at once.
-	c.writers.SetLimit(min(2+workers/4, 32))
-	return c
+	ids := lists.Map(p.Run.Manifest.Cells, func(c results.Cell) string { return c.ID })
+	writer := &store.Writer{Dir: p.Run.Dir, Name: p.storage.writer, Order: store.OrderOf(ids), MostFull: p.storage.mostFull}
+	return &collector{plan: p, workers: workers, pace: newPace(p, shards), writer: writer, stop: stop, patience: firstSave}
 }
 
 // collect saves all that arrives until the channel is closed.
-func (c *collector) collect(finished <-chan delivery, report func(Progress)) error {
+func (c *collector) collect(ctx context.Context, finished <-chan experiment.Piece, report func(Progress)) error {
+	// Reporting looks at every cell, so a large study does it less often.
+	const cellsPerTick = 2000
+	reportEvery := 1 + len(c.plan.Run.Manifest.Cells)/cellsPerTick
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
-	for {
+	for ticks := 0; ; {
 		select {
-		case d, more := <-finished:
+		case piece, more := <-finished:
 			if !more {
-				c.saveOlder(0)
+				c.save(ctx)
+				c.awaitSave()
+				c.writer.Wait()
 				report(c.pace.progress())
-				return c.writers.Wait()
+				return c.err
 			}
-			c.add(d)
+			c.add(ctx, piece)
 		case <-ticker.C:
-			if c.saveOlder(saveEvery); c.plan.terms.isWarned() {
-				c.saveOlder(0)
+			isDue := time.Now().After(c.due) && time.Since(c.saved) > c.patience/leastGaps
+			if isDue || c.plan.terms.isWarned() {
+				c.save(ctx)
 			}
-			report(c.pace.progress())
+			if ticks++; ticks%reportEvery == 0 {
+				report(c.pace.progress())
+			}
 		}
 	}
 }
 
-func (c *collector) add(d delivery) {
-	c.pace.add(d.Piece)
-	key := turnOf{d.Cell, d.turn}
-	if c.open[key] == nil {
-		c.open[key] = &openTurn{}
+func (c *collector) add(ctx context.Context, piece experiment.Piece) {
+	c.pace.add(piece)
+	due := time.Now().Add(c.patience - duration(piece.Seconds)) // its work began that long ago
+	if c.waiting == nil || due.Before(c.due) {
+		c.due = due
 	}
-	t := c.open[key]
-	if t.waiting == nil {
-		t.since = time.Now().Add(-duration(d.Seconds))
-	}
-	t.waiting, t.finished, c.rows = append(t.waiting, d.Piece), t.finished+d.Len(), c.rows+d.Rows.Len()
-	if t.finished == d.turn.Len() {
-		c.save(t)
-		delete(c.open, key)
-	} else if c.rows > mostWaiting {
-		c.saveOlder(0)
+	c.waiting = append(c.waiting, piece)
+	c.bytes += (*store.Table)(piece.Rows).Bytes()
+	if c.bytes > c.plan.storage.mostBytes {
+		c.save(ctx)
 	}
 }
 
-func (c *collector) saveOlder(age time.Duration) {
-	for _, t := range c.open {
-		if t.waiting != nil && time.Since(t.since) >= age {
-			c.save(t)
-		}
+// save starts to write what waits, once the save before it has ended.
+func (c *collector) save(ctx context.Context) {
+	if c.waiting == nil {
+		return
 	}
-}
-
-// save writes one file for each unbroken range.
-func (c *collector) save(t *openTurn) {
-	pieces := t.waiting
-	t.waiting, c.peakBytes = nil, max(c.peakBytes, heldBytes())
-	slices.SortFunc(pieces, func(a, b experiment.Piece) int { return a.First - b.First })
-	for len(pieces) > 0 {
-		n := 1
-		for n < len(pieces) && pieces[n].First == pieces[n-1].Last+1 {
-			n++
-		}
-		c.write(pieces[0].Cell, pieces[:n])
-		pieces = pieces[n:]
-	}
-}
-
-func (c *collector) write(cell int, pieces []experiment.Piece) {
-	stamp := c.plan.experiment.StampOf(cell)
-	stamp.Bytes, stamp.Cores = c.peakBytes, c.workers
-	for _, piece := range pieces {
-		stamp.Seconds, stamp.ScriptBytes = stamp.Seconds+piece.Seconds, max(stamp.ScriptBytes, piece.ScriptBytes)
-		c.rows -= piece.Rows.Len()
-	}
-	c.writers.Go(func() error {
-		rows, run := results.Concat(lists.Map(pieces, func(p experiment.Piece) *results.Table { return p.Rows })), c.plan.Run
-		units := results.Range{First: pieces[0].First, Last: pieces[len(pieces)-1].Last}
-		err := results.Save(run.Dir, run.Manifest.Cells[cell], units, rows, stamp)
+	c.awaitSave()
+	entries := c.entries()
+	c.waiting = nil
+	c.bytes = 0
+	c.saved = time.Now()
+	c.patience = min(saveEvery, growth*c.patience)
+	saving := make(chan error, 1)
+	c.saving = saving
+	go func() {
+		err := c.writer.Save(ctx, entries)
 		if err != nil {
 			c.stop(err)
 		}
-		return err
-	})
+		saving <- err
+	}()
+}
+
+func (c *collector) awaitSave() {
+	if c.saving == nil {
+		return
+	}
+	if err := <-c.saving; c.err == nil {
+		c.err = err
+	}
+	c.saving = nil
+}
+
+func (c *collector) entries() []store.Entry {
+	c.peakBytes = max(c.peakBytes, heldBytes())
+	stamps := map[int]results.Stamp{}
+	entries := make([]store.Entry, len(c.waiting))
+	for i, piece := range c.waiting {
+		stamp, isKnown := stamps[piece.Cell]
+		if !isKnown {
+			stamp = c.plan.experiment.StampOf(piece.Cell)
+			stamps[piece.Cell] = stamp
+		}
+		stamp.Bytes = c.peakBytes
+		stamp.Cores = c.workers
+		stamp.Seconds = piece.Seconds
+		stamp.ScriptBytes = piece.ScriptBytes
+		cell := c.plan.Run.Manifest.Cells[piece.Cell]
+		entries[i] = store.Entry{
+			Kind: string(cell.Kind), Cell: cell.ID, Range: store.Range(piece.Range),
+			Rows: (*store.Table)(piece.Rows), Stamp: store.Stamp(stamp),
+		}
+	}
+	return entries
 }
 
 // heldBytes is the memory that this process has from the system.

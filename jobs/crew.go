@@ -46,7 +46,7 @@ const (
 // A crew is the workers of a run. What the machine sets back, it tries again.
 type crew struct {
 	*Plan
-	finished chan<- delivery
+	finished chan<- experiment.Piece
 	stop     func(error)
 
 	mutex sync.Mutex
@@ -118,7 +118,7 @@ func (c *crew) work(ctx context.Context, handfuls *dealer) (err error) {
 			break
 		}
 		start := time.Now()
-		err = c.take(ctx, h.shard, h.turn)
+		err = c.take(ctx, h.shard)
 		handfuls.took(h, time.Since(start))
 	}
 	return err
@@ -127,11 +127,11 @@ func (c *crew) work(ctx context.Context, handfuls *dealer) (err error) {
 var errStalled = errors.New("the handful has stalled")
 
 // take computes a handful. After a setback it tries each unit alone, and then each of its cells.
-func (c *crew) take(ctx context.Context, s shard, turn results.Range) error {
+func (c *crew) take(ctx context.Context, s shard) error {
 	if c.putsOff(s) {
 		return nil
 	}
-	left, err := c.try(ctx, s, turn)
+	left, err := c.try(ctx, s)
 	setback, isSetback := errors.AsType[*script.Setback](err)
 	switch {
 	case err == nil, isSetback && left.Len() == 1 && len(left.cells) == 1:
@@ -144,7 +144,7 @@ func (c *crew) take(ctx context.Context, s shard, turn results.Range) error {
 		if c.terms.isWarned() {
 			break
 		}
-		if err := c.take(ctx, part, turn); err != nil {
+		if err := c.take(ctx, part); err != nil {
 			return err
 		}
 	}
@@ -164,7 +164,7 @@ func (s shard) apart() []shard {
 }
 
 // try returns the cells that it has not delivered.
-func (c *crew) try(run context.Context, s shard, turn results.Range) (left shard, err error) {
+func (c *crew) try(run context.Context, s shard) (left shard, err error) {
 	ctx, start, left := run, time.Now(), s
 	if s.Len() > 1 && c.runsCode(s) {
 		var cancel func()
@@ -172,7 +172,7 @@ func (c *crew) try(run context.Context, s shard, turn results.Range) (left shard
 		defer cancel()
 	}
 	err = c.compute(ctx, s.cells, s.Range, func(piece experiment.Piece) {
-		c.finished <- delivery{piece, turn}
+		c.finished <- piece
 		left.cells, start = left.cells[1:], time.Now()
 	})
 	if err != nil && ctx.Err() != nil {

@@ -14,7 +14,7 @@ const (
 	// A handful is what a worker takes at once: about this many seconds of work, but no more units than that.
 	handfulSeconds = 0.1
 	handfulUnits   = 256
-	// A turn of quick units lasts up to so many seconds or batches, which keeps their files few.
+	// A turn of quick units lasts up to so many seconds or batches, which keeps their rows together.
 	turnSeconds = 1.0
 	turnBatches = 16
 	// A first turn is short, so that every row of a table soon has something in it, and a
@@ -49,7 +49,6 @@ type lane struct {
 // A handful is part of a turn.
 type handful struct {
 	shard
-	turn results.Range
 	lane *lane
 }
 
@@ -72,7 +71,7 @@ func (d *dealer) next() (h handful, ok bool) {
 	if l.handful > 0 {
 		size = max(1, int(min(handfulSeconds/l.unitSeconds, float64(growth*l.handful), handfulUnits)))
 	}
-	h = handful{shard{l.cells, results.Range{First: l.First, Last: min(d.turn.Last, l.First+size-1)}}, d.turn, l}
+	h = handful{shard{l.cells, results.Range{First: l.First, Last: min(d.turn.Last, l.First+size-1)}}, l}
 	l.First, l.dealt = h.Last+1, l.dealt+h.Len()
 	if h.Last == d.turn.Last {
 		d.queue, d.turn = d.queue[1:], results.Range{}

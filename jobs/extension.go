@@ -26,7 +26,7 @@ const (
 	mostFirstSeconds = 5.0
 	// Until everyPointSeconds are over, it goes on beyond its share, with one replication of each further point.
 	everyPointSeconds = 2.0
-	// mostCheckedUnits is the most of one cell. A task reads only the files that have the first so many.
+	// mostCheckedUnits is the most of one cell. A task gets only the first so many.
 	mostCheckedUnits = 32
 )
 
@@ -200,19 +200,8 @@ func (p *Plan) reportExtension(done []*recheck.Check, uncheckedPoints int, own s
 	}
 }
 
-// witnessCells are those whose first files a task reads: the scripts' cells of its own groups, and of the first, in case its own are new.
-func (p *Plan) witnessCells(mine unitSet) []results.Cell {
-	cells := p.Run.Manifest.Cells
-	var witnesses []results.Cell
-	for i, group := range p.experiment.Groups {
-		if i > 0 && !slices.ContainsFunc(group, func(cell int) bool { return mine[cells[cell].ID] != nil }) {
-			continue
-		}
-		for _, cell := range group {
-			if len(p.experiment.Work[cell].Code) > 0 && cells[cell].Source == "" {
-				witnesses = append(witnesses, cells[cell])
-			}
-		}
-	}
-	return witnesses
+// copyWitnesses stores in dir the first results of the cells that tasks with these units may check.
+func (p *Plan) copyWitnesses(units unitSet, dir string) error {
+	cells := lists.Map(p.witnessesFor(units), func(check *recheck.Check) results.Cell { return check.Stored })
+	return p.Run.CopyFirst(dir, cells, mostCheckedUnits)
 }

@@ -34,6 +34,7 @@ type Plan struct {
 type hooks struct {
 	compute  func(ctx context.Context, cells []int, units results.Range, deliver func(experiment.Piece)) error
 	terms    terms
+	storage  storage
 	backedUp func(path, backup string)
 	notify   func(sentence string)
 }
@@ -61,12 +62,9 @@ func Preview(s *study.Study, dir string, redone []string) (*Plan, error) {
 		e.Manifest.Project, _ = filepath.Rel(absolute, s.Project) // on another drive it is not kept
 	}
 	run, err := results.Open(dir)
-	if err == nil && redone != nil {
-		run, err = run.Without(e.Manifest, redone)
-	}
 	if err == nil {
 		precision.Inherit(e.Manifest, s, run)
-		run, err = run.Extend(e.Manifest)
+		run, err = run.ExtendAfterRedo(e.Manifest, redone)
 	} else if errors.Is(err, results.ErrNoRun) {
 		// Results show a run whose manifest and logs were purged.
 		if run, err = results.Scan(dir, e.Manifest); err == nil && !slices.ContainsFunc(e.Manifest.Cells, func(c results.Cell) bool { return run.Done(c) > 0 }) {
@@ -87,7 +85,7 @@ func layFor(s *study.Study, dir string) (*experiment.Experiment, *edits.Record, 
 }
 
 func newPlan(s *study.Study, run *results.Run, e *experiment.Experiment, record *edits.Record) *Plan {
-	return &Plan{Study: s, Run: run, experiment: e, record: record, hooks: &hooks{compute: e.Compute, notify: func(string) {}}}
+	return &Plan{Study: s, Run: run, experiment: e, record: record, hooks: &hooks{compute: e.Compute, storage: localStorage, notify: func(string) {}}}
 }
 
 // Redo sets aside what dir has stored of the named processes, models, tests and files, or of "all",

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
 )
@@ -78,7 +79,7 @@ func (p *Plan) logScripts(path string) (end func()) {
 	}
 }
 
-// rescan reads the directory again, and joins each cell's files.
+// rescan reads the directory again, and joins its files.
 func (p *Plan) rescan() error {
 	run, err := results.Scan(p.Run.Dir, p.Run.Manifest)
 	if err == nil {
@@ -100,13 +101,13 @@ func (p *Plan) runUnits(parent context.Context, units unitSet, workers int, repo
 	}
 	ctx, stop := context.WithCancelCause(parent)
 	defer stop(nil)
-	finished := make(chan delivery, 16*workers)
+	finished := make(chan experiment.Piece, 16*workers)
 	var left error
 	go func() {
 		defer close(finished)
 		left = (&crew{Plan: p, finished: finished, stop: stop}).finish(ctx, shards, workers)
 	}()
-	if err := newCollector(p, shards, workers, stop).collect(finished, report); err != nil {
+	if err := newCollector(p, shards, workers, stop).collect(ctx, finished, report); err != nil {
 		return err
 	}
 	return cmp.Or(context.Cause(ctx), left)

@@ -1,16 +1,14 @@
 package results
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"reflect"
 	"slices"
 	"strings"
-)
 
-// Unit returns the rows of one unit.
-func (t *Table) Unit(number int) *Table { return t.within(Range{number, number}) }
+	"github.com/mcrun/mcrun/internal/store"
+)
 
 // A Difference is a value that two tables do not share.
 type Difference struct {
@@ -37,39 +35,54 @@ func (d Difference) String() string {
 // Differences compares tables of one type row by row, bit for bit. It passes over the
 // numbers of their units, their messages, and a value of the columns laterKnown that only one of them has.
 func (t *Table) Differences(other *Table) []Difference {
-	if t.rows != other.rows {
-		return []Difference{{A: math.NaN(), B: math.NaN()}}
+	otherRows := []Difference{{A: math.NaN(), B: math.NaN()}}
+	if t.Len() != other.Len() {
+		return otherRows
 	}
-	names := t.namesAt()
+	names := namesIn(t.inner())
+	ours := t.inner().Columns()
+	theirs := other.inner().Columns()
 	var all []Difference
-	for i := range t.rows {
-		for j := range t.columns {
-			a, b := &t.columns[j], &other.columns[j]
-			d := Difference{Column: a.name, A: math.NaN(), B: math.NaN()}
-			switch {
-			case a.isUnit, a.name == "reason", a.isNull(i) && b.isNull(i), slices.Contains(laterKnown, a.name) && (a.isNull(i) || b.isNull(i)):
-				continue
-			case a.kind != reflect.String && a.isNull(i) && math.IsInf(b.numbers[i], 0): // release 0.3.0 stored no infinite value
-				continue
-			case slices.Contains(ofMeanForecast, a.name) && b.isNull(i): // release 0.3.0 took the exponential of a point for a mean
-				continue
-			case a.kind != reflect.String:
-				d.A, d.B = a.numbers[i], b.numbers[i]
-			case a.texts[i] == b.texts[i]:
+	for i := range t.Len() {
+		for j := range ours {
+			a := &ours[j]
+			b := &theirs[j]
+			if agreeAt(a, b, i) {
 				continue
 			}
-			if names >= 0 {
-				d.Name = t.columns[names].texts[i]
+			if a == names {
+				return otherRows
 			}
-			if j == names {
-				return []Difference{{A: math.NaN(), B: math.NaN()}}
+			d := Difference{Column: a.Name, A: math.NaN(), B: math.NaN()}
+			if names != nil {
+				d.Name = names.Text(i)
 			}
-			if d.A != d.B {
-				all = append(all, d)
+			if a.Kind != reflect.String {
+				d.A = a.Number(i)
+				d.B = b.Number(i)
 			}
+			all = append(all, d)
 		}
 	}
 	return all
+}
+
+// agreeAt takes a for the stored column.
+func agreeAt(a, b *store.Column, i int) bool {
+	switch {
+	case a.IsUnit, a.Name == "reason", a.IsNull(i) && b.IsNull(i):
+		return true
+	case slices.Contains(laterKnown, a.Name) && (a.IsNull(i) || b.IsNull(i)):
+		return true
+	case a.Kind == reflect.String:
+		return a.Text(i) == b.Text(i)
+	case a.IsNull(i) && math.IsInf(b.Number(i), 0): // release 0.3.0 stored no infinite value
+		return true
+	case slices.Contains(ofMeanForecast, a.Name) && b.IsNull(i): // release 0.3.0 took the exponential of a point for a mean
+		return true
+	default:
+		return a.Number(i) == b.Number(i)
+	}
 }
 
 // laterKnown are the columns that an earlier release may have left empty.
@@ -78,39 +91,42 @@ var laterKnown = []string{"truth", "log_score", "regime_observations"}
 // ofMeanForecast are the columns that may rest on the mean of a forecast. Its median tells whether the forecast is the same.
 var ofMeanForecast = []string{"mean", "qlike", "squared_error"}
 
-// namesAt is the place of the column that names the rows of a unit, or -1.
-func (t *Table) namesAt() int {
-	return slices.IndexFunc(t.columns, func(c column) bool { return slices.Contains(nameColumns, c.name) })
-}
-
 var nameColumns = []string{"parameter", "statistic", "measure"}
 
-func (t *Table) column(name string) *column {
-	if j := slices.IndexFunc(t.columns, func(c column) bool { return c.name == name }); j >= 0 {
-		return &t.columns[j]
+// namesIn is the column that names the rows of a unit, or nil.
+func namesIn(t *store.Table) *store.Column {
+	for _, name := range nameColumns {
+		if c := t.Column(name); c != nil {
+			return c
+		}
 	}
 	return nil
 }
 
 // Names has each row's parameter, statistic or measure, if the rows have one.
 func (t *Table) Names() []string {
-	if j := t.namesAt(); j >= 0 {
-		return t.columns[j].texts
+	column := namesIn(t.inner())
+	if column == nil {
+		return nil
 	}
-	return nil
+	names := make([]string, t.Len())
+	for i := range names {
+		names[i] = column.Text(i)
+	}
+	return names
 }
 
 // Values lists the numbers of a column that are not missing, in the rows of that name, or with "" in all.
 func (t *Table) Values(name, column string) []float64 {
-	c := t.column(column)
-	if c == nil {
+	c := t.inner().Column(column)
+	if c == nil || c.Kind == reflect.String {
 		return nil
 	}
-	names := t.Names()
+	names := namesIn(t.inner())
 	var values []float64
-	for i, x := range c.numbers {
-		if !math.IsNaN(x) && (name == "" || names[i] == name) {
-			values = append(values, x)
+	for i := range t.Len() {
+		if !c.IsNull(i) && (name == "" || names.Text(i) == name) {
+			values = append(values, c.Number(i))
 		}
 	}
 	return values
@@ -118,41 +134,37 @@ func (t *Table) Values(name, column string) []float64 {
 
 // Failure is the reason why the table's first unit failed, or "".
 func (t *Table) Failure() string {
-	status := t.column("status")
-	reason := t.column("reason")
-	if status == nil || reason == nil || t.rows == 0 || status.texts[0] != StatusFailed {
+	status := t.inner().Column("status")
+	reason := t.inner().Column("reason")
+	if status == nil || reason == nil || t.Len() == 0 || status.Text(0) != StatusFailed {
 		return ""
 	}
-	return reason.texts[0]
+	return reason.Text(0)
 }
 
 // Values is [Table.Values] for all of a cell's stored units.
 func (r *Run) Values(c Cell, name, column string) ([]float64, error) {
 	var values []float64
-	err := r.eachTable(c, append([]string{column}, nameColumns...), func(t *Table) error {
-		values = append(values, t.Values(name, column)...)
+	err := r.eachTable(c, append([]string{column}, nameColumns...), func(t *store.Table) error {
+		values = append(values, (*Table)(t).Values(name, column)...)
 		return nil
 	})
 	return values, err
 }
 
-var errEnough = errors.New("enough has been read")
-
 // Units returns the stored rows of some of a cell's units, which are in order.
 func (r *Run) Units(c Cell, numbers []int) ([]*Table, error) {
+	if len(numbers) == 0 {
+		return nil, nil
+	}
 	var tables []*Table
-	err := r.eachTable(c, nil, func(t *Table) error {
-		for len(tables) < len(numbers) && numbers[len(tables)] <= t.span().Last {
-			// A copy lets the rest of the file go.
-			tables = append(tables, Concat([]*Table{t.slice(0, 0), t.Unit(numbers[len(tables)])}))
-		}
-		if len(tables) == len(numbers) {
-			return errEnough
+	span := store.Range{First: numbers[0], Last: min(c.Units, numbers[len(numbers)-1])}
+	err := r.index.Each(c.ID, span, nil, func(t *store.Table) error {
+		for len(tables) < len(numbers) && numbers[len(tables)] <= t.Span().Last {
+			unit := (*Table)(t).Unit(numbers[len(tables)])
+			tables = append(tables, Concat([]*Table{unit})) // a copy lets the rest of the row group go
 		}
 		return nil
 	})
-	if errors.Is(err, errEnough) {
-		err = nil
-	}
 	return tables, err
 }

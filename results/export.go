@@ -18,6 +18,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
 	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/store"
 	"github.com/mcrun/mcrun/internal/text"
 )
 
@@ -26,14 +28,16 @@ import (
 const exportGroup = 65536
 
 type tableWriter interface {
-	write(*Table) error
-	finish() error
+	Write(...*store.Table) error
+	Finish() error
 }
 
-var exporters = map[string]func(out *patientWriter, like *Table) (tableWriter, error){
-	".csv":     newCSVWriter,
-	".arrow":   newArrowWriter,
-	".parquet": func(out *patientWriter, like *Table) (tableWriter, error) { return newParquetWriter(out, like), nil },
+var exporters = map[string]func(out *patientWriter, like *store.Table) (tableWriter, error){
+	".csv":   newCSVWriter,
+	".arrow": newArrowWriter,
+	".parquet": func(out *patientWriter, like *store.Table) (tableWriter, error) {
+		return store.NewParquetWriter(out, like), nil
+	},
 }
 
 // CheckExport reports whether the run can be exported to path.
@@ -60,33 +64,48 @@ func (r *Run) Export(path string, cells []Cell) error {
 	})
 	return atomicfile.WriteFunc(path, 0o666, func(out io.Writer) error {
 		withFactors := r.Manifest.withFactors()
-		sink, pending := &patientWriter{w: out}, withFactors(emptyTable(rowTypes[Estimates]), "")
-		w, err := exporters[strings.ToLower(filepath.Ext(path))](sink, pending)
+		sink := &patientWriter{w: out}
+		like := withFactors(store.SchemaOf(rowTypes[Estimates]).Empty(), "")
+		w, err := exporters[strings.ToLower(filepath.Ext(path))](sink, like)
 		if err != nil {
 			return err
 		}
+		groups := &exportGroups{tableWriter: w}
 		for _, c := range cells {
-			err := r.eachTable(c, nil, func(t *Table) error {
-				for t = withFactors(t, c.Process); t.rows > 0; {
-					n := min(t.rows, exportGroup-pending.rows)
-					pending.Append(t.slice(0, n))
-					t = t.slice(n, t.rows)
-					if pending.rows < exportGroup {
-						break
-					}
-					if err := w.write(pending); err != nil {
-						return err
-					}
-					pending = pending.slice(0, 0) // its memory serves again
-				}
-				return sink.err
+			err := r.eachTable(c, nil, func(t *store.Table) error {
+				return errors.Join(groups.add(withFactors(t, c.Process)), sink.err)
 			})
 			if err != nil {
 				return err
 			}
 		}
-		return errors.Join(w.write(pending), w.finish(), sink.err)
+		return errors.Join(w.Write(groups.pending...), w.Finish(), sink.err)
 	})
+}
+
+// exportGroups writes tables in groups of exportGroup rows.
+type exportGroups struct {
+	tableWriter
+	pending []*store.Table
+	rows    int
+}
+
+func (g *exportGroups) add(t *store.Table) error {
+	for t.Len() > 0 {
+		taken := min(t.Len(), exportGroup-g.rows)
+		g.pending = append(g.pending, t.Slice(0, taken))
+		g.rows += taken
+		t = t.Slice(taken, t.Len())
+		if g.rows < exportGroup {
+			break
+		}
+		if err := g.Write(g.pending...); err != nil {
+			return err
+		}
+		g.pending = nil
+		g.rows = 0
+	}
+	return nil
 }
 
 // A patientWriter keeps the first error to itself, because the Parquet writer
@@ -112,44 +131,49 @@ func (p *patientWriter) Seek(offset int64, whence int) (int64, error) {
 	return p.written, nil
 }
 
-type csvWriter struct{ *csv.Writer }
+type csvWriter struct{ out *csv.Writer }
 
-func newCSVWriter(out *patientWriter, like *Table) (tableWriter, error) {
-	w, names := csvWriter{csv.NewWriter(out)}, make([]string, len(like.columns))
-	for j, c := range like.columns {
-		names[j] = c.name
-	}
-	return w, w.Write(names)
+func newCSVWriter(out *patientWriter, like *store.Table) (tableWriter, error) {
+	w := csvWriter{csv.NewWriter(out)}
+	return w, w.out.Write(lists.Map(like.Columns(), func(c store.Column) string { return c.Name }))
 }
 
-func (w csvWriter) write(t *Table) error {
-	record := make([]string, len(t.columns))
-	for i := range t.rows {
-		for j := range t.columns {
-			switch c := &t.columns[j]; {
-			case i > 0 && c.repeats(i): // most values do, and keep their spelling
-			case c.isNull(i):
-				record[j] = ""
-			case c.kind == reflect.String:
-				record[j] = text.Spreadsheet(c.texts[i])
-			case c.kind == reflect.Bool:
-				record[j] = strconv.FormatBool(c.numbers[i] == 1)
-			case c.kind == reflect.Int:
-				record[j] = strconv.Itoa(int(c.numbers[i]))
-			default:
-				record[j] = strconv.FormatFloat(c.numbers[i], 'g', -1, 64)
+func (w csvWriter) Write(tables ...*store.Table) error {
+	for _, t := range tables {
+		columns := t.Columns()
+		record := make([]string, len(columns))
+		for i := range t.Len() {
+			for j := range columns {
+				if i == 0 || !columns[j].Repeats(i) { // most values do, and keep their spelling
+					record[j] = spell(&columns[j], i)
+				}
 			}
-		}
-		if err := w.Write(record); err != nil {
-			return err
+			if err := w.out.Write(record); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
-func (w csvWriter) finish() error {
-	w.Flush()
-	return w.Error()
+func spell(c *store.Column, i int) string {
+	switch {
+	case c.IsNull(i):
+		return ""
+	case c.Kind == reflect.String:
+		return text.Spreadsheet(c.Text(i))
+	case c.Kind == reflect.Bool:
+		return strconv.FormatBool(c.Number(i) == 1)
+	case c.Kind == reflect.Int:
+		return strconv.Itoa(int(c.Number(i)))
+	default:
+		return strconv.FormatFloat(c.Number(i), 'g', -1, 64)
+	}
+}
+
+func (w csvWriter) Finish() error {
+	w.out.Flush()
+	return w.out.Error()
 }
 
 type arrowWriter struct {
@@ -157,37 +181,24 @@ type arrowWriter struct {
 	builder *array.RecordBuilder
 }
 
-func newArrowWriter(out *patientWriter, like *Table) (tableWriter, error) {
+func newArrowWriter(out *patientWriter, like *store.Table) (tableWriter, error) {
 	types := map[reflect.Kind]arrow.DataType{
 		reflect.String: arrow.BinaryTypes.String, reflect.Float64: arrow.PrimitiveTypes.Float64,
 		reflect.Int: arrow.PrimitiveTypes.Int32, reflect.Bool: arrow.FixedWidthTypes.Boolean,
 	}
-	fields := make([]arrow.Field, len(like.columns))
-	for j, c := range like.columns {
-		fields[j] = arrow.Field{Name: c.name, Type: types[c.kind], Nullable: true}
-	}
+	fields := lists.Map(like.Columns(), func(c store.Column) arrow.Field {
+		return arrow.Field{Name: c.Name, Type: types[c.Kind], Nullable: true}
+	})
 	schema := arrow.NewSchema(fields, nil)
 	file, err := ipc.NewFileWriter(out, ipc.WithSchema(schema))
 	return arrowWriter{file, array.NewRecordBuilder(memory.DefaultAllocator, schema)}, err
 }
 
-func (w arrowWriter) write(t *Table) error {
-	for j := range t.columns {
-		c, field := &t.columns[j], w.builder.Field(j)
-		for i := range t.rows {
-			if c.isNull(i) {
-				field.AppendNull()
-				continue
-			}
-			switch b := field.(type) {
-			case *array.StringBuilder:
-				b.Append(c.texts[i])
-			case *array.Float64Builder:
-				b.Append(c.numbers[i])
-			case *array.Int32Builder:
-				b.Append(int32(c.numbers[i]))
-			case *array.BooleanBuilder:
-				b.Append(c.numbers[i] == 1)
+func (w arrowWriter) Write(tables ...*store.Table) error {
+	for _, t := range tables {
+		for j := range t.Columns() {
+			for i := range t.Len() {
+				appendValue(w.builder.Field(j), &t.Columns()[j], i)
 			}
 		}
 	}
@@ -196,4 +207,21 @@ func (w arrowWriter) write(t *Table) error {
 	return w.file.Write(record)
 }
 
-func (w arrowWriter) finish() error { return w.file.Close() }
+func appendValue(field array.Builder, c *store.Column, i int) {
+	if c.IsNull(i) {
+		field.AppendNull()
+		return
+	}
+	switch b := field.(type) {
+	case *array.StringBuilder:
+		b.Append(c.Text(i))
+	case *array.Float64Builder:
+		b.Append(c.Number(i))
+	case *array.Int32Builder:
+		b.Append(int32(c.Number(i)))
+	case *array.BooleanBuilder:
+		b.Append(c.Number(i) == 1)
+	}
+}
+
+func (w arrowWriter) Finish() error { return w.file.Close() }

@@ -9,16 +9,16 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/mcrun/mcrun/internal/atomicfile"
+	"github.com/mcrun/mcrun/internal/store"
 	"github.com/mcrun/mcrun/internal/text"
 )
 
 // FormatVersion is the newest format of run directory that this release knows.
-const FormatVersion = 3
+const FormatVersion = store.FormatVersion
 
 const manifestName = "manifest.json"
 
@@ -169,9 +169,11 @@ func (m *Manifest) identify(c Cell) string {
 // Setting returns the value of a key in a part of the study, or else in the
 // study as a whole, or else "".
 func (m *Manifest) Setting(part, key string) string {
-	for _, s := range slices.Concat(m.Definitions[part], m.Definitions["study"]) {
-		if s.Key == key {
-			return s.Value
+	for _, own := range []string{part, "study"} {
+		for _, s := range m.Definitions[own] {
+			if s.Key == key {
+				return s.Value
+			}
 		}
 	}
 	return ""
@@ -193,7 +195,7 @@ func ReadManifest(dir string) (*Manifest, error) {
 	var m Manifest
 	// A newer format may not decode, but its version still does.
 	err = json.Unmarshal(data, &m)
-	if newer := checkFormat(path, m.FormatVersion); newer != nil {
+	if newer := store.CheckFormat(path, m.FormatVersion); newer != nil {
 		return nil, newer
 	}
 	if err != nil || !m.valid() {
@@ -215,13 +217,6 @@ func (m *Manifest) valid() bool {
 		}
 	}
 	return true
-}
-
-func checkFormat(path string, version int) error {
-	if version > FormatVersion {
-		return fmt.Errorf("%s has format version %d, which is newer than this release knows (%d); upgrade mcrun", path, version, FormatVersion)
-	}
-	return nil
 }
 
 // Write stores the manifest in dir.

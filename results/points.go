@@ -3,9 +3,10 @@ package results
 import (
 	"cmp"
 	"maps"
-	"reflect"
 	"slices"
 	"strconv"
+
+	"github.com/mcrun/mcrun/internal/store"
 )
 
 // A Point is a process of a grid.
@@ -37,29 +38,28 @@ func (m *Manifest) Factors() []string {
 
 // withFactors returns a function that adds a column for each factor to the rows
 // of a process. A column holds numbers if all of its levels are.
-func (m *Manifest) withFactors() func(t *Table, process string) *Table {
-	var added []column
-	for _, factor := range m.Factors() {
-		c := column{name: factor, kind: reflect.Float64}
-		for _, p := range m.Points {
-			if _, err := strconv.ParseFloat(cmp.Or(p.Level(factor), "0"), 64); err != nil {
-				c.kind = reflect.String
+func (m *Manifest) withFactors() func(t *store.Table, process string) *store.Table {
+	factors := m.Factors()
+	hasText := map[string]bool{}
+	for _, p := range m.Points {
+		for _, f := range p.Factors {
+			if _, err := strconv.ParseFloat(cmp.Or(f.Value, "0"), 64); err != nil {
+				hasText[f.Key] = true
 			}
 		}
-		added = append(added, c)
 	}
-	return func(t *Table, process string) *Table {
-		for _, c := range added {
-			level := m.Points[process].Level(c.name)
-			if x, _ := strconv.ParseFloat(cmp.Or(level, "NaN"), 64); c.kind == reflect.Float64 {
-				c.numbers = slices.Repeat([]float64{x}, t.rows)
-			} else {
-				c.texts = slices.Repeat([]string{level}, t.rows)
+	return func(t *store.Table, process string) *store.Table {
+		var added []store.Column
+		for _, factor := range factors {
+			level := m.Points[process].Level(factor)
+			if hasText[factor] {
+				added = append(added, store.TextColumn("factor_"+factor, level))
+				continue
 			}
-			c.name = "factor_" + c.name
-			t.columns = append(t.columns, c)
+			x, _ := strconv.ParseFloat(cmp.Or(level, "NaN"), 64)
+			added = append(added, store.NumberColumn("factor_"+factor, x))
 		}
-		return t
+		return t.With(added)
 	}
 }
 

@@ -43,21 +43,14 @@ func (m *Manifest) Resize(i, replications int) {
 // Replications is the number that a simulation's cell rests on.
 func (c Cell) Replications() int { return cmp.Or(c.SourceUnits, c.Units) }
 
-// Within returns the run with only the cells of another manifest, and their files.
+// Within returns the run with the cells of another manifest.
 func (r *Run) Within(m *Manifest) *Run {
-	part := &Run{Dir: r.Dir, Manifest: m, files: map[string][]storedFile{}}
-	for _, c := range m.Cells {
-		part.files[c.ID] = r.files[c.ID]
-	}
-	return part
+	return &Run{Dir: r.Dir, Manifest: m, index: r.index.Only(orderOf(m.Cells))}
 }
 
 // storedBeyond is the last of a cell's stored units, if that is past those that count, and otherwise 0.
 func (r *Run) storedBeyond(c Cell) int {
-	last := 0
-	for _, f := range r.files[c.ID] {
-		last = max(last, f.Last)
-	}
+	last := r.index.Last(c.ID)
 	if last <= c.Units || c.Undecided {
 		return 0
 	}

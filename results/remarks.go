@@ -27,7 +27,7 @@ func (r *Run) Remarks() []string {
 			hasPooled[c.Model] = true
 		}
 		remarks = append(remarks, seedRemarks(own.Endings)...)
-		unsteady[c.Model] = unionOfLines(unsteady[c.Model], own.Unsteady)
+		unsteady[c.Model] = text.UnionOfLines(unsteady[c.Model], own.Unsteady)
 		models = append(models, c.Model)
 	}
 	for _, model := range lists.Distinct(models) {

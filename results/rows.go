@@ -1,11 +1,15 @@
 // Package results keeps a run directory: its manifest, the schemas of its
 // Parquet files, atomic writing and checked reading.
 //
-// A result file holds a range of one cell's units, which are replications or
+// A result file holds ranges of some cells' units, which are replications or
 // forecast origins. What is missing from a run is its cells less those ranges.
 package results
 
-import "reflect"
+import (
+	"reflect"
+
+	"github.com/mcrun/mcrun/internal/store"
+)
 
 // A Kind is a sort of result, and the name of the folder that holds it.
 type Kind string
@@ -50,7 +54,7 @@ const (
 	StatusOK           = "ok"
 	StatusNotConverged = "not_converged"
 	StatusSpike        = "spike"
-	StatusFailed       = "failed"
+	StatusFailed       = store.StatusFailed
 	StatusBelowNull    = "below_null" // tests only
 )
 

@@ -1,17 +1,15 @@
 package results
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
 	"maps"
-	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/store"
 )
 
 // A Run is a run directory as it stood when it was scanned.
@@ -19,163 +17,51 @@ type Run struct {
 	Dir      string
 	Manifest *Manifest
 
-	files   map[string][]storedFile // by cell ID, in order of their ranges
-	damaged []BadFile
+	index *store.Index
 }
 
-type storedFile struct {
-	path string
-	header
-}
+func (c Cell) units() store.Range { return store.Range{First: 1, Last: c.Units} }
 
-// A BadFile is a file among the results that is not counted.
-type BadFile struct {
-	Path   string `json:"path"`
-	Reason string `json:"reason"`
-}
-
-// Bad lists the files that are damaged, or belong to no cell of this run.
-func (r *Run) Bad() []BadFile {
-	return slices.DeleteFunc(r.uncounted(), isOutdatedSummary)
-}
-
-func isOutdatedSummary(f BadFile) bool {
-	return f.Reason == foreign && filepath.Base(filepath.Dir(f.Path)) == string(Summaries)
-}
-
-const foreign = "it belongs to another study"
-
-func (r *Run) uncounted() []BadFile {
-	known := map[string]bool{}
-	for _, c := range slices.Concat(r.Manifest.Cells, r.Manifest.Retired) {
-		known[c.ID] = true
-	}
-	bad := slices.Clone(r.damaged)
-	for id, files := range r.files {
-		for _, f := range files {
-			if !known[id] {
-				bad = append(bad, BadFile{f.path, foreign})
-			}
-		}
-	}
-	slices.SortFunc(bad, func(a, b BadFile) int { return strings.Compare(a.Path, b.Path) })
-	return bad
-}
-
-// A piece is the part of a file that counts: within the cell's units, and not
-// in an earlier file.
-type piece struct {
-	storedFile
-	counted Range
-}
-
-func (r *Run) pieces(c Cell) []piece {
-	var pieces []piece
-	next := 1
-	for _, f := range r.files[c.ID] {
-		if counted := (Range{max(next, f.First), min(c.Units, f.Last)}); counted.Len() > 0 {
-			pieces, next = append(pieces, piece{f, counted}), counted.Last+1
-		}
-	}
-	return pieces
-}
+// pieces have what counts of a cell: each of its units that is stored, once.
+func (r *Run) pieces(c Cell) []store.Piece { return r.index.Pieces(c.ID, c.units()) }
 
 // Done counts the cell's stored units.
 func (r *Run) Done(c Cell) int {
 	done := 0
 	for _, p := range r.pieces(c) {
-		done += p.counted.Len()
+		done += p.Units.Len()
 	}
 	return done
 }
 
 // Missing lists the cell's units that no file holds.
 func (r *Run) Missing(c Cell) []Range {
-	var stored []Range
-	for _, p := range r.pieces(c) {
-		stored = append(stored, p.counted)
-	}
-	return Subtract([]Range{{1, c.Units}}, stored)
+	stored := lists.Map(r.pieces(c), func(p store.Piece) Range { return Range(p.Units) })
+	return Subtract([]Range{Range(c.units())}, stored)
 }
 
-// Subtract returns the units of from, which is in order, that are in none of taken.
-func Subtract(from, taken []Range) []Range {
-	taken = slices.SortedFunc(slices.Values(taken), func(a, b Range) int { return a.First - b.First })
-	var left []Range
-	for _, r := range from {
-		for len(taken) > 0 && taken[0].First <= r.Last {
-			if taken[0].First > r.First {
-				left = append(left, Range{r.First, taken[0].First - 1})
-			}
-			r.First = max(r.First, taken[0].Last+1)
-			if taken[0].Last > r.Last {
-				break // it may reach into the next range too
-			}
-			taken = taken[1:]
-		}
-		if r.Len() > 0 {
-			left = append(left, r)
-		}
-	}
-	return left
-}
-
-// Stamps returns the stamps of the cell's files, with their seconds reduced to
-// the units that count.
+// Stamps says how the cell's results were made, with the seconds of the units that count.
 func (r *Run) Stamps(c Cell) []Stamp {
-	return lists.Map(r.parts(c), func(p part) Stamp { return p.Stamp })
-}
-
-func (r *Run) parts(c Cell) []part {
-	var parts []part
+	var stamps []Stamp
 	for _, p := range r.pieces(c) {
-		parts = append(parts, p.within(p.counted)...)
+		for _, part := range p.Parts() {
+			stamps = append(stamps, Stamp(part.Stamp))
+		}
 	}
-	return parts
+	return stamps
 }
 
 // eachTable visits the cell's rows in order, with the named columns or else all.
-func (r *Run) eachTable(c Cell, columns []string, visit func(*Table) error) error {
-	latest := r
-	for _, p := range r.pieces(c) {
-		f, err := os.Open(p.path)
-		// If another process has joined the file to others since the scan, its units are in the new one.
-		for attempt := 0; errors.Is(err, fs.ErrNotExist) && attempt < 5; attempt++ {
-			if holder, ok := latest.holder(c, p.counted); ok {
-				if f, err = os.Open(holder); !errors.Is(err, fs.ErrNotExist) {
-					break
-				}
-			}
-			refreshed, failed := latest.Refresh()
-			if failed != nil {
-				return failed
-			}
-			latest = refreshed
-		}
-		if err != nil {
-			return fmt.Errorf("%w; if a run is under way, try again", err)
-		}
-		err = readFile(f, c.Kind, p.counted, columns, visit)
-		if f.Close(); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// holder finds a file with all of the given units.
-func (r *Run) holder(c Cell, units Range) (path string, ok bool) {
-	for _, f := range r.files[c.ID] {
-		if f.First <= units.First && units.Last <= f.Last {
-			return f.path, true
-		}
-	}
-	return "", false
+func (r *Run) eachTable(c Cell, columns []string, visit func(*store.Table) error) error {
+	return r.index.Each(c.ID, c.units(), columns, visit)
 }
 
 // Read passes the cell's rows to visit, some whole units at a time, in order and
 // each once. The slice is valid only during the call.
 func Read[R Row](r *Run, c Cell, visit func([]R)) error { return ReadColumns(r, c, nil, visit) }
+
+// rowsAtOnce is about how many rows a visit gets, which keeps them in the processor's cache.
+const rowsAtOnce = 256
 
 // ReadColumns is [Read] for the named columns and that of the units. The other fields are zero.
 func ReadColumns[R Row](r *Run, c Cell, columns []string, visit func([]R)) error {
@@ -183,11 +69,46 @@ func ReadColumns[R Row](r *Run, c Cell, columns []string, visit func([]R)) error
 		return fmt.Errorf("the rows of %s are not of type %v", c.Kind, reflect.TypeFor[R]())
 	}
 	var rows []R
-	return r.eachTable(c, columns, func(t *Table) error {
-		rows = rowsOf(t, rows)
-		visit(rows)
+	return r.eachTable(c, columns, func(t *store.Table) error {
+		for first := 0; first < t.Len(); {
+			end := t.EndOfUnitAt(min(first+rowsAtOnce, t.Len()) - 1)
+			rows = store.RowsOf(t, first, end, rows)
+			visit(rows)
+			first = end
+		}
 		return nil
 	})
+}
+
+// canFail is false for the forecasts of our own models of observed data, which go on from an earlier fit.
+func (r *Run) canFail(c Cell) bool {
+	isForecast := c.Kind == Forecasts || c.Kind == Fans
+	return !isForecast || c.Process != "" || r.Manifest.Models[c.Model].Script
+}
+
+// Outcomes lists the cell's stored units, in order: those that succeeded, and those that failed.
+func (r *Run) Outcomes(c Cell) (succeeded, failed []int, err error) {
+	columns := []string{store.SchemaOf(rowTypes[c.Kind]).Outcome}
+	canFail := r.canFail(c)
+	err = r.eachTable(c, columns, func(t *store.Table) error {
+		t.EachOutcome(func(unit int, hasFailed bool) {
+			if hasFailed && canFail {
+				failed = append(failed, unit)
+			} else {
+				succeeded = append(succeeded, unit)
+			}
+		})
+		return nil
+	})
+	return succeeded, failed, err
+}
+
+// Failures counts the cell's failed units. It reads no rows, except in files before format 4.
+func (r *Run) Failures(c Cell) (int, error) {
+	if !r.canFail(c) {
+		return 0, nil
+	}
+	return r.index.CountFailures(c.ID, c.units())
 }
 
 // Warnings says what a reader of the run should know about its files.
@@ -197,7 +118,7 @@ func (r *Run) Warnings() []string {
 		warnings = append(warnings, fmt.Sprintf("%s is not counted: %s. The next run sets it aside and redoes any missing work.", bad.Path, bad.Reason))
 	}
 	estimators, architectures, outside := map[int]bool{}, map[string]bool{},
-		slices.ContainsFunc(r.Manifest.Retired, func(c Cell) bool { return len(r.files[c.ID]) > 0 })
+		slices.ContainsFunc(r.Manifest.Retired, func(c Cell) bool { return r.hasResults(c.ID) })
 	for _, c := range r.Manifest.Cells {
 		stamps := r.Stamps(c)
 		if versions := lists.Distinct(lists.Map(stamps, func(s Stamp) string { return s.Interpreter })); len(versions) > 1 {

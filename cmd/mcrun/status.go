@@ -12,9 +12,9 @@ import (
 
 	"github.com/mcrun/mcrun/cmd/internal/cli"
 	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/revision"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/jobs"
-	"github.com/mcrun/mcrun/results"
 )
 
 var errIncomplete = errors.New("the run is incomplete")
@@ -61,7 +61,7 @@ func inspect(arg, out string) (*jobs.Status, error) {
 		return nil, err
 	}
 	plan, err := jobs.NewPlan(t.Study, t.dir)
-	if errors.Is(err, results.ErrChanged) {
+	if errors.Is(err, revision.ErrConflict) {
 		return inspectStored(arg, out)
 	} else if err != nil {
 		return nil, cli.BadInput(err)

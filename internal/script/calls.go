@@ -131,6 +131,7 @@ func (d *Draw) export(isReleased bool) *step {
 		}
 		return d.setData(data, d.N*bit(isReleased))
 	})
+	d.exporting.n = d.N * bit(isReleased)
 	return d.exporting
 }
 

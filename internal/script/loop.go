@@ -26,10 +26,14 @@ const (
 	// fromDraw is the interpreter's own copy, and fromParcel that of another interpreter of the language.
 	fromDraw
 	fromParcel
-	// The last two are plain numbers. A released function has always got logical values as 0 and 1.
+	// The others are plain numbers. A released function has always got logical values as 0 and 1.
+	// In the file that drew them it gets its own interpreter's, which spares the wait for mcrun.
 	fromNumbers
 	fromRealNumbers
+	fromOwnRealNumbers
 )
+
+func (s source) isReal() bool { return s == fromRealNumbers || s == fromOwnRealNumbers }
 
 // A delivery serves all of a file's models that have the same source.
 type delivery struct {
@@ -83,12 +87,15 @@ func (s *Session) prepare(ctx context.Context, r *Replication, isReleased bool) 
 }
 
 func (r *Replication) sourceFor(a *Analysis, isReleased bool) source {
+	isOwn := r.Draw != nil && r.Draw.Function.hasDriver() && a.Function.IsOneFileWith(r.Draw.Function.Program)
 	switch {
+	case isReleased && a.Form == AsRealNumbers && isOwn:
+		return fromOwnRealNumbers
 	case isReleased && a.Form == AsRealNumbers:
 		return fromRealNumbers
 	case a.Form == WithLogicals, r.Draw == nil, !r.Draw.Function.hasDriver():
 		return fromNumbers
-	case a.Function.IsOneFileWith(r.Draw.Function.Program):
+	case isOwn:
 		return fromDraw
 	case a.Function.language() == r.Draw.Function.language():
 		return fromParcel
@@ -99,7 +106,7 @@ func (r *Replication) sourceFor(a *Analysis, isReleased bool) source {
 
 // takesTurns reports whether the data pass through mcrun between the draw and an analysis.
 func (r *Replication) takesTurns() bool {
-	return r.Draw != nil && slices.ContainsFunc(r.Analyses, func(a *Analysis) bool { return a.source != fromDraw })
+	return r.Draw != nil && slices.ContainsFunc(r.Analyses, func(a *Analysis) bool { return a.source != fromDraw && a.source != fromOwnRealNumbers })
 }
 
 // runTogether gives each program all of its steps at once.
@@ -211,8 +218,10 @@ func (r *Replication) appendDrawing(steps []*step, isReleased bool) []*step {
 	if has(fromParcel) {
 		steps = append(steps, d.pack())
 	}
-	if d.Function.hasDriver() && (d.WantsNumbers || has(fromNumbers, fromRealNumbers)) {
-		steps = append(steps, d.export(isReleased))
+	if d.Function.hasDriver() && (d.WantsNumbers || has(fromNumbers, fromRealNumbers, fromOwnRealNumbers)) {
+		export := d.export(isReleased)
+		export.isDelivered = export.isDelivered || has(fromOwnRealNumbers)
+		steps = append(steps, export)
 	}
 	return steps
 }
@@ -244,6 +253,16 @@ func (r *Replication) stepOf(a *Analysis, earlier []*Analysis) *step {
 		t.draw = r.Draw.drawing
 	}
 	if a.source == fromDraw {
+		return t
+	}
+	if a.source == fromOwnRealNumbers {
+		t.isDelivered = true
+		t.delivery = r.Draw.exporting
+		t.refusal = func() Failure {
+			r.Draw.noteRefusal()
+			_, failure := r.dataFor(a)
+			return failure
+		}
 		return t
 	}
 	data, failure := r.dataFor(a)
@@ -278,7 +297,7 @@ func (r *Replication) dataFor(a *Analysis) (Data, Failure) {
 	data := d.Data
 	lack := data.Omitted
 	can := "only numbers"
-	if a.source == fromRealNumbers {
+	if a.source.isReal() {
 		data.Logical = nil
 		lack = cmp.Or(lack, data.notATable())
 		can = "only a table of numbers"
@@ -310,7 +329,7 @@ func (r *Replication) deliveryFor(a *Analysis, data Data) *step {
 }
 
 func (a *Analysis) accept(r reply) (err error) {
-	isReleased := a.source == fromRealNumbers || a.Form != AsRealNumbers
+	isReleased := a.source.isReal() || a.Form != AsRealNumbers
 	a.Result, err = r.result(isReleased)
 	if err != nil {
 		return err

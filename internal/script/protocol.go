@@ -11,7 +11,7 @@ import (
 
 // Our drivers get requests on descriptor 3, and write one reply to each on descriptor 4.
 //
-// A request begins with the integers of [request.appendForDriver], and its text. A seed follows if it runs the user's
+// A request begins with the integers of [request.appendForDriver], and its text. A new seed follows if it runs the user's
 // code, and then any numbers or parcel. The first request for a use has the function's name, its arguments and its
 // convention as its text. A driver holds what generate last returned, and the latest data that it was delivered.
 //
@@ -49,8 +49,11 @@ type request struct {
 	isAwaited bool
 	// isQuiet drops what the call prints, and isProbe asks generate for a [Trace].
 	isQuiet, isProbe bool
-	// isDelivered gives a model the delivered data, and not the drawn ones.
+	// isDelivered gives a model the delivered data, and not the drawn ones. It has an export deliver its
+	// data as real numbers, if they are a table of n rows.
 	isDelivered bool
+	// hasSameSeed spares a driver the seed, which is that of its latest request with one.
+	hasSameSeed bool
 	seed        [32]byte
 	text        string
 	columns     [][]float64
@@ -62,9 +65,9 @@ var native = binary.NativeEndian
 func (r *request) appendForDriver(out []byte, l *language) []byte {
 	out = appendIntegers(out, int(r.action), r.use, r.n, r.replication, r.inSample)
 	out = appendIntegers(out, bit(r.isAwaited), bit(r.isQuiet), bit(r.isProbe), bit(r.isDelivered))
-	out = appendIntegers(out, len(r.text), len(r.parcel))
+	out = appendIntegers(out, len(r.text), len(r.parcel), bit(r.hasSameSeed))
 	out = append(out, r.text...)
-	if r.action <= actionLoad {
+	if r.action <= actionLoad && !r.hasSameSeed {
 		out = appendIntegers(out, l.seedPrefix...)
 		out = appendSeed(out, r.seed, l.seedWords)
 	}

@@ -22,6 +22,8 @@ type step struct {
 	draw, delivery, after *step
 	// needsUntouched says that no model may have run since the draw.
 	needsUntouched bool
+	// refusal, if set, says why the data do not suit the step, once their delivery is done.
+	refusal func() Failure
 
 	// isDone is set once it has its outcome. isBarred says that it cannot run, or ends the interpreter if it does.
 	isDone, isBarred bool
@@ -41,6 +43,12 @@ func (t *step) previous() *step {
 
 // settleIfLacking gives the step the failure of its data, if they have one, and reports whether they do.
 func (t *step) settleIfLacking() bool {
+	if t.refusal != nil && t.delivery.isDone {
+		if failure := t.refusal(); failure != "" {
+			t.fail(failure)
+			return true
+		}
+	}
 	for _, source := range []*step{t.draw, t.delivery} {
 		if source != nil && source.call.Failure != "" {
 			t.fail(source.call.Failure)
@@ -64,6 +72,9 @@ func (h *held) appendStep(sequence []*step, t *step) []*step {
 	if t.draw != nil && (h.draw != t.draw || t.needsUntouched && h.model != nil) {
 		sequence = h.appendStep(sequence, t.draw)
 	}
+	if t.delivery != nil && t.delivery.needsUntouched && h.delivery != t.delivery {
+		sequence = h.appendStep(sequence, t.delivery)
+	}
 	if before := t.previous(); before != nil && h.model != before {
 		sequence = h.appendStep(sequence, before)
 	}
@@ -76,6 +87,10 @@ func (h *held) appendStep(sequence []*step, t *step) []*step {
 		h.model = nil
 	case actionTakeNumbers, actionTakeParcel:
 		h.delivery = t
+	case actionExport:
+		if t.isDelivered {
+			h.delivery = t
+		}
 	case actionAnalyse, actionPredict:
 		h.model = t
 	default: // the others change nothing

@@ -30,8 +30,11 @@ type worker struct {
 	reader *bufio.Reader
 	output *tail
 	unsent []byte
-	killed sync.Once
-	ended  chan struct{}
+	// seed is the latest that the driver was sent, if it has one.
+	seed    [32]byte
+	hasSeed bool
+	killed  sync.Once
+	ended   chan struct{}
 
 	// functions are those that the script has defined, and uses those that the driver has been told of.
 	functions signatures
@@ -72,6 +75,11 @@ const mostKeptBytes = 1 << 21
 // add puts a request among those that are to be sent.
 func (w *worker) add(r *request) {
 	if l := w.program.language(); l != asCommand {
+		if r.action < actionLoad { // the models of one replication share theirs
+			r.hasSameSeed = w.hasSeed && w.seed == r.seed
+			w.seed = r.seed
+			w.hasSeed = true
+		}
 		w.unsent = r.appendForDriver(w.unsent, l)
 	} else {
 		w.unsent = r.appendForCommand(w.unsent)

@@ -1,6 +1,7 @@
 package text
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -132,4 +133,13 @@ func Aligned(lines []string) string {
 	_, _ = fmt.Fprintln(w, strings.Join(lines, "\n")) // a Builder cannot fail
 	_ = w.Flush()
 	return out.String()
+}
+
+// UnionOfLines has each line of two texts once. If both have any, the lines are sorted.
+func UnionOfLines(a, b string) string {
+	if a == b || a == "" || b == "" {
+		return cmp.Or(a, b)
+	}
+	lines := slices.Sorted(strings.SplitSeq(a+"\n"+b, "\n"))
+	return strings.Join(slices.Compact(lines), "\n")
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/script"
+	"github.com/mcrun/mcrun/internal/store"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
 )
@@ -67,7 +68,7 @@ func failureOf(c results.Cell, step experiment.Step) string {
 	if c.Kind != results.Forecasts {
 		return step.Rows.Failure()
 	}
-	for _, row := range results.Rows[results.Forecast](step.Rows) {
+	for _, row := range rowsOf[results.Forecast](step) {
 		if row.Reason != "" {
 			return fmt.Sprintf("at origin %d, %s", row.Origin, row.Reason)
 		}
@@ -80,7 +81,7 @@ func warningsOf(c results.Cell, step experiment.Step) []string {
 	if c.Kind != results.Estimates {
 		return nil
 	}
-	first := results.Rows[results.Estimate](step.Rows)[0]
+	first := rowsOf[results.Estimate](step)[0]
 	var warnings []string
 	if first.Status != results.StatusOK {
 		warnings = append(warnings, "the fit has the status "+first.Status)
@@ -116,15 +117,15 @@ func (t *Trial) sayStep(step experiment.Step) {
 func valueLines(c results.Cell, step experiment.Step) []string {
 	switch {
 	case c.Kind == results.Forecasts:
-		return forecastLines(results.Rows[results.Forecast](step.Rows))
+		return forecastLines(rowsOf[results.Forecast](step))
 	case c.Kind == results.Tests:
-		return lists.Map(results.Rows[results.Test](step.Rows), func(row results.Test) string {
+		return lists.Map(rowsOf[results.Test](step), func(row results.Test) string {
 			return fmt.Sprintf("  %s: %s", row.Statistic, number(row.Value))
 		})
 	case step.Replication.Result != nil:
 		return ResultLines(step.Replication.Result)
 	}
-	rows := results.Rows[results.Estimate](step.Rows)
+	rows := rowsOf[results.Estimate](step)
 	lines := []string{"  log-likelihood: " + number(rows[0].LogLik)}
 	for _, row := range rows {
 		value := script.Value{Name: row.Parameter, Value: row.Estimate, StdError: row.StdError, Lower: row.Lower, Upper: row.Upper}
@@ -145,3 +146,5 @@ func forecastLines(rows []results.Forecast) []string {
 		return line + "; the outcome is " + number(row.Outcome)
 	})
 }
+
+func rowsOf[R results.Row](step experiment.Step) []R { return store.Rows[R]((*store.Table)(step.Rows)) }

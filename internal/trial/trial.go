@@ -210,7 +210,7 @@ func (t *Trial) record(step experiment.Step) {
 		t.seconds[step.Cell] = step.Seconds
 	}
 	if c.Kind == results.Estimates && !hasFailed {
-		rows := results.Rows[results.Estimate](step.Rows)
+		rows := rowsOf[results.Estimate](step)
 		t.rows[step.Cell] = append(t.rows[step.Cell], rows...)
 		t.read(step, rows)
 	}

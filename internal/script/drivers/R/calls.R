@@ -105,6 +105,18 @@ at_probe <- 8L
 at_delivered <- 9L
 at_text_size <- 10L
 at_parcel_size <- 11L
+at_same_seed <- 12L
+
+# seed is the latest that mcrun has sent.
+seed <- NULL
+
+export_drawn <- function(is_delivered, rows) {
+  if (is_delivered) delivered <<- NULL
+  if (is.null(drawn)) return(reply())
+  plain <- plain_numbers(drawn[[1]])
+  if (is_delivered && is_table_of(plain, rows)) delivered <<- snapshot_of(as_real_numbers(plain))
+  send_numbers(plain)
+}
 
 # prepare answers the requests that call no function.
 prepare <- function(head) {
@@ -119,10 +131,10 @@ prepare <- function(head) {
   } else if (action == action_take_parcel) {
     delivered <<- receive_parcel(readBin(requests, "raw", head[at_parcel_size]))
     reply()
+  } else if (action == action_export) {
+    export_drawn(head[at_delivered] == 1L, head[at_n])
   } else if (is.null(drawn)) {
     reply()
-  } else if (action == action_export) {
-    send_numbers(drawn[[1]])
   } else {
     reply(pack(drawn[[1]]))
   }
@@ -144,8 +156,8 @@ compile_busy_functions <- function() {
 # forceAndCall fixes the arguments, so that no closure can hold a promise of the driver's.
 answer_requests <- function(count) {
   for (i in seq_len(count)) {
-    head <- .Internal(readBin(requests, "integer", at_parcel_size, NA_integer_, TRUE, FALSE))
-    if (length(head) < at_parcel_size) quit(save = "no")
+    head <- .Internal(readBin(requests, "integer", at_same_seed, NA_integer_, TRUE, FALSE))
+    if (length(head) < at_same_seed) quit(save = "no")
     action <- head[at_action]
     is_awaited <<- head[at_awaited] == 1L
     parcel_in_use <<- NULL
@@ -155,7 +167,7 @@ answer_requests <- function(count) {
       next
     }
     if (head[at_text_size] > 0L) define_use(head[at_use], read_lines(head[at_text_size]))
-    seed <- .Internal(readBin(requests, "integer", 626L, NA_integer_, TRUE, FALSE))
+    if (head[at_same_seed] == 0L) seed <<- .Internal(readBin(requests, "integer", 626L, NA_integer_, TRUE, FALSE))
     use <- uses[[head[at_use]]]
     f <- global[[use$name]]
     arguments <- use$arguments
@@ -166,11 +178,11 @@ answer_requests <- function(count) {
     if (action == action_generate) {
       drawn <<- NULL
       drawn_snapshot <<- NULL
-    } else if (head[at_delivered] == 1L) {
-      data <- copy_of_delivered()
-    } else if (is.null(drawn)) {
+    } else if (is.null(if (head[at_delivered] == 1L) delivered else drawn)) {
       reply()
       next
+    } else if (head[at_delivered] == 1L) {
+      data <- copy_of_delivered()
     } else {
       data <- copy_of_drawn()
     }

@@ -18,7 +18,7 @@ from . import attended, faults, loading, parcels, plain_data, results
 from .common import Line, Value
 from .generators import SEED_BYTES, Generators, digest
 
-REQUEST_HEAD = struct.Struct("=11i")
+REQUEST_HEAD = struct.Struct("=12i")
 REPLY_HEAD = struct.Struct("=5d")
 AS_BEFORE = -1
 BUFFER_BYTES = 1 << 16
@@ -51,6 +51,7 @@ class Head(NamedTuple):
     is_delivered: int
     text_size: int
     parcel_size: int
+    has_same_seed: int
 
 
 class Use:
@@ -105,8 +106,10 @@ class Driver:
         self.drawn: list[Value] = []
         self.draw_again: Callable[[], Value] | None = None
         self.is_used_up = False
-        # delivered makes a new copy of the latest data from mcrun.
-        self.delivered: Callable[[], Value] = dict
+        # delivered makes a new copy of the latest data that were delivered, unless those were refused.
+        self.delivered: Callable[[], Value] | None = None
+        # words is the latest seed.
+        self.words = b""
         self.warned: list[Line] = []
         self.module_count = 0
         self.is_quiet = 0
@@ -168,7 +171,9 @@ class Driver:
         lines = self.requests.read(head.text_size).decode().split("\n")[:-1] if head.text_size else []
         if head.action > Action.LOAD:
             return self.move_data(head, lines)
-        words = self.requests.read(SEED_BYTES)
+        if not head.has_same_seed:
+            self.words = self.requests.read(SEED_BYTES)
+        words = self.words
         if head.action == Action.LOAD:
             self.generators.seed(words)
             self.saver.load_seed = words
@@ -189,13 +194,18 @@ class Driver:
         if head.action == Action.TAKE_PARCEL:
             self.delivered = functools.partial(parcels.unpack, self.requests.read(head.parcel_size))
             return Answer()
+        if head.is_delivered:
+            self.delivered = None
         if not self.drawn:
             return Answer()
         if head.action == Action.PACK:
             return Answer(parcels.pack(self.drawn[0], self.path))
         self.is_used_up = hasattr(self.drawn[0], "__next__")
-        form, numbers = plain_data.to_numbers(self.drawn[0])
-        return Answer(encode(form), numbers)
+        items, omitted = plain_data.to_items(self.drawn[0])
+        if head.is_delivered and not omitted and plain_data.is_table_of(items, head.n):
+            self.delivered = plain_data.copier_of_real_numbers(items)
+        form = [plain_data.line_of(item, name) for name, item in items] + omitted
+        return Answer(encode(form), b"".join(item.numbers for _, item in items))
 
     def seed(self, use: Use, words: bytes) -> dict[str, Value]:
         """Returns the named arguments of the call."""
@@ -238,12 +248,13 @@ class Driver:
         return data
 
     def call_model(self, head: Head, words: bytes) -> Answer:
-        if not head.is_delivered and not self.drawn:
+        copy_of_data = self.delivered if head.is_delivered else self.copy_of_drawn
+        if copy_of_data is None or not head.is_delivered and not self.drawn:
             return Answer()
         began = time.perf_counter()
         use = self.uses[head.use]
         function = getattr(self.script, use.name)
-        data = self.delivered() if head.is_delivered else self.copy_of_drawn()
+        data = copy_of_data()
         if use.is_summary:
             data = plain_data.as_frame(data)
         arguments = use.arguments_for(head)

@@ -7,7 +7,7 @@ import importlib
 import importlib.util
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 from .common import HAS_NUMPY, NAN, Line, Value
 
@@ -75,21 +75,31 @@ def line_of(item: Item, name: str) -> Line:
     return ("item", f"{kind} {','.join(map(str, item.extents))} {name}")
 
 
-def to_numbers(data: Value) -> tuple[list[Line], bytes]:
+def to_items(data: Value) -> tuple[list[tuple[str, Item]], list[Line]]:
+    """Returns the items that are numbers, with their names, and a line for each other one."""
     if not isinstance(data, Mapping) and not hasattr(data, "columns"):
-        item = item_of(data, "what generate returns, unless it is a dict of vectors and matrices,")
-        return [line_of(item, "")], item.numbers
-    lines: list[Line] = []
-    numbers = []
+        return [("", item_of(data, "what generate returns, unless it is a dict of vectors and matrices,"))], []
+    items = []
+    omitted: list[Line] = []
     for name in data:
         try:
-            item = item_of(data[name], f"the column {name}")
+            items.append((str(name), item_of(data[name], f"the column {name}")))
         except TypeError as refusal:
-            lines.append(("omitted", str(refusal)))
-            continue
-        lines.append(line_of(item, name))
-        numbers.append(item.numbers)
-    return lines, b"".join(numbers)
+            omitted.append(("omitted", str(refusal)))
+    return items, omitted
+
+
+def is_table_of(items: list[tuple[str, Item]], rows: int) -> bool:
+    """Takes any number of rows for 0."""
+    extents = {item.extents for _, item in items}
+    return len(extents) == 1 and (extents == {(rows,)} or rows == 0 and len(extents.pop()) == 1)
+
+
+def copier_of_real_numbers(items: list[tuple[str, Item]]) -> Callable[[], Value]:
+    data = from_numbers({name: item._replace(is_logical=False) for name, item in items})
+    if isinstance(data, dict):
+        return lambda: {name: values.copy() for name, values in data.items()}
+    return lambda: data.copy()
 
 
 def values_of(item: Item) -> Value:
@@ -110,7 +120,7 @@ def nested(flat: list[Value], extents: tuple[int, ...]) -> list[Value]:
 
 
 def read_items(lines: list[str], pipe: Value) -> dict[str, Item]:
-    """Takes the lines that to_numbers writes, less their tags."""
+    """Takes the lines that line_of writes, less their tags."""
     items = {}
     for line in lines:
         kind, spelled, name = line.split(" ", 2)
