@@ -61,7 +61,7 @@ func (r *Run) eachTable(c Cell, columns []string, visit func(*store.Table) error
 func Read[R Row](r *Run, c Cell, visit func([]R)) error { return ReadColumns(r, c, nil, visit) }
 
 // rowsAtOnce is about how many rows a visit gets, which keeps them in the processor's cache.
-const rowsAtOnce = 256
+const rowsAtOnce = 96
 
 // ReadColumns is [Read] for the named columns and that of the units. The other fields are zero.
 func ReadColumns[R Row](r *Run, c Cell, columns []string, visit func([]R)) error {

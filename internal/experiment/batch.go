@@ -141,8 +141,11 @@ func (b *batch) samples(ctx context.Context) ([]*sample, error) {
 	}
 	for _, s := range samples {
 		call := s.call("estimate")
-		for _, f := range b.analyses {
-			s.loop.Analyses = append(s.loop.Analyses, &script.Analysis{Call: call, Function: f, IsWanted: b.wanted[f] && len(samples) > 1})
+		analyses := make([]script.Analysis, len(b.analyses))
+		s.loop.Analyses = make([]*script.Analysis, len(analyses))
+		for i, f := range b.analyses {
+			analyses[i] = script.Analysis{Call: call, Function: f, IsWanted: b.wanted[f] && len(samples) > 1}
+			s.loop.Analyses[i] = &analyses[i]
 		}
 		if s.drawn != nil {
 			s.drawn.WantsNumbers = b.numbers

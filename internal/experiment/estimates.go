@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/results"
@@ -20,15 +21,13 @@ func (l *layout) addEstimates() {
 			w.audit = l.newAudit(p, m)
 			w.register = newRegister(c, p.Truth, p.truthSourcesFor(m))
 			w.outcomes = func(ctx context.Context, b *batch) ([]*outcome, error) { return b.fits(ctx, m) }
-			l.addOutcomes(c, w, func(outcomes []*outcome) (rows []results.Estimate) {
+			l.addOutcomes(c, w, func(rows []results.Estimate, outcomes []*outcome) []results.Estimate {
 				truth := p.truthOf(m)
-				for i, o := range outcomes {
+				for _, o := range outcomes {
 					first := o.record(c)
 					o.compareOnSharedValues(&first)
 					first.LogLikTruth = truth.logLik(o)
-					if rows = o.appendRows(rows, first, m, truth.values); i == 0 {
-						rows = slices.Grow(rows, len(rows)*(len(outcomes)-1))
-					}
+					rows = o.appendRows(rows, first, m, truth.values)
 				}
 				return rows
 			})
@@ -37,14 +36,17 @@ func (l *layout) addEstimates() {
 	for _, o := range lists.Filter(l.fits, func(o *observedFit) bool { return o.model.estimates() }) {
 		c, w := l.ofFit(o, results.Cell{Kind: results.Estimates, Units: 1}, Work{Cost: o.model.cost(l.study.Data.InSample), Code: o.model.code()})
 		w.outcomes = o.outcomes
-		l.addOutcomes(c, w, func(outcomes []*outcome) []results.Estimate {
+		l.addOutcomes(c, w, func(_ []results.Estimate, outcomes []*outcome) []results.Estimate {
 			return observedRows(o.model, outcomes[0])
 		})
 	}
 }
 
+// spareRows serve again once a table has been made of them.
+var spareRows = sync.Pool{New: func() any { return new([]results.Estimate) }}
+
 // addOutcomes adds a cell of estimates, whose rows follow from w.outcomes.
-func (l *layout) addOutcomes(c results.Cell, w Work, rowsOf func([]*outcome) []results.Estimate) {
+func (l *layout) addOutcomes(c results.Cell, w Work, appendRows func([]results.Estimate, []*outcome) []results.Estimate) {
 	checked := unlessBroken(c, w.outcomes)
 	w.rows = func(ctx context.Context, b *batch) (*results.Table, error) {
 		outcomes, err := checked(ctx, b)
@@ -54,7 +56,10 @@ func (l *layout) addOutcomes(c results.Cell, w Work, rowsOf func([]*outcome) []r
 		if err != nil {
 			return nil, err
 		}
-		return results.NewTable(rowsOf(outcomes)), nil
+		rows := spareRows.Get().(*[]results.Estimate)
+		defer spareRows.Put(rows)
+		*rows = appendRows((*rows)[:0], outcomes)
+		return results.NewTable(*rows), nil
 	}
 	l.add(c, w)
 }

@@ -39,15 +39,17 @@ func newRegister(c results.Cell, truths map[string]float64, sources map[string]s
 func (r *register) add(outcomes []*outcome) error {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
+	var previous *script.Result
 	for _, o := range outcomes {
 		if o.fit != nil && len(r.sources) > 0 {
 			for _, p := range slices.Concat(o.fit.Parameters, o.fit.Implied) {
 				r.noteSource(p.Name)
 			}
 		}
-		if o.result == nil {
+		if o.result == nil || previous != nil && o.result.IsLike(previous) {
 			continue
 		}
+		previous = o.result
 		if err := r.addResult(o.result); err != nil {
 			return err
 		}

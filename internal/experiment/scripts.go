@@ -142,9 +142,11 @@ func (m scriptMethod) analyse(ctx context.Context, session *script.Session, samp
 		}
 	}
 	outcomes := make([]*outcome, len(samples))
+	all := make([]outcome, len(samples))
 	for i, s := range samples {
 		a := s.analysisOf(m.function)
-		o := &outcome{sample: s, data: s.after(0), warnings: a.Warnings, failure: a.Err()}
+		o := &all[i]
+		*o = outcome{sample: s, data: s.after(0), warnings: a.Warnings, failure: a.Err()}
 		if o.failure == nil {
 			o.result = &a.Result
 		}

@@ -27,6 +27,8 @@ type language struct {
 	// A request's seed is the prefix, and then so many random integers.
 	seedPrefix []int
 	seedWords  int
+	// mostAtOnce is how many of its requests a pipe holds. One that is full wakes its writer for every page that is read.
+	mostAtOnce int
 	spelling
 }
 
@@ -75,13 +77,13 @@ const rDefaultKind = 10403
 var (
 	inR = &language{
 		interpreter: []string{"Rscript"}, driverFolder: "drivers/R", driverMain: "main.R", defaults: rHeap,
-		seedPrefix: []int{rDefaultKind, twisterWords}, seedWords: twisterWords, spelling: rSpelling,
+		seedPrefix: []int{rDefaultKind, twisterWords}, seedWords: twisterWords, mostAtOnce: 192, spelling: rSpelling,
 	}
 	inPython = &language{
 		interpreter: []string{"python3", "-u", "-B"}, driverFolder: "drivers/python", driverMain: "main.py",
-		seedWords: 16, spelling: jsonSpelling,
+		seedWords: 16, mostAtOnce: 4096, spelling: jsonSpelling,
 	}
-	asCommand = &language{spelling: jsonSpelling}
+	asCommand = &language{mostAtOnce: 192, spelling: jsonSpelling}
 )
 
 // HasDriver reports whether a script of this name can be run.

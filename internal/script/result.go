@@ -28,6 +28,13 @@ type Result struct {
 
 	// infinite has a warning for each value that the tables count as missing.
 	infinite []string
+	form     *replyText
+}
+
+// IsLike reports whether two results are known to have the same names and labels, and true values for the same ones.
+func (r *Result) IsLike(other *Result) bool {
+	hasSameTruth := func(a, b Value) bool { return math.IsNaN(a.Truth) == math.IsNaN(b.Truth) }
+	return r.form == other.form && slices.EqualFunc(r.Estimates, other.Estimates, hasSameTruth)
 }
 
 // An Element is a value such as beta_1, with the label that it had in its vector.
@@ -162,7 +169,7 @@ func (r reply) result(released bool) (Result, error) {
 		}
 		form.shape = found
 	}
-	result := Result{Estimates: blankValues(form.shape.estimates), PValues: blankValues(form.shape.pValues), Elements: form.elements}
+	result := Result{Estimates: blankValues(form.shape.estimates), PValues: blankValues(form.shape.pValues), Elements: form.elements, form: form}
 	for i, at := range form.shape.places {
 		if err := result.set(at, r.numbers[i]); err != nil {
 			return Result{}, err

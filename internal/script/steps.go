@@ -98,9 +98,6 @@ func (h *held) appendStep(sequence []*step, t *step) []*step {
 	return append(sequence, t)
 }
 
-// mostAtOnce is how many of R's requests a pipe holds. One that is full wakes its writer for every page that is read.
-const mostAtOnce = 192
-
 // run gives each step its outcome. They must be of one program. It sends many requests at once, and lets the replies
 // gather, since a system call for each would take as long as a quick function does. After a crash or a timeout
 // the rest go to a new worker. prepare, unless it is nil, is called with each worker before it gets any.
@@ -122,7 +119,7 @@ func (s *Session) run(ctx context.Context, steps []*step, prepare func(*worker) 
 			return err
 		}
 		var sequence []*step
-		for _, t := range steps[:min(len(steps), mostAtOnce)] {
+		for _, t := range steps[:min(len(steps), w.program.language().mostAtOnce)] {
 			sequence = w.appendStep(sequence, t)
 		}
 		last, err := s.exchange(ctx, w, sequence, gathers)

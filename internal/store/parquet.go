@@ -39,16 +39,25 @@ type ParquetWriter struct {
 
 // NewParquetWriter is for tables with the columns of like.
 func NewParquetWriter(w io.Writer, like *Table) *ParquetWriter {
+	return newParquetWriter(w, like, true)
+}
+
+// newParquetWriter can do without dictionaries of texts, whose hashing takes as long as all else. Compression finds the repeats too.
+func newParquetWriter(w io.Writer, like *Table, hasDictionaries bool) *ParquetWriter {
 	const noID = -1
+	const pageBytes = 64 << 10
 	optional := parquet.Repetitions.Optional
 	options := []parquet.WriterProperty{parquet.WithCompression(compress.Codecs.Snappy), parquet.WithDictionaryDefault(false)}
+	if !hasDictionaries { // the library clears a page's worth of memory for every column of every group
+		options = append(options, parquet.WithDataPageSize(pageBytes))
+	}
 	fields := make(schema.FieldList, len(like.columns))
 	for j, c := range like.columns {
 		switch c.Kind {
 		case reflect.String:
 			node, err := schema.NewPrimitiveNodeLogical(c.Name, optional, schema.StringLogicalType{}, parquet.Types.ByteArray, -1, noID)
 			fields[j] = schema.MustPrimitive(node, err)
-			options = append(options, parquet.WithDictionaryFor(c.Name, true))
+			options = append(options, parquet.WithDictionaryFor(c.Name, hasDictionaries))
 		case reflect.Float64:
 			fields[j] = schema.NewFloat64Node(c.Name, optional, noID)
 		case reflect.Int:

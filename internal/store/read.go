@@ -156,9 +156,24 @@ func (r *reader) put(c *cached) {
 	r.entries[c.cacheKey] = r.byUse.PushFront(c)
 	r.bytes += c.bytes
 	for r.bytes > CacheBytes && r.byUse.Len() > 1 {
-		oldest := r.byUse.Remove(r.byUse.Back()).(*cached)
-		delete(r.entries, oldest.cacheKey)
-		r.bytes -= oldest.bytes
+		r.remove(r.byUse.Back())
+	}
+}
+
+func (r *reader) remove(element *list.Element) {
+	c := r.byUse.Remove(element).(*cached)
+	delete(r.entries, c.cacheKey)
+	r.bytes -= c.bytes
+}
+
+// forget drops a row group whose last cell has been read. Cells are mostly read in the order of the file.
+func (r *reader) forget(f *File, group int) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	for _, field := range f.schema.fields {
+		if element := r.entries[cacheKey{f, group, field}]; element != nil {
+			r.remove(element)
+		}
 	}
 }
 
@@ -189,6 +204,9 @@ func (r *reader) each(p Piece, columns []string, visit func(*Table) error) error
 		}
 		start := f.ends[group] - t.rows
 		t = t.Slice(row-start, min(end, f.ends[group])-start)
+		if end >= f.ends[group] {
+			r.forget(p.file, group)
+		}
 		if err := visitUnits(t); err != nil || t.Span().Last >= p.Units.Last {
 			return err
 		}

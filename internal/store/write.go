@@ -143,7 +143,7 @@ type encoder struct {
 
 func newEncoder(out io.Writer, schema *Schema) *encoder {
 	sealed := newSealer(out)
-	return &encoder{sealed: sealed, parquet: NewParquetWriter(sealed, schema.Empty())}
+	return &encoder{sealed: sealed, parquet: newParquetWriter(sealed, schema.Empty(), false)}
 }
 
 // add counts the table's rows and failures towards its segment.

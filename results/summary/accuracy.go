@@ -69,7 +69,7 @@ func compare(rivals []*Forecasts, base *Forecasts, h, k int, seed string) {
 		floats.Sub(differences, pair[1])
 		a := l.By(k)
 		a.N, a.Relative, a.SetPValue = len(differences), ratioOfMeans(pair[0], pair[1], itself), math.NaN()
-		a.Difference = average(differences, itself).Value
+		a.Difference = meanOf(differences).Value
 		l.LogScore.Relative = Measure{math.NaN(), math.NaN()}
 		a.Statistic, a.PValue = forecast.DieboldMariano(differences, overlap)
 		l.RelativeQLIKE, l.RelativeMSE = l.Accuracy[0].Relative.Value, l.Accuracy[1].Relative.Value

@@ -138,8 +138,7 @@ func namesOf(rows []results.Estimate) []string {
 
 // add goes by name, since a script may return other parameters each time.
 func (f *fits) add(rows []results.Estimate) {
-	isOnBound := func(r results.Estimate) bool { return r.OnBound }
-	if slices.ContainsFunc(rows, isOnBound) && withdrawErrors(rows, locateRegimes(namesOf(rows), f.model.M), f.nuMin) != nil {
+	if hasBound(rows) && withdrawErrors(rows, locateRegimes(namesOf(rows), f.model.M), f.nuMin) != nil {
 		f.atLowerBound++
 	}
 	fit := len(f.records)
@@ -194,7 +193,7 @@ func (f *fits) column(name string) int {
 	return len(f.names) - 1
 }
 
-func (r record) isLeftOut(o Options) bool {
+func (r *record) isLeftOut(o Options) bool {
 	return r.uncommon || slices.ContainsFunc(r.flags, func(flag Flag) bool { return slices.Contains(o.Exclude, flag) })
 }
 
@@ -210,8 +209,10 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 		f.shape.regimes = locateRegimes(f.names, f.model.M)
 	}
 	matcher, switched := newMatcher(f), 0
-	var used, places []int
-	for i, r := range f.records {
+	used := make([]int, 0, len(f.records))
+	places := make([]int, 0, len(f.records))
+	for i := range f.records {
+		r := &f.records[i]
 		for _, flag := range r.flags {
 			c.Flagged[flag]++
 		}
@@ -243,7 +244,7 @@ func (f *fits) summarise(options Options, seconds float64) *Cell {
 	c.Scales = f.scales(c.Used, options)
 	for j, name := range f.names {
 		estimates, stdErrors, isAveraged := f.estimates[j][:c.Used], f.stdErrors[j][:c.Used], options.Influences || options.isLarge
-		if isAveraged || options.Kurtoses {
+		if (isAveraged || options.Kurtoses) && isReordered(estimates, options) {
 			estimates, stdErrors = slices.Clone(estimates), slices.Clone(stdErrors)
 		}
 		p := describe(name, f.truths[j], estimates, stdErrors, options)

@@ -43,16 +43,21 @@ func flagsOf(rows []results.Estimate) []Flag {
 			flags = append(flags, flag)
 		}
 	}
-	onBound := false
-	for i := range rows {
-		onBound = onBound || rows[i].OnBound
-	}
 	raise(NotConverged, !fit.Converged)
 	raise(Spike, fit.Status == results.StatusSpike)
-	raise(OnBound, onBound)
+	raise(OnBound, hasBound(rows))
 	raise(SpikeSetAside, fit.SpikeSetAside)
 	raise(BelowTruth, fit.LogLik < fit.LogLikTruth-sameHeight)
 	raise(NoStdErrors, math.IsNaN(fit.StdError))
 	raise(Warned, fit.Reason != "")
 	return flags
+}
+
+func hasBound(rows []results.Estimate) bool {
+	for i := range rows {
+		if rows[i].OnBound {
+			return true
+		}
+	}
+	return false
 }

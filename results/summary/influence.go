@@ -52,7 +52,11 @@ func indicator(is bool) float64 {
 // scores has, for each measure, what a fit with the estimate t and the standard error s contributes to it.
 func (p *Parameter) scores(estimates []float64, options Options) map[Stat]func(t, s float64) float64 {
 	z, value := distuv.UnitNormal.Quantile((1+options.Level)/2), func(stat Stat) float64 { return p.Measures[stat].Value }
-	centre, quartiles := average(known(estimates), itself).Value, [2]float64{}
+	var centre float64
+	var quartiles [2]float64
+	if options.Influences || options.Kurtoses { // the usual measures need no centre
+		centre = meanOf(known(estimates)).Value
+	}
 	if options.Influences && options.needs(IQR) {
 		sorted := slices.Sorted(slices.Values(known(estimates)))
 		quartiles = [2]float64{quantile(sorted, 0.25), quantile(sorted, 0.75)}

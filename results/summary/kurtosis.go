@@ -5,7 +5,7 @@ import "math"
 // kurtosis is m₄/m₂², for the central moments of the values that are not NaN. It is NaN if they do not vary.
 func kurtosis(values []float64) float64 {
 	values = known(values)
-	mean := average(values, itself).Value
+	mean := meanOf(values).Value
 	second, fourth := 0.0, 0.0
 	for _, x := range values {
 		square := (x - mean) * (x - mean)

@@ -89,6 +89,11 @@ func describe(name string, truth float64, estimates, stdErrors []float64, option
 	return p
 }
 
+// isReordered reports whether [describe] would move any estimate.
+func isReordered(estimates []float64, options Options) bool {
+	return options.needs(Median, MedianBias, IQR) || slices.ContainsFunc(estimates, math.IsNaN)
+}
+
 func (p *Parameter) set(stat Stat, m Measure) {
 	if math.IsInf(m.Value, 0) {
 		m.Value = math.NaN()
@@ -100,7 +105,7 @@ func (p *Parameter) set(stat Stat, m Measure) {
 }
 
 func (p *Parameter) addMoments(estimates []float64, options Options) {
-	mean := average(estimates, itself)
+	mean := meanOf(estimates)
 	p.set(Mean, mean)
 	p.set(Bias, Measure{mean.Value - p.Truth, mean.MCSE})
 	p.set(RelativeBias, Measure{(mean.Value - p.Truth) / p.Truth, mean.MCSE / math.Abs(p.Truth)})
@@ -119,30 +124,44 @@ func (p *Parameter) addMoments(estimates []float64, options Options) {
 
 // addIntervals has the measures that rest on standard errors. Wald intervals are t ± z·s.
 func (p *Parameter) addIntervals(estimates, stdErrors []float64, options Options) {
-	z, covered := distuv.UnitNormal.Quantile((1+options.Level)/2), 0
-	given, their := make([]float64, 0, p.NStdErrors), make([]float64, 0, p.NStdErrors)
+	z := distuv.UnitNormal.Quantile((1 + options.Level) / 2)
+	if options.Shapes {
+		p.Shape.addIntervals(p.Truth, estimates, stdErrors, z)
+	}
+	if p.NStdErrors < len(stdErrors) {
+		estimates, stdErrors = withStdErrors(estimates, stdErrors)
+	}
+	covered := 0
 	for i, s := range stdErrors {
-		if math.IsNaN(s) {
-			continue
-		}
-		given, their = append(given, s), append(their, estimates[i])
 		if math.Abs(estimates[i]-p.Truth) <= z*s {
 			covered++
 		}
 	}
-	coverage := share(covered, len(given))
+	coverage := share(covered, len(stdErrors))
 	if math.IsNaN(p.Truth) {
 		coverage.Value = math.NaN()
 	}
 	p.set(Coverage, coverage)
-	p.set(IntervalLength, average(given, func(s float64) float64 { return 2 * z * s }))
-	squared := average(given, func(s float64) float64 { return s * s })
-	modelSE := math.Sqrt(squared.Value)
-	p.set(ModelSE, Measure{modelSE, squared.MCSE / (2 * modelSE)})
-	p.set(SERatio, errorRatio(their, given))
-	if options.Shapes {
-		p.Shape.addIntervals(p.Truth, estimates, stdErrors, z)
+	if options.needs(IntervalLength) {
+		p.set(IntervalLength, average(stdErrors, func(s float64) float64 { return 2 * z * s }))
 	}
+	if options.needs(ModelSE, SERatio) {
+		squared := average(stdErrors, func(s float64) float64 { return s * s })
+		modelSE := math.Sqrt(squared.Value)
+		p.set(ModelSE, Measure{modelSE, squared.MCSE / (2 * modelSE)})
+		p.set(SERatio, errorRatio(estimates, stdErrors))
+	}
+}
+
+// withStdErrors keeps the fits that have one, in new slices.
+func withStdErrors(estimates, stdErrors []float64) (their, given []float64) {
+	for i, s := range stdErrors {
+		if !math.IsNaN(s) {
+			their = append(their, estimates[i])
+			given = append(given, s)
+		}
+	}
+	return their, given
 }
 
 func (p *Parameter) addQuantiles(sorted []float64) {
@@ -160,7 +179,7 @@ func (p *Parameter) addQuantiles(sorted []float64) {
 //
 //	(s²/mean s² − (t − mean)²/SD²)/2n
 func errorRatio(estimates, stdErrors []float64) Measure {
-	n, mean := float64(len(estimates)), average(estimates, itself).Value
+	n, mean := float64(len(estimates)), meanOf(estimates).Value
 	squared, variance, spread := sumOfSquares(stdErrors, 0)/n, sumOfSquares(estimates, mean)/(n-1), 0.0
 	for i, t := range estimates {
 		influence := (stdErrors[i]*stdErrors[i]/squared - (t-mean)*(t-mean)/variance) / (2 * n)
@@ -178,15 +197,28 @@ func share(hits, n int) Measure {
 
 // average is the mean of f(x), with the error SD/√n.
 func average(xs []float64, f func(float64) float64) Measure {
-	n, total, squares := float64(len(xs)), 0.0, 0.0
+	n := float64(len(xs))
+	total := 0.0
 	for _, x := range xs {
 		total += f(x)
 	}
+	mean := total / n
+	squares := 0.0
 	for _, x := range xs {
-		d := f(x) - total/n
+		d := f(x) - mean
 		squares += d * d
 	}
-	return Measure{total / n, math.Sqrt(squares / (n - 1) / n)}
+	return Measure{mean, math.Sqrt(squares / (n - 1) / n)}
+}
+
+// meanOf is [average] of the values themselves, without a call for each.
+func meanOf(xs []float64) Measure {
+	n := float64(len(xs))
+	total := 0.0
+	for _, x := range xs {
+		total += x
+	}
+	return Measure{total / n, math.Sqrt(sumOfSquares(xs, total/n) / (n - 1) / n)}
 }
 
 // jackknife is √((n−1)/n Σ (θ₍ᵢ₎ − θ̄)²), for the statistic without each x.

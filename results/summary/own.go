@@ -72,7 +72,7 @@ func (o *ownValues) centre(estimates []float64, truth float64) float64 {
 	if ofEstimates == nil { // there are only intervals
 		ofEstimates = known(o.truths)
 	}
-	o.mean, truth = average(known(estimates), itself), average(ofEstimates, itself).Value
+	o.mean, truth = meanOf(known(estimates)), meanOf(ofEstimates).Value
 	for i, t := range o.truths {
 		estimates[i] += truth - t
 	}
@@ -103,7 +103,7 @@ func (o *ownValues) amend(p *Parameter) {
 	if !math.IsNaN(p.Truth) {
 		p.set(Coverage, share(covered, p.NIntervals))
 	}
-	p.set(IntervalLength, average(lengths, itself))
+	p.set(IntervalLength, meanOf(lengths))
 }
 
 // covers is 1 if the i-th interval holds the truth, 0 if not, and NaN if it does not count.

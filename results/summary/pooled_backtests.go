@@ -52,7 +52,7 @@ func chiSquared(freedom int) distuv.ChiSquared { return distuv.ChiSquared{K: flo
 
 // meanIsZero is the p-value of the two-sided t test, or 0 if the values do not vary.
 func meanIsZero(values []float64) float64 {
-	mean := average(values, itself)
+	mean := meanOf(values)
 	if !(mean.MCSE > 0) {
 		return 0
 	}

@@ -37,7 +37,7 @@ func diagnose(curve []Point) Diagnostics {
 
 // autocorrelations are Σ (x_t − mean)(x_{t−k} − mean) / Σ (x_t − mean)², for k from 1.
 func autocorrelations(x []float64, lags int) []float64 {
-	mean := average(x, itself).Value
+	mean := meanOf(x).Value
 	acf, total := make([]float64, lags), sumOfSquares(x, mean)
 	for k := range acf {
 		for t := k + 1; t < len(x); t++ {

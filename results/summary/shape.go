@@ -79,7 +79,7 @@ func (s *Shape) addDensity(sorted []float64) {
 func kernelDensity(sorted []float64, from, to float64) []Point {
 	var sample []float64
 	eachRank(len(sorted), 4000, func(i int, _ float64) { sample = append(sample, sorted[i]) })
-	n, mean := float64(len(sample)), average(sample, itself)
+	n, mean := float64(len(sample)), meanOf(sample)
 	bandwidth := 0.9 * min(mean.MCSE*math.Sqrt(n), (quantile(sample, 0.75)-quantile(sample, 0.25))/1.34) * math.Pow(n, -0.2)
 	if !(bandwidth > 0) {
 		return nil

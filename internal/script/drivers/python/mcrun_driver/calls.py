@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import array
 import copy
 import enum
 import functools
@@ -65,6 +66,8 @@ class Use:
         self.arguments: dict[str, Value] = json.loads(self.spelled)
         self.is_flat = not any(isinstance(value, (list, dict)) for value in self.arguments.values())
         self.form: list[Line] | None = None
+        # outline is that of the latest result, if that was plain enough for the next to skip its naming.
+        self.outline: list[Value] | None = None
 
     def arguments_for(self, head: Head) -> dict[str, Value]:
         """A call may change its own, and no other's."""
@@ -75,6 +78,20 @@ class Use:
             arguments["n"] = head.n
         arguments["replication"] = head.replication
         return arguments
+
+    def reply_to(self, returned: Value) -> tuple[bytes | None, bytes]:
+        """Returns the form and the numbers. Most results have the form of the one before, for which None stands."""
+        plain = results.flatten(returned)
+        if plain and plain[0] == self.outline:
+            return None, array.array("d", plain[1]).tobytes()
+        self.outline = None
+        read = results.of_summary if self.is_summary else results.of_released if self.is_released else results.of_model
+        form, numbers = read(returned).reply()
+        if plain and form and results.keeps_order(returned):
+            self.outline = plain[0]
+        is_as_before = len(form) > 0 and form == self.form
+        self.form = form
+        return None if is_as_before else encode(form), numbers
 
     def seed_for(self, words: bytes) -> dict[str, Value]:
         """Spells a call's seed for a saved case."""
@@ -266,13 +283,6 @@ class Driver:
         if head.action == Action.PREDICT:
             form, numbers = plain_data.prediction_to_numbers(function(arguments, data, **named))
             return Answer(encode(form), numbers)
-        if use.is_summary:
-            result = results.of_summary(function(arguments, data, **named))
-        elif use.is_released:
-            result = results.of_released(function(data, arguments))
-        else:
-            result = results.of_model(function(arguments, data, **named))
-        form, numbers = result.reply()
-        is_as_before = len(form) > 0 and form == use.form
-        use.form = form
-        return Answer(None if is_as_before else encode(form), numbers, time.perf_counter() - began)
+        returned = function(data, arguments) if use.is_released else function(arguments, data, **named)
+        form, numbers = use.reply_to(returned)
+        return Answer(form, numbers, time.perf_counter() - began)

@@ -97,6 +97,9 @@ class Generators:
         self.words = bytes(SEED_BYTES)
         self.drawn = 0
         self.is_released = False
+        # These are the words that the module random was last seeded with, and once they have come twice, the state that they give.
+        self.random_words = b""
+        self.random_state: Value = None
         # Seeding takes longer than a quick call does, so a library's generator waits until that is imported.
         self.unused: dict[str, Callable[[], None]] = {"random": self.seed_random, "numpy": self.seed_numpy, "numba": self.seed_numba}
         self.used: list[Callable[[], None]] = []
@@ -129,7 +132,16 @@ class Generators:
         return watch
 
     def seed_random(self) -> None:
-        PLAIN_SEED(self.words[:32])
+        """The models of a replication share their seed, and a state is restored sooner than it is made."""
+        if self.words != self.random_words:
+            PLAIN_SEED(self.words[:32])
+            self.random_words = self.words
+            self.random_state = None
+        elif self.random_state is None:
+            PLAIN_SEED(self.words[:32])
+            self.random_state = random.getstate()
+        else:
+            random.setstate(self.random_state)
 
     def seed_numpy(self) -> None:
         numpy.random.seed(numpy.frombuffer(self.words[32:], "=u4"))

@@ -5,8 +5,11 @@ from __future__ import annotations
 import array
 from collections.abc import Iterable, Mapping
 
-from .common import NAN, Line, Value
+from .common import HAS_NUMPY, NAN, Line, Value
 from .plain_data import REAL_KINDS, is_scalar
+
+if HAS_NUMPY:
+    import numpy
 
 RELEASED_PARTS = ("estimate", "std_error", "p_value")
 PARTS = (*RELEASED_PARTS, "lower", "upper", "truth", "std.error", "conf.low", "conf.high", "p.value")
@@ -130,3 +133,30 @@ def of_released(returned: Value) -> Result:
         for name, value in values.items():
             result.add(part, str(name), value)
     return result
+
+
+PLAIN_NUMBERS = {float, int, bool}
+if HAS_NUMPY:
+    PLAIN_NUMBERS.add(numpy.float64)
+
+
+def flatten(returned: Value) -> tuple[list[Value], list[float]] | None:
+    """Returns the outline and the numbers of a dict of numbers or of dicts of numbers. Equal outlines mean equal forms."""
+    if type(returned) is not dict:
+        return None
+    outline: list[Value] = []
+    numbers: list[float] = []
+    for name, value in returned.items():
+        if type(value) is dict:
+            outline.append([name, *value])
+            numbers += value.values()
+        else:
+            outline.append(name)
+            numbers.append(value)
+    return (outline, numbers) if PLAIN_NUMBERS.issuperset(map(type, numbers)) else None
+
+
+def keeps_order(returned: dict[str, Value]) -> bool:
+    """Reports whether a model's reply has the numbers in the order of flatten. It has those of the parts first."""
+    is_part = [name in PARTS for name in returned]
+    return "term" not in returned and is_part == sorted(is_part, reverse=True)
