@@ -65,14 +65,7 @@ func TestAddingAModelOrATestChangesNothingStored(t *testing.T) {
 		study += added
 		u.write("s.toml", study)
 		u.mcrun("s.toml", "--local").says("Computed 10 results")
-		for _, file := range append(u.files("runs/s/estimates"), u.files("runs/s/tests")...) {
-			if stored[file] == "" {
-				stored[file] = u.read(file)
-			}
-		}
-		for file, content := range stored {
-			u.same(file, u.read(file), content)
-		}
+		u.keepsStored("runs/s", stored)
 	}
 	u.aggregate("runs/s").says("G-StMAR(3,1,1) orders 3,0 nu inf,5")
 	u.same("at once", u.with("MCRUN_KERNEL=portable").local("whole", study), u.export("runs/s"))

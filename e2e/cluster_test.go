@@ -80,7 +80,7 @@ func TestClusterGivesTheLocalBits(t *testing.T) {
 	u.await("the tables", func() bool { return len(u.files("runs/s")) > 0 && u.queue() == "" })
 	u.same("cluster", u.export("runs/s"), want)
 	u.same("tables", u.read("runs/s/tables.txt"), u.read("local/tables.txt"))
-	u.near("files", float64(len(u.files("runs/s/estimates"))), float64(len(u.status("runs/s").Cells)), 0)
+	u.near("files", float64(len(u.files("runs/s/estimates"))), 1, 0)
 	u.near("tasks on one core", float64(strings.Count(u.logs(), "with 1 core\n")), 7, 0)
 	u.near("setups", float64(strings.Count(u.logs(), "set up\n")), 8, 0)
 	u.mcrun("status", "runs/s").says("Total 80 80 0 0 0 0", "Next: aggregate runs/s")
@@ -117,8 +117,7 @@ func TestClusterContinuesWithoutRedoing(t *testing.T) {
 	// interrupt acts once the task has saved something new.
 	interrupt := func(name string, args ...string) {
 		t.Helper()
-		before := len(u.files("runs/s/estimates"))
-		u.await("a new file", func() bool { return len(u.files("runs/s/estimates")) > before })
+		u.awaitSave("runs/s/estimates", u.files("runs/s/estimates"))
 		stops := strings.Count(u.logs(), "saved its work")
 		u.run(0, name, args...)
 		u.await("the task to stop", func() bool { return strings.Count(u.logs(), "saved its work") > stops })

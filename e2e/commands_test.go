@@ -64,12 +64,7 @@ func TestOnlyWhatIsMissingIsComputed(t *testing.T) {
 	} {
 		u.write("s.toml", step.study)
 		u.mcrun("s.toml", "--local").says(step.want)
-		for file, content := range stored {
-			u.same(file, u.read(file), content)
-		}
-		for _, file := range u.files("runs/s/estimates") {
-			stored[file] = u.read(file)
-		}
+		u.keepsStored("runs/s", stored)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/testkit"
 	"github.com/mcrun/mcrun/results"
 )
@@ -61,12 +62,29 @@ func TestReleasedRunDirectoriesCanBeExtended(t *testing.T) {
 		if lost := slices.IndexFunc(before, func(line string) bool { return !slices.Contains(after, line) }); lost >= 0 || len(after) <= len(before) {
 			t.Errorf("%s: %d rows became %d; first lost: %d", dir, len(before), len(after), lost)
 		}
-		u.oneFileForEachCell("run")
+		u.oneFileForEachKind("run")
 	}
 }
 
-func (u *user) oneFileForEachCell(dir string) {
+func (u *user) oneFileForEachKind(dir string) {
 	u.Helper()
 	files, _ := filepath.Glob(u.path(dir + "/*/*.parquet"))
-	u.near(dir+": files", float64(len(files)), float64(len(testkit.Must(results.ReadManifest(u.path(dir))).Cells)), 0)
+	cells := testkit.Must(results.ReadManifest(u.path(dir))).Cells
+	kinds := lists.Distinct(lists.Map(cells, func(c results.Cell) results.Kind { return c.Kind }))
+	u.near(dir+": files", float64(len(files)), float64(len(kinds)), 0)
+}
+
+func TestReleasedRunDirectoriesWithScriptsCanBeExtended(t *testing.T) {
+	for _, dir := range []string{"format-2/script", "format-3/precise", "format-4/mixed"} {
+		u := newUser(t)
+		u.needs("Rscript")
+		u.check(os.CopyFS(u.path("run"), os.DirFS("testdata/"+dir)))
+		stored := map[string]string{}
+		u.keepsStored("run", stored)
+		study := regexp.MustCompile(`replications = \d+`).ReplaceAllString(u.read("run/study.toml"), "replications = 60")
+		u.write("run/study.toml", study)
+		u.mcrun("run", "--local").says("Computed")
+		u.keepsStored("run", stored)
+		u.oneFileForEachKind("run")
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"math"
 	"os"
 	"os/exec"
@@ -297,22 +298,43 @@ func header(replications, batchSize int, sampleSizes string) string {
 	return fmt.Sprintf("seed = 2018\nreplications = %d\nbatch_size = %d\nsample_sizes = %s\n", replications, batchSize, sampleSizes)
 }
 
-// unjoin cuts the one file of a run's first cell of a kind into files of so many units, as a run that is under way has them.
+// unjoin stores a run's results of one kind again, with the first cell in files of so many units. It returns those, in order.
 func unjoin[R results.Row](u *user, dir string, kind results.Kind, units int, unitOf func(R) int) []string {
 	u.Helper()
 	run := testkit.Must(results.Open(u.path(dir)))
-	c := run.Manifest.Cells[slices.IndexFunc(run.Manifest.Cells, func(c results.Cell) bool { return c.Kind == kind })]
-	var all []R
-	u.check(results.Read(run, c, func(rows []R) { all = append(all, rows...) }))
-	ofCell := func() []string {
-		return lists.Filter(u.files(filepath.Join(dir, string(kind))), func(name string) bool { return strings.Contains(name, c.ID) })
+	folder := filepath.Join(dir, string(kind))
+	joined := u.files(folder)
+	var parts []string
+	for i, c := range lists.Filter(run.Manifest.Cells, func(c results.Cell) bool { return c.Kind == kind }) {
+		var all []R
+		u.check(results.Read(run, c, func(rows []R) { all = append(all, rows...) }))
+		size := c.Units
+		if i == 0 {
+			size = units
+		}
+		for k, rows := range lists.GroupBy(all, func(row R) int { return (unitOf(row) - 1) / size }) {
+			before := u.files(folder)
+			r := results.Range{First: k*size + 1, Last: min(c.Units, (k+1)*size)}
+			u.check(results.Save(run.Dir, c, r, results.NewTable(rows), run.Stamps(c)[0]))
+			if i == 0 {
+				parts = append(parts, without(u.files(folder), before)...)
+			}
+		}
 	}
-	u.check(os.Remove(u.path(ofCell()[0])))
-	for i, rows := range lists.GroupBy(all, func(row R) int { return (unitOf(row) - 1) / units }) {
-		r := results.Range{First: i*units + 1, Last: min(c.Units, (i+1)*units)}
-		u.check(results.Save(run.Dir, c, r, results.NewTable(rows), run.Stamps(c)[0]))
+	for _, name := range without(joined, parts) {
+		u.check(os.Remove(u.path(name)))
 	}
-	return ofCell()
+	return parts
+}
+
+func without(names, others []string) []string {
+	return lists.Filter(names, func(name string) bool { return !slices.Contains(others, name) })
+}
+
+// awaitSave waits until a folder of results has a file that it did not have before.
+func (u *user) awaitSave(folder string, before []string) {
+	u.Helper()
+	u.await("a save", func() bool { return without(u.files(folder), before) != nil })
 }
 
 func (u *user) unjoinEstimates(dir string, units int) []string {
@@ -325,4 +347,27 @@ func fullSize(t *testing.T) {
 	if os.Getenv("MCRUN_TEST_FULL") == "" {
 		t.Skip("it takes long; set MCRUN_TEST_FULL=1 to run it")
 	}
+}
+
+// keepsStored checks that every cell still begins with the estimates that stored has of it, and brings stored up to date.
+func (u *user) keepsStored(dir string, stored map[string]string) {
+	u.Helper()
+	run := testkit.Must(results.Open(u.path(dir)))
+	now := map[string]string{}
+	for _, c := range slices.Concat(run.Manifest.Cells, run.Manifest.Retired) {
+		if c.Kind != results.Estimates {
+			continue
+		}
+		u.check(results.Read(run, c, func(rows []results.Estimate) {
+			for _, row := range rows {
+				now[c.ID] += fmt.Sprintln(row)
+			}
+		}))
+	}
+	for id, rows := range stored {
+		if !strings.HasPrefix(now[id], rows) {
+			u.Errorf("the cell %s has lost or changed rows", id)
+		}
+	}
+	maps.Copy(stored, now)
 }

@@ -22,6 +22,8 @@ func TestImportsRunOneWay(t *testing.T) {
 		"internal/script":         {"stmar", "study", "results"},
 		"internal/source":         {"internal/script", "study", "results"},
 		"internal/agreement":      {"internal/experiment", "internal/script", "study"},
+		"internal/store":          {"results", "study", "internal/experiment"},
+		"internal/revision":       {"results", "study", "internal/store"},
 		"jobs":                    {"stmar", "forecast", "results/"},
 		"slurm":                   {"results", "jobs", "study"},
 		"results":                 {"study", "jobs", "internal/experiment"},

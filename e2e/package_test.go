@@ -100,8 +100,9 @@ func TestAPackageChecksItself(t *testing.T) {
 	u.check(results.Save(u.dir, c, results.Range{First: 1, Last: 30}, results.NewTable(rows), stamp))
 	u.mcrun("verify", ".").says("another architecture (s390x)", "up to rounding", "The largest difference is 1e-12")
 
-	file := lists.Filter(u.files("estimates"), func(name string) bool { return strings.Contains(name, c.ID) })[0]
-	u.write(file, "PAR1!"+u.read(file)[5:])
+	for _, file := range u.files("estimates") {
+		u.write(file, "PAR1!"+u.read(file)[5:])
+	}
 	u.run(1, "mcrun", "verify", ".").says("process1[mu=0], rival: 30 of its 30 results are missing", "altered after it was written")
 }
 

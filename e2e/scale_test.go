@@ -7,11 +7,13 @@ import (
 	"math/rand/v2"
 	"os"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/mcrun/mcrun/internal/testkit"
+	"github.com/mcrun/mcrun/jobs"
 	"github.com/mcrun/mcrun/results"
 )
 
@@ -60,7 +62,7 @@ func TestKillsWhileFilesAreJoinedLoseNothing(t *testing.T) {
 		u.same("after a kill", u.export("s"), want)
 	}
 	u.mcrun("s", "--local").says("Nothing is missing")
-	u.oneFileForEachCell("s")
+	u.oneFileForEachKind("s")
 	if midway == 0 {
 		t.Error("no kill came while the files were joined")
 	}
@@ -78,9 +80,12 @@ func TestStatusOfALargeRunFitsAScreen(t *testing.T) {
 	}
 	fits(u.mcrun("s.toml")).says("All 81 lines 8,100,000 0")
 	p := u.start("mcrun", "s.toml", "--local")
-	u.await("every point to have begun", func() bool { return len(u.files("runs/s/estimates")) > 90 })
+	u.awaitSave("runs/s/estimates", nil)
+	u.await("every point to have begun", func() bool {
+		return !slices.ContainsFunc(u.status("runs/s").Cells, func(c jobs.CellStatus) bool { return c.Done == 0 })
+	})
 	fits(u.run(1, "mcrun", "status", "runs/s")).says("is under way", "Next: mcrun status runs/s")
-	if st := u.status("runs/s"); st.Running != st.Planned-st.Done || st.Done > 100_000 {
+	if st := u.status("runs/s"); st.Running != st.Planned-st.Done || st.Done > st.Planned/10 {
 		t.Errorf("%+v", st.Tally)
 	}
 	u.check(p.Process.Kill())

@@ -49,8 +49,8 @@ func TestACommandGivesTheSameBitsHoweverItIsRun(t *testing.T) {
 	}
 	u.write("killed.toml", study(3))
 	for i := range 12 {
-		before, p := len(u.files("killed/estimates")), u.start("mcrun", "killed.toml", "--local", "--out", "killed")
-		u.await("a new file", func() bool { return len(u.files("killed/estimates")) > before })
+		before, p := u.files("killed/estimates"), u.start("mcrun", "killed.toml", "--local", "--out", "killed")
+		u.awaitSave("killed/estimates", before)
 		u.check(p.Process.Signal(append(slices.Repeat([]os.Signal{syscall.SIGKILL}, 10), syscall.SIGINT, syscall.SIGUSR1)[i]))
 		_ = p.Wait() // it was stopped
 		clean()

@@ -28,11 +28,9 @@ func TestKillsLoseNothing(t *testing.T) {
 	want, done := u.local("whole", study), 0
 	u.write("s.toml", study)
 	for range 20 {
-		before, p := len(u.files("runs/s/estimates")), u.start("mcrun", "s.toml", "--local", "--workers", "2")
+		before, p := u.files("runs/s/estimates"), u.start("mcrun", "s.toml", "--local", "--workers", "2")
 		if rng.IntN(4) > 0 { // otherwise the kill lands in the start-up
-			for len(u.files("runs/s/estimates")) == before {
-				time.Sleep(time.Millisecond)
-			}
+			u.awaitSave("runs/s/estimates", before)
 		}
 		time.Sleep(time.Duration(rng.IntN(10_000)) * time.Microsecond)
 		u.check(p.Process.Kill())
@@ -57,8 +55,8 @@ func TestSignalsSaveFinishedWork(t *testing.T) {
 	u := newUser(t)
 	u.write("s.toml", header(100_000, 1000, "[50, 5000]")+process12)
 	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGUSR1} {
-		before, p := len(u.files("runs/s/estimates")), u.start("mcrun", "s.toml", "--local")
-		u.await("a file", func() bool { return len(u.files("runs/s/estimates")) > before })
+		before, p := u.files("runs/s/estimates"), u.start("mcrun", "s.toml", "--local")
+		u.awaitSave("runs/s/estimates", before)
 		u.check(p.Process.Signal(signal))
 		p.exits(128 + int(signal)).says("the same command continues")
 		u.allFilesValid("runs/s")

@@ -36,14 +36,25 @@ func (s *submission) followUpRequest(array string) slurm.Request {
 
 var forTasksOnly = regexp.MustCompile(`^--(gres|gpu|cpus-per-gpu|mem-per-gpu|ntasks-per-gpu|tres-|exclusive)`)
 
-// smallFollowUp leaves the tasks their cores, memory and GPUs.
+// smallFollowUp leaves the tasks their cores, memory and GPUs. It asks for more than they do only where the size of the run needs that.
 func (s *submission) smallFollowUp(array string) slurm.Request {
 	r := s.followUpRequest(array)
 	r.Options = lists.Filter(r.Options, func(option string) bool { return !forTasksOnly.MatchString(option) })
-	if r.MemoryPerCPUMiB > 0 {
-		r.CPUs = min(r.CPUs, 1+s.FollowUpMiB/r.MemoryPerCPUMiB)
-	} else {
-		r.CPUs, r.MemoryMiB = 1, min(r.MemoryMiB, cmp.Or(s.FollowUpMiB, r.MemoryMiB))
+	if needed := (2 * s.FollowUpTime).Truncate(time.Minute); needed > r.Time {
+		r.Time = max(r.Time, min(needed, cmp.Or(s.MostTime, needed)))
+	}
+	memory := min(memoryMiB(s.Settings), cmp.Or(s.FollowUpMiB, memoryMiB(s.Settings)))
+	if s.LeastFollowUpMiB > memory/4 {
+		memory = s.FollowUpMiB
+	}
+	switch {
+	case r.MemoryPerCPUMiB > 0:
+		r.CPUs = max(1, (memory+r.MemoryPerCPUMiB-1)/r.MemoryPerCPUMiB)
+	case r.MemoryMiB > 0:
+		r.CPUs = 1
+		r.MemoryMiB = memory
+	default: // the site takes no request for memory
+		r.CPUs = 1
 	}
 	return r
 }

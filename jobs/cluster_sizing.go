@@ -10,6 +10,8 @@ import (
 
 	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/internal/lists"
+	"github.com/mcrun/mcrun/internal/store"
+	"github.com/mcrun/mcrun/results"
 	"github.com/mcrun/mcrun/study"
 )
 
@@ -47,20 +49,53 @@ func (d *draft) estimate(ctx context.Context) (err error) {
 		}
 	}
 	d.Measures = given == 0 && slices.ContainsFunc(d.shards, func(s shard) bool { return slices.ContainsFunc(s.cells, p.isUntimed) })
-	followUpBytes := p.experiment.SummaryBytes
 	for _, c := range p.Run.Manifest.Cells {
 		for _, stamp := range p.Run.Stamps(c) {
 			d.ScriptBytes = max(d.ScriptBytes, stamp.ScriptBytes)
 		}
-		if c.Source != "" {
-			followUpBytes = max(followUpBytes, cmp.Or(d.ScriptBytes, unknownScript))
-		}
 	}
+	d.sizeFollowUp()
 	if !slices.ContainsFunc(d.shards, p.runsCode) {
 		d.ScriptBytes = 0
 	}
-	d.FollowUpMiB = ownMiB + 2*followUpBytes>>20
 	return nil
+}
+
+// What joining the files and making the tables take. docs/performance.md has the measurements.
+const (
+	// A value's figures stay in memory for each cell, and so does the description of each batch of it.
+	figureBytes = 6000
+	batchBytes  = 2000
+	// The rows of one cell are held while it is summarised.
+	heldRowBytes = 64
+	// Each row adds a little to the footers of the files, and to the time.
+	footerRowBytes = 2
+	rowSeconds     = 4e-6
+	// guessedValues stands for the rows of a unit until one is stored.
+	guessedValues = 10
+)
+
+// sizeFollowUp finds what the follow-up job needs for the whole run.
+func (d *draft) sizeFollowUp() {
+	p := d.plan
+	kept := 0
+	largest := p.experiment.SummaryBytes
+	rows := 0
+	for _, c := range p.Run.Manifest.Cells {
+		values := cmp.Or(p.Run.RowsPerUnit(c), guessedValues)
+		rows += values * c.Units
+		kept += batchBytes * min(1+c.Units/p.Study.BatchSize, d.maxTasks)
+		if c.Kind == results.Estimates {
+			kept += figureBytes * values
+			largest = max(largest, heldRowBytes*values*c.Units)
+		}
+		if c.Source != "" {
+			largest = max(largest, cmp.Or(d.ScriptBytes, unknownScript))
+		}
+	}
+	d.LeastFollowUpMiB = (2*(kept+footerRowBytes*rows) + min(2*store.CacheBytes, heldRowBytes*rows)) >> 20
+	d.FollowUpMiB = ownMiB + d.LeastFollowUpMiB + 2*largest>>20
+	d.FollowUpTime = duration(rowSeconds * float64(rows))
 }
 
 // workers is how many calls a task makes at once, on so many cores and with so much memory, if that is known.

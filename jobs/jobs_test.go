@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/mcrun/mcrun/internal/experiment"
@@ -70,21 +71,31 @@ func TestAnInterruptedShardIsSaved(t *testing.T) {
 	}
 }
 
-func TestALongTurnSavesAsItGoes(t *testing.T) {
-	p, stored := smallPlan(t, 3, 3), []int(nil)
-	c := newCollector(p, p.shards(missing(p.Run)), 1, func(error) {})
-	for i, seconds := range []float64{saveEvery.Seconds(), 0, 0} {
-		testkit.Check(p.compute(t.Context(), []int{0}, results.Range{First: i + 1, Last: i + 1}, func(piece experiment.Piece) {
-			piece.Seconds = seconds
-			c.add(delivery{piece, results.Range{First: 1, Last: 3}})
-		}))
-		c.saveOlder(saveEvery)
-		testkit.Check(c.writers.Wait())
-		stored = append(stored, testkit.Must(results.Open(p.Run.Dir)).Done(p.Run.Manifest.Cells[0]))
+// A piece that took long is saved at the next tick, and quick ones after the longest wait.
+func TestWorkIsSavedAsItGoes(t *testing.T) {
+	p := smallPlan(t, 3, 3)
+	var pieces []experiment.Piece
+	for unit := 1; unit <= 3; unit++ {
+		keep := func(piece experiment.Piece) { pieces = append(pieces, piece) }
+		testkit.Check(p.compute(t.Context(), []int{0}, results.Range{First: unit, Last: unit}, keep))
 	}
-	if !slices.Equal(stored, []int{1, 1, 3}) {
-		t.Errorf("stored after each unit: %v", stored)
-	}
+	synctest.Test(t, func(t *testing.T) {
+		c := newCollector(p, p.shards(missing(p.Run)), 1, func(error) {})
+		c.patience = saveEvery
+		finished := make(chan experiment.Piece)
+		defer close(finished)
+		go func() { testkit.Check(c.collect(t.Context(), finished, ignore)) }()
+		for i, step := range []struct {
+			took, wait time.Duration
+			stored     int
+		}{{time.Minute, time.Second, 1}, {0, 10 * time.Second, 1}, {0, 19 * time.Second, 3}} {
+			pieces[i].Seconds = step.took.Seconds()
+			finished <- pieces[i]
+			time.Sleep(step.wait)
+			stored := testkit.Must(results.Open(p.Run.Dir)).Done(p.Run.Manifest.Cells[0])
+			testkit.Near(t, fmt.Sprint("stored after step ", i+1), float64(stored), float64(step.stored), 0)
+		}
+	})
 }
 
 func TestAllPointsGrowTogether(t *testing.T) {
@@ -92,7 +103,7 @@ func TestAllPointsGrowTogether(t *testing.T) {
 		all := results.Range{First: 1, Last: 5000}
 		d, dealt := newDealer([]shard{{[]int{0}, all}, {[]int{1}, all}, {[]int{2}, all}}, 250), make([]int, 3)
 		for h, ok := d.next(); ok; h, ok = d.next() {
-			if h.First != dealt[h.cells[0]]+1 || h.First < h.turn.First || h.Last > h.turn.Last {
+			if h.First != dealt[h.cells[0]]+1 {
 				t.Fatalf("%v a unit: %+v after %v", unitTime, h, dealt)
 			}
 			dealt[h.cells[0]] = h.Last
@@ -153,7 +164,7 @@ func TestGrantedCPUsHonoursSLURM(t *testing.T) {
 	}
 }
 
-// BenchmarkTenThousandShards plans and inspects a run of that many files.
+// BenchmarkTenThousandShards plans and inspects a run of that many shards.
 func BenchmarkTenThousandShards(b *testing.B) {
 	p := smallPlan(b, 10_000, 1)
 	b.Run("plan new", func(b *testing.B) {
@@ -199,16 +210,16 @@ func BenchmarkPool(b *testing.B) {
 	b.Run("collector", func(b *testing.B) {
 		p, empty := smallPlan(b, units, 250), results.NewTable([]results.Estimate{})
 		for b.Loop() {
-			finished, d := make(chan delivery, 2048), newDealer(p.uncut(missing(p.Run)), 250)
+			finished, d := make(chan experiment.Piece, 2048), newDealer(p.uncut(missing(p.Run)), 250)
 			go func() {
 				for h, ok := d.next(); ok; h, ok = d.next() {
-					finished <- delivery{experiment.Piece{Range: h.Range, Rows: empty}, h.turn}
+					finished <- experiment.Piece{Range: h.Range, Rows: empty}
 					d.took(h, time.Microsecond)
 					h.lane.handful = 0
 				}
 				close(finished)
 			}()
-			testkit.Check(newCollector(p, p.uncut(missing(p.Run)), 128, func(error) {}).collect(finished, ignore))
+			testkit.Check(newCollector(p, p.uncut(missing(p.Run)), 128, func(error) {}).collect(b.Context(), finished, ignore))
 		}
 		b.ReportMetric(units*float64(b.N)/b.Elapsed().Seconds(), "handfuls/s")
 	})

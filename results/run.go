@@ -34,6 +34,15 @@ func (r *Run) Done(c Cell) int {
 	return done
 }
 
+// RowsPerUnit is the mean number in the cell's first file, rounded up. It is 0 if that does not tell.
+func (r *Run) RowsPerUnit(c Cell) int {
+	pieces := r.pieces(c)
+	if pieces == nil {
+		return 0
+	}
+	return pieces[0].RowsPerUnit()
+}
+
 // Missing lists the cell's units that no file holds.
 func (r *Run) Missing(c Cell) []Range {
 	stored := lists.Map(r.pieces(c), func(p store.Piece) Range { return Range(p.Units) })

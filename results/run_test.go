@@ -85,8 +85,10 @@ func TestWorkDoneTwiceIsCountedOnce(outer *testing.T) {
 			t.Fatalf("missing %v; %s", run.Missing(m.Cells[0]), diff)
 		}
 		merged, inFiles := testkit.Must(run.Merge()), 0
-		for _, f := range merged.files[m.Cells[0].ID] {
-			inFiles += f.Len()
+		for _, f := range merged.index.Files() {
+			for _, s := range f.Segments {
+				inFiles += s.Len()
+			}
 		}
 		for _, view := range []*Run{merged, run} { // a scan from before the merge still reads
 			if diff := cmp.Diff(want, readAll(view), cmpopts.EquateNaNs()); diff != "" || inFiles != len(want)/2 {
@@ -99,7 +101,7 @@ func TestWorkDoneTwiceIsCountedOnce(outer *testing.T) {
 func TestAnyChangedByteIsNoticed(t *testing.T) {
 	dir, m := t.TempDir(), oneCell(2)
 	save(dir, m, Range{1, 2}, Stamp{})
-	path := m.Cells[0].path(dir, Range{1, 2})
+	path := testkit.Must(Scan(dir, m)).index.Files()[0].Path
 	data := testkit.Must(os.ReadFile(path))
 	for i := 0; i < len(data); i += 7 {
 		flipped := slices.Clone(data)
@@ -150,7 +152,7 @@ func TestExportSpansSeveralGroups(t *testing.T) {
 }
 
 func TestAJoinedFileKeepsHowEachPartWasMade(t *testing.T) {
-	const n = 3 * groupRows / 2
+	const n = 49_152
 	dir, m := t.TempDir(), oneCell(n)
 	save(dir, m, Range{1, 20_000}, Stamp{Estimator: 1, Seconds: 2, ScriptBytes: 9})
 	save(dir, m, Range{10_001, 40_000}, Stamp{Estimator: 1, Seconds: 3, ScriptBytes: 5})
@@ -158,8 +160,8 @@ func TestAJoinedFileKeepsHowEachPartWasMade(t *testing.T) {
 	testkit.Must(testkit.Must(Scan(dir, m)).Merge())
 	run := testkit.Must(Scan(dir, m))
 	want := []Stamp{{Estimator: 1, Seconds: 4, ScriptBytes: 9}, {Estimator: 2, Seconds: 1}}
-	if got := run.Stamps(m.Cells[0]); !slices.Equal(got, want) || len(run.files[m.Cells[0].ID]) != 1 {
-		t.Errorf("%d files, with the stamps %+v", len(run.files[m.Cells[0].ID]), got)
+	if got := run.Stamps(m.Cells[0]); !slices.Equal(got, want) || len(run.index.Files()) != 1 {
+		t.Errorf("%d files, with the stamps %+v", len(run.index.Files()), got)
 	}
 	next := 1
 	testkit.Check(ReadColumns(run, m.Cells[0], []string{"estimate"}, func(rows []Estimate) {

@@ -57,6 +57,9 @@ type Segment struct {
 	table          *Table
 }
 
+// RowsPerUnit is rounded up. It is 0 for a file before format 4.
+func (s *Segment) RowsPerUnit() int { return (max(0, s.rows) + s.Len() - 1) / s.Len() }
+
 // unknown stands for the rows and the failures of a file before format 4, which is one segment.
 const unknown = -1
 

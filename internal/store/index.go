@@ -59,10 +59,12 @@ func (p Piece) Parts() []Part {
 	return parts
 }
 
-// piecesOf has each stored unit once, by cell and in order.
+// piecesOf has each stored unit once, by cell and in order. Of two segments with the same units, the later counts.
 func piecesOf(segments []*Segment) map[string][]Piece {
 	segments = slices.Clone(segments)
-	slices.SortStableFunc(segments, func(a, b *Segment) int { return cmp.Or(a.First-b.First, b.Last-a.Last) })
+	slices.SortStableFunc(segments, func(a, b *Segment) int {
+		return cmp.Or(a.First-b.First, b.Last-a.Last, b.written().Compare(a.written()))
+	})
 	pieces := map[string][]Piece{}
 	for _, s := range segments {
 		own := pieces[s.Cell]
@@ -75,6 +77,14 @@ func piecesOf(segments []*Segment) map[string][]Piece {
 		}
 	}
 	return pieces
+}
+
+// written is the zero time for a segment that has not been saved, which then yields to one that has.
+func (s *Segment) written() time.Time {
+	if s.file == nil {
+		return time.Time{}
+	}
+	return s.file.info.ModTime()
 }
 
 func segmentsOf(files []*File) []*Segment {

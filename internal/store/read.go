@@ -1,7 +1,6 @@
 package store
 
 import (
-	"container/list"
 	"fmt"
 	"os"
 	"slices"
@@ -91,7 +90,7 @@ func (t *Table) countFailures() int {
 	return count
 }
 
-// CacheBytes bounds what a reader keeps.
+// CacheBytes bounds the columns that a reader keeps.
 const CacheBytes = 48 << 20
 
 // A reader keeps the columns that it has lately decoded, since a row group has the rows of several cells.
@@ -99,25 +98,16 @@ const CacheBytes = 48 << 20
 type reader struct {
 	mutex sync.Mutex
 	buffers
-	entries map[cacheKey]*list.Element
-	byUse   list.List // of *cached, the latest first
-	bytes   int
+	columns cache[columnKey, Column]
+	footers cache[*File, *footer]
 	// latest is the newest scan that was made to find moved units.
 	latest *Index
 }
 
-// A cacheKey names a column of a row group, or without a field the file's footer.
-type cacheKey struct {
+type columnKey struct {
 	file  *File
 	group int
 	field *Field
-}
-
-type cached struct {
-	cacheKey
-	bytes  int
-	column Column
-	footer *footer
 }
 
 type footer struct {
@@ -126,7 +116,13 @@ type footer struct {
 	ends []int
 }
 
-func newReader() *reader { return &reader{entries: map[cacheKey]*list.Element{}} }
+// newReader keeps the footers of all files that are read side by side, since one takes far longer to parse than a cell takes to read.
+func newReader() *reader {
+	return &reader{
+		columns: cache[columnKey, Column]{mostBytes: CacheBytes},
+		footers: cache[*File, *footer]{mostBytes: CacheBytes / 2, leastCount: mostJoined},
+	}
+}
 
 // latestFor returns an index that is newer than the one with the file that has gone.
 func (r *reader) latestFor(x *Index, gone *File) (*Index, error) {
@@ -143,37 +139,12 @@ func (r *reader) latestFor(x *Index, gone *File) (*Index, error) {
 	return latest, err
 }
 
-func (r *reader) get(key cacheKey) *cached {
-	element := r.entries[key]
-	if element == nil {
-		return nil
-	}
-	r.byUse.MoveToFront(element)
-	return element.Value.(*cached)
-}
-
-func (r *reader) put(c *cached) {
-	r.entries[c.cacheKey] = r.byUse.PushFront(c)
-	r.bytes += c.bytes
-	for r.bytes > CacheBytes && r.byUse.Len() > 1 {
-		r.remove(r.byUse.Back())
-	}
-}
-
-func (r *reader) remove(element *list.Element) {
-	c := r.byUse.Remove(element).(*cached)
-	delete(r.entries, c.cacheKey)
-	r.bytes -= c.bytes
-}
-
 // forget drops a row group whose last cell has been read. Cells are mostly read in the order of the file.
 func (r *reader) forget(f *File, group int) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	for _, field := range f.schema.fields {
-		if element := r.entries[cacheKey{f, group, field}]; element != nil {
-			r.remove(element)
-		}
+		r.columns.remove(columnKey{f, group, field})
 	}
 }
 
@@ -237,14 +208,13 @@ func (f *File) explain(err error) error {
 }
 
 // footerBytes is about the memory that the library takes to describe one column of one row group.
-const footerBytes = 600
+const footerBytes = 1000
 
 func (r *reader) footerOf(f *File) (*footer, error) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	key := cacheKey{file: f}
-	if known := r.get(key); known != nil {
-		return known.footer, nil
+	if known, isKnown := r.footers.get(f); isKnown {
+		return known, nil
 	}
 	in, err := f.open()
 	if err != nil {
@@ -256,12 +226,13 @@ func (r *reader) footerOf(f *File) (*footer, error) {
 		return nil, f.explain(err)
 	}
 	own := &footer{FileMetaData: parsed.MetaData()}
+	clear(own.KeyValueMetadata()) // the header has been read
 	rows := 0
 	for _, group := range own.RowGroups {
 		rows += int(group.NumRows)
 		own.ends = append(own.ends, rows)
 	}
-	r.put(&cached{cacheKey: key, bytes: footerBytes * (1 + len(own.ends)) * len(f.schema.fields), footer: own})
+	r.footers.put(f, own, footerBytes*(1+len(own.ends))*len(f.schema.fields))
 	return own, nil
 }
 
@@ -274,9 +245,9 @@ func (r *reader) groupOf(f *File, footer *footer, group int, columns []string) (
 		if columns != nil && !field.IsUnit && !slices.Contains(columns, field.Name) {
 			continue
 		}
-		key := cacheKey{f, group, field}
-		if known := r.get(key); known != nil {
-			t.columns = append(t.columns, known.column)
+		key := columnKey{f, group, field}
+		if known, isKnown := r.columns.get(key); isKnown {
+			t.columns = append(t.columns, known)
 			continue
 		}
 		if parsed == nil {
@@ -294,7 +265,7 @@ func (r *reader) groupOf(f *File, footer *footer, group int, columns []string) (
 			return nil, f.explain(err)
 		}
 		const entryBytes = 250
-		r.put(&cached{cacheKey: key, bytes: entryBytes + column.bytes(), column: column})
+		r.columns.put(key, column, entryBytes+column.bytes())
 		t.columns = append(t.columns, column)
 	}
 	return t, nil

@@ -81,6 +81,7 @@ func (r *Run) readEach(run *results.Run, cells []results.Cell, lacks *lacking) (
 		}
 		for _, t := range r.Tests[first:] {
 			t.Undefined = len(f.records) - t.N - t.Excluded
+			t.rate(r.Options.TestLevels) // now, so that the p-values of only one cell are held
 		}
 		for _, name := range nested(c) {
 			f.flagBelow(records[name])
