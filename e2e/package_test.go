@@ -13,7 +13,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/testkit"
 	"github.com/mcrun/mcrun/results"
 )
