@@ -92,3 +92,17 @@ func TestStatusOfALargeRunFitsAScreen(t *testing.T) {
 	_ = p.Wait()
 	fits(u.run(1, "mcrun", "status", "runs/s")).says("leaves out 69 unfinished cells", "Next: mcrun runs/s --local").omits("under way")
 }
+
+func TestChecksCallAModelOfALongFileOnlyAFewTimes(t *testing.T) {
+	u := newUser(t)
+	u.needs("python3")
+	u.write("f.py", `import os, random
+def generate(condition): return random.random()
+def analyse(condition, data):
+    with open(os.environ["CALLS"], "a") as calls: calls.write("x")
+    return {"x": data}
+`)
+	u.write("s.toml", "replications = 1\n[[process]]\nscript = 'f.py'\n[[model]]\nscript = 'f.py'\nvary = { k = [1, 2, 3, 4, 5, 6, 7, 8, 9] }\n")
+	u.with("CALLS="+u.path("calls")).mcrun("s.toml", "--local")
+	u.near("calls: one for the result, and one to see that it repeats", float64(len(u.read("calls"))), 18, 0)
+}

@@ -123,44 +123,62 @@ type Piece struct {
 	ScriptBytes int
 }
 
-// dearSeconds is the time of a piece that must not wait for its audit, which a time limit could cut off.
-const dearSeconds = 20
+// dearSeconds is the time of pieces that must not wait for their audits, which a time limit could cut off.
+const dearSeconds = 10
 
-// Compute passes each cell's units to deliver as soon as they are ready. The cells
-// must be of one group. The time of drawing their data is divided among them.
+// Compute passes each cell's units to deliver, in the order of the cells, which must be of one group.
+// The time of drawing their data is divided among them.
 func (e *Experiment) Compute(ctx context.Context, cells []int, units results.Range, deliver func(Piece)) error {
 	b := e.newBatch(cells, units)
 	defer b.session.Close()
 	if err := e.checkCopies(ctx, b, cells); err != nil {
 		return err
 	}
+	var pieces []Piece
+	delivered := 0
+	deliverRest := func() {
+		for ; delivered < len(pieces); delivered++ {
+			deliver(pieces[delivered])
+		}
+	}
+	seconds := 0.0
 	for _, cell := range cells {
-		start := time.Now()
-		sampledBefore := b.sampling
-		rows, err := e.Work[cell].rows(ctx, b)
+		piece, err := e.computePiece(ctx, b, cell, len(cells))
 		if err != nil {
+			deliverRest()
 			return err
 		}
-		elapsed := time.Since(start)
-		if err := b.watchDraws(ctx); err != nil {
-			return err
+		pieces = append(pieces, piece)
+		seconds += piece.Seconds
+		if seconds > dearSeconds || len(e.Work[cell].Code) == 0 && delivered == len(pieces)-1 {
+			deliverRest()
 		}
-		b.watchModel(e.Work[cell].audit)
-		own := elapsed - (b.sampling - sampledBefore)
-		seconds := own.Seconds() + b.earlySeconds(e.Work[cell]) + b.drawingSeconds()/float64(len(cells))
-		piece := Piece{cell, units, rows, seconds, b.session.PeakBytes()}
-		isDear := piece.Seconds > dearSeconds
-		if isDear {
-			deliver(piece)
-		}
+	}
+	// The audits come last. Each draws again, after which a later model would need all those before it once more.
+	for _, piece := range pieces {
 		if err := e.audit(ctx, b, piece); err != nil {
 			return err
 		}
-		if !isDear {
-			deliver(piece)
-		}
 	}
+	deliverRest()
 	return nil
+}
+
+// computePiece gives the cell its share of the time that so many cells' data took.
+func (e *Experiment) computePiece(ctx context.Context, b *batch, cell, sharers int) (Piece, error) {
+	start := time.Now()
+	sampledBefore := b.sampling
+	rows, err := e.Work[cell].rows(ctx, b)
+	if err != nil {
+		return Piece{}, err
+	}
+	own := time.Since(start) - (b.sampling - sampledBefore)
+	if err := b.watchDraws(ctx); err != nil {
+		return Piece{}, err
+	}
+	b.watchModel(e.Work[cell].audit)
+	seconds := own.Seconds() + b.earlySeconds(e.Work[cell]) + b.drawingSeconds()/float64(sharers)
+	return Piece{cell, b.units, rows, seconds, b.session.PeakBytes()}, nil
 }
 
 // newBatch returns one whose session must be closed.

@@ -19,8 +19,12 @@ from typing import Callable
 from .common import HAS_NUMPY, Value, is_local
 
 if HAS_NUMPY:
+    import ctypes
+
     import numpy
     import numpy.random
+
+    NUMPY_GLOBAL: Value = getattr(numpy.random.normal, "__self__")
 
 SEED_BYTES = 64
 MOST_FIXED_SEEDS = 10
@@ -38,6 +42,16 @@ def state_of(generator: Value) -> object:
     if isinstance(generator, random.Random):
         return generator.getstate()
     return generator.get_state(legacy=False) if hasattr(generator, "get_state") else generator.state
+
+
+# The state of a Mersenne Twister is 624 words and a position.
+TWISTER_BYTES = 625 * 4
+
+
+def state_of_numpy() -> bytes:
+    """Reads the state of numpy's global generator in place, which is far quicker than get_state. It is empty for another kind."""
+    twister = NUMPY_GLOBAL._bit_generator
+    return ctypes.string_at(twister.ctypes.state_address, TWISTER_BYTES) if type(twister) is numpy.random.MT19937 else b""
 
 
 # Ours is no seed of the script's, so it goes past the function that notes those.
@@ -100,6 +114,8 @@ class Generators:
         # These are the words that the module random was last seeded with, and once they have come twice, the state that they give.
         self.random_words = b""
         self.random_state: Value = None
+        # These are the same for numpy.
+        self.numpy_seeded: tuple[bytes, bytes | None] = (b"", None)
         # Seeding takes longer than a quick call does, so a library's generator waits until that is imported.
         self.unused: dict[str, Callable[[], None]] = {"random": self.seed_random, "numpy": self.seed_numpy, "numba": self.seed_numba}
         self.used: list[Callable[[], None]] = []
@@ -144,7 +160,10 @@ class Generators:
             random.setstate(self.random_state)
 
     def seed_numpy(self) -> None:
-        numpy.random.seed(numpy.frombuffer(self.words[32:], "=u4"))
+        """Most models draw nothing, and the next one of their replication then finds the generator as it needs it."""
+        if self.numpy_seeded != (self.words, state_of_numpy()):
+            numpy.random.seed(numpy.frombuffer(self.words[32:], "=u4"))
+            self.numpy_seeded = (self.words, state_of_numpy() or None)
 
     def seed_numba(self) -> None:
         """numba has generators of its own, which only compiled code can seed."""
