@@ -30,7 +30,7 @@ type storage struct {
 }
 
 // localStorage has large files, of which a run then seldom needs to join any.
-var localStorage = storage{writer: "local", mostFull: store.MostFiles - 1, mostBytes: 48 << 20}
+var localStorage = storage{writer: "local", mostFull: store.MostFiles - 1, mostBytes: 32 << 20}
 
 // A collector gathers the pieces of all cells, and saves them together when they have waited long or take much memory.
 type collector struct {

@@ -166,7 +166,12 @@ func (b *buffers) readColumn(r *file.Reader, index int, f *Field) (Column, error
 	present := resized(&b.present, rows)
 	switch in := in.(type) {
 	case *file.ByteArrayColumnChunkReader:
-		c.texts, err = decode(in.ReadBatch, present, resized(&b.texts, rows), "", interner())
+		var coder coder
+		codeOf := func(text parquet.ByteArray) int32 {
+			return coder.codeOf(unsafe.String(unsafe.SliceData(text), len(text)))
+		}
+		c.codes, err = decode(in.ReadBatch, present, resized(&b.texts, rows), coder.codeOf(""), codeOf)
+		c.texts = coder.texts
 	case *file.Float64ColumnChunkReader:
 		c.numbers, err = decode(in.ReadBatch, present, resized(&b.numbers, rows), math.NaN(), func(x float64) float64 { return x })
 	case *file.Int32ColumnChunkReader:
@@ -226,22 +231,4 @@ func decode[Stored, T any](read batchReader[Stored], present []int16, stored []S
 		stored = stored[1:]
 	}
 	return values, nil
-}
-
-// interner makes equal texts share one string.
-func interner() func(parquet.ByteArray) string {
-	known := map[string]string{}
-	last := ""
-	return func(b parquet.ByteArray) string {
-		if last == string(b) {
-			return last
-		}
-		var isKnown bool
-		last, isKnown = known[string(b)]
-		if !isKnown {
-			last = string(b)
-			known[last] = last
-		}
-		return last
-	}
 }

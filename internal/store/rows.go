@@ -65,7 +65,8 @@ func NewTable[R any](rows []R) *Table {
 		c.Field = f
 		switch f.Kind {
 		case reflect.String:
-			c.texts = gather(rows, f, func(text string) string { return text })
+			c.setTexts(len(rows), func(i int) string { return *at[string](&rows[i], f) })
+			continue
 		case reflect.Float64: // by its bits, for which NaN equals NaN
 			c.numbers = gather(rows, f, math.Float64frombits)
 		case reflect.Int:
@@ -73,9 +74,26 @@ func NewTable[R any](rows []R) *Table {
 		default:
 			c.numbers = gather(rows, f, numberOf)
 		}
-		c.isConstant = len(c.texts)+len(c.numbers) == 1
+		c.isConstant = len(c.numbers) == 1
 	}
 	return t
+}
+
+func (c *Column) setTexts(rows int, textAt func(int) string) {
+	c.isConstant = rows > 0
+	for i := 1; i < rows && c.isConstant; i++ {
+		c.isConstant = textAt(i) == textAt(0)
+	}
+	if c.isConstant {
+		c.texts = []string{textAt(0)}
+		return
+	}
+	var coder coder
+	c.codes = make([]int32, rows)
+	for i := range c.codes {
+		c.codes[i] = coder.codeOf(textAt(i))
+	}
+	c.texts = coder.texts
 }
 
 func numberOf(isTrue bool) float64 {

@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 	"sort"
+	"strings"
 	"unsafe"
 )
 
@@ -20,8 +21,10 @@ type Column struct {
 	*Field
 	// A constant column has its one value only once. Most columns of a script's results are so.
 	isConstant bool
-	texts      []string
-	numbers    []float64
+	// texts has each one once, and codes has each row's place among them. The garbage collector then has little to look at.
+	texts   []string
+	codes   []int32
+	numbers []float64
 }
 
 // TextColumn is a column with the same text in every row.
@@ -46,7 +49,7 @@ func (c *Column) Text(i int) string {
 	if c.isConstant {
 		return c.texts[0]
 	}
-	return c.texts[i]
+	return c.texts[c.codes[i]]
 }
 
 // Number is the i-th value of any other column.
@@ -77,7 +80,7 @@ func (c Column) slice(from, to int) Column {
 	switch {
 	case c.isConstant:
 	case c.Kind == reflect.String:
-		c.texts = c.texts[from:to]
+		c.codes = c.codes[from:to]
 	default:
 		c.numbers = c.numbers[from:to]
 	}
@@ -85,7 +88,7 @@ func (c Column) slice(from, to int) Column {
 }
 
 func (c *Column) bytes() int {
-	return int(unsafe.Sizeof(*c)) + len(c.texts)*int(unsafe.Sizeof("")) + len(c.numbers)*int(unsafe.Sizeof(0.0))
+	return int(unsafe.Sizeof(*c)) + 16*len(c.texts) + 4*len(c.codes) + 8*len(c.numbers)
 }
 
 // Len is the number of rows.
@@ -143,26 +146,48 @@ func Concat(tables []*Table) *Table {
 	for j := range all.columns {
 		c := &all.columns[j]
 		c.Field = tables[0].columns[j].Field
-		if c.Kind == reflect.String {
-			c.texts = make([]string, 0, all.rows)
-		} else {
-			c.numbers = make([]float64, 0, all.rows)
-		}
+		var coder coder
 		for _, t := range tables {
-			c.add(&t.columns[j], t.rows)
+			from := &t.columns[j]
+			for i := range t.rows {
+				if c.Kind == reflect.String {
+					c.codes = append(c.codes, coder.codeOf(from.Text(i)))
+				} else {
+					c.numbers = append(c.numbers, from.Number(i))
+				}
+			}
 		}
+		c.texts = coder.texts
 	}
 	return all
 }
 
-func (c *Column) add(more *Column, rows int) {
-	for i := range rows {
-		if c.Kind == reflect.String {
-			c.texts = append(c.texts, more.Text(i))
-		} else {
-			c.numbers = append(c.numbers, more.Number(i))
+// A coder numbers texts in the order that they first come.
+type coder struct {
+	texts  []string
+	codes  map[string]int32
+	latest int32
+}
+
+// codeOf keeps a copy of a new text. Most texts are the latest again, or the one that came after that, as in the rows of one unit after another.
+func (c *coder) codeOf(text string) int32 {
+	for _, guess := range [...]int32{c.latest, c.latest + 1, 0, 1} {
+		if int(guess) < len(c.texts) && c.texts[guess] == text {
+			c.latest = guess
+			return guess
 		}
 	}
+	code, isKnown := c.codes[text]
+	if !isKnown {
+		if c.codes == nil {
+			c.codes = map[string]int32{}
+		}
+		code = int32(len(c.texts))
+		c.texts = append(c.texts, strings.Clone(text))
+		c.codes[c.texts[code]] = code
+	}
+	c.latest = code
+	return code
 }
 
 // Slice returns the rows from to to−1.
