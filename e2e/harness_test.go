@@ -298,7 +298,8 @@ func header(replications, batchSize int, sampleSizes string) string {
 	return fmt.Sprintf("seed = 2018\nreplications = %d\nbatch_size = %d\nsample_sizes = %s\n", replications, batchSize, sampleSizes)
 }
 
-// unjoin stores a run's results of one kind again, with the first cell in files of so many units. It returns those, in order.
+// unjoin stores a run's results of one kind again, with the first cell in files of so many units. It returns those, in
+// order.
 func unjoin[R results.Row](u *user, dir string, kind results.Kind, units int, unitOf func(R) int) []string {
 	u.Helper()
 	run := testkit.Must(results.Open(u.path(dir)))
@@ -349,7 +350,8 @@ func fullSize(t *testing.T) {
 	}
 }
 
-// keepsStored checks that every cell still begins with the estimates that stored has of it, and brings stored up to date.
+// keepsStored checks that every cell still begins with the estimates that stored has of it, and brings stored up to
+// date.
 func (u *user) keepsStored(dir string, stored map[string]string) {
 	u.Helper()
 	run := testkit.Must(results.Open(u.path(dir)))

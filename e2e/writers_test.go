@@ -92,7 +92,8 @@ func TestAggregateReadsBesideTwoRuns(t *testing.T) {
 		before := rows
 		rows = 0
 		for line := range strings.Lines(u.read("partial.csv")) {
-			if rows++; !isWhole[line] {
+			rows++
+			if !isWhole[line] {
 				t.Fatalf("no finished run has the row %s", line)
 			}
 		}

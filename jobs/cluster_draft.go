@@ -45,7 +45,8 @@ func (p *Plan) newDraft(ctx context.Context, units unitSet, settings study.Slurm
 	settings.CPUsPerTask = max(settings.CPUsPerTask, p.Study.Threads)
 	d := &draft{
 		submission: submission{Study: p.Study.Name, Project: p.Study.Project, Data: p.Run.Manifest.Data, Created: time.Now().UTC(), User: strconv.Itoa(os.Getuid()), Settings: settings, Counts: counts(p.Run.Manifest), course: c, runDir: runDir},
-		plan:       p, given: settings, units: units, shards: p.shards(units), maxArray: slurm.MaxArraySize(ctx, settings.Cluster), cores: settings.CPUsPerTask, live: live,
+		plan:       p, given: settings, units: units, shards: p.shards(units),
+		maxArray: slurm.MaxArraySize(ctx, settings.Cluster), cores: settings.CPUsPerTask, live: live,
 	}
 	switch d.maxTasks = d.maxArray; {
 	case d.maxArray == 0:

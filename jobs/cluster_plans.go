@@ -12,7 +12,8 @@ import (
 	"github.com/mcrun/mcrun/internal/atomicfile"
 )
 
-// plansFile has a line for each task, with its units. The submission says where each line ends, so that a task reads only its own.
+// plansFile has a line for each task, with its units. The submission says where each line ends, so that a task reads
+// only its own.
 const plansFile = "tasks.jsonl"
 
 func (s *submission) writePlans() error {

@@ -43,7 +43,8 @@ type submission struct {
 	Measures bool `json:"measures,omitempty"`
 	// ScriptBytes is the memory of one worker's interpreters.
 	ScriptBytes int `json:"script_bytes,omitempty"`
-	// FollowUpMiB is what the follow-up job asks for, and LeastFollowUpMiB and FollowUpTime what it needs to join the files and make the tables.
+	// FollowUpMiB is what the follow-up job asks for, and LeastFollowUpMiB and FollowUpTime what it needs to join the
+	// files and make the tables.
 	FollowUpMiB      int           `json:"follow_up_mib,omitempty"`
 	LeastFollowUpMiB int           `json:"least_follow_up_mib,omitempty"`
 	FollowUpTime     time.Duration `json:"follow_up_time,omitempty"`

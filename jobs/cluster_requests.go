@@ -36,7 +36,8 @@ func (s *submission) followUpRequest(array string) slurm.Request {
 
 var forTasksOnly = regexp.MustCompile(`^--(gres|gpu|cpus-per-gpu|mem-per-gpu|ntasks-per-gpu|tres-|exclusive)`)
 
-// smallFollowUp leaves the tasks their cores, memory and GPUs. It asks for more than they do only where the size of the run needs that.
+// smallFollowUp leaves the tasks their cores, memory and GPUs. It asks for more than they do only where the size of the
+// run needs that.
 func (s *submission) smallFollowUp(array string) slurm.Request {
 	r := s.followUpRequest(array)
 	r.Options = lists.Filter(r.Options, func(option string) bool { return !forTasksOnly.MatchString(option) })
@@ -44,7 +45,8 @@ func (s *submission) smallFollowUp(array string) slurm.Request {
 		r.Time = max(r.Time, min(needed, cmp.Or(s.MostTime, needed)))
 	}
 	memory := min(memoryMiB(s.Settings), cmp.Or(s.FollowUpMiB, memoryMiB(s.Settings)))
-	if s.LeastFollowUpMiB > memory/4 {
+	isLarge := s.LeastFollowUpMiB > memory/4 // so that the tasks' memory, even if the user chose it, says little
+	if isLarge {
 		memory = s.FollowUpMiB
 	}
 	switch {

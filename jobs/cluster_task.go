@@ -123,7 +123,8 @@ func (s *submission) storageOf(task int) storage {
 	return storage{writer: s.writers() + strconv.Itoa(task), mostFull: 1, mostBytes: 12 << 20}
 }
 
-// scanFor finds what is stored of a task's units, and of the cells that they are made from. The other tasks of its array have none of that.
+// scanFor finds what is stored of a task's units, and of the cells that they are made from. The other tasks of its
+// array have none of that.
 func (s *submission) scanFor(mine unitSet, task int, m *results.Manifest) (*results.Run, error) {
 	needed := maps.Clone(mine)
 	for _, c := range m.Cells {

@@ -83,7 +83,8 @@ func (c *collector) collect(ctx context.Context, finished <-chan experiment.Piec
 			if isDue || c.plan.terms.isWarned() {
 				c.save(ctx)
 			}
-			if ticks++; ticks%reportEvery == 0 {
+			ticks++
+			if ticks%reportEvery == 0 {
 				report(c.pace.progress())
 			}
 		}

@@ -85,7 +85,8 @@ func layFor(s *study.Study, dir string) (*experiment.Experiment, *edits.Record, 
 }
 
 func newPlan(s *study.Study, run *results.Run, e *experiment.Experiment, record *edits.Record) *Plan {
-	return &Plan{Study: s, Run: run, experiment: e, record: record, hooks: &hooks{compute: e.Compute, storage: localStorage, notify: func(string) {}}}
+	own := &hooks{compute: e.Compute, storage: localStorage, notify: func(string) {}}
+	return &Plan{Study: s, Run: run, experiment: e, record: record, hooks: own}
 }
 
 // Redo sets aside what dir has stored of the named processes, models, tests and files, or of "all",

@@ -34,7 +34,8 @@ func (m *Manifest) settingsOf(part string) []revision.Setting {
 	return lists.Map(m.Definitions[part], func(s Setting) revision.Setting { return revision.Setting(s) })
 }
 
-// changeTo sets the run against a new manifest, as it would be once the named parts were redone. It also returns their cells.
+// changeTo sets the run against a new manifest, as it would be once the named parts were redone. It also returns their
+// cells.
 func (r *Run) changeTo(m *Manifest, redone []string) (revision.Change, map[string]bool, error) {
 	change := revision.Change{Was: r.Manifest.version(), Now: m.version(), HasResults: r.hasResults}
 	ids, err := change.Redone(redone)
@@ -177,7 +178,8 @@ type Outdated struct {
 	Seconds float64
 }
 
-// Outdated compares the run with a new manifest. It passes over the edits that are to be kept, and over what is to be redone.
+// Outdated compares the run with a new manifest. It passes over the edits that are to be kept, and over what is to be
+// redone.
 func (r *Run) Outdated(m *Manifest, kept, redone []string) (Outdated, error) {
 	change, _, err := r.changeTo(m, redone)
 	if err != nil {

@@ -45,7 +45,8 @@ func scan(scope store.Scope, m *Manifest) (*Run, error) {
 	return &Run{Dir: scope.Dir, Manifest: m, index: index}, nil
 }
 
-// ScanPart is Scan for only the files that have some of the given ranges, by cell ID. Of the others it reads only the headers.
+// ScanPart is Scan for only the files that have some of the given ranges, by cell ID. Of the others it reads only the
+// headers.
 func ScanPart(dir string, m *Manifest, ranges map[string][]Range) (*Run, error) {
 	return ScanPartExcept(dir, m, ranges, func(string) bool { return false })
 }
@@ -90,15 +91,19 @@ func (r *Run) Refresh() (*Run, error) {
 
 // Save stores the rows of a range of the cell's units, as one file.
 func Save(dir string, c Cell, r Range, rows *Table, stamp Stamp) error {
-	return store.SaveAlone(dir, store.Entry{Kind: string(c.Kind), Cell: c.ID, Range: store.Range(r), Rows: rows.inner(), Stamp: store.Stamp(stamp)})
+	return store.SaveAlone(dir, store.Entry{
+		Kind: string(c.Kind), Cell: c.ID, Range: store.Range(r),
+		Rows: rows.inner(), Stamp: store.Stamp(stamp),
+	})
 }
 
 func orderOf(cells []Cell) store.Order {
 	return store.OrderOf(lists.Map(cells, func(c Cell) string { return c.ID }))
 }
 
-// Merge joins the files of each kind into one, or in a large run into a handful, and returns the run as it then is. Other
-// Parquet readers then count work that was done twice only once. It is safe beside other writers, and beside another Merge.
+// Merge joins the files of each kind into one, or in a large run into a handful, and returns the run as it then is.
+// Other Parquet readers then count work that was done twice only once. It is safe beside other writers, and beside
+// another Merge.
 func (r *Run) Merge() (*Run, error) {
 	index, err := r.index.Join(context.Background(), orderOf(slices.Concat(r.Manifest.Cells, r.Manifest.Retired)))
 	if err != nil {
@@ -218,7 +223,8 @@ func (r *Run) CopyMasked(dir string, m *Manifest, mask Mask) error {
 	}
 	if mask.Reason != nil {
 		changes.Rows = func(cell string, t *store.Table) *store.Table {
-			return t.WithTexts("reason", func(reason string) string { return mask.Reason(r.Manifest.Cells[places[cell]], reason) })
+			c := r.Manifest.Cells[places[cell]]
+			return t.WithTexts("reason", func(reason string) string { return mask.Reason(c, reason) })
 		}
 	}
 	if err := r.copyPieces(dir, pieces, changes); err != nil {

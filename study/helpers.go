@@ -50,7 +50,8 @@ func (f *file) helpersOf(t *table, name string) []string {
 	}
 	for _, full := range mentions.FullPaths {
 		if f.isUnwatched(full) {
-			t.warn("script", fmt.Sprintf("%s reads %s by its full path, so mcrun does not notice when that file changes; list it in files", name, full))
+			t.warn("script", fmt.Sprintf("%s reads %s by its full path, "+
+				"so mcrun does not notice when that file changes; list it in files", name, full))
 		}
 	}
 	if mentions.ListsOwnFolder && !t.has("files") {

@@ -54,7 +54,8 @@ func (f *flags) declare(set *pflag.FlagSet) {
 	set.StringVar(&f.plotFormat, "plot-format", "svg", "write the plots in this `FORMAT`: "+strings.Join(report.PlotFormats(), ", "))
 	set.StringVar(&f.write, "write", "", "write each table as NAME.tex and each figure as NAME.pdf, into the folder `DIR`")
 	set.StringVar(&f.export, "export", "", "write every stored estimate to `FILE` (.parquet, .arrow or .csv)")
-	set.BoolVar(&f.strict, "strict", false, "exit with status 1 if the run is unfinished, or the study has changed since it was run")
+	set.BoolVar(&f.strict, "strict", false, "exit with status 1 if the run is unfinished, "+
+		"or the study has changed since it was run")
 }
 
 var formatsByExtension = map[string]string{

@@ -51,7 +51,8 @@ func (f *flags) run(arg string) error {
 	}
 	defer staleness.Warn() // last, where it is seen
 	if f.strict && staleness.IsStale && cli.IsStudyFile(arg) {
-		return errors.New("the results are out of date, so nothing is written; without --strict, aggregate shows them as they are")
+		return errors.New("the results are out of date, so nothing is written; without --strict, " +
+			"aggregate shows them as they are")
 	}
 	if f.report.Layouts, err = cli.Layouts(arg, run); err != nil {
 		return cli.BadInput(err)

@@ -208,13 +208,17 @@ func describeOutdated(o results.Outdated) string {
 		changed = append(changed, "the section "+section)
 	}
 	took := text.Duration(time.Duration(o.Seconds * float64(time.Second)))
-	return fmt.Sprintf("%s, which affects %s that took %s", cli.HaveChanged(changed), text.Count(o.Units, "stored result"), took)
+	affected := text.Count(o.Units, "stored result")
+	return fmt.Sprintf("%s, which affects %s that took %s", cli.HaveChanged(changed), affected, took)
 }
 
 func choices(o results.Outdated) error {
-	lines := []string{fmt.Sprintf("  %s\tsets them aside, and computes them again", text.Flags("--redo", slices.Concat(o.Files, o.Sections)))}
+	redo := text.Flags("--redo", slices.Concat(o.Files, o.Sections))
+	lines := []string{"  " + redo + "\tsets them aside, and computes them again"}
 	if o.Sections == nil {
-		lines = append(lines, fmt.Sprintf("  %s\tkeeps them, if a sample of them comes out the same", text.Flags("--keep", o.Files)))
+		keep := text.Flags("--keep", o.Files)
+		lines = append(lines, "  "+keep+"\tkeeps them, if a sample of them comes out the same")
 	}
-	return fmt.Errorf("%s. To go on, undo the edit or add this:\n%s", describeOutdated(o), strings.TrimSuffix(text.Aligned(lines), "\n"))
+	flags := strings.TrimSuffix(text.Aligned(lines), "\n")
+	return fmt.Errorf("%s. To go on, undo the edit or add this:\n%s", describeOutdated(o), flags)
 }

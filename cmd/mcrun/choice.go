@@ -19,7 +19,8 @@ type choice struct {
 }
 
 func (c *choice) declare(flags *pflag.FlagSet, replication, replicationHelp string) {
-	flags.StringArrayVar(&c.filter.Processes, "process", nil, "choose the process `NAME`, or a point by its factors, as n=20,rho=0.5")
+	flags.StringArrayVar(&c.filter.Processes, "process", nil, "choose the process `NAME`, "+
+		"or a point by its factors, as n=20,rho=0.5")
 	flags.IntSliceVar(&c.filter.SampleSizes, "sample-size", nil, "choose the sample size `T`, if there are several")
 	flags.StringArrayVar(&c.filter.Models, "model", nil, "choose the model `NAME` (default all)")
 	flags.StringVar(&c.replication, "replication", replication, replicationHelp)

@@ -22,7 +22,8 @@ func initCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "init [TEMPLATE]",
 		Short: "Write a commented study file, TEMPLATE.toml, into this folder",
-		Long:  "Write a commented study file into this folder. The templates are: " + strings.Join(examples.Names(), ", ") + ".",
+		Long: "Write a commented study file into this folder. The " +
+			"templates are: " + strings.Join(examples.Names(), ", ") + ".",
 		Example: `  mcrun init                   writes study.toml, with the usual keys
   mcrun init minimal-r         writes the least study in R, to start your own from
   mcrun init minimal-python    writes the same in Python

@@ -45,7 +45,8 @@ Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input, 128 + signal 
 	root.PersistentFlags().StringVar(&flags.out, "out", "", "keep the results in the run directory `DIR` (default runs/NAME)")
 	root.Flags().BoolVar(&flags.local, "local", false, "run what is missing on this machine, then print the tables")
 	root.Flags().IntVar(&flags.workers, "workers", 0, "with --local, use `N` cores (default all that are granted)")
-	root.Flags().StringArrayVar(&flags.redo, "redo", nil, "set aside the results of the script, process, model or test `NAME`, or all, and compute them again")
+	root.Flags().StringArrayVar(&flags.redo, "redo", nil, "set aside the results of the script, process, "+
+		"model or test `NAME`, or all, and compute them again")
 	root.Flags().StringArrayVar(&flags.keep, "keep", nil, "accept the edited script `NAME`, if a sample of its stored results comes out the same")
 	root.Flags().BoolVar(&flags.retry, "retry", false, "compute the failed replications again")
 	root.Flags().BoolVar(&flags.slurm, "slurm", false, "submit what is missing as a SLURM job array; the flags below go with this")
@@ -55,7 +56,8 @@ Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input, 128 + signal 
 		root.Flags().String(flag[0], "", flag[1])
 	}
 	root.Flags().SortFlags = false
-	root.AddCommand(initCommand(), importCommand(), tryCommand(&flags.out), statusCommand(&flags.out), cancelCommand(&flags.out))
+	root.AddCommand(initCommand(), importCommand(), tryCommand(&flags.out))
+	root.AddCommand(statusCommand(&flags.out), cancelCommand(&flags.out))
 	root.AddCommand(replayCommand(&flags.out), verifyCommand(&flags.out), packCommand(&flags.out))
 	root.AddCommand(jobCommands()...)
 	cli.Main(root)

@@ -45,11 +45,13 @@ func showPlan(plan *jobs.Plan, arg, out string) error {
 		report += fmt.Sprintf("Nothing is missing. For the tables: %s\n", text.Shell("aggregate", run.Dir))
 	} else {
 		command := "mcrun " + text.Shell(studyArguments(arg, out)...)
-		effort := ".\nThey run the study's scripts, which have not been started or timed.\nTo try a few first: mcrun try " + text.Shell(arg)
+		effort := ".\nThey run the study's scripts, which have not been started or timed.\nTo try a few " +
+			"first: mcrun try " + text.Shell(arg)
 		if !plan.RunsCode() {
 			effort = fmt.Sprintf(", about %s of CPU time.", text.Duration(plan.ExpectedCPU(context.Background())))
 		}
-		report += fmt.Sprintf("Missing: %s%s\nTo run them here:   %s --local\nOr on a cluster:    %[3]s --slurm\n", text.Count(planned-done, "result"), effort, command)
+		report += fmt.Sprintf("Missing: %s%s\nTo run them here:   %s --local\nOr on a cluster:    %[3]s --slurm\n",
+			text.Count(planned-done, "result"), effort, command)
 	}
 	return cli.Print(text.Printable(report))
 }

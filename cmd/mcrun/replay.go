@@ -62,9 +62,11 @@ func (f *replayFlags) run(arg, out string) error {
 		return cli.BadInput(err)
 	}
 	if cause := staleness.Cause(); cause != "" && cli.IsStudyFile(arg) {
-		cli.Say("%s since the study was last run. This runs the new version; for the earlier one, name %s.", cause, run.Dir)
+		cli.Say("%s since the study was last run. This runs the new version; for the earlier one, name %s.",
+			cause, run.Dir)
 	} else if cause != "" {
-		cli.Say("warning: %s since the study was last run. This runs the earlier version; for the new one, name %s.", cause, staleness.Path)
+		cli.Say("warning: %s since the study was last run. This runs the earlier version; for the new one, name %s.",
+			cause, staleness.Path)
 	}
 	e, err := edits.Update(run.Dir, s, script.Parser{}).Lay(s)
 	if err != nil {
@@ -94,11 +96,13 @@ func (f *replayFlags) cells(m *results.Manifest) ([]results.Cell, error) {
 	}
 	cells = slices.DeleteFunc(cells, func(c results.Cell) bool { return c.Kind != results.Estimates })
 	if len(cells) == 0 {
-		return nil, cli.BadInputf("replay shows estimates, and the chosen model only forecasts; 'mcrun try' shows its forecasts and errors")
+		return nil, cli.BadInputf("replay shows estimates, and the chosen model only forecasts; " +
+			"'mcrun try' shows its forecasts and errors")
 	}
 	for _, c := range cells {
 		if c.Process != cells[0].Process || c.Process != "" && c.SampleSize != cells[0].SampleSize {
-			return nil, cli.BadInputf("choose one path with --process and --sample-size; both %v and %v match", cells[0], c)
+			return nil, cli.BadInputf("choose one path with --process and --sample-size; both %v and %v match",
+				cells[0], c)
 		}
 	}
 	return cells, nil
@@ -156,21 +160,27 @@ func (r replay) one(ctx context.Context, cells []results.Cell, number int, inFul
 	return longest, nil
 }
 
-// compare says in a sentence how a replication stands to the stored one, even if that is of an earlier version of the study.
+// compare says in a sentence how a replication stands to the stored one, even if that is of an earlier version of the
+// study.
 func (r replay) compare(c results.Cell, step experiment.Step) (string, error) {
 	made := step.Replication
 	if made.Failure != nil {
 		return fmt.Sprintf("The fit failed: %v", made.Failure), nil //nolint:nilerr // a failure is a result
 	}
 	const notStored = "It is not among the stored results."
-	i := slices.IndexFunc(r.run.Manifest.Cells, func(own results.Cell) bool { return own.Kind == c.Kind && own.String() == c.String() })
+	isInItsPlace := func(own results.Cell) bool { return own.Kind == c.Kind && own.String() == c.String() }
+	i := slices.IndexFunc(r.run.Manifest.Cells, isInItsPlace)
 	if i < 0 {
 		return notStored, nil
 	}
 	was := r.run.Manifest.Cells[i]
 	var stored []results.Estimate
 	err := results.Read(r.run, was, func(rows []results.Estimate) {
-		stored = append(stored, lists.Filter(rows, func(row results.Estimate) bool { return row.Replication == step.Unit })...)
+		for _, row := range rows {
+			if row.Replication == step.Unit {
+				stored = append(stored, row)
+			}
+		}
 	})
 	if err != nil || stored == nil {
 		return notStored, err
@@ -178,27 +188,30 @@ func (r replay) compare(c results.Cell, step experiment.Step) (string, error) {
 	if stored[0].Status == results.StatusFailed {
 		return "It succeeds, but the stored replication failed.", nil
 	}
-	difference := firstDifference(stored, made, step.Rows, r.Manifest.Models[c.Model].Timings)
+	difference := firstDifference(stored, step, r.Manifest.Models[c.Model].Timings)
 	switch {
 	case difference == "":
 		return "It matches the stored result.", nil
 	case was.ID != c.ID:
 		return fmt.Sprintf("It DIFFERS from the stored result, %s: the study has been edited since.", difference), nil
 	case made.Result != nil:
-		return fmt.Sprintf("It DIFFERS from the stored result, %s: the script keeps state between calls, or has its own random numbers.", difference), nil
+		return fmt.Sprintf("It DIFFERS from the stored result, %s: the script keeps state between calls, "+
+			"or has its own random numbers.", difference), nil
 	default:
-		return fmt.Sprintf("It DIFFERS from the stored result, %s: another version or architecture made that.", difference), nil
+		return fmt.Sprintf("It DIFFERS from the stored result, %s: another version or architecture made that.",
+			difference), nil
 	}
 }
 
 // firstDifference describes the stored side of it, or is "". A fit of ours goes by its log-likelihood.
-func firstDifference(stored []results.Estimate, made *experiment.Replication, rows *results.Table, timings []string) string {
+func firstDifference(stored []results.Estimate, step experiment.Step, timings []string) string {
+	made := step.Replication
 	if made.Result == nil && stored[0].LogLik == made.Fit.LogLik {
 		return ""
 	} else if made.Result == nil {
 		return fmt.Sprint("whose log-likelihood is ", stored[0].LogLik)
 	}
-	for _, d := range results.NewTable(stored).Differences(rows) {
+	for _, d := range results.NewTable(stored).Differences(step.Rows) {
 		switch {
 		case d.Column == "":
 			return "which has other names"

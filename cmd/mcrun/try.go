@@ -45,8 +45,10 @@ The exit status is 0 if every call succeeds, and 1 if not.`,
 		RunE:        func(_ *cobra.Command, args []string) error { return f.run(args[0], *out) },
 	}
 	f.declare(cmd.Flags(), "", "choose the replication `N`, or a range such as 1-20 (default 1-3)")
-	cmd.Flags().BoolVar(&f.all, "all", false, "try one replication of every point, and estimate the time of the whole study")
-	cmd.Flags().StringVar(&f.save, "save", "", "save the condition, data and seed of a call as `FILE`: case.rds for R, case.pkl for Python")
+	cmd.Flags().BoolVar(&f.all, "all", false, "try one replication of every point, "+
+		"and estimate the time of the whole study")
+	cmd.Flags().StringVar(&f.save, "save", "", "save the condition, data and seed of a call as `FILE`: "+
+		"case.rds for R, case.pkl for Python")
 	return cmd
 }
 
@@ -110,7 +112,8 @@ func (f *tryFlags) units(s *study.Study) (results.Range, error) {
 	case units.First < 1 || s.Data == nil && units.Last > s.Replications:
 		return units, cli.BadInputf("the study has no replication %s; use 1 to %d", f.replication, max(1, s.Replications))
 	case f.all && units.Len() > 1:
-		return units, cli.BadInputf("--all tries one replication of every point, so give --replication a number, and not a range")
+		return units, cli.BadInputf("--all tries one replication of every point, so give --replication a number, " +
+			"and not a range")
 	}
 	return units, nil
 }
@@ -122,7 +125,8 @@ func (f *tryFlags) prepareSaving(t *trial.Trial, target target) error {
 	wanted := scriptExtensions[strings.ToLower(filepath.Ext(f.save))]
 	isOfLanguage := func(name string) bool { return strings.EqualFold(filepath.Ext(name), wanted) }
 	if wanted == "" || !slices.ContainsFunc(slices.Collect(maps.Keys(target.Code)), isOfLanguage) {
-		return cli.BadInputf("--save takes a file that ends in .rds for a script in R, or in .pkl for one in Python, so %s does not suit this study. "+
+		return cli.BadInputf("--save takes a file that ends in .rds for a script in R, "+
+			"or in .pkl for one in Python, so %s does not suit this study. "+
 			"To save the data of mcrun's own processes, use 'mcrun replay --series'", f.save)
 	}
 	folder := filepath.Dir(target.arg)

@@ -34,7 +34,7 @@ type tally struct {
 }
 
 func main() {
-	paths, err := filepath.Glob(filepath.Join(os.Args[1], "*"))
+	paths, err := filepath.Glob(filepath.Join(os.Args[1], "[^.]*")) // as R and pandas, it passes over hidden files
 	check(err)
 	var groups []parquet.RowGroup
 	for _, path := range paths {

@@ -98,7 +98,8 @@ func hasNewSeries(s *study.Study, dir string) bool {
 	return err == nil && !bytes.Equal(frozen, series.CSV())
 }
 
-// demands has the number of units that a manifest asks of each cell. Under [precision] that is the most that it may get.
+// demands has the number of units that a manifest asks of each cell. Under [precision] that is the most that it may
+// get.
 func demands(m *results.Manifest) map[string]int {
 	units := map[string]int{}
 	for _, c := range m.Cells {

@@ -44,14 +44,16 @@ func (c Change) Conflict(dir string) error {
 		return nil
 	}
 	listed := strings.Join(lists.Distinct(changes), "\n  ")
-	return fmt.Errorf("%w in a way that would alter the results stored in %s:\n  %s\n%s", ErrConflict, dir, listed, remedy(redo, keep))
+	return fmt.Errorf("%w in a way that would alter the results stored in %s:\n  %s\n%s",
+		ErrConflict, dir, listed, remedy(redo, keep))
 }
 
 func remedy(redo, keep []string) string {
 	if slices.Contains(redo, all) {
 		redo = []string{all}
 	}
-	words := "Undo the change, or start a new run with --out DIR. A changed process or model may also take a new name. " +
+	words := "Undo the change, or start a new run with --out DIR. A changed process or model may also take " +
+		"a new name. " +
 		"To set the stored results aside and compute them again, add " + text.Flags("--redo", lists.Distinct(redo))
 	if keep != nil {
 		words += ". If the edit leaves the stored results as they are, add " + text.Flags("--keep", lists.Distinct(keep))

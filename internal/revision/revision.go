@@ -2,7 +2,8 @@
 //
 // A study is made of parts, such as "process NAME" and "model NAME", each with its settings. A cell rests on some of
 // them. A change to a part that stored results rest on is a conflict (conflicts.go), unless those results are set aside
-// (redo.go), or are accepted for the edited files (keep.go). outdated.go finds those that an edit of a script has overtaken.
+// (redo.go), or are accepted for the edited files (keep.go). outdated.go finds those that an edit of a script has
+// overtaken.
 package revision
 
 import (
@@ -94,7 +95,8 @@ func filesIn(settings []Setting) []string {
 func (c Change) editedFiles(part string) []string {
 	was := c.Was.Definitions[part]
 	now := c.Now.Definitions[part]
-	changed := lists.Filter(slices.Concat(was, now), func(s Setting) bool { return !slices.Contains(was, s) || !slices.Contains(now, s) })
+	isChanged := func(s Setting) bool { return !slices.Contains(was, s) || !slices.Contains(now, s) }
+	changed := lists.Filter(slices.Concat(was, now), isChanged)
 	files := filesIn(changed)
 	if len(files) < len(changed) {
 		return nil

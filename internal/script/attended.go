@@ -14,8 +14,9 @@ type Attendance struct {
 	Output *os.File
 	// Terminal, if set, is where a debugger reads its commands.
 	Terminal *os.File
-	// CasePath, if set, is where a driver saves the arguments of each call, until one has failed: R's if it ends in .rds,
-	// and Python's if in .pkl. The lines that repeat the call go beside it, with the suffix [CaseLines]. They read CaseName.
+	// CasePath, if set, is where a driver saves the arguments of each call, until one has failed: R's if it ends in
+	// .rds, and Python's if in .pkl. The lines that repeat the call go beside it, with the suffix [CaseLines]. They
+	// read CaseName.
 	CasePath, CaseName string
 	// Keep, if set, is called with each file that a program has left in its scratch folder, before that is removed.
 	Keep func(program, name, path string)
@@ -62,7 +63,8 @@ func (a *Attendance) attach(cmd *exec.Cmd, p *Program, driver string) {
 	cmd.Stdin = a.Terminal
 	cmd.Env = append(cmd.Env, "MCRUN_DEBUG=1")
 	if p.language() == inR {
-		cmd.Env = append(cmd.Env, "MCRUN_PROFILE="+os.Getenv("R_PROFILE_USER"), "R_PROFILE_USER="+filepath.Join(driver, "terminal.R"))
+		cmd.Env = append(cmd.Env, "MCRUN_PROFILE="+os.Getenv("R_PROFILE_USER"))
+		cmd.Env = append(cmd.Env, "R_PROFILE_USER="+filepath.Join(driver, "terminal.R"))
 	}
 	leaveTerminal(cmd)
 }

@@ -27,7 +27,8 @@ type language struct {
 	// A request's seed is the prefix, and then so many random integers.
 	seedPrefix []int
 	seedWords  int
-	// mostAtOnce is how many of its requests a pipe holds. One that is full wakes its writer for every page that is read.
+	// mostAtOnce is how many of its requests a pipe holds. One that is full wakes its writer for every page that is
+	// read.
 	mostAtOnce int
 	spelling
 }

@@ -106,7 +106,8 @@ func (r *Replication) sourceFor(a *Analysis, isReleased bool) source {
 
 // takesTurns reports whether the data pass through mcrun between the draw and an analysis.
 func (r *Replication) takesTurns() bool {
-	return r.Draw != nil && slices.ContainsFunc(r.Analyses, func(a *Analysis) bool { return a.source != fromDraw && a.source != fromOwnRealNumbers })
+	needsMcrun := func(a *Analysis) bool { return a.source != fromDraw && a.source != fromOwnRealNumbers }
+	return r.Draw != nil && slices.ContainsFunc(r.Analyses, needsMcrun)
 }
 
 // runTogether gives each program all of its steps at once.

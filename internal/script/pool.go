@@ -52,7 +52,8 @@ func (l poolLog) Write(p []byte) (int, error) {
 	}
 	l.logged += len(p)
 	if over := l.logged - maxLog; over >= 0 {
-		p = slices.Concat(p[:len(p)-over], []byte("\n[mcrun: this log is full; 'mcrun try' shows one replication's output]\n"))
+		p = slices.Concat(p[:len(p)-over], []byte("\n[mcrun: this log is full; "+
+			"'mcrun try' shows one replication's output]\n"))
 	}
 	return l.Log.Write(p)
 }

@@ -11,9 +11,9 @@ import (
 
 // Our drivers get requests on descriptor 3, and write one reply to each on descriptor 4.
 //
-// A request begins with the integers of [request.appendForDriver], and its text. A new seed follows if it runs the user's
-// code, and then any numbers or parcel. The first request for a use has the function's name, its arguments and its
-// convention as its text. A driver holds what generate last returned, and the latest data that it was delivered.
+// A request begins with the integers of [request.appendForDriver], and its text. A new seed follows if it runs the
+// user's code, and then any numbers or parcel. The first request for a use has the function's name, its arguments and
+// its convention as its text. A driver holds what generate last returned, and the latest data that it was delivered.
 //
 // A reply begins with five numbers: the bytes of its form, the bytes of its notes, the count of its numbers, the
 // seconds that a model took, and one that stands for the state of R's generator, or 0. Then come the numbers, the form, which says what they are, and the notes, which have any

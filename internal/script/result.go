@@ -169,7 +169,9 @@ func (r reply) result(released bool) (Result, error) {
 		}
 		form.shape = found
 	}
-	result := Result{Estimates: blankValues(form.shape.estimates), PValues: blankValues(form.shape.pValues), Elements: form.elements, form: form}
+	result := Result{Elements: form.elements, form: form}
+	result.Estimates = blankValues(form.shape.estimates)
+	result.PValues = blankValues(form.shape.pValues)
 	for i, at := range form.shape.places {
 		if err := result.set(at, r.numbers[i]); err != nil {
 			return Result{}, err

@@ -17,7 +17,8 @@ func isolate(cmd *exec.Cmd) error {
 	return nil
 }
 
-// leaveTerminal gives the worker a session of its own. A mere process group in the background could not read the terminal.
+// leaveTerminal gives the worker a session of its own. A mere process group in the background could not read the
+// terminal.
 func leaveTerminal(cmd *exec.Cmd) { cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true} }
 
 func (w *worker) kill() {

@@ -15,7 +15,8 @@ const FormatVersion = 4
 // CheckFormat refuses a file of a later release.
 func CheckFormat(path string, version int) error {
 	if version > FormatVersion {
-		return fmt.Errorf("%s has format version %d, which is newer than this release knows (%d); upgrade mcrun", path, version, FormatVersion)
+		return fmt.Errorf("%s has format version %d, which is newer than this release knows (%d); upgrade mcrun",
+			path, version, FormatVersion)
 	}
 	return nil
 }

@@ -159,7 +159,8 @@ func (x *Index) Only(cells Order) *Index {
 // Scan checks every file in the scope. The folders need not exist.
 func Scan(scope Scope) (*Index, error) { return (&Index{Scope: scope, reader: newReader()}).Refresh() }
 
-// mostPasses bounds the looks at folders in which other processes keep replacing files. Each look is shorter than the last.
+// mostPasses bounds the looks at folders in which other processes keep replacing files. Each look is shorter than the
+// last.
 const mostPasses = 50
 
 // Refresh is a scan that checks only the files that are new.
@@ -271,8 +272,8 @@ func (s Scope) check(path string, schema *Schema, known *File) (*File, error) {
 	}
 	f := &File{Path: path, schema: schema, info: info}
 	unread := f.readHeader(in)
-	isWanted := s.Wants == nil || slices.ContainsFunc(f.Segments, func(own *Segment) bool { return s.Wants(own.Cell, own.Range) })
-	if unread == nil && !isWanted {
+	isWanted := func(own *Segment) bool { return s.Wants == nil || s.Wants(own.Cell, own.Range) }
+	if unread == nil && !slices.ContainsFunc(f.Segments, isWanted) {
 		return nil, nil
 	}
 	// The checksum knows better what is wrong with a header.

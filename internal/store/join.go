@@ -18,8 +18,8 @@ const (
 	joiner = "results"
 )
 
-// Join leaves a handful of files in each folder, which have no unit twice, and returns the index as it then is. It passes over the files
-// that have no cell of the order. It is safe beside writers, readers and another Join.
+// Join leaves a handful of files in each folder, which have no unit twice, and returns the index as it then is. It
+// passes over the files that have no cell of the order. It is safe beside writers, readers and another Join.
 func (x *Index) Join(ctx context.Context, order Order) (*Index, error) {
 	// Writers that go on adding files must not keep it from ending.
 	for rounds := 0; rounds < mostPasses; rounds++ {
@@ -68,7 +68,8 @@ func joinsInFolder(files []*File) [][]*File {
 	return nil
 }
 
-// inSets divides two or more files into sets of at least two. A file of one cell takes no room while the others are read.
+// inSets divides two or more files into sets of at least two. A file of one cell takes no room while the others are
+// read.
 func inSets(files []*File) [][]*File {
 	var sets [][]*File
 	var set []*File

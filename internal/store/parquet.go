@@ -42,7 +42,8 @@ func NewParquetWriter(w io.Writer, like *Table) *ParquetWriter {
 	return newParquetWriter(w, like, true)
 }
 
-// newParquetWriter can do without dictionaries of texts, whose hashing takes as long as all else. Compression finds the repeats too.
+// newParquetWriter can do without dictionaries of texts, whose hashing takes as long as all else. Compression finds the
+// repeats too.
 func newParquetWriter(w io.Writer, like *Table, hasDictionaries bool) *ParquetWriter {
 	const noID = -1
 	const pageBytes = 64 << 10
@@ -173,9 +174,9 @@ func (b *buffers) readColumn(r *file.Reader, index int, f *Field) (Column, error
 		c.codes, err = decode(in.ReadBatch, present, resized(&b.texts, rows), coder.codeOf(""), codeOf)
 		c.texts = coder.texts
 	case *file.Float64ColumnChunkReader:
-		c.numbers, err = decode(in.ReadBatch, present, resized(&b.numbers, rows), math.NaN(), func(x float64) float64 { return x })
+		c.numbers, err = decode(in.ReadBatch, present, resized(&b.numbers, rows), math.NaN(), asNumber)
 	case *file.Int32ColumnChunkReader:
-		c.numbers, err = decode(in.ReadBatch, present, resized(&b.wholes, rows), math.NaN(), func(n int32) float64 { return float64(n) })
+		c.numbers, err = decode(in.ReadBatch, present, resized(&b.wholes, rows), math.NaN(), asNumber)
 	case *file.BooleanColumnChunkReader:
 		c.numbers, err = decode(in.ReadBatch, present, resized(&b.truths, rows), math.NaN(), numberOf)
 	}
@@ -214,9 +215,11 @@ func constantColumn(group *metadata.RowGroupMetaData, at int, f *Field) (Column,
 	}
 }
 
+func asNumber[T int32 | float64](x T) float64 { return float64(x) }
+
 type batchReader[T any] func(int64, []T, []int16, []int16) (int64, int, error)
 
-func decode[Stored, T any](read batchReader[Stored], present []int16, stored []Stored, null T, convert func(Stored) T) ([]T, error) {
+func decode[S, T any](read batchReader[S], present []int16, stored []S, null T, convert func(S) T) ([]T, error) {
 	n, _, err := read(int64(len(present)), stored, present, nil)
 	if err != nil || int(n) != len(present) {
 		return nil, errors.Join(err, errors.New("a column is too short"))

@@ -55,7 +55,8 @@ func (x *Index) relocate(pieces []Piece) ([]Piece, error) {
 			lacking -= own.Units.Len()
 		}
 		if lacking > 0 {
-			return nil, fmt.Errorf("%s was removed while it was being read, as --redo and --retry do; try again", p.file.Path)
+			return nil, fmt.Errorf("%s was removed while it was being read, as --redo and --retry do; try again",
+				p.file.Path)
 		}
 	}
 	return moved, nil
@@ -116,7 +117,8 @@ type footer struct {
 	ends []int
 }
 
-// newReader keeps the footers of all files that are read side by side, since one takes far longer to parse than a cell takes to read.
+// newReader keeps the footers of all files that are read side by side, since one takes far longer to parse than a cell
+// takes to read.
 func newReader() *reader {
 	return &reader{
 		columns: cache[columnKey, Column]{mostBytes: CacheBytes},

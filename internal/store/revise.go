@@ -9,7 +9,8 @@ import (
 	"github.com/mcrun/mcrun/internal/lists"
 )
 
-// TakeOut moves units out of the files, into folders of the same names in aside. With "" it drops them. taken has them by cell.
+// TakeOut moves units out of the files, into folders of the same names in aside. With "" it drops them. taken has them
+// by cell.
 // Nothing is removed until all else is in place. If another process moves a file meanwhile, it looks again.
 func (x *Index) TakeOut(taken map[string][]Range, aside string) error {
 	if len(taken) == 0 {

@@ -9,7 +9,8 @@ import (
 	"unsafe"
 )
 
-// A Schema describes a row type: a struct of texts, float64s, ints and bools. The tag "column" names each field's column.
+// A Schema describes a row type: a struct of texts, float64s, ints and bools. The tag "column" names each field's
+// column.
 // After a comma, "unit" marks the one that a range counts, and "new" one that an earlier format lacks.
 type Schema struct {
 	fields []*Field
@@ -53,7 +54,8 @@ func (s *Schema) Empty() *Table {
 	return t
 }
 
-// at points to a field of a row, which must have the type T. Reflection would take several times as long as all else that is done to a value.
+// at points to a field of a row, which must have the type T. Reflection would take several times as long as all else
+// that is done to a value.
 func at[T, R any](row *R, f *Field) *T { return (*T)(unsafe.Add(unsafe.Pointer(row), f.offset)) }
 
 // NewTable returns the rows as a table.
@@ -119,7 +121,8 @@ func gather[R any, Stored comparable, T any](rows []R, f *Field, convert func(St
 	return values
 }
 
-// RowsOf returns the rows from first to end−1. It reuses the memory of rows, and leaves any field that the table lacks as it is there.
+// RowsOf returns the rows from first to end−1. It reuses the memory of rows, and leaves any field that the table lacks
+// as it is there.
 func RowsOf[R any](t *Table, first, end int, rows []R) []R {
 	if t.schema != SchemaOf(reflect.TypeFor[R]()) {
 		panic("the table has another type of row")

@@ -16,10 +16,12 @@ type Stamp struct {
 	Kernel    string `json:"kernel"`
 	// Interpreter has the versions of those that ran the user's scripts.
 	Interpreter string `json:"interpreter,omitempty"`
-	// Packages has a line for each that they loaded, with its version, and Remarks one for each thing that a reader should know of them.
+	// Packages has a line for each that they loaded, with its version, and Remarks one for each thing that a reader
+	// should know of them.
 	Packages string `json:"packages,omitempty"`
 	Remarks  string `json:"remarks,omitempty"`
-	// Truths has a line for each estimate whose true value a factor or parameter gave: its name, a tab, and that source.
+	// Truths has a line for each estimate whose true value a factor or parameter gave: its name, a tab, and that
+	// source.
 	// Labels has such a line for each element of a vector that stood behind a name such as beta_1.
 	Truths string `json:"truths,omitempty"`
 	Labels string `json:"labels,omitempty"`

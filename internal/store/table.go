@@ -9,7 +9,8 @@ import (
 	"unsafe"
 )
 
-// A Table holds rows of one type, by column, in order of their units. Tables share memory, so their values must not be changed.
+// A Table holds rows of one type, by column, in order of their units. Tables share memory, so their values must not be
+// changed.
 type Table struct {
 	schema  *Schema
 	columns []Column
@@ -21,7 +22,8 @@ type Column struct {
 	*Field
 	// A constant column has its one value only once. Most columns of a script's results are so.
 	isConstant bool
-	// texts has each one once, and codes has each row's place among them. The garbage collector then has little to look at.
+	// texts has each one once, and codes has each row's place among them. The garbage collector then has little to look
+	// at.
 	texts   []string
 	codes   []int32
 	numbers []float64
@@ -169,7 +171,8 @@ type coder struct {
 	latest int32
 }
 
-// codeOf keeps a copy of a new text. Most texts are the latest again, or the one that came after that, as in the rows of one unit after another.
+// codeOf keeps a copy of a new text. Most texts are the latest again, or the one that came after that, as in the rows
+// of one unit after another.
 func (c *coder) codeOf(text string) int32 {
 	for _, guess := range [...]int32{c.latest, c.latest + 1, 0, 1} {
 		if int(guess) < len(c.texts) && c.texts[guess] == text {

@@ -84,7 +84,8 @@ func (d draft) segments() (segments, ofPiece []*Segment) {
 	return segments, ofPiece
 }
 
-// fileName follows from the files that are replaced. No file is therefore ever removed in favour of one that it has replaced.
+// fileName follows from the files that are replaced. No file is therefore ever removed in favour of one that it has
+// replaced.
 func (d draft) fileName(segments []*Segment) string {
 	var lines []string
 	for _, s := range segments {

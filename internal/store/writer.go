@@ -32,8 +32,8 @@ func SaveAlone(dir string, e Entry) error {
 // fullRows is the size from which a file is too dear to write again at every save.
 const fullRows = 1 << 17
 
-// A Writer saves the work of a local run or a task. In each folder it has one open file, which each save replaces until it is
-// full. When it has too many full ones it joins them in the background, so that no save waits long.
+// A Writer saves the work of a local run or a task. In each folder it has one open file, which each save replaces until
+// it is full. When it has too many full ones it joins them in the background, so that no save waits long.
 //
 // Files of its name that it finds, as those of an attempt that was killed, count as its own.
 type Writer struct {

@@ -20,14 +20,17 @@ func SeedRemark(function string) string {
 		"If it only fixes a method's folds or starting values, they hold for that choice. Remove the seed unless you mean it."
 }
 
-// UnsteadyRemark is the warning for the values, one on each line, that differed when they were computed twice. It is "" if all are timings.
+// UnsteadyRemark is the warning for the values, one on each line, that differed when they were computed twice. It is ""
+// if all are timings.
 func UnsteadyRemark(model, unsteady string, timings []string) string {
 	const mostNamed = 5
 	names := slices.DeleteFunc(strings.Split(unsteady, "\n"), func(name string) bool { return name == "" || NamesValue(timings, name) })
 	if len(names) == 0 {
 		return ""
 	}
-	return "The results of " + model + " do not repeat: a replication that was computed twice differed in " + Some(names, mostNamed) + ". " +
-		"List a computing time under timings in the study. Otherwise a script keeps something from one replication to the next, " +
+	return "The results of " + model + " do not repeat: a replication that was computed twice " +
+		"differed in " + Some(names, mostNamed) + ". " +
+		"List a computing time under timings in the study. Otherwise a script keeps something from one replication " +
+		"to the next, " +
 		`or uses random numbers that mcrun cannot seed, as mclapply does without RNGkind("L'Ecuyer-CMRG").`
 }

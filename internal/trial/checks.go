@@ -35,7 +35,8 @@ func allowance(i, points int) float64 {
 	return min(firstSeconds, sharedSeconds/float64(points))
 }
 
-// check computes a few more replications of each point that is quick, in silence and as a run does, so that the run's checks see them.
+// check computes a few more replications of each point that is quick, in silence and as a run does, so that the run's
+// checks see them.
 func (t *Trial) check(ctx context.Context, points []point) error {
 	t.endAttendance()
 	unchecked := 0
@@ -64,7 +65,8 @@ func (t *Trial) check(ctx context.Context, points []point) error {
 	return nil
 }
 
-// checkFresh computes the latest replication in new interpreters, which shows what a script has kept from an earlier one.
+// checkFresh computes the latest replication in new interpreters, which shows what a script has kept from an earlier
+// one.
 func (t *Trial) checkFresh(ctx context.Context, cells []int) error {
 	if t.latest == nil {
 		return nil
@@ -83,8 +85,10 @@ func (t *Trial) checkFresh(ctx context.Context, cells []int) error {
 			return err
 		}
 		if changes = agreement.Beyond(changes, t.Manifest.Models[c.Model].Timings); len(changes) > 0 {
-			t.say("\nwarning: Replication %d of %s comes out differently in a fresh interpreter, in %s. Unless that is a computing time, a script keeps something "+
-				"from one replication to the next, and the results will depend on the cores. Draw what should stay fixed at the top of the script.",
+			t.say("\nwarning: Replication %d of %s comes out differently in a fresh interpreter, in %s. "+
+				"Unless that is a computing time, a script keeps something "+
+				"from one replication to the next, and the results will depend on the cores. "+
+				"Draw what should stay fixed at the top of the script.",
 				shown.Unit, label(c), changes[0].Subject())
 			return nil
 		}

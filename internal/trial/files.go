@@ -63,10 +63,12 @@ func (k *keeper) report() []string {
 	var sentences []string
 	if len(k.writers) > 0 {
 		names := text.Some(slices.Sorted(maps.Keys(k.writers)), mostNamed)
-		sentences = append(sentences, fmt.Sprintf("The files that the scripts wrote are kept in %s, as the last call left them: %s. A run does not keep them.", k.dir, names))
+		sentences = append(sentences, fmt.Sprintf("The files that the scripts wrote are kept in %s, "+
+			"as the last call left them: %s. A run does not keep them.", k.dir, names))
 	}
 	if k.err != nil {
-		sentences = append(sentences, fmt.Sprintf("warning: not all files that the scripts wrote could be kept: %v", k.err))
+		sentences = append(sentences, fmt.Sprintf("warning: not all files that the scripts wrote could be kept: %v",
+			k.err))
 	}
 	return sentences
 }

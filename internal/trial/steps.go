@@ -3,7 +3,6 @@ package trial
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/experiment"
@@ -98,7 +97,7 @@ func (t *Trial) troublesOf(step experiment.Step) []string {
 	if failure := failureOf(c, step); failure != "" {
 		return []string{fmt.Sprintf("%s failed: %s", label(c), failure)}
 	}
-	return lists.Map(warningsOf(c, step), func(warning string) string { return fmt.Sprintf("%s has a warning: %s", label(c), warning) })
+	return lists.Map(warningsOf(c, step), func(warning string) string { return label(c) + " has a warning: " + warning })
 }
 
 func (t *Trial) sayStep(step experiment.Step) {
@@ -136,9 +135,8 @@ func valueLines(c results.Cell, step experiment.Step) []string {
 
 // forecastLines shows the first origin, at the first level.
 func forecastLines(rows []results.Forecast) []string {
-	first := rows[0]
-	rows = slices.DeleteFunc(rows, func(row results.Forecast) bool { return row.Origin != first.Origin || row.Level != first.Level })
-	return lists.Map(rows, func(row results.Forecast) string {
+	isFirst := func(row results.Forecast) bool { return row.Origin == rows[0].Origin && row.Level == rows[0].Level }
+	return lists.Map(lists.Filter(rows, isFirst), func(row results.Forecast) string {
 		line := fmt.Sprintf("  from origin %d, horizon %d: %s", row.Origin, row.Horizon, number(row.Median))
 		if !math.IsNaN(row.Low) {
 			line += fmt.Sprintf(", with the %.4g%% interval from %s to %s", 100*row.Level, number(row.Low), number(row.High))

@@ -113,7 +113,8 @@ var shownKinds = []results.Kind{results.Estimates, results.Forecasts, results.Te
 // errFailed says that a call has failed, as the trial has shown.
 var errFailed = errors.New("the trial failed; correct the error above, and try again")
 
-// First shows some replications of the first point among the cells. With endsAtFailure, the first that fails is the last.
+// First shows some replications of the first point among the cells. With endsAtFailure, the first that fails is the
+// last.
 func (t *Trial) First(ctx context.Context, chosen []results.Cell, units results.Range, endsAtFailure bool) error {
 	p := t.pointsOf(chosen)[0]
 	t.say("Trying %s. Nothing is stored.", p.name)

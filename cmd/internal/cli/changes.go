@@ -76,9 +76,11 @@ func (s Staleness) Warning() string {
 	case s.Cause() == "":
 		return ""
 	case s.Files == nil && !s.HasNewSeries:
-		return s.Cause() + " since it was last run; this goes by the study as it was then, apart from its tables, figures and labels"
+		return s.Cause() + " since it was last run; this goes by the study as it was then, apart from its tables, " +
+			"figures and labels"
 	}
-	warning := fmt.Sprintf("%s since the study was last run, so the stored results are those of the earlier version. To bring them up to date, run '%s'.",
+	warning := fmt.Sprintf("%s since the study was last run, so the stored results are those of the earlier "+
+		"version. To bring them up to date, run '%s'.",
 		s.Cause(), s.Command)
 	return strings.TrimSpace(warning + " " + s.Doubt)
 }

@@ -57,7 +57,8 @@ func New(dir string, withoutData bool) (*Package, error) {
 	if plan.Shards() > 0 {
 		return nil, fmt.Errorf("%s is unfinished, so it cannot be packed; complete it with '%s'", dir, text.Shell("mcrun", dir, "--local"))
 	}
-	return &Package{Name: filepath.Base(s.DefaultDir()), plan: plan, source: s.Source, code: maps.Clone(s.Code), withoutData: withoutData}, nil
+	name := filepath.Base(s.DefaultDir())
+	return &Package{Name: name, plan: plan, source: s.Source, code: maps.Clone(s.Code), withoutData: withoutData}, nil
 }
 
 // UseLayoutsOf takes the tables, figures and comments of the study file and its scripts as they are now.
@@ -68,7 +69,8 @@ func (p *Package) UseLayoutsOf(path string) error {
 		return err
 	}
 	if !s.HasSource(p.source) {
-		return fmt.Errorf("%s has changed since the last run; run it again first, or to pack the study as it was, name %s", path, p.plan.Run.Dir)
+		return fmt.Errorf("%s has changed since the last run; run it again first, "+
+			"or to pack the study as it was, name %s", path, p.plan.Run.Dir)
 	}
 	p.source = s.Source
 	record := edits.Update(p.plan.Run.Dir, s, script.Parser{})
