@@ -63,6 +63,7 @@ func FollowUp(ctx context.Context, dir string) (*Array, *results.Run, error) {
 	if err := sub.mark(followedUpMark); err != nil {
 		return nil, nil, err
 	}
+	sub.removeWitnesses(p.Run.Manifest)
 	// The tables are those of the study as it now stands, which may have grown.
 	run, err := results.Open(sub.runDir)
 	if err == nil {

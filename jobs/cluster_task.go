@@ -9,6 +9,7 @@ import (
 	"maps"
 	"math"
 	"os"
+	"path/filepath"
 	"runtime"
 	"strconv"
 	"strings"
@@ -16,6 +17,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/edits"
 	"github.com/mcrun/mcrun/internal/experiment"
+	"github.com/mcrun/mcrun/internal/lists"
 	"github.com/mcrun/mcrun/internal/store"
 	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/results"
@@ -146,6 +148,13 @@ func (p *Plan) checkByWitnesses(ctx context.Context, sub *submission, units unit
 	checking := *p
 	checking.Run = witnesses
 	return checking.checkExtension(ctx, units, share{task: task, tasks: len(sub.PlanEnds)})
+}
+
+// removeWitnesses is for a submission whose tasks have ended.
+func (s *submission) removeWitnesses(m *results.Manifest) {
+	for _, kind := range lists.Distinct(lists.Map(m.Cells, func(c results.Cell) results.Kind { return c.Kind })) {
+		_ = os.RemoveAll(filepath.Join(s.dir(), string(kind))) // they are only copies
+	}
 }
 
 func scriptLog(jobLog string) string { return strings.TrimSuffix(jobLog, ".log") + ".scripts.log" }

@@ -134,7 +134,10 @@ func (r *Run) Warnings() []string {
 			warnings = append(warnings, fmt.Sprintf("Some scripts ran under different interpreters: %s.", strings.Join(slices.Sorted(slices.Values(versions)), " and ")))
 		}
 		for _, s := range stamps {
-			estimators[s.Estimator], architectures[filepath.Base(s.Platform)] = true, true
+			architectures[filepath.Base(s.Platform)] = true
+			if !r.Manifest.Models[c.Model].Script {
+				estimators[s.Estimator] = true
+			}
 		}
 		if r.storedBeyond(c) > 0 && r.Manifest.Precision == nil {
 			outside = true

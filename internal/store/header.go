@@ -51,6 +51,8 @@ type Segment struct {
 	parts []Part
 	// failed counts the units that have failed.
 	failed int
+	// saved is when the latest of its units was first saved, in microseconds since 1970. It is 0 before format 4.
+	saved int64
 
 	// The rows are in a file from firstRow on, or else in a table that has not been saved.
 	file           *File
@@ -78,6 +80,7 @@ type segmentHeader struct {
 	Cell   string       `json:"cell"`
 	Rows   int          `json:"rows"`
 	Failed int          `json:"failed,omitempty"`
+	Saved  int64        `json:"saved"`
 	Parts  []partHeader `json:"parts"`
 }
 
@@ -100,7 +103,7 @@ func encodeHeader(segments []*Segment) ([]byte, error) {
 	h := header{FormatVersion: FormatVersion}
 	places := map[Stamp]int{}
 	for _, s := range segments {
-		own := segmentHeader{Cell: s.Cell, Rows: s.rows, Failed: s.failed}
+		own := segmentHeader{Cell: s.Cell, Rows: s.rows, Failed: s.failed, Saved: s.saved}
 		for _, p := range s.parts {
 			shared := p.Stamp
 			shared.Seconds = 0
@@ -187,7 +190,7 @@ func (f *File) addEarlier(h earlierHeader) {
 func (f *File) addSegments(h header) error {
 	row := 0
 	for _, own := range h.Segments {
-		s := &Segment{Cell: own.Cell, failed: own.Failed, file: f, firstRow: row, rows: own.Rows}
+		s := &Segment{Cell: own.Cell, failed: own.Failed, saved: own.Saved, file: f, firstRow: row, rows: own.Rows}
 		for _, p := range own.Parts {
 			if p.Stamp < 0 || p.Stamp >= len(h.Stamps) {
 				return errForeign

@@ -9,11 +9,14 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"sort"
 	"strings"
 	"syscall"
 	"time"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/mcrun/mcrun/internal/lists"
 )
 
 // A Scope says which files of a run directory matter.
@@ -59,32 +62,49 @@ func (p Piece) Parts() []Part {
 	return parts
 }
 
-// piecesOf has each stored unit once, by cell and in order. Of two segments with the same units, the later counts.
+// piecesOf has each stored unit once, by cell and in order.
 func piecesOf(segments []*Segment) map[string][]Piece {
-	segments = slices.Clone(segments)
-	slices.SortStableFunc(segments, func(a, b *Segment) int {
-		return cmp.Or(a.First-b.First, b.Last-a.Last, b.written().Compare(a.written()))
-	})
-	pieces := map[string][]Piece{}
+	byCell := map[string][]Piece{}
 	for _, s := range segments {
-		own := pieces[s.Cell]
-		units := s.Range
-		if len(own) > 0 {
-			units.First = max(units.First, own[len(own)-1].Units.Last+1)
-		}
-		if units.Len() > 0 {
-			pieces[s.Cell] = append(own, Piece{s, units})
+		byCell[s.Cell] = append(byCell[s.Cell], Piece{s, s.Range})
+	}
+	for cell, pieces := range byCell {
+		slices.SortFunc(pieces, inOrder)
+		if haveOverlap(pieces) {
+			byCell[cell] = latestOf(pieces)
 		}
 	}
-	return pieces
+	return byCell
 }
 
-// written is the zero time for a segment that has not been saved, which then yields to one that has.
-func (s *Segment) written() time.Time {
-	if s.file == nil {
-		return time.Time{}
+func inOrder(a, b Piece) int { return a.Units.First - b.Units.First }
+
+func haveOverlap(sorted []Piece) bool {
+	for i := 1; i < len(sorted); i++ {
+		if sorted[i].Units.First <= sorted[i-1].Units.Last {
+			return true
+		}
 	}
-	return s.file.info.ModTime()
+	return false
+}
+
+// latestOf takes each unit from the segment that was computed last. Work that was done twice is the same in both. But a
+// file from before --redo or --retry can come back, as when a run directory is copied over an earlier copy of itself.
+func latestOf(whole []Piece) []Piece {
+	slices.SortStableFunc(whole, func(a, b Piece) int { return cmp.Or(cmp.Compare(b.saved, a.saved), b.Len()-a.Len()) })
+	var pieces []Piece
+	for _, p := range whole {
+		from := sort.Search(len(pieces), func(i int) bool { return pieces[i].Units.Last >= p.First })
+		to := sort.Search(len(pieces), func(i int) bool { return pieces[i].Units.First > p.Last })
+		met := slices.Clone(pieces[from:to])
+		taken := lists.Map(met, func(own Piece) Range { return own.Units })
+		for _, units := range Subtract([]Range{p.Range}, taken) {
+			met = append(met, Piece{p.Segment, units})
+		}
+		slices.SortFunc(met, inOrder)
+		pieces = slices.Replace(pieces, from, to, met...)
+	}
+	return pieces
 }
 
 func segmentsOf(files []*File) []*Segment {

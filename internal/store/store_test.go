@@ -240,3 +240,22 @@ func TestFailuresAreCountedWithoutReadingRows(t *testing.T) {
 	testkit.Check(os.RemoveAll(dir))
 	testkit.Near(t, "failures", float64(testkit.Must(x.CountFailures("a", anyUnit))), 3, 0)
 }
+
+func TestAFileThatComesBackYieldsToWhatReplacedIt(t *testing.T) {
+	dir := t.TempDir()
+	stale := entry("a", Range{1, 20})
+	stale.Rows = stale.Rows.WithTexts("cell", func(string) string { return "stale" })
+	testkit.Check(SaveAlone(dir, stale))
+	path := scan(dir).Files()[0].Path
+	content := testkit.Must(os.ReadFile(path))
+	testkit.Check(scan(dir).TakeOut(map[string][]Range{"a": {anyUnit}}, ""))
+	for _, units := range []Range{{1, 8}, {9, 20}} {
+		testkit.Check(SaveAlone(dir, entry("a", units)))
+	}
+	testkit.Check(os.WriteFile(path, content, 0o666))
+	for _, x := range []*Index{scan(dir), testkit.Must(scan(dir).Join(t.Context(), order))} {
+		if got := testkit.Must(read(x, "a")); !slices.Equal(got, rowsOf("a", Range{1, 20})) {
+			t.Errorf("got %v", got)
+		}
+	}
+}

@@ -73,6 +73,7 @@ func (d draft) segments() (segments, ofPiece []*Segment) {
 			segments = append(segments, s)
 		}
 		s.Last = p.Units.Last
+		s.saved = max(s.saved, p.saved)
 		for _, part := range p.Parts() {
 			if d.mask.Stamp != nil {
 				part.Stamp = d.mask.Stamp(part.Stamp)

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // An Entry is newly computed rows.
@@ -20,7 +21,8 @@ type Entry struct {
 }
 
 func (e Entry) segment() *Segment {
-	return &Segment{Cell: e.Cell, Range: e.Range, parts: []Part{{e.Range, e.Stamp}}, table: e.Rows}
+	parts := []Part{{e.Range, e.Stamp}}
+	return &Segment{Cell: e.Cell, Range: e.Range, parts: parts, saved: time.Now().UnixMicro(), table: e.Rows}
 }
 
 // SaveAlone stores an entry as a file of its own.

@@ -87,7 +87,7 @@ class Use:
         self.outline = None
         read = results.of_summary if self.is_summary else results.of_released if self.is_released else results.of_model
         form, numbers = read(returned).reply()
-        if plain and form and results.keeps_order(returned):
+        if plain and form and results.keeps_order(returned) and results.has_only_texts(plain[0]):
             self.outline = plain[0]
         is_as_before = len(form) > 0 and form == self.form
         self.form = form

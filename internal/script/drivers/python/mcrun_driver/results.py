@@ -160,3 +160,8 @@ def keeps_order(returned: dict[str, Value]) -> bool:
     """Reports whether a model's reply has the numbers in the order of flatten. It has those of the parts first."""
     is_part = [name in PARTS for name in returned]
     return "term" not in returned and is_part == sorted(is_part, reverse=True)
+
+
+def has_only_texts(outline: list[Value]) -> bool:
+    """Other keys can be equal and yet give different names, as 1 and 1.0 do."""
+    return all(has_only_texts(item) if type(item) is list else type(item) is str for item in outline)
