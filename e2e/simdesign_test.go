@@ -36,7 +36,8 @@ func TestSummariseGetsMonteCarloErrors(t *testing.T) {
 			u.near("replications", theirs[0].number("n"), ours.number("n"), 0)
 			u.near("parts", theirs[1].number("value"), 1.25, 0)
 		}
-		u.near("files", float64(len(u.files("s/summaries"))), 2, 0)
+		u.near("files", float64(len(u.files("s/summaries"))), 1, 0)
+		u.aggregate("s").lacks("not counted")
 	}
 	run := func(source string) output {
 		u.write("s.toml", source)

@@ -66,7 +66,7 @@ func TestEditsAndChangesOfSurroundingsGetTheRightVerdicts(t *testing.T) {
 
 	const identical, rounding = "bit for bit", "up to rounding"
 	for _, c := range []trial{
-		{name: "a comment", old: "began <-", new: "# timed\n  began <-", passes: true, says: identical},
+		{name: "a line that does nothing", old: "began <-", new: "NULL\n  began <-", passes: true, says: identical},
 		{name: "another name for a variable", old: "fit", new: "model", passes: true, says: identical},
 		{name: "a print", old: "  began", new: "  print(1)\n  began", passes: true, says: identical},
 		{name: "a helper that is not used", old: "analyse <-", new: "noise <- function() rnorm(1)\nanalyse <-", passes: true, says: identical},
@@ -112,7 +112,7 @@ func (u *user) judges(c trial) {
 	if c.outside != "" {
 		u.write("outside", c.outside)
 	}
-	edited := regression + "# edited\n"
+	edited := regression + "edited <- TRUE\n"
 	before := u.export("runs/s")
 	longer := own(40, "s.R", "timings = ['seconds']")
 	if c.old == "" {
@@ -126,14 +126,14 @@ func (u *user) judges(c trial) {
 		edited = strings.ReplaceAll(regression, c.old, c.new)
 		u.write("s.R", edited)
 		// A script that is not the one that made the results never verifies, and never extends them unasked.
-		verdict := u.run(1, "mcrun", "verify", "s.toml").says("the file s.R was")
+		verdict := u.run(1, "mcrun", "verify", "s.toml").says("the file s.R has changed")
 		if c.passes {
 			verdict.says("its sample comes out the same")
 		} else {
 			verdict.says(c.says)
 		}
 		u.write("s.toml", longer)
-		u.run(2, "mcrun", "s.toml", "--local").says("--keep s.R")
+		u.mcrun("s.toml").says("s.R has changed", "The next run sets them aside", "Missing: 40 results")
 	}
 	u.write("s.R", edited)
 	u.run(status(2), "mcrun", "s.toml", "--local", "--keep", "s.R").says(c.says)
