@@ -86,12 +86,16 @@ func (a *allowance) spend(seconds float64) bool {
 	return true
 }
 
+func (w Work) awaitsAudit() bool {
+	return w.audit != nil && len(w.Code) > 0 && !w.audit.repeated.Load()
+}
+
 // audit returns an error only for results that are surely wrong.
 func (e *Experiment) audit(ctx context.Context, b *batch, piece Piece) error {
 	w := e.Work[piece.Cell]
 	a := w.audit
 	e.allowance.earn(piece.Seconds)
-	if a == nil || len(w.Code) == 0 || a.repeated.Load() {
+	if !w.awaitsAudit() {
 		return nil
 	}
 	outcomes, err := w.outcomes(ctx, b) // the batch has them

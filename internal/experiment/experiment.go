@@ -150,7 +150,8 @@ func (e *Experiment) Compute(ctx context.Context, cells []int, units results.Ran
 		}
 		pieces = append(pieces, piece)
 		seconds += piece.Seconds
-		if seconds > dearSeconds || len(e.Work[cell].Code) == 0 && delivered == len(pieces)-1 {
+		isNext := delivered == len(pieces)-1
+		if seconds > dearSeconds || isNext && !e.Work[cell].awaitsAudit() {
 			deliverRest()
 		}
 	}

@@ -22,7 +22,7 @@ const (
 // passes over the files that have no cell of the order. It is safe beside writers, readers and another Join.
 func (x *Index) Join(ctx context.Context, order Order) (*Index, error) {
 	// Writers that go on adding files must not keep it from ending.
-	for rounds := 0; rounds < mostPasses; rounds++ {
+	for range mostPasses {
 		sets := x.nextJoins(order)
 		if sets == nil {
 			break

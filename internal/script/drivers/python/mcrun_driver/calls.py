@@ -284,5 +284,5 @@ class Driver:
             form, numbers = plain_data.prediction_to_numbers(function(arguments, data, **named))
             return Answer(encode(form), numbers)
         returned = function(data, arguments) if use.is_released else function(arguments, data, **named)
-        form, numbers = use.reply_to(returned)
-        return Answer(form, numbers, time.perf_counter() - began)
+        spelled, numbers = use.reply_to(returned)
+        return Answer(spelled, numbers, time.perf_counter() - began)
