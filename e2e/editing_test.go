@@ -96,6 +96,8 @@ func TestEveryCommandSaysThatAScriptHasChanged(t *testing.T) {
 	u.run(1, "mcrun", "verify", "s.toml").says("mean.R has changed")
 	u.mcrun("replay", "s.toml", "--process", "n=5").says("This runs the new version", "DIFFERS", "has been edited")
 	u.mcrun("replay", "runs/s", "--process", "n=5").says("This runs the earlier version", "It matches")
+	u.write("s.toml", "a slip")
+	u.mcrun("cancel", "s.toml", "--out", "runs/s").says("Cancelled 0 jobs")
 }
 
 func TestCheapResultsAreComputedAgainAfterAnEdit(t *testing.T) {

@@ -1,4 +1,4 @@
-"""The least study in Python. mcrun seeds random and numpy before each call."""
+"""The smallest study in Python. mcrun seeds random and numpy before each call."""
 
 from __future__ import annotations
 

@@ -41,9 +41,9 @@ var forTasksOnly = regexp.MustCompile(`^--(gres|gpu|cpus-per-gpu|mem-per-gpu|nta
 func (s *submission) smallFollowUp(array string) slurm.Request {
 	r := s.followUpRequest(array)
 	r.Options = lists.Filter(r.Options, func(option string) bool { return !forTasksOnly.MatchString(option) })
-	if needed := (2 * s.FollowUpTime).Truncate(time.Minute); needed > r.Time {
-		r.Time = max(r.Time, min(needed, cmp.Or(s.MostTime, needed)))
-	}
+	needed := (2 * s.FollowUpTime).Truncate(time.Minute)
+	allowed := min(needed, cmp.Or(s.MostTime, needed))
+	r.Time = max(r.Time, allowed)
 	memory := min(memoryMiB(s.Settings), cmp.Or(s.FollowUpMiB, memoryMiB(s.Settings)))
 	isLarge := s.LeastFollowUpMiB > memory/4 // so that the tasks' memory, even if the user chose it, says little
 	if isLarge {

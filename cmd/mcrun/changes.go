@@ -108,7 +108,7 @@ func (t target) preview() (*jobs.Plan, error) {
 func (f *rootFlags) acceptChanges(ctx context.Context, t target) error {
 	keep := lists.Map(f.keep, t.ownName)
 	redo := lists.Map(f.redo, t.ownName)
-	record := edits.Update(t.dir, t.Study, f.parser(ctx, t))
+	record := f.updatedRecord(ctx, t)
 	o, err := t.outdated(record, keep, redo)
 	switch {
 	case err != nil:
@@ -172,28 +172,24 @@ func (t target) apply(ctx context.Context, record *edits.Record, keep, redo []st
 	return err
 }
 
-// parser finds the interpreters where the scripts would. On a cluster that may take the setup lines.
-func (f *rootFlags) parser(ctx context.Context, t target) script.Parser {
-	parser := script.Parser{Project: t.Project}
-	if !f.slurm || !edits.Update(t.dir, t.Study, parser).IsUndecided() {
-		return parser
+// updatedRecord asks the interpreters that the scripts would use. On a cluster they may need the setup lines.
+func (f *rootFlags) updatedRecord(ctx context.Context, t target) *edits.Record {
+	record := edits.Update(t.dir, t.Study, script.Parser{Project: t.Project})
+	if !f.slurm || !record.IsUndecided() {
+		return record
 	}
 	ctx, cancel := context.WithTimeout(ctx, time.Minute)
 	defer cancel()
-	if env, err := slurm.EnvironmentAfter(ctx, t.Slurm.Setup); err == nil {
-		parser.Env = env
+	env, err := slurm.EnvironmentAfter(ctx, t.Slurm.Setup)
+	if err != nil {
+		return record
 	}
-	return parser
+	return edits.Update(t.dir, t.Study, script.Parser{Project: t.Project, Env: env})
 }
 
 // ownName turns the path of one of the study's files into the name that the study has for it. Any other word stays.
 func (t target) ownName(word string) string {
-	names := []string{word, filepath.Clean(word)}
-	folder, _ := filepath.Abs(filepath.Dir(t.arg))
-	path, _ := filepath.Abs(word)
-	if relative, err := filepath.Rel(folder, path); err == nil {
-		names = append(names, relative)
-	}
+	names := []string{word, filepath.Clean(word), text.PathFrom(filepath.Dir(t.arg), word)}
 	for _, name := range lists.Map(names, filepath.ToSlash) {
 		if _, isFile := t.Code[name]; isFile {
 			return name

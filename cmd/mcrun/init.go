@@ -25,7 +25,7 @@ func initCommand() *cobra.Command {
 		Long: "Write a commented study file into this folder. The " +
 			"templates are: " + strings.Join(examples.Names(), ", ") + ".",
 		Example: `  mcrun init                   writes study.toml, with the usual keys
-  mcrun init minimal-r         writes the least study in R, to start your own from
+  mcrun init minimal-r         writes the smallest study in R, to start your own from
   mcrun init minimal-python    writes the same in Python
   mcrun init paper             writes paper.toml, the paper's simulation study`,
 		RunE: func(cmd *cobra.Command, args []string) error {

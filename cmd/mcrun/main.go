@@ -126,7 +126,8 @@ func (f *rootFlags) loadPlan(arg string) (*jobs.Plan, error) {
 	if !cli.IsStudyFile(arg) {
 		stalenessOf(arg, arg).Warn()
 	}
-	if !f.local && !f.slurm || f.dryRun {
+	isToRun := f.local || f.slurm
+	if !isToRun || f.dryRun {
 		return t.preview()
 	}
 	if err := f.acceptChanges(cli.Interruptible(), t); err != nil {

@@ -106,10 +106,11 @@ func (f *tryFlags) units(s *study.Study) (results.Range, error) {
 		return results.Range{First: 1, Last: triedReplications}, nil
 	}
 	units, err := parseRange(f.replication)
+	isPastLast := s.Data == nil && units.Last > s.Replications
 	switch {
 	case err != nil:
 		return units, err
-	case units.First < 1 || s.Data == nil && units.Last > s.Replications:
+	case units.First < 1 || isPastLast:
 		return units, cli.BadInputf("the study has no replication %s; use 1 to %d", f.replication, max(1, s.Replications))
 	case f.all && units.Len() > 1:
 		return units, cli.BadInputf("--all tries one replication of every point, so give --replication a number, " +

@@ -16,6 +16,7 @@ import (
 	"github.com/mcrun/mcrun/internal/atomicfile"
 	"github.com/mcrun/mcrun/internal/experiment"
 	"github.com/mcrun/mcrun/internal/script"
+	"github.com/mcrun/mcrun/internal/text"
 	"github.com/mcrun/mcrun/study"
 )
 
@@ -124,15 +125,7 @@ func (r *Record) Lay(s *study.Study) (*experiment.Experiment, error) {
 
 // SetStudy remembers where the study file is, so that a command which is given only the run directory can look at it.
 func (r *Record) SetStudy(dir, path string) {
-	r.Study = ""
-	absoluteDir, err := filepath.Abs(dir)
-	if err != nil {
-		return
-	}
-	if absolute, err := filepath.Abs(path); err == nil {
-		relative, _ := filepath.Rel(absoluteDir, absolute) // on another drive it is not kept
-		r.Study = filepath.ToSlash(relative)
-	}
+	r.Study = filepath.ToSlash(text.PathFrom(dir, path))
 }
 
 // StudyPath is the study file that was last run in dir, or "".

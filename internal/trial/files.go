@@ -93,19 +93,11 @@ func (t *Trial) SaveCase(name, folder string, write func(content []byte) error) 
 	}
 	t.saver = &saver{draft: filepath.Join(dir, "case"+filepath.Ext(name)), name: name, folder: folder, write: write}
 	t.Scripts.Attended.CasePath = t.saver.draft
-	t.Scripts.Attended.CaseName = fromFolder(folder, name)
-	return nil
-}
-
-// fromFolder spells a path for someone who works in the folder.
-func fromFolder(folder, path string) string {
-	if filepath.IsAbs(path) {
-		return path
+	t.Scripts.Attended.CaseName = name
+	if !filepath.IsAbs(name) {
+		t.Scripts.Attended.CaseName = cmp.Or(text.PathFrom(folder, name), name)
 	}
-	absoluteFolder, _ := filepath.Abs(folder) // both fail only without a working folder, and Rel then does too
-	absolute, _ := filepath.Abs(path)
-	relative, _ := filepath.Rel(absoluteFolder, absolute)
-	return cmp.Or(relative, path)
+	return nil
 }
 
 // offer looks at the case of the latest call, if it has left one. unit is 0 for a summary.
@@ -156,7 +148,7 @@ func (t *Trial) saveCase() error {
 		return err
 	}
 	where := "this folder"
-	if fromFolder(".", s.folder) != "." {
+	if text.PathFrom(".", s.folder) != "." {
 		where = s.folder
 	}
 	t.say("\nSaved %s as %s. To make the same call with the same random numbers, start %s in %s and paste this:\n\n%s",

@@ -41,10 +41,8 @@ func FindStaleness(arg, dir string, m *results.Manifest) (Staleness, error) {
 		return Staleness{}, nil
 	}
 	s, err := study.Load(path)
-	if err != nil && path != arg { // the run directory stands without it
-		return Staleness{}, nil
-	} else if err != nil {
-		return Staleness{}, BadInput(err)
+	if err != nil { // a command that needs the study file reports that, and the others must work without it
+		return Staleness{}, nil //nolint:nilerr // see above
 	}
 	words := []string{"mcrun", path, "--local"}
 	if !isSameFile(dir, s.DefaultDir()) {

@@ -11,6 +11,7 @@ import (
 	"os/signal"
 	"runtime"
 	"strings"
+	"sync"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -122,7 +123,12 @@ func OneArgument(what string) cobra.PositionalArgs {
 
 // Interruptible returns a context that a stop signal cancels, with an
 // [Interrupt] as its cause. A second Ctrl-C ends the process at once.
-func Interruptible() context.Context {
+// All calls return the same one, so that no signal is lost between two steps of a command.
+func Interruptible() context.Context { return interruptible() }
+
+var interruptible = sync.OnceValue(watchSignals)
+
+func watchSignals() context.Context {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
 	for _, s := range stopSignals {
